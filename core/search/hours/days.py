@@ -1,0 +1,187 @@
+"""Reading days, such as "Mon–Fri" or "2nd & 4th Tue", into the recurrence fields of a schedule."""
+
+import re
+import unicodedata
+from datetime import date
+from typing import Any
+
+from core.reading.errors import Unreadable
+from core.search.hours.periods import Period
+from core.search.recurrence.rules import WEEKDAYS, read_weekday, write_byday
+
+MAX_LENGTH = 5000
+RECURRENCE_FIELDS = (
+    *("freq", "interval", "byday", "bymonthday", "byweekno", "byyearday"),
+    *("wkst", "dtstart", "until", "count"),
+)
+ISO_DATE = r"\d{4}-\d\d-\d\d"
+
+_SPELLINGS = (
+    "m mo mon mons monday mondays lunes",
+    "tu tue tues tuesday tuesdays martes",
+    "w we wed weds wednesday wednesdays miercoles",
+    "th thu thur thurs thr thursday thursdays jueves",
+    "f fr fri fris friday fridays viernes",
+    "sa sat sats saturday saturdays sabado sabados",
+    "su sun suns sunday sundays domingo domingos",
+)
+_DAY_NUMBERS = {word: number for number, words in enumerate(_SPELLINGS) for word in words.split()}
+_ORDINAL_WORDS = {"first": "1st", "second": "2nd", "third": "3rd", "fourth": "4th", "fifth": "5th"}
+_REWRITES = (
+    (r"\b(?:7|seven) days(?: (?:a|per) week|/week)?\b|\bdaily\b|\b(?:every|each) ?day\b", "mon-sun"),
+    (r"\bweek ?days?\b", "mon-fri"),
+    (r"\bweek ?ends?\b", "sat-sun"),
+    (r"\bmtwt?h?f\b", "mon-fri"),
+    (r"\b(?:through|thru|to(?![ -]last)|a(?! month))\b", "-"),
+)
+_FILLER = {"and", "y", "on", "the", "of", "every", "each", "only", "open", "from", "de", "hours", "weekly"}
+_UNITS = {"day": "DAILY", "week": "WEEKLY", "month": "MONTHLY", "year": "YEARLY"}
+_INTERVAL = re.compile(
+    r"\bevery (?:(?P<number>other|\d{1,4}) )?(?P<unit>week|month|year)s?\b"
+    r"|\bevery (?P<days>other|\d{1,4}) days?\b"
+    r"|\b(?:every other|alternat(?:e|ing)|fortnightly)\b"
+)
+_NUMBERS = r"-?\d{1,3}(?: -?\d{1,3})*"
+
+# What may stand in brackets after the days, by field.
+_LIMITS = {
+    "dtstart": rf"(?:starting|from) ({ISO_DATE})",
+    "until": rf"until ({ISO_DATE})",
+    "valid_from": rf"valid from ({ISO_DATE})",
+    "valid_to": rf"valid to ({ISO_DATE})",
+    "count": r"(\d{1,18}) times?",
+    "wkst": r"weeks begin ([a-z]+)",
+    "byweekno": rf"weeks of the year ({_NUMBERS})",
+    "byyearday": rf"days of the year ({_NUMBERS})",
+    "bymonthday": rf"days of the month ({_NUMBERS})",
+    "timezone": r"utc([+-]\d{1,2}(?:\.\d{1,6})?)",
+}
+LIMIT = "|".join(_LIMITS.values())
+
+
+def tidy(text: str) -> str:
+    """Lower case with no accents, one kind of dash and single spaces. Line breaks stay."""
+    if len(text) > MAX_LENGTH:
+        raise Unreadable("is too long to be read as days or hours")
+    text = re.sub(r"\\n|<br ?/?>|\r\n?", "\n", text.lower())
+    text = re.sub("[\u0300-\u036f\u200b\ufeff]", "", unicodedata.normalize("NFKD", text))
+    text = re.sub(r"[^\S\n]+", " ", re.sub("[\u2010-\u2015\u2212]", "-", text))
+    return re.sub(r"-(?: ?-)+", "-", text).strip()
+
+
+def parse_days(text: str) -> dict[str, Any]:
+    """All of RECURRENCE_FIELDS for the days in a text, empty where it says nothing of them."""
+    words, found = _take_limits(tidy(text))
+    words = words.strip(" ,.:|-\n")
+    if re.fullmatch(rf"(?:on )?{ISO_DATE}", words):
+        found["dtstart"] = _read_date(words[-10:])
+    else:
+        found = _read_pattern(words) | found
+    period = Period(**found)
+    if period.checked_rule() is None and not period.only_day:
+        raise Unreadable("names no days, such as “Mon–Fri” or “2nd Tuesday”")
+    if period.first_day and period.last_day and period.last_day < period.first_day:
+        raise Unreadable("ends before it starts")
+    return {name: getattr(period, name) for name in RECURRENCE_FIELDS} | found
+
+
+def _read_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise Unreadable(f"has “{text}”, which is not a date") from None
+
+
+def _take_limits(text: str) -> tuple[str, dict[str, Any]]:
+    found: dict[str, Any] = {}
+    # Last first, so that "valid from" is gone before "from" is looked for.
+    for name, pattern in reversed(_LIMITS.items()):
+        if not (match := re.search(rf"\b{pattern}\b", text)):
+            continue
+        text, value = text[: match.start()] + text[match.end() :], match[1]
+        if name.startswith("by"):
+            found[name] = value.replace(" ", ",")
+        elif name == "wkst":
+            found[name] = WEEKDAYS[read_weekday(value)]
+        elif name == "count":
+            found[name] = int(value)
+        elif name == "timezone":
+            found[name] = Period.from_hsds({name: value}).timezone
+        else:
+            found[name] = _read_date(value)
+    return re.sub(r"\([ ,]*\)", "", text), found
+
+
+def _read_pattern(text: str) -> dict[str, Any]:
+    freq, interval = "", None
+    monthly = bool(re.search(r"\bmonth", text))
+    if match := _INTERVAL.search(text):
+        number = match["number"] or match["days"] or ("1" if match["unit"] else "2")
+        interval = 2 if number == "other" else int(number)
+        if not interval:
+            raise Unreadable("cannot repeat at an interval of 0")
+        freq = _UNITS[match["unit"] or ("day" if match["days"] else "week")]
+        text = text[: match.start()] + text[match.end() :]
+    elif re.search(r"\bevery (?:2nd|second) (?!and|&)[a-z]", text) and not monthly:
+        raise Unreadable("may mean the second of each month or every other week")
+    byday, month_days = _read_tokens(_tokens(text))
+    by_month = bool(month_days) or any(nth for nth, _weekday in byday)
+    if month_days and (byday or not monthly):
+        raise Unreadable("has a date that may not repeat; write, for example, “1st and 15th of the month”")
+    if (by_month and freq in ("DAILY", "WEEKLY")) or (monthly and not by_month and (interval or 1) == 1):
+        raise Unreadable("does not say which weeks of the month it means")
+    return {
+        "freq": freq or ("MONTHLY" if by_month else "WEEKLY" if byday else ""),
+        "interval": None if interval == 1 else interval,
+        "byday": write_byday(tuple(sorted(set(byday), key=lambda day: (day[1], day[0] < 0, day[0])))),
+        "bymonthday": ",".join(map(str, dict.fromkeys(month_days))),
+    }
+
+
+def _tokens(text: str) -> list[str]:
+    """Day names, dashes and ordinals, the last as signed numbers."""
+    if re.search(r"\b(?:last|first|\d+[a-z]{2}) (?:week ?(?:day|end)|daily)", text):
+        raise Unreadable("does not name the day of the week")
+    for pattern, replacement in _REWRITES:
+        text = re.sub(pattern, replacement, text)
+    text = re.sub(r"\b(?:(?:a|per) )?month(?:ly)?\b|'s\b", " ", text)
+    text = re.sub("|".join(_ORDINAL_WORDS), lambda match: _ORDINAL_WORDS[match[0]], text)
+    text = re.sub(r"\b(\d{1,2})(?:st|nd|rd|th)(?:[ -]to)?[ -]last\b", r" #-\1 ", text)
+    text = re.sub(r"\b(\d{1,2})(?:st|nd|rd|th)\b", r" #\1 ", re.sub(r"\blast\b", " #-1 ", text))
+    text = re.sub(r"(?:^|(?<=,)) ?\+?(-?\d{1,2})(?=(?:mo|tu|we|th|fr|sa|su)\b)", r" #\1 ", text)
+    text = re.sub(r"(#-?\d+) +days?\b", r"\1", text)
+    tokens = []
+    for token in re.findall(r"#-?\d{1,2}\b|\w+|[^\s,.&/+:|]", text):
+        if run := re.fullmatch(r"(m)?(tu|t(?!h))?(w)?(th)?(f)?(sa)?(su)?", token):
+            tokens += filter(None, run.groups())
+        elif token not in _FILLER:
+            tokens.append(token)
+    # T alone is Tuesday only beside a Thursday that is spelt another way.
+    has_thursday = any(_DAY_NUMBERS.get(token) == 3 for token in tokens)
+    return ["tue" if token == "t" and has_thursday else token for token in tokens]
+
+
+def _read_tokens(tokens: list[str]) -> tuple[list[tuple[int, int]], list[int]]:
+    """The weekdays, and the ordinals that no weekday follows."""
+    byday: list[tuple[int, int]] = []
+    nths: list[int] = []
+    while tokens:
+        token = tokens.pop(0)
+        if re.fullmatch(r"#-?0?[1-9]\d?", token):
+            nths.append(int(token[1:]))
+            continue
+        if token not in _DAY_NUMBERS:
+            raise Unreadable(f"has “{token[:40]}”, which is not understood as a day or a range of times")
+        first = _DAY_NUMBERS[token]
+        if nths:
+            byday += [(nth, first) for nth in nths]
+            nths = []
+        elif byday and byday[-1][0]:
+            raise Unreadable(f"does not say whether “{token}” is every week or only some weeks")
+        elif tokens[:1] == ["-"] and tokens[1:] and tokens[1] in _DAY_NUMBERS:
+            length = (_DAY_NUMBERS[tokens[1]] - first) % 7 or 6
+            byday += [(0, (first + step) % 7) for step in range(length + 1)]
+            del tokens[:2]
+        else:
+            byday.append((0, first))
+    return byday, nths
