@@ -1,0 +1,206 @@
+"""Postal addresses: splitting one that came in a single cell, and telling when two are the same."""
+
+import re
+from collections.abc import Callable
+
+from core.search.regions import plain_words, province_code, state_code
+
+FIELDS = ("address_1", "address_2", "city", "state_province", "postal_code", "country")
+_MAX_LENGTH = 1000
+
+
+def _short_forms(table: str) -> dict[str, str]:
+    return {word: entry.split()[0] for entry in table.split(",") for word in entry.split()}
+
+
+_STREET_TYPES = _short_forms(
+    """st street str, ave avenue av, blvd boulevard, rd road, dr drive, ln lane, ct court, pl place, way,
+    ter terrace terr, cir circle, hwy highway, pkwy parkway pky, sq square, trl trail, plz plaza, aly alley,
+    expy expressway, fwy freeway, tpke turnpike, cswy causeway, cres crescent, pike, broadway"""
+)
+_DIRECTIONS = _short_forms(
+    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest"
+)
+_SHORT_FORMS = _STREET_TYPES | _DIRECTIONS
+_SHORT_FORMS |= _short_forms(
+    """st saint, mt mount, ft fort, rte route rt, fl floor flr, bldg building, ctr center centre, jr junior,
+    unit suite ste apt apartment room rm flat, 1 first one, 2 second two, 3 third, 4 fourth, 5 fifth, 6 sixth,
+    7 seventh, 8 eighth, 9 ninth, 10 tenth, 11 eleventh, 12 twelfth"""
+)
+_COUNTRIES = {
+    **dict.fromkeys(("us", "usa", "unitedstates", "unitedstatesofamerica"), "US"),
+    **dict.fromkeys(("uk", "gb", "unitedkingdom", "greatbritain"), "GB"),
+    "canada": "CA",
+}
+_POSTCODES = {
+    "US": r"\d{5}(?:[- ]?\d{4})?",
+    "CA": r"[A-Z]\d[A-Z] ?\d[A-Z]\d",
+    "GB": r"[A-Z]{1,2}\d[A-Z\d]? ?\d[ABD-HJLNP-UW-Z]{2}",
+}
+_UNIT_WORD = r"(?:suite|ste|unit|apt|apartment|room|rm|flat|floor|bldg|building)\b\.?"
+_UNIT_NUMBER = r"(?:[\w-]*\d[\w-]*|[a-z])\b"
+_UNIT = re.compile(rf"(?:{_UNIT_WORD} ?#?|#) ?{_UNIT_NUMBER}|\w+ (?:floor|fl\.?$)", re.IGNORECASE)
+_BOX = re.compile(r"(?:p\.? ?o\.? ?|post office )?box #?\w+", re.IGNORECASE)
+_BEFORE_A_NUMBER = re.compile(rf"(?:\b(?:box|route|highway|{_UNIT_WORD})|#) ?$", re.IGNORECASE)
+
+
+def split_address(text: str) -> dict[str, str]:
+    """Split an address into FIELDS. What cannot be placed with confidence stays in the address lines.
+
+    `country` is a two-letter code, and is only set when the text names the country.
+    """
+    address = dict.fromkeys(FIELDS, "")
+    lines = re.split(r"[,;\r\n]|\\n|<br ?/?>", text)
+    parts = [part for line in lines if (part := " ".join(line.split()))]
+    if len(text) > _MAX_LENGTH:
+        return address | {"address_1": ", ".join(parts)}
+    if country := _take_ending(parts, _country_code):
+        address["country"] = _country_code(country) or ""
+    address["postal_code"], kind = _take_postcode(parts)
+    kind = address["country"] or kind
+    if kind != "GB":
+        address["state_province"] = _take_region(parts, kind)
+    elif len(parts) > 2 and re.search(r"shire$|^(?:county|greater) ", parts[-1], re.IGNORECASE):
+        address["state_province"] = parts.pop()
+    address["city"] = _take_city(parts, expected=any(address.values()))
+    address["address_1"], address["address_2"] = _street_lines(parts)
+    return address
+
+
+def address_key(
+    address_1: str | None = "",
+    address_2: str | None = "",
+    city: str | None = "",
+    state_province: str | None = "",
+    postal_code: str | None = "",
+    country: str | None = "",
+) -> str:
+    """A form in which spellings of one address agree. Give both addresses the same fields.
+
+    The country is left out, since one file gives it and the next does not.
+    """
+    street = _BOX.sub(
+        lambda box: f"box {box[0].split()[-1].lstrip('#')}", f"{address_1 or ''} {address_2 or ''}"
+    )
+    street = " ".join(_short_words(street.replace("#", " unit ").replace("&", " and ")))
+    street = re.sub(r"\b([ns]) ([ew])\b", r"\1\2", street.replace("unit unit", "unit"))
+    postcode = "".join(plain_words(postal_code or ""))
+    parts = (
+        street,
+        " ".join(_short_words(city or "")),
+        (_region_code(state_province or "") or " ".join(plain_words(state_province or ""))).lower(),
+        postcode[:5] if re.fullmatch(r"\d{9}", postcode) else postcode,
+    )
+    return "|".join(parts).rstrip("|")
+
+
+def _short_words(text: str) -> list[str]:
+    words = (re.sub(r"^(\d+)(?:st|nd|rd|th)$", r"\1", word) for word in plain_words(text))
+    return [_SHORT_FORMS.get(word, word) for word in words]
+
+
+def _country_code(text: str) -> str | None:
+    return _COUNTRIES.get("".join(plain_words(text)))
+
+
+def _region_code(text: str) -> str | None:
+    return state_code(text) or province_code(text)
+
+
+def _take_ending(parts: list[str], recognise: Callable[[str], object]) -> str:
+    """Remove the longest run of final words that is recognised, and return it."""
+    words = parts[-1].split() if parts else []
+    for start in range(max(len(words) - 4, 0), len(words)):
+        if plain_words(words[start]) and recognise(ending := " ".join(words[start:])):
+            parts[-1:] = [" ".join(words[:start])] if start else []
+            return ending
+    return ""
+
+
+def _take_postcode(parts: list[str]) -> tuple[str, str]:
+    """The postcode, and the country whose form it has."""
+    last = parts[-1] if parts else ""
+    for country, pattern in _POSTCODES.items():
+        match = re.search(rf"(?:^| )({pattern})\.?$", last, re.IGNORECASE)
+        if match and not _BEFORE_A_NUMBER.search(before := last[: match.start()]):
+            parts[-1:] = [before] if before else []
+            return match[1].upper(), country
+    # A ZIP code that is cut short or mistyped still ends the address.
+    if len(parts) > 1 and (match := re.fullmatch(r"((?:.* )?([A-Z]{2})) ([\d-]{3,11})", last)):
+        if state_code(match[2]):
+            parts[-1] = match[1]
+            return match[3], "US"
+    return "", ""
+
+
+def _take_region(parts: list[str], country: str) -> str:
+    rest = parts.copy()
+    region = _take_ending(rest, {"US": state_code, "CA": province_code}.get(country, _region_code))
+    word = "".join(plain_words(region))
+    on_its_own = len(rest) < len(parts)
+    if not region:
+        return ""
+    if len(word) > 2:
+        # "1 Main St, New York" and "Port Washington" end in a town.
+        has_town = bool(rest) and _may_be_town(rest[-1]) and (on_its_own or bool(country))
+        found = has_town and (on_its_own or _short_words(rest[-1])[-1:] not in (["port"], ["ft"], ["mt"]))
+    elif word in ("ct", "ne", "fl") and not on_its_own:
+        # "12 Oak Ct", "40 First St NE" and "2nd Fl" end in no state.
+        before = _short_words(rest[-1])[-1:]
+        found = (len(rest) > 1 and _may_be_town(rest[-1])) or (
+            bool(country) and region.isupper() and not any(w in _STREET_TYPES or w.isdigit() for w in before)
+        )
+    else:
+        found = on_its_own or bool(country) or region.isupper() or _may_be_town(rest[-1])
+    if not found:
+        return ""
+    parts[:] = rest
+    return region
+
+
+def _may_be_town(part: str) -> bool:
+    return not (re.search(r"[\d()]", part) or _UNIT.match(part))
+
+
+def _take_city(parts: list[str], expected: bool) -> str:
+    if not parts:
+        return ""
+    words = _short_words(parts[-1])
+    if _may_be_town(parts[-1]) and not (words and words[-1] in _STREET_TYPES):
+        return parts.pop() if expected or (len(parts) > 1 and re.search(r"\d", parts[-2] + parts[0])) else ""
+    if not expected:
+        return ""
+    # With no comma before it, the town is what follows the end of the street.
+    last = parts[-1]
+    ends = [match.end() for pattern in (_UNIT, _BOX) for match in pattern.finditer(last)] or _street_ends(
+        last
+    )
+    town = last[max(ends) :].strip(" .") if ends else ""
+    if not town or not _may_be_town(town) or town.lower() in _DIRECTIONS:
+        return ""
+    parts[-1] = last[: max(ends)]
+    return town
+
+
+def _street_ends(text: str) -> list[int]:
+    """Where the street's name ends: at its first type, so that "1 Oak Ave St Paul" keeps its saint."""
+    for match in list(re.finditer(r"\S+", text))[2:]:
+        if match[0].lower().rstrip(".") in _STREET_TYPES:
+            quadrant = re.match(r" [NS]\.?[EW]\b\.?", text[match.end() :], re.IGNORECASE)
+            return [match.end() + (quadrant.end() if quadrant else 0)]
+    return []
+
+
+def _street_lines(parts: list[str]) -> tuple[str, str]:
+    """The numbered street first; a unit, building or anything else second."""
+    if len(parts) > 1 and re.fullmatch(r"\d+[A-Za-z]?", parts[0]):
+        parts = [f"{parts[0]} {parts[1]}", *parts[2:]]
+    streets = [part for part in parts if re.match(r"\d\S* \S", part) and not _UNIT.match(part)]
+    street = (streets or parts or [""])[0]
+    others = parts.copy()
+    if street:
+        others.remove(street)
+    unit = _UNIT.search(street)
+    if unit and len(street[: unit.start()].split()) > 2 and street[unit.start() - 1] == " ":
+        street, others = street[: unit.start() - 1], [street[unit.start() :], *others]
+    return street, ", ".join(others)
