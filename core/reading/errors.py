@@ -1,4 +1,6 @@
-"""The two ways in which input can be bad."""
+"""The ways in which input can be bad."""
+
+from typing import Protocol
 
 
 class Refused(Exception):
@@ -7,3 +9,15 @@ class Refused(Exception):
 
 class Unreadable(ValueError):
     """One value cannot be used. The message completes a sentence that starts with the value."""
+
+
+class Warn(Protocol):
+    """Takes a problem that reading got past. Detail goes in `value`, so that equal messages can be grouped."""
+
+    def __call__(
+        self, message: str, *, file: str = "", row: int | None = None, field: str = "", value: str = ""
+    ) -> None: ...
+
+
+def ignore(message: str, *, file: str = "", row: int | None = None, field: str = "", value: str = "") -> None:
+    """The `Warn` for looking at a file without reporting on it."""

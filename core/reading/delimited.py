@@ -1,0 +1,131 @@
+"""Splitting CSV and its relatives into cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Set
+from functools import partial
+from itertools import chain, islice
+from typing import TextIO
+
+from core.reading import limits
+from core.reading.cells import unescape_formula
+from core.reading.errors import Refused, Warn
+from core.reading.headers import count_known
+from core.reading.member import Member
+
+_SEPARATOR_LINE = re.compile(r'\ufeff*"?sep=([^\w\r\n"\0])"?[,;\t]*(?:\r\n|\r|\n)', re.I)
+_SPACE_AFTER_QUOTE = r'"[ ]+(?={}|[\r\n]|\Z)'
+
+# The module's limit is one for the whole process; ours are checked below.
+csv.field_size_limit(2**31 - 1)
+
+
+class DelimitedText:
+    """The records of a text file, numbered as a spreadsheet would show them."""
+
+    def __init__(self, member: Member, known: Set[str]) -> None:
+        self._member = member
+        head = member.head().replace("\0", "")
+        stated = _SEPARATOR_LINE.match(head)
+        self._has_separator_line = bool(stated)
+        self.separator = stated[1] if stated else _guess_separator(head, known)
+
+    def records(self, warn: Warn, progress: bool) -> Iterator[tuple[int, list[str]]]:
+        name, safe_length = self._member.name, limits.longest_safe_text()
+        with self._member.open_text(warn, progress=progress) as stream:
+            if self._has_separator_line:
+                stream.readline()
+            source = _Lines(stream, name)
+            lines, record = iter(source), source.record
+            reader = self._reader(lines, strict=True)
+            while True:
+                try:
+                    cells = next(reader, None)
+                except csv.Error:
+                    cells = self._read_loosely(source, lines, warn)
+                if cells is None:
+                    return
+                if source.length > safe_length:
+                    for cell in cells:
+                        limits.check_value(cell, f"Row {source.row} of {name}")
+                if len(record) > 1 or "'" in record[0]:
+                    cells = [unescape_formula(cell) if cell[:1] == "'" else cell for cell in cells]
+                yield source.row, cells
+                record.clear()
+                source.length = 0
+                source.row += 1
+
+    def _reader(self, lines: Iterator[str], strict: bool) -> Iterator[list[str]]:
+        return csv.reader(
+            lines, delimiter=self.separator, skipinitialspace=self.separator != " ", strict=strict
+        )
+
+    def _read_loosely(self, source: "_Lines", lines: Iterator[str], warn: Warn) -> list[str]:
+        """Read a record whose quotes break the rules, as a spreadsheet would."""
+        name = self._member.name
+        cells = next(self._reader(chain(list(source.record), lines), strict=False))
+        if source.ended:
+            raise Refused(
+                f"Row {source.row} of {name} opens a quotation mark that is never closed. "
+                "The file may be cut short."
+            )
+        text = "".join(source.record)
+        tidied = re.sub(_SPACE_AFTER_QUOTE.format(re.escape(self.separator)), '"', text)
+        try:
+            next(self._reader(iter([tidied]), strict=True))
+        except csv.Error:
+            message = (
+                "A misplaced quotation mark made several lines one row. Check that they belong together."
+                if len(source.record) > 1
+                else "A misplaced quotation mark was left out."
+            )
+            warn(message, file=name, row=source.row, value=text[:500].strip())
+        return cells
+
+
+class _Lines:
+    """Feeds the CSV parser, and remembers the lines of the record that it is reading."""
+
+    def __init__(self, stream: TextIO, name: str) -> None:
+        self._stream, self._name = stream, name
+        self.record: list[str] = []
+        self.length = 0
+        self.row = 1
+        self.ended = False
+
+    def __iter__(self) -> Iterator[str]:
+        longest, remember = limits.longest_record(), self.record.append
+        for line in iter(partial(self._stream.readline, longest + 1), ""):
+            self.length += len(line)
+            if self.length > longest:
+                where = f"Row {self.row} of {self._name}"
+                raise limits.record_too_long(
+                    f"{where}, which may lack a closing quote," if self.record else where
+                )
+            if "\0" in line:
+                line = line.replace("\0", "")
+            remember(line)
+            yield line
+        self.ended = True
+
+
+def _guess_separator(head: str, known: Set[str]) -> str:
+    return max(",;\t|", key=lambda separator: _fit(head, separator, known))
+
+
+def _fit(head: str, separator: str, known: Set[str]) -> tuple[int, float, int]:
+    """How much like a table the text is when split at this separator."""
+    if separator not in head:
+        return 0, 0, 0
+    reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = [row for row in islice(reader, 100) if len(row) > 1 or "".join(row).strip()]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0, 0, 0
+    width, count = widths.most_common(1)[0]
+    hits = max(count_known(row, known) for row in rows[:10])
+    if hits < 2 and len(rows[0]) == 1 and count * 3 < len(rows):
+        return 0, 0, 0
+    return hits if hits > 1 else 0, (widths.total() + count) / len(rows), width

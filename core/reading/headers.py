@@ -1,0 +1,79 @@
+"""Column names, and finding the row that holds them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence, Set
+from statistics import median_high
+
+_PLURAL_INITIALS = re.compile(r"(?<=[A-Z]{2})s(?![a-z])")
+_WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_PUNCTUATION = re.compile(r"[\W_]+")
+_FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")
+# A title and notes take no more rows than this.
+_ROWS_ABOVE_HEADER = 30
+
+
+def normalise_header(header: str) -> str:
+    """`Postal Code`, `postalCode` and `POSTAL-CODE` all give `postal_code`."""
+    text = unicodedata.normalize("NFKC", header).replace("'", "").replace("’", "")
+    text = _WORD_BREAK.sub("_", _PLURAL_INITIALS.sub("S", text))
+    return _PUNCTUATION.sub("_", text.lower()).strip("_")
+
+
+def name_columns(cells: Sequence[str], known: Set[str] = frozenset()) -> tuple[list[str], list[str]]:
+    """The headers as written and as normalised, each list free of blanks and repeats."""
+    written = [cell.strip() or f"Column {number}" for number, cell in enumerate(cells, 1)]
+    names = [normalise_header(text) or f"column_{number}" for number, text in enumerate(written, 1)]
+    # ACCESSURL has lost the word break that accessURL shows.
+    run_together = {name.replace("_", ""): name for name in sorted(known)}
+    names = [name if name in known else run_together.get(name.replace("_", ""), name) for name in names]
+    positions = range(len(written))
+    exact_first = sorted(positions, key=lambda position: written[position] != names[position])
+    return _unique(written, positions, "{} ({})"), _unique(names, exact_first, "{}_{}")
+
+
+def _unique(names: list[str], precedence: Sequence[int], pattern: str) -> list[str]:
+    result = list(names)
+    taken, seen = set(names), set()
+    for position in precedence:
+        name, number = names[position], 2
+        if name in seen:
+            while pattern.format(name, number) in taken:
+                number += 1
+            result[position] = pattern.format(name, number)
+            taken.add(result[position])
+        seen.add(name)
+    return result
+
+
+def count_known(cells: Sequence[str], known: Set[str]) -> int:
+    return len({normalise_header(cell) for cell in cells if 0 < len(cell) < 100} & known) if known else 0
+
+
+def find_header(rows: Sequence[Sequence[str]], known: Set[str]) -> int:
+    """The index of the header among a table's first non-empty rows."""
+    by_shape = _first_full_row(rows)
+    hits = [count_known(row, known) for row in rows[:_ROWS_ABOVE_HEADER]]
+    by_names = hits.index(max(hits))
+    if by_names < by_shape:
+        return by_names if hits[by_names] >= 2 and hits[by_names] > hits[by_shape] else by_shape
+    # Values such as "phone" and "email" are also column names, so a later row must win clearly.
+    return by_names if hits[by_names] >= 2 and hits[by_names] > 3 * hits[by_shape] else by_shape
+
+
+def _first_full_row(rows: Sequence[Sequence[str]]) -> int:
+    filled = [[cell for cell in row if cell.strip()] for row in rows]
+    counts = [len(cells) for cells in filled]
+    usual_width = median_high([len(row) for row in rows if len(row) > 1] or [1])
+    usual_count = median_high([count for count in counts if count > 1] or [1])
+    if usual_count == 1 or (sum(count > 1 for count in counts) * 10 < len(rows) and len(rows[-1]) == 1):
+        return 0
+    for index, cells in enumerate(filled[:_ROWS_ABOVE_HEADER]):
+        is_comment = cells[0].startswith(("# ", "//")) and len(rows[index]) < usual_width
+        if is_comment or len(cells) < 2 or len(cells) * 2 <= usual_count:
+            continue
+        if sum(bool(_FIGURES.fullmatch(cell)) for cell in cells) * 2 < len(cells):
+            return index
+        # These are values already, so the header is a short row above them.
+        return max(range(index), key=lambda above: (counts[above], above), default=0)
+    return 0

@@ -1,0 +1,103 @@
+"""The sheets of an XLSX, XLS or ODS workbook."""
+
+import json
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from weakref import WeakKeyDictionary, proxy
+
+import orjson
+from django.conf import settings
+
+from core.reading import limits
+from core.reading.errors import Refused, Warn
+from core.reading.member import ZIP_MAGIC, Member, refusing_damage
+
+_SCRIPT = Path(__file__).with_name("workbook_process.py")
+
+
+@dataclass
+class Sheet:
+    member: Member
+    name: str
+    hidden: bool
+    file: Path
+    bytes_before: int = 0
+    bytes_in_workbook: int = 0
+
+    def records(self, warn: Warn, progress: bool) -> Iterator[tuple[int, list[str]]]:
+        member, safe_length, position = self.member, limits.longest_safe_text(), self.bytes_before
+        if self.hidden:
+            warn("A hidden sheet was read like the others.", file=member.name, value=self.name)
+        with self.file.open("rb") as lines:
+            for line in lines:
+                number, cells = orjson.loads(line)
+                if len(line) > safe_length:
+                    for cell in cells:
+                        limits.check_value(cell, f"Row {number} of {member.name}")
+                if progress:
+                    position += len(line)
+                    member.bytes_read = max(
+                        member.bytes_read, member.size * position // self.bytes_in_workbook
+                    )
+                yield number, cells
+
+
+# Detection and loading each ask for the sheets, and unpacking is the slow part.
+_unpacked: WeakKeyDictionary[Member, list[Sheet]] = WeakKeyDictionary()
+
+
+def read_sheets(member: Member) -> list[Sheet]:
+    if member not in _unpacked:
+        _unpacked[member] = _unpack(member)
+    return _unpacked[member]
+
+
+def _unpack(member: Member) -> list[Sheet]:
+    folder = member.scratch_folder()
+    with (folder / "workbook").open("wb") as copy:
+        copy.writelines(member.chunks())
+    if member.first_bytes(4).startswith(ZIP_MAGIC):
+        _check_archive(folder / "workbook", member.name)
+    # -P keeps this folder's module names from hiding the standard library's.
+    command = [sys.executable, "-P", str(_SCRIPT), str(folder), str(settings.MAX_UNPACKED_BYTES)]
+    process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    if process.returncode:
+        result = {"error": "size" if b"memory allocation" in process.stderr else "damage"}
+    else:
+        result = json.loads(process.stdout)
+    if "error" in result:
+        raise _refusal(member.name, result["error"], result.get("detail", ""))
+    return _sheets(member, folder, json.loads(process.stdout)["sheets"])
+
+
+def _sheets(member: Member, folder: Path, listed: list[dict]) -> list[Sheet]:
+    sheets = [
+        Sheet(proxy(member), about["name"], about["hidden"], folder / about["file"]) for about in listed
+    ]
+    sizes = [sheet.file.stat().st_size for sheet in sheets]
+    for index, sheet in enumerate(sheets):
+        sheet.bytes_before, sheet.bytes_in_workbook = sum(sizes[:index]), sum(sizes)
+    return sheets
+
+
+def _check_archive(file: Path, name: str) -> None:
+    """Read each part to its end, which proves its stated size and its checksum."""
+    with refusing_damage(name), zipfile.ZipFile(file) as archive:
+        limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()), name)
+        if archive.testzip():
+            raise _refusal(name, "damage", "")
+
+
+def _refusal(name: str, error: str, detail: str) -> Refused:
+    if error == "password":
+        return Refused(f"{name} is protected by a password. Save it again without one.")
+    if error == "size":
+        return Refused(
+            f"{name} needs more than the limit of {limits.describe_size(settings.MAX_UNPACKED_BYTES)} to "
+            "unpack. Delete any stray cells far from the table, or save it as CSV."
+        )
+    return Refused(f"{name} is damaged or is not a spreadsheet{f' ({detail[:200]})' if detail else ''}.")
