@@ -4,29 +4,12 @@ import re
 from collections.abc import Callable
 
 from core.search.regions import plain_words, province_code, state_code
+from core.search.street_words import DIRECTIONS, STREET_TYPES, short_words
 
 FIELDS = ("address_1", "address_2", "city", "state_province", "postal_code", "country")
 _MAX_LENGTH = 1000
 
 
-def _short_forms(table: str) -> dict[str, str]:
-    return {word: entry.split()[0] for entry in table.split(",") for word in entry.split()}
-
-
-_STREET_TYPES = _short_forms(
-    """st street str, ave avenue av, blvd boulevard, rd road, dr drive, ln lane, ct court, pl place, way,
-    ter terrace terr, cir circle, hwy highway, pkwy parkway pky, sq square, trl trail, plz plaza, aly alley,
-    expy expressway, fwy freeway, tpke turnpike, cswy causeway, cres crescent, pike, broadway"""
-)
-_DIRECTIONS = _short_forms(
-    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest"
-)
-_SHORT_FORMS = _STREET_TYPES | _DIRECTIONS
-_SHORT_FORMS |= _short_forms(
-    """st saint, mt mount, ft fort, rte route rt, fl floor flr, bldg building, ctr center centre, jr junior,
-    unit suite ste apt apartment room rm flat, 1 first one, 2 second two, 3 third, 4 fourth, 5 fifth, 6 sixth,
-    7 seventh, 8 eighth, 9 ninth, 10 tenth, 11 eleventh, 12 twelfth"""
-)
 _COUNTRIES = {
     **dict.fromkeys(("us", "usa", "unitedstates", "unitedstatesofamerica"), "US"),
     **dict.fromkeys(("uk", "gb", "unitedkingdom", "greatbritain"), "GB"),
@@ -41,6 +24,13 @@ _UNIT_WORD = r"(?:suite|ste|unit|apt|apartment|room|rm|flat|floor|bldg|building)
 _UNIT_NUMBER = r"(?:[\w-]*\d[\w-]*|[a-z])\b"
 _UNIT = re.compile(rf"(?:{_UNIT_WORD} ?#?|#) ?{_UNIT_NUMBER}|\w+ (?:floor|fl\.?$)", re.IGNORECASE)
 _BOX = re.compile(r"(?:p\.? ?o\.? ?|post office )?box #?\w+", re.IGNORECASE)
+_TOWN_PREFIX = re.compile(
+    r"(?:^(?:north|south|east|west|new)|\b(?:port|fort|ft|mount|mt)\.?)$", re.IGNORECASE
+)
+_DIRECTIONS_TO_A_DOOR = re.compile(
+    r"\b(?:entrance|door|rear|basement|upstairs|downstairs|lobby|level|behind|opposite|near|inside|lot|annex)\b",
+    re.IGNORECASE,
+)
 _BEFORE_A_NUMBER = re.compile(rf"(?:\b(?:box|route|highway|{_UNIT_WORD})|#) ?$", re.IGNORECASE)
 
 
@@ -54,8 +44,7 @@ def split_address(text: str) -> dict[str, str]:
     parts = [part for line in lines if (part := " ".join(line.split()))]
     if len(text) > _MAX_LENGTH:
         return address | {"address_1": ", ".join(parts)}
-    if country := _take_ending(parts, _country_code):
-        address["country"] = _country_code(country) or ""
+    address["country"] = _take_country(parts)
     address["postal_code"], kind = _take_postcode(parts)
     kind = address["country"] or kind
     if kind != "GB":
@@ -82,21 +71,16 @@ def address_key(
     street = _BOX.sub(
         lambda box: f"box {box[0].split()[-1].lstrip('#')}", f"{address_1 or ''} {address_2 or ''}"
     )
-    street = " ".join(_short_words(street.replace("#", " unit ").replace("&", " and ")))
+    street = " ".join(short_words(street.replace("#", " unit ").replace("&", " and ")))
     street = re.sub(r"\b([ns]) ([ew])\b", r"\1\2", street.replace("unit unit", "unit"))
     postcode = "".join(plain_words(postal_code or ""))
     parts = (
         street,
-        " ".join(_short_words(city or "")),
+        " ".join(short_words(city or "")),
         (_region_code(state_province or "") or " ".join(plain_words(state_province or ""))).lower(),
         postcode[:5] if re.fullmatch(r"\d{9}", postcode) else postcode,
     )
     return "|".join(parts).rstrip("|")
-
-
-def _short_words(text: str) -> list[str]:
-    words = (re.sub(r"^(\d+)(?:st|nd|rd|th)$", r"\1", word) for word in plain_words(text))
-    return [_SHORT_FORMS.get(word, word) for word in words]
 
 
 def _country_code(text: str) -> str | None:
@@ -117,6 +101,20 @@ def _take_ending(parts: list[str], recognise: Callable[[str], object]) -> str:
     return ""
 
 
+def _take_country(parts: list[str]) -> str:
+    rest = parts.copy()
+    code = _country_code(_take_ending(rest, _country_code))
+    if not code:
+        return ""
+    # "Call us" and "Little Canada" end in no country.
+    if len(rest) == len(parts):
+        before = rest[-1].split()[-1]
+        if not (re.search(r"\d", before) or _region_code(before)):
+            return ""
+    parts[:] = rest
+    return code
+
+
 def _take_postcode(parts: list[str]) -> tuple[str, str]:
     """The postcode, and the country whose form it has."""
     last = parts[-1] if parts else ""
@@ -126,10 +124,10 @@ def _take_postcode(parts: list[str]) -> tuple[str, str]:
             parts[-1:] = [before] if before else []
             return match[1].upper(), country
     # A ZIP code that is cut short or mistyped still ends the address.
-    if len(parts) > 1 and (match := re.fullmatch(r"((?:.* )?([A-Z]{2})) ([\d-]{3,11})", last)):
-        if state_code(match[2]):
-            parts[-1] = match[1]
-            return match[3], "US"
+    match = re.fullmatch(r"((?:.* )?([A-Z]{2})) ([\d-]{3,11})", last)
+    if match and len(parts) > 1 and state_code(match[2]):
+        parts[-1] = match[1]
+        return match[3], "US"
     return "", ""
 
 
@@ -143,15 +141,15 @@ def _take_region(parts: list[str], country: str) -> str:
     if len(word) > 2:
         # "1 Main St, New York" and "Port Washington" end in a town.
         has_town = bool(rest) and _may_be_town(rest[-1]) and (on_its_own or bool(country))
-        found = has_town and (on_its_own or _short_words(rest[-1])[-1:] not in (["port"], ["ft"], ["mt"]))
+        found = has_town and (on_its_own or not _TOWN_PREFIX.search(rest[-1]))
     elif word in ("ct", "ne", "fl") and not on_its_own:
         # "12 Oak Ct", "40 First St NE" and "2nd Fl" end in no state.
-        before = _short_words(rest[-1])[-1:]
+        before = short_words(rest[-1])[-1:]
         found = (len(rest) > 1 and _may_be_town(rest[-1])) or (
-            bool(country) and region.isupper() and not any(w in _STREET_TYPES or w.isdigit() for w in before)
+            bool(country) and region.isupper() and not any(w in STREET_TYPES or w.isdigit() for w in before)
         )
     else:
-        found = on_its_own or bool(country) or region.isupper() or _may_be_town(rest[-1])
+        found = on_its_own or bool(country) or region.isupper() or (len(rest) > 1 and _may_be_town(rest[-1]))
     if not found:
         return ""
     parts[:] = rest
@@ -159,14 +157,16 @@ def _take_region(parts: list[str], country: str) -> str:
 
 
 def _may_be_town(part: str) -> bool:
-    return not (re.search(r"[\d()]", part) or _UNIT.match(part))
+    return not (re.search(r"[\d()]", part) or _UNIT.match(part) or _DIRECTIONS_TO_A_DOOR.search(part))
 
 
 def _take_city(parts: list[str], expected: bool) -> str:
     if not parts:
         return ""
-    words = _short_words(parts[-1])
-    if _may_be_town(parts[-1]) and not (words and words[-1] in _STREET_TYPES):
+    words = short_words(parts[-1])
+    # "Federal Way" is a town when a numbered street comes before it and a state after.
+    has_street = expected and any(re.match(r"\d\S* \S", part) or _BOX.match(part) for part in parts[:-1])
+    if _may_be_town(parts[-1]) and (has_street or not (words and words[-1] in STREET_TYPES)):
         return parts.pop() if expected or (len(parts) > 1 and re.search(r"\d", parts[-2] + parts[0])) else ""
     if not expected:
         return ""
@@ -176,7 +176,7 @@ def _take_city(parts: list[str], expected: bool) -> str:
         last
     )
     town = last[max(ends) :].strip(" .") if ends else ""
-    if not town or not _may_be_town(town) or town.lower() in _DIRECTIONS:
+    if not town or not _may_be_town(town) or town.lower() in DIRECTIONS:
         return ""
     parts[-1] = last[: max(ends)]
     return town
@@ -184,8 +184,9 @@ def _take_city(parts: list[str], expected: bool) -> str:
 
 def _street_ends(text: str) -> list[int]:
     """Where the street's name ends: at its first type, so that "1 Oak Ave St Paul" keeps its saint."""
-    for match in list(re.finditer(r"\S+", text))[2:]:
-        if match[0].lower().rstrip(".") in _STREET_TYPES:
+    for index, match in enumerate(re.finditer(r"\S+", text)):
+        word = match[0].lower().rstrip(".")
+        if index > 1 and word in STREET_TYPES:
             quadrant = re.match(r" [NS]\.?[EW]\b\.?", text[match.end() :], re.IGNORECASE)
             return [match.end() + (quadrant.end() if quadrant else 0)]
     return []

@@ -5,7 +5,7 @@ Postcodes and towns are those of the United States; zones cover the world. Each 
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from statistics import median
@@ -30,6 +30,7 @@ __all__ = [
 
 EARTH_RADIUS_KM = 6371.0088
 _NEIGHBOURHOOD_KM = 80
+_LARGE_CITY_POSTCODES = 20
 _LONG_FORMS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount", "pt": "point", "hts": "heights"}
 _LONG_FORMS |= {"n": "north", "s": "south", "e": "east", "w": "west", "bch": "beach", "twp": "township"}
 _COORDINATES = re.compile(r"\(?\s*([+-]?\d{1,3}(?:\.\d+)?)\s*,\s*([+-]?\d{1,3}(?:\.\d+)?)\s*\)?")
@@ -65,7 +66,9 @@ class _Town(NamedTuple):
     name: str
     state: str
     standing: int
-    postcodes: int
+    # Its own ZIP codes, then its county's, stand in for the population that the table lacks.
+    size: tuple[int, int]
+    has_streets: bool
 
 
 def distance_km(a: Sequence[Any], b: Sequence[Any]) -> float:
@@ -90,7 +93,7 @@ def town_centre(town: str, state: str) -> Point | None:
 
 
 def find_place(text: str, near: Sequence[Any] | None = None) -> Place | None:
-    """Find a ZIP code, "lat,lon" or a town. Of towns with one name: the nearest to `near`, else the largest."""
+    """Find a ZIP code, "lat,lon" or a town. Of namesakes, the nearest to `near` or else the largest."""
     text = _COUNTRY.sub("", " ".join(text[:200].split()))
     if match := _COORDINATES.fullmatch(text):
         point = _point(match[1], match[2])
@@ -100,7 +103,7 @@ def find_place(text: str, near: Sequence[Any] | None = None) -> Place | None:
             return place
         text = text[: match.start()]
     town = _best_town(_towns_in(text), near)
-    if town is None:
+    if town is None or (state_code(text) and not _outshines_a_state(town, near)):
         return None
     return Place(town.latitude, town.longitude, f"{town.name}, {town.state}", town.name, town.state)
 
@@ -184,9 +187,14 @@ def _towns_in(text: str) -> list[_Town]:
     return towns
 
 
+def _outshines_a_state(town: _Town, near: Sequence[Any] | None) -> bool:
+    """Whether a state's name means this town: "New York" does, but "Florida" is not a village elsewhere."""
+    return town.size[0] >= _LARGE_CITY_POSTCODES or bool(near and distance_km(town, near) < _NEIGHBOURHOOD_KM)
+
+
 def _best_town(towns: list[_Town], near: Sequence[Any] | None) -> _Town | None:
     if near is None or not towns:
-        return max(towns, key=lambda town: (town.standing != _INFORMAL_NAME, town.postcodes), default=None)
+        return max(towns, key=lambda town: (town.standing != _INFORMAL_NAME, town.size), default=None)
 
     def remoteness(town: _Town) -> tuple[bool, float]:
         # An informal name is known to those who live near it.
@@ -202,12 +210,17 @@ def _towns() -> dict[str, tuple[_Town, ...]]:
     # A state at a time: the library's list of all ZIP codes would stay in memory, at 80 MB.
     for state in STATE_CODES:
         mentions = defaultdict(list)
-        for row in zipcodes.filter_by(state=state):
+        rows = zipcodes.filter_by(state=state)
+        counties = Counter(row["county"] for row in rows)
+        for row in rows:
             if point := _point(row["lat"], row["long"]):
                 names = ([row["city"]], row["acceptable_cities"], row["unacceptable_cities"])
+                size, has_streets = (1, counties[row["county"]]), row["zip_code_type"] == "STANDARD"
                 for standing, spellings in enumerate(names):
                     for name in spellings:
-                        mentions[_town_key(name)].append(_Town(*point, name, state, standing, 1))
+                        mentions[_town_key(name)].append(
+                            _Town(*point, name, state, standing, size, has_streets)
+                        )
         for key, found in mentions.items():
             towns[key] = (*towns.get(key, ()), _central(found))
     return towns
@@ -219,5 +232,8 @@ def _central(mentions: list[_Town]) -> _Town:
         return mentions[0]
     best = min(mention.standing for mention in mentions)
     own = [mention for mention in mentions if mention.standing == best]
-    middle = (median(town.latitude for town in own), median(town.longitude for town in own))
-    return min(own, key=lambda town: distance_km(town, middle))._replace(postcodes=len(own))
+    # The table often puts the ZIP code of a firm or of post boxes at the middle of the county.
+    placed = [town for town in own if town.has_streets] or own
+    middle = (median(town.latitude for town in placed), median(town.longitude for town in placed))
+    central = min(placed, key=lambda town: distance_km(town, middle))
+    return central._replace(size=(len(own), central.size[1]))

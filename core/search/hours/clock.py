@@ -38,10 +38,7 @@ def read_range(match: re.Match[str]) -> tuple[time, time]:
     if minutes is None:
         raise Unreadable(f"does not say whether “{said}” is am or pm")
     start, end = minutes[0] % DAY, minutes[1] % DAY
-    if match["next_day"]:
-        doubtful = end > start
-    else:
-        doubtful = _looks_mistyped(start, end, opens.style, closes.style)
+    doubtful = end > start if match["next_day"] else _looks_mistyped(start, end, opens.style, closes.style)
     if doubtful:
         raise Unreadable(
             f"has “{said}”, where am and pm may be mixed up. "
@@ -125,7 +122,7 @@ def _looks_mistyped(start: int, end: int, start_style: str, end_style: str) -> b
     if "marked" not in (start_style, end_style):
         return 0 < end < start and end + DAY - start > 18 * HOUR
     if start < end:
-        return start_style != "word" and start < 4 * HOUR and NOON < end and (start, end) != (0, DAY - 1)
+        return start_style != "word" and start < 4 * HOUR and end > NOON and (start, end) != (0, DAY - 1)
     if start >= NOON:
         return end >= NOON
     return end_style != "word" and not HOUR <= end <= 3 * HOUR

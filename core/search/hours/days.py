@@ -72,7 +72,7 @@ def tidy(text: str) -> str:
 def parse_days(text: str) -> dict[str, Any]:
     """All of RECURRENCE_FIELDS for the days in a text, empty where it says nothing of them."""
     words, found = _take_limits(tidy(text))
-    words = words.strip(" ,.:|-\n")
+    words = words.strip(" ,.:|\n")
     if re.fullmatch(rf"(?:on )?{ISO_DATE}", words):
         found["dtstart"] = _read_date(words[-10:])
     else:
@@ -121,10 +121,16 @@ def _read_pattern(text: str) -> dict[str, Any]:
         if not interval:
             raise Unreadable("cannot repeat at an interval of 0")
         freq = _UNITS[match["unit"] or ("day" if match["days"] else "week")]
-        text = text[: match.start()] + text[match.end() :]
+        before, after = text[: match.start()], text[match.end() :]
+        if interval > 1 and _tokens(before) and _tokens(after):
+            raise Unreadable("mixes days that repeat at different intervals")
+        text = f"{before} {after}"
     elif re.search(r"\bevery (?:2nd|second) (?!and|&)[a-z]", text) and not monthly:
         raise Unreadable("may mean the second of each month or every other week")
     byday, month_days = _read_tokens(_tokens(text))
+    if len(set(byday)) < len(byday):
+        # In "daily, Mon-Fri" the second part narrows the first, and adding them up would open the weekend.
+        raise Unreadable("names a day twice")
     by_month = bool(month_days) or any(nth for nth, _weekday in byday)
     if month_days and (byday or not monthly):
         raise Unreadable("has a date that may not repeat; write, for example, “1st and 15th of the month”")
@@ -133,7 +139,7 @@ def _read_pattern(text: str) -> dict[str, Any]:
     return {
         "freq": freq or ("MONTHLY" if by_month else "WEEKLY" if byday else ""),
         "interval": None if interval == 1 else interval,
-        "byday": write_byday(tuple(sorted(set(byday), key=lambda day: (day[1], day[0] < 0, day[0])))),
+        "byday": write_byday(tuple(sorted(byday, key=lambda day: (day[1], day[0] < 0, day[0])))),
         "bymonthday": ",".join(map(str, dict.fromkeys(month_days))),
     }
 
@@ -167,11 +173,11 @@ def _read_tokens(tokens: list[str]) -> tuple[list[tuple[int, int]], list[int]]:
     nths: list[int] = []
     while tokens:
         token = tokens.pop(0)
-        if re.fullmatch(r"#-?0?[1-9]\d?", token):
+        if re.fullmatch(r"#-?0?[1-9][0-9]?", token):
             nths.append(int(token[1:]))
             continue
         if token not in _DAY_NUMBERS:
-            raise Unreadable(f"has “{token[:40]}”, which is not understood as a day or a range of times")
+            raise Unreadable(f"has “{token[:40]}” where a day or a range of times belongs")
         first = _DAY_NUMBERS[token]
         if nths:
             byday += [(nth, first) for nth in nths]

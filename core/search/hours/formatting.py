@@ -15,7 +15,7 @@ from core.search.recurrence.words import count_in_words
 
 
 def describe_days(period: Period) -> str:
-    """A period's recurrence fields as text for `parse_days`, such as "Every other Mon (starting 2030-01-07)"."""
+    """A period's recurrence as text for `parse_days`, such as "Every other Mon (starting 2030-01-07)"."""
     with translation.override(None):
         return _days(period, [])
 

@@ -62,6 +62,9 @@ def _pieces(line: str) -> list[Piece]:
         position = match.end()
         shifts = [] if match["closed"] else [(MIDNIGHT, MIDNIGHT) if match["all_day"] else read_range(match)]
         if shifts and pieces and isinstance(pieces[-1], list) and pieces[-1]:
+            # The "9-11" of "2pm-6pm, 9-11" is not the morning that it would be on its own.
+            if shifts[0][0] < pieces[-1][-1][0]:
+                raise Unreadable("lists one day's times out of order")
             pieces[-1] += shifts
         else:
             pieces.append(shifts)
@@ -83,20 +86,15 @@ def _pairs(text: str) -> list[tuple[str, Shifts]]:
         if len(pieces) == 1 and lines and len(lines[0]) == 1:
             pieces += lines.pop(0)
         # Further shifts may stand on lines of their own, under the days.
-        while (
-            len(pieces) == 2
-            and _is_open(pieces[1])
-            and lines
-            and len(lines[0]) == 1
-            and _is_open(lines[0][0])
-        ):
-            pieces[1] = [*pieces[1], *lines.pop(0)[0]]  # type: ignore[list-item]
+        while len(pieces) == 2 and (shifts := _shifts(pieces[1:])) and lines and _shifts(lines[0]):
+            shifts += _shifts(lines.pop(0))
         pairs += [_pair(pieces[index : index + 2]) for index in range(0, len(pieces), 2)]
     return pairs
 
 
-def _is_open(piece: Piece) -> bool:
-    return isinstance(piece, list) and bool(piece)
+def _shifts(pieces: list[Piece]) -> Shifts:
+    """The times in pieces that hold nothing else."""
+    return pieces[0] if len(pieces) == 1 and isinstance(pieces[0], list) else []
 
 
 def _pair(pieces: list[Piece]) -> tuple[str, Shifts]:
@@ -105,8 +103,8 @@ def _pair(pieces: list[Piece]) -> tuple[str, Shifts]:
     if not days:
         raise Unreadable("does not say which days its times are for")
     if not shifts:
-        raise Unreadable(f"gives no opening and closing time for “{days[0].strip(' ,.:')[:40]}”")
-    return days[0], shifts[0]
+        raise Unreadable(f"has “{days[0].strip(' ,.:')[:40]}”, which is not days with a range of times")
+    return days[0].strip(" ,.:|-"), shifts[0]
 
 
 def _without(closed: Period, period: Period) -> Period:

@@ -69,7 +69,7 @@ class Period:
 
     @cached_property
     def rule(self) -> Rule | None:
-        """Its days as a recurrence, without its date limits. None when they are not given or make no sense."""
+        """Its days as a recurrence, without date limits. None when they are missing or make no sense."""
         try:
             return self.checked_rule()
         except Unreadable:
@@ -80,6 +80,8 @@ class Period:
         byday, bymonthday = read_byday(self.byday), read_numbers(self.bymonthday)
         byyearday, byweekno = read_numbers(self.byyearday), read_numbers(self.byweekno)
         freq, interval = self.freq, self.interval or 1
+        if freq not in ("", "DAILY", "WEEKLY", "MONTHLY", "YEARLY"):
+            raise Unreadable("does not repeat by the day, week, month or year")
         if not (byday or bymonthday or byyearday or freq == "DAILY"):
             if not (freq and self.dtstart):
                 return None
@@ -126,7 +128,7 @@ class Period:
         return _both_times(self.opens_at, self.closes_at)
 
     def clock_zone(self, zone: tzinfo, year: int) -> tzinfo:
-        """The zone that its times are in: the place's, unless it states an offset that the place never has."""
+        """The zone of its times: the place's, unless it states an offset that the place never has."""
         if self.timezone is None:
             return zone
         stated = timedelta(minutes=round(self.timezone * 60))
