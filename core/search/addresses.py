@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from core.search.places import find_place
 from core.search.regions import plain_words, province_code, state_code
 from core.search.street_words import DIRECTIONS, STREET_TYPES, short_words
 
@@ -51,7 +52,9 @@ def split_address(text: str) -> dict[str, str]:
         address["state_province"] = _take_region(parts, kind)
     elif len(parts) > 2 and re.search(r"shire$|^(?:county|greater) ", parts[-1], re.IGNORECASE):
         address["state_province"] = parts.pop()
-    address["city"] = _take_city(parts, expected=any(address.values()))
+    address["city"] = _take_postal_town(parts, address["postal_code"]) or _take_city(
+        parts, any(address.values())
+    )
     address["address_1"], address["address_2"] = _street_lines(parts)
     return address
 
@@ -160,12 +163,27 @@ def _may_be_town(part: str) -> bool:
     return not (re.search(r"[\d()]", part) or _UNIT.match(part) or _DIRECTIONS_TO_A_DOOR.search(part))
 
 
+def _take_postal_town(parts: list[str], postcode: str) -> str:
+    """With no comma to mark the town, the ZIP code tells "Trail North, Naples" from "Trail, North Naples"."""
+    place = find_place(postcode) if len(parts) == 1 and parts[0][0].isdigit() else None
+    if not place or not place.postcode:
+        return ""
+    rest = parts.copy()
+    town = _take_ending(rest, lambda ending: short_words(ending) == short_words(place.town))
+    if not rest or len(rest[0].split()) < 2:
+        return ""
+    parts[:] = rest
+    return town
+
+
 def _take_city(parts: list[str], expected: bool) -> str:
     if not parts:
         return ""
     words = short_words(parts[-1])
     # "Federal Way" is a town when a numbered street comes before it and a state after.
     has_street = expected and any(re.match(r"\d\S* \S", part) or _BOX.match(part) for part in parts[:-1])
+    if len(parts) > 1 and (quadrant := re.fullmatch(r"([NS]\.?[EW]\.?) (.+)", parts[-1])):
+        parts[-2:] = [f"{parts[-2]} {quadrant[1]}", quadrant[2]]
     if _may_be_town(parts[-1]) and (has_street or not (words and words[-1] in STREET_TYPES)):
         return parts.pop() if expected or (len(parts) > 1 and re.search(r"\d", parts[-2] + parts[0])) else ""
     if not expected:

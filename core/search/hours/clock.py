@@ -122,7 +122,8 @@ def _looks_mistyped(start: int, end: int, start_style: str, end_style: str) -> b
     if "marked" not in (start_style, end_style):
         return 0 < end < start and end + DAY - start > 18 * HOUR
     if start < end:
-        return start_style != "word" and start < 4 * HOUR and end > NOON and (start, end) != (0, DAY - 1)
+        hour_is_plain = start_style in ("word", "24h", "padded")
+        return not hour_is_plain and start < 4 * HOUR and end > NOON and (start, end) != (0, DAY - 1)
     if start >= NOON:
         return end >= NOON
     return end_style != "word" and not HOUR <= end <= 3 * HOUR

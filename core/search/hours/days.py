@@ -156,7 +156,7 @@ def _tokens(text: str) -> list[str]:
     text = re.sub(r"\b(\d{1,2})(?:st|nd|rd|th)\b", r" #\1 ", re.sub(r"\blast\b", " #-1 ", text))
     text = re.sub(r"(?:^|(?<=,)) ?\+?(-?\d{1,2})(?=(?:mo|tu|we|th|fr|sa|su)\b)", r" #\1 ", text)
     text = re.sub(r"(#-?\d+) +days?\b", r"\1", text)
-    tokens = []
+    tokens: list[str] = []
     for token in re.findall(r"#-?\d{1,2}\b|\w+|[^\s,.&/+:|]", text):
         if run := re.fullmatch(r"(m)?(tu|t(?!h))?(w)?(th)?(f)?(sa)?(su)?", token):
             tokens += filter(None, run.groups())

@@ -67,5 +67,7 @@ def _shift(opens: time | None, closes: time | None) -> str:
         read_range(match)
     except Unreadable:
         # Unusual hours would be taken for a slip of am and pm.
-        return f"{words} next day" if closes <= opens else f"{opens:%H:%M} – {closes:%H:%M}"
+        if closes <= opens:
+            return f"{words} next day"
+        return f"{opens:%H:%M} – {closes:%H:%M}{' pm' if closes.hour == 12 else ''}"
     return words

@@ -1,5 +1,6 @@
 from contextlib import suppress
 from datetime import UTC, date, datetime, time
+from itertools import product
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -158,6 +159,13 @@ def test_refuses_text_that_is_only_partly_understood(text):
 def test_formats_one_line():
     periods = parse_hours("Sat 10-2; Mon-Wed 9-12, 1-5; Thu, Fri 9-12, 1-5")
     assert format_hours(periods) == "Mon–Fri 9 am – noon, 1 pm – 5 pm; Sat 10 am – 2 pm"
+
+
+def test_every_pair_of_half_hours_reads_back():
+    half_hours = [time(hour, minute) for hour in range(24) for minute in (0, 30)]
+    for opens, closes in product(half_hours, repeat=2):
+        period = Period(freq="WEEKLY", byday="MO", opens_at=opens, closes_at=closes)
+        assert parse_hours(format_hours([period])) == [period]
 
 
 patterns = st.sampled_from(
