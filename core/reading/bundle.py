@@ -13,12 +13,19 @@ from typing import IO, cast
 
 from core.reading import limits
 from core.reading.errors import Refused
-from core.reading.member import ZIP_MAGIC, Member, Opener, is_workbook, normalise_stem, refusing_damage
+from core.reading.member import (
+    ZIP_MAGIC,
+    Member,
+    Opener,
+    check_entry,
+    is_workbook,
+    normalise_stem,
+    refusing_damage,
+)
 
 __all__ = ["Bundle", "Member", "open_bundle"]
 
 _GZIP_MAGIC = b"\x1f\x8b"
-_ENCRYPTED_FLAG = 0x1
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 
 
@@ -96,8 +103,7 @@ class Bundle:
                 continue
             if stat.S_ISLNK(entry.external_attr >> 16):
                 raise Refused(f"{self.name} holds a link in place of a file: {path}.")
-            if entry.flag_bits & _ENCRYPTED_FLAG:
-                raise Refused(f"{self.name} is protected by a password. Zip it again without one.")
+            check_entry(entry, self.name)
             # zipfile stops at the stated size and fails the checksum, so a false size gains nothing.
             self._add("/".join(parts), entry.file_size, partial(_open_entry, archive, entry))
 

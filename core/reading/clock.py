@@ -47,7 +47,8 @@ _TIME = re.compile(
 )
 # The days on which spreadsheets and databases put a time that has no date.
 _NO_DATE = re.compile(
-    r"(?:1899-12-3[01]|(?:1900|1904|1970|2000|0001)-01-01|12/3[01]/1899|3[01][/.]12[/.]1899|0?1/0?[01]/1900)[t ](.+)"
+    r"(?:1899-12-3[01]|(?:1900|1904|1970|2000|0001)-01-01|"
+    r"12/3[01]/1899|3[01][/.]12[/.]1899|0?1/0?[01]/1900)[t ](.+)"
 )
 _FRACTION_OF_DAY = re.compile(r"0?[.,](?!\d0\Z)\d+|\d[.,]\d+e-0?\d", re.A)
 

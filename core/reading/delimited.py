@@ -17,6 +17,7 @@ from core.reading.member import Member
 
 _SEPARATOR_LINE = re.compile(r'\ufeff*"?sep=([^\w\r\n"\0])"?[,;\t]*(?:\r\n|\r|\n)', re.I)
 _SPACE_AFTER_QUOTE = r'"[ ]+(?={}|[\r\n]|\Z)'
+_LONGEST_REPAIR = 20_000
 
 # The module's limit is one for the whole process; ours are checked below.
 csv.field_size_limit(2**31 - 1)
@@ -40,11 +41,12 @@ class DelimitedText:
             source = _Lines(stream, name)
             lines, record = iter(source), source.record
             reader = self._reader(lines, strict=True)
+            width = 0
             while True:
                 try:
                     cells = next(reader, None)
                 except csv.Error:
-                    cells = self._read_loosely(source, lines, warn)
+                    cells = self._read_loosely(source, lines, width, warn)
                 if cells is None:
                     return
                 if source.length > safe_length:
@@ -52,6 +54,7 @@ class DelimitedText:
                         limits.check_value(cell, f"Row {source.row} of {name}")
                 if len(record) > 1 or "'" in record[0]:
                     cells = [unescape_formula(cell) if cell[:1] == "'" else cell for cell in cells]
+                width = len(cells) or width
                 yield source.row, cells
                 record.clear()
                 source.length = 0
@@ -62,7 +65,7 @@ class DelimitedText:
             lines, delimiter=self.separator, skipinitialspace=self.separator != " ", strict=strict
         )
 
-    def _read_loosely(self, source: "_Lines", lines: Iterator[str], warn: Warn) -> list[str]:
+    def _read_loosely(self, source: "_Lines", lines: Iterator[str], width: int, warn: Warn) -> list[str]:
         """Read a record whose quotes break the rules, as a spreadsheet would."""
         name = self._member.name
         cells = next(self._reader(chain(list(source.record), lines), strict=False))
@@ -74,15 +77,38 @@ class DelimitedText:
         text = "".join(source.record)
         tidied = re.sub(_SPACE_AFTER_QUOTE.format(re.escape(self.separator)), '"', text)
         try:
-            next(self._reader(iter([tidied]), strict=True))
+            cells = next(self._reader(iter([tidied]), strict=True))
         except csv.Error:
-            message = (
-                "A misplaced quotation mark made several lines one row. Check that they belong together."
-                if len(source.record) > 1
-                else "A misplaced quotation mark was left out."
-            )
+            if width > 1 and self._holds_whole_rows(source.record, width):
+                raise Refused(
+                    f"Row {source.row} of {name} opens a quotation mark that is not closed, "
+                    "so the rows after it cannot be told apart."
+                ) from None
+            message = "A misplaced quotation mark was left out."
+            if len(kept := self._split_keeping_quotes(text)) == width:
+                cells, message = kept, "A quotation mark inside a cell is not doubled; it was kept as text."
+            elif len(source.record) > 1:
+                message = (
+                    "A misplaced quotation mark made several lines one row. Check that they belong together."
+                )
             warn(message, file=name, row=source.row, value=text[:500].strip())
         return cells
+
+    def _split_keeping_quotes(self, text: str) -> list[str]:
+        """Split on the understanding that only a quote before a separator closes a cell."""
+        if len(text) > _LONGEST_REPAIR:
+            return []
+        mark = re.escape(self.separator)
+        cell = re.compile(rf' *+(?:"(.*?)" *+{mark}|([^{mark}]*+){mark})', re.S)
+        return [
+            quoted.replace('""', '"') or bare
+            for quoted, bare in cell.findall(text.rstrip("\r\n") + self.separator)
+        ]
+
+    def _holds_whole_rows(self, lines: list[str], width: int) -> bool:
+        """Whether the lines that a quoted cell ran over are rows in their own right."""
+        widths = [len(next(self._reader(iter([line]), strict=False), [])) for line in lines[1:20]]
+        return widths.count(width) * 2 > len(widths)
 
 
 class _Lines:

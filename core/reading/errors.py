@@ -12,7 +12,7 @@ class Unreadable(ValueError):
 
 
 class Warn(Protocol):
-    """Takes a problem that reading got past. Detail goes in `value`, so that equal messages can be grouped."""
+    """Takes a problem that reading got past. Detail goes in `value`, so that repeats can be grouped."""
 
     def __call__(
         self, message: str, *, file: str = "", row: int | None = None, field: str = "", value: str = ""

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Sequence, Set
+from itertools import dropwhile
 from statistics import median_high
 
 _PLURAL_INITIALS = re.compile(r"(?<=[A-Z]{2})s(?![a-z])")
 _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _PUNCTUATION = re.compile(r"[\W_]+")
-_FIGURES = re.compile(r"[\W\d]*\d[\W\d]*")
+_FIGURES = re.compile(r"\W*+\d[\W\d]*+")
 # A title and notes take no more rows than this.
 _ROWS_ABOVE_HEADER = 30
 
@@ -61,12 +62,18 @@ def find_header(rows: Sequence[Sequence[str]], known: Set[str]) -> int:
     return by_names if hits[by_names] >= 2 and hits[by_names] > 3 * hits[by_shape] else by_shape
 
 
+def _is_one_column(rows: Sequence[Sequence[str]]) -> bool:
+    """A list with a comma here and there, as opposed to notes followed by a table."""
+    widths = [len(row) for row in dropwhile(lambda row: len(row) == 1, rows)]
+    return widths.count(1) * 2 >= len(widths)
+
+
 def _first_full_row(rows: Sequence[Sequence[str]]) -> int:
     filled = [[cell for cell in row if cell.strip()] for row in rows]
     counts = [len(cells) for cells in filled]
     usual_width = median_high([len(row) for row in rows if len(row) > 1] or [1])
     usual_count = median_high([count for count in counts if count > 1] or [1])
-    if usual_count == 1 or (sum(count > 1 for count in counts) * 10 < len(rows) and len(rows[-1]) == 1):
+    if usual_count == 1 or _is_one_column(rows):
         return 0
     for index, cells in enumerate(filled[:_ROWS_ABOVE_HEADER]):
         is_comment = cells[0].startswith(("# ", "//")) and len(rows[index]) < usual_width

@@ -41,7 +41,7 @@ def parse_url(value: Any) -> str:
     text = _link_text(value, "a web address")
     if _ORDINARY_URL.fullmatch(text):
         return text
-    if re.search(r"\s(?:https?://|www\.)|[,;|]https?://", text.partition("?")[0], re.I):
+    if re.search(r"(?<!//)\s(?:https?://|www\.)|[,;|]https?://", text.partition("?")[0], re.I):
         raise Unreadable("is not one web address")
     scheme = _WEB_SCHEME.match(text)
     rest = text[scheme.end() :] if scheme else text.removeprefix("//")
@@ -84,7 +84,7 @@ def parse_email(value: Any) -> str:
         text = named[1].strip()
     if link := re.match(r"mailto:/{0,2}\s*([^?]*)", text, re.I):
         text = unquote(link[1])
-    mailbox, _, domain = text.rstrip(".,; ").rpartition("@")
+    mailbox, _, domain = text.strip('.,; []"').rpartition("@")
     domain = _host(domain)
     if not _MAILBOX.fullmatch(mailbox) or not _DOMAIN.fullmatch(domain) or len(mailbox + domain) > 253:
         is_url = _WEB_SCHEME.match(text) or text.lower().startswith("www.")

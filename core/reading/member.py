@@ -1,8 +1,8 @@
 """One file of an upload."""
 
 import io
-import lzma
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -21,8 +21,9 @@ Opener = Callable[[ExitStack], IO[bytes]]
 
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 OLE_MAGIC = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_ENCRYPTED_FLAG = 0x1
 _CHUNK = 2**18
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, ValueError, RuntimeError, OverflowError)
+_DAMAGE = (struct.error, zipfile.BadZipFile, zlib.error, OSError, ValueError, RuntimeError, OverflowError)
 
 # Lines that come along when JSON is copied from a script or a README.
 JSON_PREAMBLE = re.compile(r"(?:[\s\ufeff]++|(?://|```)[^\r\n]*+)*+")
@@ -31,7 +32,7 @@ _JSON = re.compile(
 )
 _XML = re.compile(r"<(?:[?!]|[^\W\d][\w:.-]*(?:\s+[\w:.-]+\s*=|\s*/?>))")
 _HTML = re.compile(
-    r"(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype\s+html|html|head|body)\b", re.I | re.S
+    r"(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype\s+html|html|head|body|div|table)\b", re.I | re.S
 )
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\ufffd]")
 
@@ -49,6 +50,14 @@ def refusing_damage(name: str) -> Iterator[None]:
         raise Refused(f"{name} cannot be opened: {error.strerror}.") from error
     except _DAMAGE as error:
         raise Refused(f"{name} is damaged or cut short ({error}).") from error
+
+
+def check_entry(entry: zipfile.ZipInfo, archive_name: str) -> None:
+    if entry.flag_bits & _ENCRYPTED_FLAG:
+        raise Refused(f"{archive_name} is protected by a password. Zip it again without one.")
+    # zipfile unpacks the other methods with no bound on memory.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Refused(f"{archive_name} uses an unusual kind of compression. Make an ordinary zip.")
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -121,11 +130,17 @@ class Member:
 
 def _kind_of_text(head: str) -> Kind:
     text = head.replace("\0", "").lstrip("\ufeff \t\r\n")
-    if not text or len(_CONTROL.findall(text)) > max(2, len(text) // 25) or _HTML.match(text):
+    if not text or _is_binary(text) or _HTML.match(text):
         return "other"
     if _JSON.match(JSON_PREAMBLE.sub("", text, count=1)):
         return "json"
     return "xml" if _XML.match(text) else "table"
+
+
+def _is_binary(text: str) -> bool:
+    """Real text has stray control characters too, but few, and none in its first line."""
+    allowed = 2 if _CONTROL.search(text.partition("\n")[0]) else 50
+    return len(_CONTROL.findall(text)) > max(allowed, len(text) // 25)
 
 
 class _Stream(io.RawIOBase):

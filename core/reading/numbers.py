@@ -15,7 +15,8 @@ _NUMBER = re.compile(
 # Threes, or twos and then a three as in India.
 _BY_DECIMAL_MARK = {
     mark: re.compile(
-        rf"([0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{other}'’ ])(?:(?:[0-9]{{3}}(?P=group))*|(?:[0-9]{{2}}(?P=group))+)[0-9]{{3}})"
+        rf"([0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{other}'’ ])"
+        r"(?:(?:[0-9]{3}(?P=group))*|(?:[0-9]{2}(?P=group))+)[0-9]{3})"
         rf"(?:[{mark}](?P<decimals>[0-9]+))?"
     )
     for mark, other in (".,", ",.")

@@ -27,12 +27,14 @@ _LABEL_WORDS = (
 )
 _LABEL_BEFORE = re.compile(rf"\A(?:{_LABEL_WORDS}[ .:/-]*)+", re.I)
 _LABEL_AFTER = re.compile(
-    rf"(?: ?\([^\W\d][^()]{{0,40}}\)|(?:[ ,-]* {_LABEL_WORDS}(?:/{_LABEL_WORDS})?)+|,? (?:option|opt\.?|press) ?#?\d)\Z",
+    rf"(?: ?\([^\W\d][^()]{{0,40}}\)|(?:[ ,-]* {_LABEL_WORDS}(?:/{_LABEL_WORDS})?)+|"
+    r",? (?:x ?)?(?:option|opt\.?|press) ?#?\d)\Z",
     re.I,
 )
 _FIGURES = re.compile(r"\(?[+*#]? ?[\d(][\d ()./-]*", re.A)
 _VANITY = re.compile(
-    r"((?:\+?\d{1,2}[ .-]?)?\(?\d{3,4}\)?[ .-]?)([A-Za-z\d]+(?:[.-][A-Za-z\d]+| [A-Z\d]+)*)(?: ?\(\d[\d-]*\))?",
+    r"((?:\+?\d{1,2}[ .-]?)?\(?\d{3,4}\)?[ .-]?)"
+    r"([A-Za-z\d]+(?:[.-][A-Za-z\d]+| [A-Z\d]+)*)(?: ?\(\d[\d-]*\))?",
     re.A,
 )
 _DATE = re.compile(r"(?:19|20)\d\d-[01]\d-[0-3]\d|\d\d?/\d\d?/(?:19|20)\d\d")
@@ -44,7 +46,7 @@ _SHORT_CODE = re.compile(r"[2-9]-?1-?1|988|112|111|999")
 
 def parse_phone(value: Any, country: str = "US") -> Phone:
     """One number, with its extension set apart. It need not be in service, or complete for `country`."""
-    text = plain_text(value)
+    text = plain_text(value).strip("\"'")
     if _ORDINARY.fullmatch(text):
         return Phone(text, "")
     if "@" in text:
@@ -74,6 +76,8 @@ def _digits(number: str, country: str) -> str:
     unlabelled = _LABEL_AFTER.sub("", bare)
     if _FIGURES.fullmatch(unlabelled) and not _DATE.fullmatch(unlabelled) and _is_whole(unlabelled, bare):
         digits = re.sub(r"[^\d+*#]", "", unlabelled.replace("(0)", "") if "+" in bare else unlabelled)
+    elif not re.search("[A-Za-z]", bare):
+        return ""
     elif vanity := _VANITY.fullmatch(bare) or _VANITY.fullmatch(unlabelled):
         # "123 Main" and "24 hours" are not numbers; 555-HELP is.
         if not (vanity[2].isupper() or vanity[1][-1] in "-.") or (
@@ -88,7 +92,7 @@ def _digits(number: str, country: str) -> str:
             digits[0] != "+" and phonenumbers.is_nanpa_country(country.upper() or "US")
         ):
             # Letters past the tenth key only finish the word.
-            digits = re.sub(r"\A(\+?1?\d{10})\d+", r"\1", digits)
+            digits = re.sub(r"\A(\+?1?+\d{10})\d+", r"\1", digits)
     else:
         return ""
     return (

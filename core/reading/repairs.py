@@ -53,14 +53,13 @@ def repair_text(text: str) -> str:
     if "\\n" in text and not _WINDOWS_PATH.search(text):
         text = _LITERAL_BREAK.sub("\n", text)
     if not text.isascii():
-        text = ftfy.fix_encoding(text)
         # This is what becomes of a no-break space, but it is also Spanish and Portuguese.
         if "-á" in text and not _LATIN_ACCENT.search(re.sub("[-+].|GÇ.", "", text)):
             text = text.replace("-á", " ")
         text = _DOS_DAMAGE.sub(lambda match: _DOS_SPELLINGS[match[0]], text)
         for pattern, character in _DOS_DAMAGE_IN_CONTEXT:
             text = pattern.sub(character, text)
-        text = text.replace("\xa0", " ").replace("\u200b", "")
+        text = ftfy.fix_encoding(text).replace("\xa0", " ").replace("\u200b", "")
     return text.strip()
 
 

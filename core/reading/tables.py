@@ -22,7 +22,7 @@ Records = Callable[[Warn, bool], Iterator[Row]]
 _LAYOUT_ROWS = 200
 _LAYOUT_CHARACTERS = 2**22
 _TOTALS = {"Total", "TOTAL", "Totals", "TOTALS", "Total:", "Grand Total", "Grand total"}
-_SUMS = re.compile(r"[\W\d]*\d[\W\d]*")
+_SUMS = re.compile(r"[\W\d]*+")
 
 
 class Table:
@@ -86,7 +86,7 @@ class Table:
                 continue
             if cells in (header, second_header) and len(header) > 1:
                 warn("A repeat of the header was skipped.", file=name, row=number)
-            elif cells[0] in _TOTALS and _SUMS.fullmatch("".join(cells[1:])):
+            elif cells[0] in _TOTALS and len(header) > 1 and _SUMS.fullmatch("".join(cells[1:])):
                 warn("A row of totals was skipped.", file=name, row=number, value=_quote(cells))
             elif len(cells) == plain_width:
                 yield number, cells

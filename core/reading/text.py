@@ -40,7 +40,7 @@ _YES = {
 }
 _NO = {"false", "f", "no", "n", "0", "0.0", "off", "unchecked", "non", "nein", "falsch", "faux", "falso"}
 
-_LIST_TOKEN = re.compile(r'\s*"[^"]*"\s*(?=[,;|\n]|\Z)|\([^()]*\)|[^,;|\n(]+|.', re.S)
+_LIST_TOKEN = re.compile(r' *+"[^"]*+" *+(?=[,;|\n]|\Z)|\([^()]*\)|[^,;|\n(]+|.', re.S)
 
 
 def clean_text(value: Any) -> str:

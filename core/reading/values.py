@@ -1,4 +1,4 @@
-"""Parsers for single values. Each takes text or a JSON scalar and returns the value or raises `Unreadable`."""
+"""Parsers for one value. Each takes text or a JSON scalar, and returns it or raises `Unreadable`."""
 
 from core.reading.clock import ClockTime, parse_time
 from core.reading.links import parse_email, parse_uri, parse_url

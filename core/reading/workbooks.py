@@ -1,6 +1,7 @@
 """The sheets of an XLSX, XLS or ODS workbook."""
 
 import json
+import logging
 import subprocess
 import sys
 import zipfile
@@ -14,7 +15,9 @@ from django.conf import settings
 
 from core.reading import limits
 from core.reading.errors import Refused, Warn
-from core.reading.member import ZIP_MAGIC, Member, refusing_damage
+from core.reading.member import ZIP_MAGIC, Member, check_entry, refusing_damage
+
+logger = logging.getLogger(__name__)
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 
@@ -66,12 +69,13 @@ def _unpack(member: Member) -> list[Sheet]:
     command = [sys.executable, "-P", str(_SCRIPT), str(folder), str(settings.MAX_UNPACKED_BYTES)]
     process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     if process.returncode:
-        result = {"error": "size" if b"memory allocation" in process.stderr else "damage"}
-    else:
-        result = json.loads(process.stdout)
+        logger.warning("Unpacking %s failed: %r", member.name, process.stderr[-2000:])
+        out_of_memory = b"memory allocation" in process.stderr
+        raise _refusal(member.name, "size" if out_of_memory else "damage", "")
+    result = json.loads(process.stdout)
     if "error" in result:
         raise _refusal(member.name, result["error"], result.get("detail", ""))
-    return _sheets(member, folder, json.loads(process.stdout)["sheets"])
+    return _sheets(member, folder, result["sheets"])
 
 
 def _sheets(member: Member, folder: Path, listed: list[dict]) -> list[Sheet]:
@@ -88,6 +92,8 @@ def _check_archive(file: Path, name: str) -> None:
     """Read each part to its end, which proves its stated size and its checksum."""
     with refusing_damage(name), zipfile.ZipFile(file) as archive:
         limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()), name)
+        for entry in archive.infolist():
+            check_entry(entry, name)
         if archive.testzip():
             raise _refusal(name, "damage", "")
 

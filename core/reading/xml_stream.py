@@ -143,4 +143,6 @@ def _cause(message: str) -> str:
 
 
 def _malformed(name: str, line: int, column: int, message: str) -> Refused:
+    if message.startswith("Excessive depth"):
+        return limits.nested_too_deeply(name)
     return Refused(f"{name} is not well-formed XML at line {line}, column {column}: {_cause(message)}.")
