@@ -17,8 +17,10 @@ _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
 _HARMLESS = re.compile(
     r"[+-](?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][+-]?\d+)?|\+\d[\d ().-]{5,24}(?:(?:x|ext\.?) ?\d{1,8})?", re.A
 )
-# Every separator that a reader might guess, and starts that it would trim or take for another format.
-_NEEDS_QUOTES = re.compile(r'[",;\t|\r\n]|\A[ \ufeff\[{<]')
+# Every separator that a reader might guess.
+_NEEDS_QUOTES = re.compile(r'[",;\t|\r\n]')
+# Starts that a reader would trim, or take for another format.
+_QUOTED_STARTS = (" ", "\ufeff", "[", "{", "<")
 
 _XLSX_ROWS = 1_048_576
 _XLSX_COLUMNS = 16_384
@@ -61,8 +63,12 @@ class CsvWriter:
             self.writerow(row)
 
     def _field(self, value: Any) -> str:
-        text = escape_formula(cell_text(value).replace("\0", ""))
-        return '"' + text.replace('"', '""') + '"' if self._quote_all or _NEEDS_QUOTES.search(text) else text
+        text = (value if type(value) is str else cell_text(value)).replace("\0", "")
+        quoted = self._quote_all
+        if text and not text[0].isalnum():
+            text = escape_formula(text)
+            quoted = quoted or text.startswith(_QUOTED_STARTS)
+        return '"' + text.replace('"', '""') + '"' if quoted or _NEEDS_QUOTES.search(text) else text
 
 
 @contextmanager

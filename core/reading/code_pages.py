@@ -34,7 +34,7 @@ def _oddities(sample: bytes, page: str) -> int:
     text = f" {sample.decode(page, 'replace')} "
     count = 0
     for match in re.finditer(r"[^\x00-\x7f]", text):
-        before, character, after = text[match.start() - 1 : match.end() + 1]
+        before, character, after = text[match.start() - 1], match[0], text[match.end()]
         if character == "\ufffd":
             count += 1
         elif character.isalpha():

@@ -107,12 +107,14 @@ def _events(
                 raise _malformed(member.name, entry.line, entry.column, entry.message)
             yield from parser.read_events()
     except etree.XMLSyntaxError as error:
-        raise _malformed(member.name, *error.position, error.msg) from None
+        raise _malformed(member.name, error.lineno, error.position[1], error.msg) from None
     try:
         parser.close()
     except etree.XMLSyntaxError as error:
         cause = "it stops in the middle, so it may be cut short"
-        raise _malformed(member.name, *error.position, f"{cause} ({_cause(error.msg)})") from None
+        raise _malformed(
+            member.name, error.lineno, error.position[1], f"{cause} ({_cause(error.msg)})"
+        ) from None
     yield from parser.read_events()
 
 

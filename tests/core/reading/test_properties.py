@@ -1,6 +1,5 @@
 import gzip
 import io
-import os
 import zipfile
 from contextlib import suppress
 from datetime import UTC
@@ -23,7 +22,7 @@ seeded = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("READING_EXAMPLES", 150)),
+    max_examples=150,
     suppress_health_check=list(HealthCheck),
 )
 
