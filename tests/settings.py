@@ -1,8 +1,20 @@
-SECRET_KEY = "tests"
-USE_TZ = True
-MAX_FILE_BYTES = 2**30
-MAX_UNPACKED_BYTES = 4 * 2**30
-MAX_ARCHIVE_MEMBERS = 500
-MAX_NESTING = 64
-MAX_VALUE_BYTES = 10 * 2**20
-MAX_COLUMNS = 1000
+"""Each test process gets a home of its own, and so its own embedded PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_home = tempfile.mkdtemp(prefix="waypost-test-")
+atexit.register(shutil.rmtree, _home, ignore_errors=True)
+for _name in ("DATABASE_URL", "REDIS_URL", "SITE_URL", "EMAIL_URL", "PORT", "DEBUG", "WAYPOST_ALLOW_HOSTS"):
+    os.environ.pop(_name, None)
+os.environ.update(WAYPOST_HOME=_home, TIME_ZONE="America/New_York")
+
+from waypost.settings import *  # noqa: E402, F403
+from waypost.settings import DATABASES  # noqa: E402
+
+DATABASES["default"]["TEST"] = {"TEMPLATE": "waypost"}
+DATABASES["default"]["OPTIONS"] = {"options": "-c synchronous_commit=off"}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+AXES_ENABLED = False

@@ -53,9 +53,7 @@ class CsvWriter:
         self._stream, self._line_end, self._quote_all = stream, line_end, quote_all
 
     def writerow(self, row: Iterable[Any]) -> None:
-        line = ",".join(
-            ["" if value is None and not self._quote_all else self._field(value) for value in row]
-        )
+        line = ",".join(["" if value is None and not self._quote_all else self._field(value) for value in row])
         self._stream.write(((line or '""') + self._line_end).encode("utf-8", "replace"))
 
     def writerows(self, rows: Iterable[Iterable[Any]]) -> None:
@@ -132,10 +130,7 @@ class XlsxWriter:
         self._row += 1
 
     def _write_text(self, column: int, text: str, style: Any) -> None:
-        if (
-            len(text) > _XLSX_CELL_LENGTH // 2
-            and len(text.encode("utf-16-le", "replace")) > 2 * _XLSX_CELL_LENGTH
-        ):
+        if len(text) > _XLSX_CELL_LENGTH // 2 and len(text.encode("utf-16-le", "replace")) > 2 * _XLSX_CELL_LENGTH:
             raise Refused(
                 f"Row {self._row + 1}, column {column + 1} is longer than the {_XLSX_CELL_LENGTH:,} "
                 "characters that a spreadsheet cell holds. Use CSV for this data."

@@ -99,12 +99,7 @@ def read_clock(text: str) -> ClockTime:
     if (hour, minute, second) == (24, 0, 0):
         hour = 0
     # Five figures in a row are a ZIP code or a date's serial number.
-    if (
-        hour > 23
-        or minute > 59
-        or second > 59
-        or (match["second"] and not match["mark"] and len(match["hour"]) < 2)
-    ):
+    if hour > 23 or minute > 59 or second > 59 or (match["second"] and not match["mark"] and len(match["hour"]) < 2):
         raise Unreadable("is not a time of day")
     offset = _offset(match)
     is_24_hour = len(match["hour"]) == 2 and (

@@ -50,8 +50,7 @@ _YEAR = r"'?(?P<year>\d{4}|\d\d)"
 _FORMS = [
     re.compile(form)
     for form in (
-        r"(?P<year>\d{4})(?P<mark>[-/. ]) ?(?P<month>\d\d?)(?P=mark) ?(?P<day>\d\d?)(?:z|[+-]\d\d:\d\d)?"
-        + _REST,
+        r"(?P<year>\d{4})(?P<mark>[-/. ]) ?(?P<month>\d\d?)(?P=mark) ?(?P<day>\d\d?)(?:z|[+-]\d\d:\d\d)?" + _REST,
         r"(?P<first>\d\d?)(?P<mark>[-/. ]) ?(?P<second>\d\d?)(?P=mark) ?" + _YEAR + _REST,
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:\.0|[t ]?(?P<time>\d{4}.*|\d\d?:.+))?",
         rf"{_DAY}\.?[-/ ]?(?:of |de )?{_MONTH},?[-/ ]?(?:de )?{_YEAR}{_REST}",

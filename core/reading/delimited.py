@@ -61,9 +61,7 @@ class DelimitedText:
                 source.row += 1
 
     def _reader(self, lines: Iterator[str], strict: bool) -> Iterator[list[str]]:
-        return csv.reader(
-            lines, delimiter=self.separator, skipinitialspace=self.separator != " ", strict=strict
-        )
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ", strict=strict)
 
     def _read_loosely(self, source: "_Lines", lines: Iterator[str], width: int, warn: Warn) -> list[str]:
         """Read a record whose quotes break the rules, as a spreadsheet would."""
@@ -71,8 +69,7 @@ class DelimitedText:
         cells = next(self._reader(chain(list(source.record), lines), strict=False))
         if source.ended:
             raise Refused(
-                f"Row {source.row} of {name} opens a quotation mark that is never closed. "
-                "The file may be cut short."
+                f"Row {source.row} of {name} opens a quotation mark that is never closed. The file may be cut short."
             )
         text = "".join(source.record)
         tidied = re.sub(_SPACE_AFTER_QUOTE.format(re.escape(self.separator)), '"', text)
@@ -88,9 +85,7 @@ class DelimitedText:
             if len(kept := self._split_keeping_quotes(text)) == width:
                 cells, message = kept, "A quotation mark inside a cell is not doubled; it was kept as text."
             elif len(source.record) > 1:
-                message = (
-                    "A misplaced quotation mark made several lines one row. Check that they belong together."
-                )
+                message = "A misplaced quotation mark made several lines one row. Check that they belong together."
             warn(message, file=name, row=source.row, value=text[:500].strip())
         return cells
 
@@ -101,8 +96,7 @@ class DelimitedText:
         mark = re.escape(self.separator)
         cell = re.compile(rf' *+(?:"(.*?)" *+{mark}|([^{mark}]*+){mark})', re.S)
         return [
-            quoted.replace('""', '"') or bare
-            for quoted, bare in cell.findall(text.rstrip("\r\n") + self.separator)
+            quoted.replace('""', '"') or bare for quoted, bare in cell.findall(text.rstrip("\r\n") + self.separator)
         ]
 
     def _holds_whole_rows(self, lines: list[str], width: int) -> bool:
@@ -127,9 +121,7 @@ class _Lines:
             self.length += len(line)
             if self.length > longest:
                 where = f"Row {self.row} of {self._name}"
-                raise limits.record_too_long(
-                    f"{where}, which may lack a closing quote," if self.record else where
-                )
+                raise limits.record_too_long(f"{where}, which may lack a closing quote," if self.record else where)
             if "\0" in line:
                 line = line.replace("\0", "")
             remember(line)

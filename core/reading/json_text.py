@@ -78,9 +78,7 @@ class JsonText:
                 if (is_open or error.pos > len(self._text) - _EDGE) and self._read_more():
                     continue
                 self._at = error.pos
-                cause = next(
-                    (text for start, text in _CAUSES.items() if error.msg.startswith(start)), error.msg
-                )
+                cause = next((text for start, text in _CAUSES.items() if error.msg.startswith(start)), error.msg)
                 raise self.malformed(CUT_SHORT if is_open else cause) from None
             if end < len(self._text) - _EDGE or not self._read_more():
                 break

@@ -31,9 +31,7 @@ def check_file_size(size: int, name: str) -> None:
 
 def check_unpacked_size(size: int, name: str) -> None:
     if size > settings.MAX_UNPACKED_BYTES:
-        raise Refused(
-            f"{name} unpacks to more than the limit of {describe_size(settings.MAX_UNPACKED_BYTES)}."
-        )
+        raise Refused(f"{name} unpacks to more than the limit of {describe_size(settings.MAX_UNPACKED_BYTES)}.")
 
 
 def check_member_count(count: int, name: str) -> None:

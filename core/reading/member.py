@@ -27,9 +27,7 @@ _DAMAGE = (struct.error, zipfile.BadZipFile, zlib.error, OSError, ValueError, Ru
 
 # Lines that come along when JSON is copied from a script or a README.
 JSON_PREAMBLE = re.compile(r"(?:[\s\ufeff]++|(?://|```)[^\r\n]*+)*+")
-_JSON = re.compile(
-    r"""\{\s*(?:["'}]|//|\w+\s*:|\Z)|\[\s*(?:[\[{"\]]|//|\Z|(?:-?[\d.]+|true|false|null)\s*[,\]])"""
-)
+_JSON = re.compile(r"""\{\s*(?:["'}]|//|\w+\s*:|\Z)|\[\s*(?:[\[{"\]]|//|\Z|(?:-?[\d.]+|true|false|null)\s*[,\]])""")
 _XML = re.compile(r"<(?:[?!]|[^\W\d][\w:.-]*(?:\s+[\w:.-]+\s*=|\s*/?>))")
 _HTML = re.compile(
     r"(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype\s+html|html|head|body|div|table)\b", re.I | re.S

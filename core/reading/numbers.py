@@ -27,9 +27,7 @@ _LARGEST_EXPONENT = 100
 def read_number(text: str) -> dict[str, Decimal]:
     """The number's value for each decimal mark with which it makes sense."""
     match = _NUMBER.fullmatch(text)
-    signs = (
-        [match[part] for part in ("bracket", "before", "between", "after") if match[part]] if match else []
-    )
+    signs = [match[part] for part in ("bracket", "before", "between", "after") if match[part]] if match else []
     if not match or len(signs) > 1:
         raise Unreadable("is not a number")
     sign = "-" if signs and signs != ["+"] else ""
@@ -37,9 +35,7 @@ def read_number(text: str) -> dict[str, Decimal]:
     for mark, form in _BY_DECIMAL_MARK.items():
         if (parts := form.fullmatch(match["figures"])) and not (match["exponent"] and parts["group"]):
             whole = re.sub(r"\D", "", parts[1]) or "0"
-            readings[mark] = in_range(
-                Decimal(f"{sign}{whole}.{parts['decimals'] or ''}{match['exponent'] or ''}")
-            )
+            readings[mark] = in_range(Decimal(f"{sign}{whole}.{parts['decimals'] or ''}{match['exponent'] or ''}"))
     if not readings:
         raise Unreadable("is not a number")
     return readings

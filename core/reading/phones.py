@@ -64,9 +64,7 @@ def parse_phone(value: Any, country: str = "US") -> Phone:
     if match := _EXTENSION.search(text, 3):
         text, extension = text[: match.start()] + text[match.end() :], match[2]
     if not _digits(text, country):
-        raise Unreadable(
-            "is text, not a phone number" if re.search(r"[^\W\d]{3}", text) else "is not a phone number"
-        )
+        raise Unreadable("is text, not a phone number" if re.search(r"[^\W\d]{3}", text) else "is not a phone number")
     return Phone(text, extension)
 
 
@@ -80,24 +78,18 @@ def _digits(number: str, country: str) -> str:
         return ""
     elif vanity := _VANITY.fullmatch(bare) or _VANITY.fullmatch(unlabelled):
         # "123 Main" and "24 hours" are not numbers; 555-HELP is.
-        if not (vanity[2].isupper() or vanity[1][-1] in "-.") or (
-            len(vanity[1]) < 6 and vanity[1][-1] == " "
-        ):
+        if not (vanity[2].isupper() or vanity[1][-1] in "-.") or (len(vanity[1]) < 6 and vanity[1][-1] == " "):
             return ""
         keys = phonenumbers.convert_alpha_characters_in_number(vanity[1] + vanity[2])
         digits = re.sub(r"[^\d+]", "", keys)
         if len(digits) < 7:
             return ""
-        if digits.startswith("+1") or (
-            digits[0] != "+" and phonenumbers.is_nanpa_country(country.upper() or "US")
-        ):
+        if digits.startswith("+1") or (digits[0] != "+" and phonenumbers.is_nanpa_country(country.upper() or "US")):
             # Letters past the tenth key only finish the word.
             digits = re.sub(r"\A(\+?1?+\d{10})\d+", r"\1", digits)
     else:
         return ""
-    return (
-        digits if 3 <= len(digits.lstrip("+*#")) <= 17 and (digits.strip("0+*#") or digits == "000") else ""
-    )
+    return digits if 3 <= len(digits.lstrip("+*#")) <= 17 and (digits.strip("0+*#") or digits == "000") else ""
 
 
 def _is_whole(figures: str, number: str) -> bool:

@@ -30,9 +30,7 @@ _DOS_SPELLINGS = _dos_spellings()
 # "+é" or "-«" alone can be meant; the damage shows by touching a word.
 _DOS_DAMAGE = re.compile(
     "|".join(
-        rf"(?<=\w){re.escape(spelling)}|{re.escape(spelling)}(?=[a-z])"
-        if spelling[0] in "+-"
-        else re.escape(spelling)
+        rf"(?<=\w){re.escape(spelling)}|{re.escape(spelling)}(?=[a-z])" if spelling[0] in "+-" else re.escape(spelling)
         for spelling in _DOS_SPELLINGS
     )
 )

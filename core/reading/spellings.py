@@ -46,9 +46,7 @@ class _Habit:
         return next(iter(self.shown)) if len(self.shown) == 1 else ""
 
     def doubt(self, readings: str, remedy: str) -> Unreadable:
-        cause = (
-            "its column has both" if self.shown else "neither its column nor the site's country says which"
-        )
+        cause = "its column has both" if self.shown else "neither its column nor the site's country says which"
         return Unreadable(f"could have {readings}, and {cause}; {remedy}")
 
 
@@ -70,9 +68,7 @@ class Spellings:
 
     def datetime(self, value: Any, column: Hashable) -> dt.datetime:
         written = _written(value)
-        moment = dt.datetime.combine(
-            self._day(written, column), written.clock, written.clock.tzinfo or self.zone
-        )
+        moment = dt.datetime.combine(self._day(written, column), written.clock, written.clock.tzinfo or self.zone)
         try:
             moment += dt.timedelta(days=written.ends_day)
             moment.astimezone(dt.UTC)
@@ -122,9 +118,7 @@ class Spellings:
 
     def _choose_order(self, written: WrittenDate, habit: _Habit) -> str:
         # Dots are the mark of day-first countries, so they cast doubt on a month-first one.
-        if order := habit.choose(
-            "" if written.dotted and self._usual_order == "month" else self._usual_order
-        ):
+        if order := habit.choose("" if written.dotted and self._usual_order == "month" else self._usual_order):
             return order
         raise habit.doubt("the day or the month first", "write it as year-month-day")
 

@@ -43,9 +43,7 @@ class Sheet:
                         limits.check_value(cell, f"Row {number} of {member.name}")
                 if progress:
                     position += len(line)
-                    member.bytes_read = max(
-                        member.bytes_read, member.size * position // self.bytes_in_workbook
-                    )
+                    member.bytes_read = max(member.bytes_read, member.size * position // self.bytes_in_workbook)
                 yield number, cells
 
 
@@ -79,9 +77,7 @@ def _unpack(member: Member) -> list[Sheet]:
 
 
 def _sheets(member: Member, folder: Path, listed: list[dict]) -> list[Sheet]:
-    sheets = [
-        Sheet(proxy(member), about["name"], about["hidden"], folder / about["file"]) for about in listed
-    ]
+    sheets = [Sheet(proxy(member), about["name"], about["hidden"], folder / about["file"]) for about in listed]
     sizes = [sheet.file.stat().st_size for sheet in sheets]
     for index, sheet in enumerate(sheets):
         sheet.bytes_before, sheet.bytes_in_workbook = sum(sizes[:index]), sum(sizes)

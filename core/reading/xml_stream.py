@@ -112,9 +112,7 @@ def _events(
         parser.close()
     except etree.XMLSyntaxError as error:
         cause = "it stops in the middle, so it may be cut short"
-        raise _malformed(
-            member.name, error.lineno, error.position[1], f"{cause} ({_cause(error.msg)})"
-        ) from None
+        raise _malformed(member.name, error.lineno, error.position[1], f"{cause} ({_cause(error.msg)})") from None
     yield from parser.read_events()
 
 
@@ -134,9 +132,7 @@ def _without_prolog(start: str, name: str) -> str:
     if start[end : end + 9].upper() == "<!DOCTYPE":
         raise Refused(f"{name} has a DOCTYPE that defines entities or other markup, which is not accepted.")
     if not re.match(r"<[^!?]", start[end : end + 2]):
-        raise _malformed(
-            name, start.count("\n", 0, end) + 1, end - start.rfind("\n", 0, end), "no element starts here"
-        )
+        raise _malformed(name, start.count("\n", 0, end) + 1, end - start.rfind("\n", 0, end), "no element starts here")
     return re.sub(r"[^\r\n]", " ", start[:end]) + start[end:]
 
 

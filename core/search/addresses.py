@@ -25,9 +25,7 @@ _UNIT_WORD = r"(?:suite|ste|unit|apt|apartment|room|rm|flat|floor|bldg|building)
 _UNIT_NUMBER = r"(?:[\w-]*\d[\w-]*|[a-z])\b"
 _UNIT = re.compile(rf"(?:{_UNIT_WORD} ?#?|#) ?{_UNIT_NUMBER}|\w+ (?:floor|fl\.?$)", re.IGNORECASE)
 _BOX = re.compile(r"(?:p\.? ?o\.? ?|post office )?box #?\w+", re.IGNORECASE)
-_TOWN_PREFIX = re.compile(
-    r"(?:^(?:north|south|east|west|new)|\b(?:port|fort|ft|mount|mt)\.?)$", re.IGNORECASE
-)
+_TOWN_PREFIX = re.compile(r"(?:^(?:north|south|east|west|new)|\b(?:port|fort|ft|mount|mt)\.?)$", re.IGNORECASE)
 _DIRECTIONS_TO_A_DOOR = re.compile(
     r"\b(?:entrance|door|rear|basement|upstairs|downstairs|lobby|level|behind|opposite|near|inside|lot|annex)\b",
     re.IGNORECASE,
@@ -52,9 +50,7 @@ def split_address(text: str) -> dict[str, str]:
         address["state_province"] = _take_region(parts, kind)
     elif len(parts) > 2 and re.search(r"shire$|^(?:county|greater) ", parts[-1], re.IGNORECASE):
         address["state_province"] = parts.pop()
-    address["city"] = _take_postal_town(parts, address["postal_code"]) or _take_city(
-        parts, any(address.values())
-    )
+    address["city"] = _take_postal_town(parts, address["postal_code"]) or _take_city(parts, any(address.values()))
     address["address_1"], address["address_2"] = _street_lines(parts)
     return address
 
@@ -71,9 +67,7 @@ def address_key(
 
     The country is left out, since one file gives it and the next does not.
     """
-    street = _BOX.sub(
-        lambda box: f"box {box[0].split()[-1].lstrip('#')}", f"{address_1 or ''} {address_2 or ''}"
-    )
+    street = _BOX.sub(lambda box: f"box {box[0].split()[-1].lstrip('#')}", f"{address_1 or ''} {address_2 or ''}")
     street = " ".join(short_words(street.replace("#", " unit ").replace("&", " and ")))
     street = re.sub(r"\b([ns]) ([ew])\b", r"\1\2", street.replace("unit unit", "unit"))
     postcode = "".join(plain_words(postal_code or ""))
@@ -190,9 +184,7 @@ def _take_city(parts: list[str], expected: bool) -> str:
         return ""
     # With no comma before it, the town is what follows the end of the street.
     last = parts[-1]
-    ends = [match.end() for pattern in (_UNIT, _BOX) for match in pattern.finditer(last)] or _street_ends(
-        last
-    )
+    ends = [match.end() for pattern in (_UNIT, _BOX) for match in pattern.finditer(last)] or _street_ends(last)
     town = last[max(ends) :].strip(" .") if ends else ""
     if not town or not _may_be_town(town) or town.lower() in DIRECTIONS:
         return ""

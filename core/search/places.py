@@ -218,9 +218,7 @@ def _towns() -> dict[str, tuple[_Town, ...]]:
                 size, has_streets = (1, counties[row["county"]]), row["zip_code_type"] == "STANDARD"
                 for standing, spellings in enumerate(names):
                     for name in spellings:
-                        mentions[_town_key(name)].append(
-                            _Town(*point, name, state, standing, size, has_streets)
-                        )
+                        mentions[_town_key(name)].append(_Town(*point, name, state, standing, size, has_streets))
         for key, found in mentions.items():
             towns[key] = (*towns.get(key, ()), _central(found))
     return towns

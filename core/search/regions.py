@@ -12,11 +12,7 @@ def plain_words(text: str) -> list[str]:
 
 def _codes_by_spelling(table: str) -> dict[str, str]:
     entries = (entry.split(maxsplit=1) for entry in table.split(","))
-    return {
-        "".join(plain_words(spelling)): code
-        for code, names in entries
-        for spelling in (code, *names.split("/"))
-    }
+    return {"".join(plain_words(spelling)): code for code, names in entries for spelling in (code, *names.split("/"))}
 
 
 _STATES = _codes_by_spelling(

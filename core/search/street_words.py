@@ -14,9 +14,7 @@ STREET_TYPES = _short_forms(
     ter terrace terr, cir circle, hwy highway, pkwy parkway pky, sq square, trl trail, plz plaza, aly alley,
     expy expressway, fwy freeway, tpke turnpike, cswy causeway, cres crescent, pike, broadway"""
 )
-DIRECTIONS = _short_forms(
-    "n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest"
-)
+DIRECTIONS = _short_forms("n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest")
 _SHORT_FORMS = STREET_TYPES | DIRECTIONS
 _SHORT_FORMS |= _short_forms(
     """st saint, mt mount, ft fort, rte route rt, fl floor flr, bldg building, ctr center centre, jr junior,

@@ -66,11 +66,7 @@ def pattern_in_words(period: Period) -> str:
     days = weekdays_in_words(rule.byday, short=True) or month_days_in_words(rule.bymonthday)
     if rule.interval == 1 and rule.freq == "WEEKLY":
         return _("Every day") if write_byday(rule.byday) == EVERY_DAY else days
-    if (
-        rule.interval == 1
-        and rule.freq == "MONTHLY"
-        and (not rule.byday or rule.byday[-1][0] or rule.byday[0][0])
-    ):
+    if rule.interval == 1 and rule.freq == "MONTHLY" and (not rule.byday or rule.byday[-1][0] or rule.byday[0][0]):
         text = _("%(days)s of the month") % {"days": days}
         return text[0].upper() + text[1:]
     if rule.interval == 1 and rule.freq == "MONTHLY":

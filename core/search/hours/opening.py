@@ -32,9 +32,7 @@ class OpeningState:
         return self.status == "open"
 
 
-def opening_state(
-    periods: Iterable[Period], closures: Iterable[Closure], zone: tzinfo, at: datetime
-) -> OpeningState:
+def opening_state(periods: Iterable[Period], closures: Iterable[Closure], zone: tzinfo, at: datetime) -> OpeningState:
     """The state at a moment. Hours that are missing, incomplete or all in the past are unknown."""
     if not 1 < at.year < 9997:
         return OpeningState("unknown")

@@ -72,9 +72,7 @@ def weekdays_in_words(byday: ByDay, short: bool = False) -> str:
         parts += [f"{words[0]}–{words[-1]}"] if len(run) > 2 else words
     for weekday in sorted({weekday for _nth, weekday in byday} - every):
         nths = _from_first_to_last(nth for nth, day in byday if day == weekday)
-        parts.append(
-            _("%(nth)s %(weekday)s") % {"nth": listed(map(ordinal, nths)), "weekday": names[weekday]}
-        )
+        parts.append(_("%(nth)s %(weekday)s") % {"nth": listed(map(ordinal, nths)), "weekday": names[weekday]})
     return ", ".join(parts) if short else listed(parts)
 
 

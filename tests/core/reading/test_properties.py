@@ -57,11 +57,7 @@ def damaged(draw):
 
 
 @seeded
-@given(
-    st.binary()
-    | damaged()
-    | made_of(*',;"\n\r\t\0 a[]{}:<>').map(lambda text: text.encode("utf-8", "replace"))
-)
+@given(st.binary() | damaged() | made_of(*',;"\n\r\t\0 a[]{}:<>').map(lambda text: text.encode("utf-8", "replace")))
 def test_any_bytes_give_rows_or_a_refusal(tmp_path, data):
     (tmp_path / "file").write_bytes(data)
     with suppress(Refused), open_bundle(tmp_path / "file") as bundle:
@@ -75,9 +71,7 @@ def test_any_bytes_give_rows_or_a_refusal(tmp_path, data):
                 assert all(len(cells) >= len(table.columns) for _, cells in table.rows())
 
 
-CELLS = made_of(*"'=+-@,;|\"\t\r\n 1a").map(
-    lambda text: text.replace("\0", "").encode("utf-8", "replace").decode()
-)
+CELLS = made_of(*"'=+-@,;|\"\t\r\n 1a").map(lambda text: text.replace("\0", "").encode("utf-8", "replace").decode())
 
 
 @seeded

@@ -86,9 +86,7 @@ def test_nothing_is_invented(text, cause):
         spellings().datetime(text, "c")
 
 
-@pytest.mark.parametrize(
-    ("country", "month", "number"), [("US", 3, "1234"), ("GB", 4, "1234"), ("DE", 4, "1.234")]
-)
+@pytest.mark.parametrize(("country", "month", "number"), [("US", 3, "1234"), ("GB", 4, "1234"), ("DE", 4, "1.234")])
 def test_country_settles_what_the_column_does_not(country, month, number):
     reader = spellings(country)
     assert reader.date("03/04/2024", "c").month == month

@@ -92,10 +92,7 @@ def test_xml_records_are_found_anywhere_and_then_freed(member_of, warn):
         + "</list><ITEM><n>c</n></ITEM><note>hi</note></Feed>"
     )
     assert root_name(member) == "feed"
-    seen = [
-        (local_name(item), item[0].text, item.getparent().index(item))
-        for item in read_xml(member, ["item"], warn)
-    ]
+    seen = [(local_name(item), item[0].text, item.getparent().index(item)) for item in read_xml(member, ["item"], warn)]
     assert [text for _, text, _ in seen] == ["ab"] * 9000 + ["c"]
     assert max(position for *_, position in seen) == 1
     assert [(warning["field"], warning["value"]) for warning in warn] == [("note", "hi")]

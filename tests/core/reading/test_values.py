@@ -31,9 +31,7 @@ def cases(function, table):
                 "to-áthe": "to the",
             },
         ),
-        *cases(
-            v.repair_text, {text: text for text in ["sous-équipé", "nicht-öffentlich", "la sub-área está"]}
-        ),
+        *cases(v.repair_text, {text: text for text in ["sous-équipé", "nicht-öffentlich", "la sub-área está"]}),
         *cases(v.parse_bool, {"TRUE": True, "Yes.": True, 1: True, "n": False, "0": False}),
         *cases(
             v.split_list,
@@ -166,9 +164,7 @@ def test_value_is_read(function, written, expected):
         ),
         *cases(
             v.parse_time,
-            dict.fromkeys(
-                ["25:00", "9:75", "By appointment", "9.5", "45321", "", "2024-03-04"], "not a time"
-            ),
+            dict.fromkeys(["25:00", "9:75", "By appointment", "9.5", "45321", "", "2024-03-04"], "not a time"),
         ),
         *cases(
             v.parse_time,

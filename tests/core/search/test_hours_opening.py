@@ -97,9 +97,7 @@ def test_reads_and_writes_hsds():
         "id": "x",
     }
     period = Period.from_hsds(row)
-    assert period == Period(
-        byday="MO,2TU", opens_at=time(9), closes_at=time(), until=date(2026, 5, 1), timezone=-5
-    )
+    assert period == Period(byday="MO,2TU", opens_at=time(9), closes_at=time(), until=date(2026, 5, 1), timezone=-5)
     assert Period.from_hsds(period.as_hsds()) == period
     assert Period.from_hsds({}) == Period()
     assert Closure.from_hsds({"start_date": "0001-12-25", "closed": "True"}).covers(date(2026, 12, 25))

@@ -31,10 +31,7 @@ def brief(periods):
     ("text", "fields"),
     [
         *((text, {"byday": WEEK}) for text in ("Mon–Fri", "M-F", "weekdays", "MTWTF", "lunes a viernes")),
-        *(
-            (text, {"byday": "TU,TH"})
-            for text in ("Tue, Thur", "T/Th", "TTh", "TU,TH", "Tues. and Thursdays")
-        ),
+        *((text, {"byday": "TU,TH"}) for text in ("Tue, Thur", "T/Th", "TTh", "TU,TH", "Tues. and Thursdays")),
         *((text, {"byday": ALL}) for text in ("daily", "every day", "7 days a week", "Sun through Sat")),
         ("Fri-Mon", {"byday": "MO,FR,SA,SU"}),
         ("2nd & 4th Tue", {"freq": "MONTHLY", "byday": "2TU,4TU"}),

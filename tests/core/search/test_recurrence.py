@@ -143,9 +143,7 @@ def rules_that_occur(draw):
         ]
     else:
         choices += [{"BYHOUR": some(range(24)), "BYMINUTE": some([0, 30])}]
-    parts = {
-        name: ",".join(map(str, draw(values))) for name, values in draw(st.sampled_from(choices)).items()
-    }
+    parts = {name: ",".join(map(str, draw(values))) for name, values in draw(st.sampled_from(choices)).items()}
     intervals = [1, 7, 77] if freq == "MINUTELY" else [1, 5] if freq in ("HOURLY", "MONTHLY") else [1, 2, 3]
     parts |= {"INTERVAL": draw(st.sampled_from(intervals)), "WKST": draw(st.sampled_from(WEEKDAYS))}
     return ";".join(f"{name}={value}" for name, value in {"FREQ": freq, **parts}.items())

@@ -1,0 +1,215 @@
+"""Settings, read from the environment. docs/settings.md lists the variables."""
+
+from datetime import timedelta
+from typing import Any
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+import django_stubs_ext
+import environ
+from django.core.exceptions import ImproperlyConfigured
+from tzlocal import get_localzone_name
+
+from waypost.home import find_home, kept_secret_key, private_folder
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+
+def _count(name: str, default: int) -> int:
+    text = env.str(name, "") or str(default)
+    if not text.isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number, not {text!r}.")
+    return int(text)
+
+
+def _time_zone() -> str:
+    try:
+        return ZoneInfo(env.str("TIME_ZONE", "") or get_localzone_name() or "UTC").key
+    except (LookupError, ValueError, OSError):
+        if env.str("TIME_ZONE", ""):
+            raise ImproperlyConfigured("TIME_ZONE must be a zone's name, such as America/Chicago.") from None
+        return "UTC"
+
+
+# The site
+
+WAYPOST_HOME = find_home()
+DEBUG = env.bool("DEBUG", False)
+SECRET_KEY = env.str("SECRET_KEY", "") or kept_secret_key(WAYPOST_HOME)
+SITE_URL = (env.str("SITE_URL", "") or f"http://127.0.0.1:{_count('PORT', 8000)}").rstrip("/")
+_site = urlsplit(SITE_URL)
+if _site.scheme not in ("http", "https") or not _site.hostname:
+    raise ImproperlyConfigured("SITE_URL must be a full address, such as https://help.example.org.")
+ALLOWED_HOSTS = [*env.list("ALLOWED_HOSTS", default=[]), _site.hostname, "localhost", "127.0.0.1", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+LANGUAGE_CODE = "en"
+TIME_ZONE = _time_zone()
+ROOT_URLCONF = "waypost.urls"
+WSGI_APPLICATION = "waypost.wsgi.application"
+
+INSTALLED_APPS = [
+    "waypost",
+    "directory",
+    "core",
+    "unfold.apps.BasicAppConfig",
+    "unfold.contrib.filters",
+    "unfold.contrib.forms",
+    "core.apps.AdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "axes",
+    "corsheaders",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+
+# Database
+
+EMBEDDED_DATABASE = not env.str("DATABASE_URL", "")
+_database: dict[str, Any] = (
+    {"ENGINE": "waypost.embedded", "NAME": "waypost", "USER": "postgres", "PORT": 5432}
+    if EMBEDDED_DATABASE
+    else env.db_url("DATABASE_URL")
+)
+if not EMBEDDED_DATABASE and "postgresql" not in _database.get("ENGINE", ""):
+    raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database: postgres://user:password@host/name.")
+DATABASES = {"default": {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True, **_database}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Files. Uploads and exports have no public address: views hand them out.
+
+MEDIA_ROOT = private_folder(WAYPOST_HOME / "files")
+STATIC_URL = "/static/"
+# Served from the packages themselves, so that an install needs no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 3600
+# One admin page edits a listing with all of its parts.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
+# Limits on what is imported
+
+MAX_FILE_BYTES = _count("WAYPOST_MAX_FILE_BYTES", 2**30)
+MAX_UNPACKED_BYTES = _count("WAYPOST_MAX_UNPACKED_BYTES", 4 * 2**30)
+MAX_ARCHIVE_MEMBERS = _count("WAYPOST_MAX_ARCHIVE_MEMBERS", 500)
+MAX_NESTING = _count("WAYPOST_MAX_NESTING", 64)
+MAX_VALUE_BYTES = _count("WAYPOST_MAX_VALUE_BYTES", 10 * 2**20)
+MAX_COLUMNS = _count("WAYPOST_MAX_COLUMNS", 1000)
+FETCH_ALLOW_HOSTS = env.list("WAYPOST_ALLOW_HOSTS", default=[])
+
+# Jobs. The job's row is the truth, so Celery keeps no results and a lost message costs only time.
+
+if env.str("REDIS_URL", ""):
+    CELERY_BROKER_URL = env.str("REDIS_URL")
+    CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
+        "socket_connect_timeout": 2,
+        "socket_timeout": 5,
+        "max_retries": 0,
+    }
+else:
+    CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_TRANSPORT = "waypost.embedded.broker:Transport"
+    _messages = str(private_folder(WAYPOST_HOME / "broker"))
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": _messages,
+        "data_folder_out": _messages,
+        "control_folder": _messages,
+        "polling_interval": 0.3,
+    }
+    CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE_FILENAME = str(WAYPOST_HOME / "schedule")
+CELERY_BEAT_SCHEDULE = {
+    "recover jobs": {"task": "core.tasks.recover_jobs", "schedule": 10, "options": {"expires": 10}},
+    "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
+}
+
+# Signing in
+
+AUTH_USER_MODEL = "core.User"
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+]
+AXES_FAILURE_LIMIT = 10
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = True
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
+
+# Mail
+
+if env.str("EMAIL_URL", ""):
+    globals().update(env.email_url("EMAIL_URL"))
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = private_folder(WAYPOST_HOME / "mail")
+DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", f"waypost@{_site.hostname}")
+
+# APIs
+
+CORS_ALLOW_ALL_ORIGINS = True
+CORS_URLS_REGEX = r"^/(api/|downloads/|data\.json)"
+# The HSDS API also takes its queries as POST.
+CORS_ALLOW_METHODS = ["GET", "HEAD", "OPTIONS", "POST"]
+
+# Admin
+
+UNFOLD = {
+    "SITE_TITLE": "core.admin.navigation.site_name",
+    "SITE_HEADER": "core.admin.navigation.site_name",
+    "SITE_SYMBOL": "signpost",
+    "SIDEBAR": {"navigation": "core.admin.navigation.sidebar"},
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": env.str("LOG_LEVEL", "WARNING").upper()},
+    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
+}
