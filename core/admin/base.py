@@ -1,0 +1,50 @@
+"""What every admin form of listings starts from."""
+
+from typing import Any
+
+from django import forms
+from django.db import models
+from django.http import HttpRequest
+from unfold import admin as unfold
+
+from core.fields import EmailAddressField, UriField, WebAddressField
+from core.reading.errors import Unreadable
+from core.reading.values import parse_email, parse_uri, parse_url
+
+PARSERS = {WebAddressField: parse_url, UriField: parse_uri, EmailAddressField: parse_email}
+
+
+class TypedText(forms.CharField):
+    """Text in the form that an import would give it, so that saving an untouched form changes nothing."""
+
+    def __init__(self, *, parse: Any = None, **options: Any) -> None:
+        super().__init__(**options)
+        self._parse = parse
+
+    def to_python(self, value: Any) -> Any:
+        text = super().to_python(value)
+        if not text:
+            return text
+        try:
+            return self._parse(text) if self._parse else text.replace("\r\n", "\n")
+        except Unreadable as error:
+            raise forms.ValidationError(f"“{text}” {error}.") from None
+
+
+class TypedTextMixin:
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if isinstance(db_field, models.CharField | models.TextField) and not db_field.choices:
+            kwargs = {"form_class": TypedText, "parse": PARSERS.get(type(db_field)), **kwargs}
+        return super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+
+
+class RecordAdmin(TypedTextMixin, unfold.ModelAdmin):
+    warn_unsaved_form = True
+
+
+class StackedInline(TypedTextMixin, unfold.StackedInline):
+    extra = 0
+
+
+class TabularInline(TypedTextMixin, unfold.TabularInline):
+    extra = 0

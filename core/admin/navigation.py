@@ -1,0 +1,53 @@
+"""The admin's sidebar. Each app adds its own section."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Model
+from django.http import HttpRequest
+from django.urls import reverse
+
+from core.site.models import SiteSettings
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    # A Material Symbols name.
+    icon: str
+    url_name: str
+    permission: str = ""
+
+    @classmethod
+    def for_model(cls, model: type[Model], icon: str, title: str = "") -> "Item":
+        meta = model._meta
+        return cls(
+            title or str(meta.verbose_name_plural).capitalize(),
+            icon,
+            f"admin:{meta.app_label}_{meta.model_name}_changelist",
+            f"{meta.app_label}.view_{meta.model_name}",
+        )
+
+
+_sections: dict[tuple[int, str], list[Item]] = {}
+
+
+def add_to_sidebar(title: str, *items: Item, order: int) -> None:
+    _sections.setdefault((order, title), []).extend(items)
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    sections: list[dict[str, Any]] = []
+    for (_, title), items in sorted(_sections.items()):
+        allowed = [
+            {"title": item.title, "icon": item.icon, "link": reverse(item.url_name)}
+            for item in items
+            if not item.permission or request.user.has_perm(item.permission)
+        ]
+        if allowed:
+            sections.append({"title": title, "separator": bool(sections), "items": allowed})
+    return sections
+
+
+def site_name(request: HttpRequest) -> str:
+    return SiteSettings.current().name

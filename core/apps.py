@@ -1,0 +1,19 @@
+from django.apps import AppConfig
+from django.contrib.admin import apps as admin_apps
+from django.db.models.signals import post_migrate
+
+
+class CoreConfig(AppConfig):
+    name = "core"
+    verbose_name = "Site"
+    default = True
+
+    def ready(self) -> None:
+        from core.curation.triggers import install_triggers
+
+        post_migrate.connect(install_triggers, sender=self)
+
+
+class AdminConfig(admin_apps.AdminConfig):
+    default = False
+    default_site = "core.site.admin_site.AdminSite"

@@ -1,0 +1,50 @@
+"""The one way to write listings: tables, history and the published view change together."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import transaction
+
+from core.publishing.refresh import publish_pending
+from core.sql import execute, fetch_value, to_json
+
+
+@contextmanager
+def changing(*, user: Any = None, reason: str, job: Any = None) -> Iterator[None]:
+    """Run a block as one transaction and one change set, and publish what it changed.
+
+    A write outside such a block still leaves history, and is published by the next block or by a worker.
+    """
+    signed_in = user is not None and user.is_authenticated
+    context = {
+        "user": user.pk if signed_in else None,
+        "user_name": str(user) if signed_in else "",
+        "reason": reason,
+        "job": job.pk if job else None,
+    }
+    with transaction.atomic(), _setting("context", to_json(context)), _setting("change_set", ""):
+        yield
+        if not transaction.get_rollback() and _read("change_set"):
+            publish_pending()
+
+
+@contextmanager
+def as_source() -> Iterator[None]:
+    """Writes inside are a source's own: they leave no tombstone and do not count as staff edits."""
+    with _setting("as_source", "on"):
+        yield
+
+
+@contextmanager
+def _setting(name: str, value: str) -> Iterator[None]:
+    before = _read(name)
+    execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", value])
+    yield
+    # After an error the rollback restores it.
+    if not transaction.get_rollback():
+        execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", before])
+
+
+def _read(name: str) -> str:
+    return fetch_value("SELECT current_setting(%s, true)", [f"waypost.{name}"]) or ""

@@ -1,0 +1,42 @@
+"""Puts the history triggers on every tracked table, after each migration."""
+
+from importlib.resources import files
+from typing import Any
+
+from django.db import connection, transaction
+
+from core.records import Record, tracked_models
+from core.sql import execute, quote
+
+TRANSITION_TABLES = {
+    "create": ("INSERT", "NEW TABLE AS new_rows"),
+    "update": ("UPDATE", "OLD TABLE AS old_rows NEW TABLE AS new_rows"),
+    "delete": ("DELETE", "OLD TABLE AS old_rows"),
+}
+
+
+@transaction.atomic
+def install_triggers(**kwargs: Any) -> None:
+    present = set(connection.introspection.table_names())
+    if "core_change" not in present:
+        return
+    execute((files(__package__) / "triggers.sql").read_text(encoding="utf-8"))
+    for name, model in tracked_models().items():
+        if model._meta.db_table in present:
+            _install(name, quote(model._meta.db_table), is_record=issubclass(model, Record))
+
+
+def _install(name: str, table: str, *, is_record: bool) -> None:
+    execute(f"""
+        CREATE OR REPLACE TRIGGER take_turn BEFORE INSERT OR UPDATE OR DELETE ON {table}
+        FOR EACH STATEMENT EXECUTE FUNCTION waypost_take_turn()""")
+    for action, (event, transition) in TRANSITION_TABLES.items():
+        execute(f"""
+            CREATE OR REPLACE TRIGGER log_{action} AFTER {event} ON {table} REFERENCING {transition}
+            FOR EACH STATEMENT
+            EXECUTE FUNCTION waypost_log_{action}('{name}', '{"record" if is_record else "tracked"}')""")
+    if is_record:
+        execute(f"""
+            CREATE OR REPLACE TRIGGER keep_source_values BEFORE UPDATE ON {table} FOR EACH ROW
+            WHEN (OLD.source_id IS NOT NULL AND coalesce(current_setting('waypost.as_source', true), '') <> 'on')
+            EXECUTE FUNCTION waypost_keep_source_values()""")

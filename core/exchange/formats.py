@@ -1,0 +1,121 @@
+"""The registry of formats. A format turns a file into rows, or our data into a file."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from core.exchange.report import Report
+from core.exchange.rows import Row
+from core.reading.errors import Refused
+
+if TYPE_CHECKING:
+    from core.exchange.models import Source
+    from core.reading.bundle import Bundle
+
+
+@dataclass
+class Reading:
+    """What a format is given to read or check."""
+
+    bundle: "Bundle"
+    report: Report
+    # The site's, in two letters; it may be empty.
+    country: str = ""
+    source: "Source | None" = None
+    # What was remembered of this source's earlier files, with any correction made on the preview. It is
+    # stored with the source when the import is applied.
+    memory: dict[str, Any] = field(default_factory=dict)
+    # A format sets this when it finds that the file lacks records, such as one page of an API.
+    is_partial: bool = False
+
+
+@dataclass
+class Writing:
+    """What a format is given to write."""
+
+    stream: BinaryIO
+    report: Report
+    # Add what is withheld or has ended. Otherwise only the published view may be read.
+    everything: bool = False
+    # Call with the share done, from 0 to 1. It raises if the job was cancelled.
+    progress: Callable[[float], None] = lambda share: None
+    # A format sets this when the passing of time alone will outdate the file.
+    expires_at: datetime | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    name: str
+    title: str
+    # For the public: what it is good for.
+    description: str = ""
+    # The app whose publisher's data it holds.
+    app: str
+
+    # How sure it is that a file is of this format, from 0 to 1. It should look only at the file's start.
+    recognise: Callable[["Bundle"], float] | None = None
+    # May be called several times for one file, and must then yield the same rows.
+    read: Callable[[Reading], Iterator[Row]] | None = None
+    # Reports as errors what breaks the standard, beyond what reading finds.
+    validate: Callable[[Reading], None] | None = None
+    # Every file is its source's whole list, as if `--sync` were given.
+    is_complete: bool = False
+
+    write: Callable[[Writing], None] | None = None
+    file_name: str = ""
+    media_type: str = "application/octet-stream"
+    # Offered on /downloads/.
+    is_public: bool = True
+
+
+_formats: dict[str, Format] = {}
+
+
+def register_format(*new: Format) -> None:
+    _formats.update({each.name: each for each in new})
+
+
+def readable_formats() -> dict[str, Format]:
+    return {name: each for name, each in _formats.items() if each.read}
+
+
+def writable_formats() -> dict[str, Format]:
+    return {name: each for name, each in _formats.items() if each.write}
+
+
+def download_formats() -> dict[str, Format]:
+    return {name: each for name, each in writable_formats().items() if each.is_public}
+
+
+def format_to_read(name: str) -> Format:
+    return _named(name, readable_formats(), "read")
+
+
+def format_to_write(name: str) -> Format:
+    return _named(name, writable_formats(), "write")
+
+
+def _named(name: str, among: dict[str, Format], verb: str) -> Format:
+    if name not in among:
+        raise Refused(f"Waypost does not {verb} a format called “{name}”. It can {verb}: {', '.join(sorted(among))}.")
+    return among[name]
+
+
+def detect_format(bundle: "Bundle", usual: str = "") -> Format:
+    """The likeliest format. The source's usual one wins unless another is clearly likelier."""
+    scores: dict[str, float] = {}
+    refusal = None
+    for name, candidate in readable_formats().items():
+        try:
+            if candidate.recognise and (score := candidate.recognise(bundle)) > 0:
+                scores[name] = score + (0.3 if name == usual else 0)
+        except Refused as error:
+            refusal = error
+    if scores:
+        return _formats[max(scores, key=scores.__getitem__)]
+    raise refusal or Refused(
+        f"{bundle.name} is not in a format that Waypost knows. If it is one of these, name it to learn what is "
+        f"wrong: {', '.join(sorted(name for name, each in readable_formats().items() if each.recognise))}."
+    )

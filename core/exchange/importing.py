@@ -1,0 +1,165 @@
+"""An import from its file to a preview, or to stored and published records."""
+
+import copy
+from collections.abc import Iterator
+from itertools import count
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from core.curation.history import changing
+from core.exchange.formats import Format, Reading, detect_format, format_to_read
+from core.exchange.inputs import open_input
+from core.exchange.loading.applying import apply_plan
+from core.exchange.loading.plan import Plan, Terms
+from core.exchange.loading.planning import make_plan, save_preview
+from core.exchange.loading.staging import Stage
+from core.exchange.models import Job, Source
+from core.exchange.progress import Progress
+from core.exchange.rejected import attach_rejected_rows
+from core.exchange.report import Report
+from core.exchange.rows import Row
+from core.locks import lock_for_writing
+from core.publishing.refresh import publish_pending
+from core.reading.bundle import Bundle
+from core.reading.errors import Refused
+from core.reading.spellings import Spellings
+from core.site.models import SiteSettings
+
+# An unattended run that would withdraw more than this waits for approval.
+MOST_WITHDRAWN_UNATTENDED = 0.3
+
+
+def run_import(job: Job, progress: Progress) -> None:
+    """The job's options are:
+
+    preview      stop before anything is stored
+    approved     the fingerprint of the preview that staff agreed to
+    sync         the file is its source's complete list
+    strict       refuse the file for any warning or error
+    unattended   nobody chose this file
+    memory       corrections to what the format remembers of the source
+    """
+    progress.step("Opening the file", 0, 2)
+    with open_input(job, progress) as bundle:
+        Import(job, bundle, progress).run()
+
+
+class Import:
+    def __init__(self, job: Job, bundle: Bundle, progress: Progress) -> None:
+        self.job = job
+        self.bundle = bundle
+        self.progress = progress
+        self.source = job.source or (Source.named(job.source_name) if job.source_name else None)
+        self.country = SiteSettings.current().country
+        self.format = self._choose_format()
+        self.reading = self._new_reading()
+        job.format = self.format.name
+
+    def run(self) -> None:
+        try:
+            with transaction.atomic():
+                self.finish(self.plan())
+        except IntegrityError as error:
+            raise Refused(f"The file contradicts the stored data: {error}") from error
+        finally:
+            self.job.report = self.job.report | self.reading.report.as_json()
+
+    def plan(self) -> Plan:
+        stage = self._stage()
+        if not self.job.options.get("preview"):
+            self.progress.step("Waiting for other changes", 50, 50)
+            lock_for_writing()
+            if self.source and not self.source.pk:
+                # An import of the same new source may have finished meanwhile.
+                self.source = Source.named(self.source.name)
+        self.progress.step("Comparing with what is stored", 50, 60)
+        terms = Terms(
+            source_id=(self.source.pk or 0) if self.source else None,
+            app=self.format.app,
+            sync=self._is_complete(stage),
+            unattended=bool(self.job.options.get("unattended")),
+        )
+        return make_plan(stage, terms, self.progress.advance)
+
+    def finish(self, plan: Plan) -> None:
+        job, report = self.job, self.reading.report
+        if job.options.get("strict") and report.has("error", "warning"):
+            raise Refused("The file has problems, and a strict import takes none.")
+        report.details["memory"] = self.reading.memory
+        if job.result:
+            job.result.delete(save=False)
+        if plan.stage.rejected:
+            rows = self._read(self._new_reading())
+            attach_rejected_rows(job, rows, plan.stage.rejected, is_package=self.bundle.is_package)
+        job.message = self._reason_to_wait(plan)
+        if job.message or job.options.get("preview"):
+            report.details["fingerprint"] = plan.fingerprint()
+            save_preview(plan, job)
+            job.state = Job.State.PREVIEWED
+        else:
+            self._apply(plan)
+            job.state = Job.State.DONE
+        # Saved with the data, so that the two agree whenever the process dies.
+        job.report = report.as_json()
+        job.finish()
+
+    def _choose_format(self) -> Format:
+        if named := self.job.options.get("format") or (self.source and self.source.format):
+            return format_to_read(named)
+        return detect_format(self.bundle, self.source.usual_format if self.source else "")
+
+    def _new_reading(self) -> Reading:
+        memory = (self.source.memory if self.source else {}) | self.job.options.get("memory", {})
+        return Reading(self.bundle, Report(), self.country, self.source, copy.deepcopy(memory))
+
+    def _read(self, reading: Reading) -> Iterator[Row]:
+        assert self.format.read
+        return self.format.read(reading)
+
+    def _stage(self) -> Stage:
+        self.progress.step("Reading", 2, 50)
+        namespace = self.source.namespace if self.source else self.job.pk
+        spellings = Spellings(self.country, timezone.get_default_timezone())
+        for attempt in count():
+            stage = Stage(namespace, spellings, self.reading.report, self.country)
+            stage.fill(self._read(self.reading), lambda: self.progress.advance(self.bundle.fraction_read()))
+            # A late row can show that earlier dates or numbers were read the wrong way round.
+            if attempt or not spellings.settle():
+                break
+            self.reading = self._new_reading()
+        return stage
+
+    def _is_complete(self, stage: Stage) -> bool:
+        if not self.source or not (self.job.options.get("sync") or self.format.is_complete):
+            return False
+        if self.reading.is_partial:
+            stage.report.warn("The file is only a part of its source's list, so nothing was withdrawn.")
+        return not self.reading.is_partial
+
+    def _reason_to_wait(self, plan: Plan) -> str:
+        if self.job.options.get("preview"):
+            return ""
+        if approved := self.job.options.get("approved"):
+            stale = "The data changed after the preview was made, so nothing was applied. This is the new preview."
+            return "" if approved == plan.fingerprint() else stale
+        if plan.terms.unattended and plan.withdrawn_share > MOST_WITHDRAWN_UNATTENDED:
+            return f"This run would withdraw {plan.withdrawn_share:.0%} of the source's listings. It needs approval."
+        return ""
+
+    def _apply(self, plan: Plan) -> None:
+        job, progress = self.job, self.progress
+        if self.source:
+            remembered = {"memory": self.reading.memory, "usual_format": self.format.name}
+            if not self.source.pk:
+                self.source.save()
+            Source.objects.filter(pk=self.source.pk).update(**remembered)
+            job.source = self.source
+        with changing(user=job.user, reason=f"Import of {job.input_name}", job=job):
+            progress.step("Saving", 60, 75)
+            apply_plan(plan, job, self.source.pk if self.source else None, progress.advance)
+            progress.step("Publishing", 75, 99)
+            expected = sum(counts["created"] + counts["updated"] for counts in plan.counts.values())
+            batches = count(1)
+            publish_pending(lambda: progress.advance(next(batches) * 2000 / (expected + 2000)))
+        progress.check()

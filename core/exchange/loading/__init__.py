@@ -1,0 +1,1 @@
+"""Rows to stored records: clean, stage, collapse repeats, link, compare, apply."""

@@ -1,0 +1,105 @@
+"""Carries out a plan, a table at a time, inside the caller's change set."""
+
+from collections.abc import Callable
+
+from core.curation.history import as_source
+from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, is_new
+from core.exchange.models import ExtensionField, Job
+from core.schema import Table, tables
+from core.sql import batched, columns_of, execute, fetch_all, stream
+
+# Past this many new rows, plans made for the table when it was small would be ruinous.
+ANALYZE_AFTER = 1000
+
+
+def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callable[[float], None]) -> None:
+    inserted = 0
+    for done, table in enumerate(plan.stage.tables):
+        on_progress(done / len(plan.stage.tables))
+        inserted += _insert(table, source_id)
+    steps = fetch_all("SELECT DISTINCT table_name, is_edit, action = 'remove' FROM plan ORDER BY 3, 1, 2")
+    for name, is_edit, is_removal in steps:
+        carry_out = _remove if is_removal else _update
+        if is_edit:
+            carry_out(tables()[name], is_edit)
+        else:
+            with as_source():
+                carry_out(tables()[name], is_edit)
+    if source_id is not None:
+        _queue_conflicts(job, source_id)
+    _register_extension_fields(plan)
+    if inserted > ANALYZE_AFTER:
+        execute("ANALYZE core_change")
+
+
+def patch_rows(table: Table, patches: str, parameters: list[object] | None = None) -> None:
+    """Update stored rows from a query that gives `record_id` and a JSON `patch`."""
+    columns = [*table.fields, "source_values"]
+    execute(
+        f"""UPDATE {table.sql} t SET ({columns_of(columns)}) =
+                (SELECT {columns_of(columns, "new")} FROM jsonb_populate_record(t, p.patch) new)
+            FROM ({patches}) p WHERE p.record_id = t.id""",
+        parameters,
+    )
+
+
+def _insert(table: Table, source_id: int | None) -> int:
+    columns = columns_of(["id", "source_key", *table.fields])
+    owners = [link.column for link in table.owners] or (table.model.loose_owner or ())[:1]
+    position = f"row_number() OVER (PARTITION BY {columns_of(owners)} ORDER BY _seq)" if owners else "_seq"
+    count = execute(
+        f"""INSERT INTO {table.sql} ({columns}, source_id, position)
+            SELECT {columns}, %s, _position
+            FROM (SELECT *, {position} AS _position FROM stage_{table.name} WHERE _state <> 'merged') s
+            WHERE {is_new(table)}""",
+        [source_id],
+    )
+    if count > ANALYZE_AFTER:
+        execute(
+            f"ANALYZE {table.sql} ({columns_of(['id', 'source_id', *table.links, *(table.model.loose_owner or ())])})"
+        )
+    return count
+
+
+def _update(table: Table, is_edit: bool) -> None:
+    patches = "SELECT record_id, patch FROM plan WHERE table_name = %s AND is_edit = %s AND patch IS NOT NULL"
+    patch_rows(table, patches, [table.name, is_edit])
+
+
+def _remove(table: Table, is_edit: bool) -> None:
+    rows = stream(
+        "SELECT record_id FROM plan WHERE table_name = %s AND is_edit = %s AND action = 'remove'",
+        [table.name, is_edit],
+    )
+    # Through the ORM, which knows what goes with each row and what stays.
+    for batch in batched(rows, 5000):
+        table.model._default_manager.filter(pk__in=[record_id for (record_id,) in batch]).delete()
+
+
+def _queue_conflicts(job: Job, source_id: int) -> None:
+    same_record = "n.table_name = c.table_name AND n.record_id = c.record_id"
+    execute(
+        f"""UPDATE core_conflict c SET state = 'superseded', resolved_at = now()
+            WHERE source_id = %s AND state = 'open' AND (
+                (table_name, record_id, field) IN (SELECT table_name, record_id, field FROM plan_conflicts)
+                OR id IN (SELECT c.id FROM core_conflict c JOIN plan n ON {same_record}
+                          WHERE c.field = ANY(n.moved) OR n.action = 'remove'))""",
+        [source_id],
+    )
+    columns = ", ".join(CONFLICT_COLUMNS)
+    execute(
+        f"""INSERT INTO core_conflict ({columns}, job_id, source_id, state, created_at)
+            SELECT {columns}, %s, %s, 'open', now() FROM plan_conflicts""",
+        [job.pk, source_id],
+    )
+
+
+def _register_extension_fields(plan: Plan) -> None:
+    ExtensionField.objects.bulk_create(
+        [
+            ExtensionField(applies_to=table, name=name)
+            for table, names in plan.stage.extension_names.items()
+            for name in names
+        ],
+        ignore_conflicts=True,
+    )

@@ -1,0 +1,132 @@
+"""Staged rows against the stored records that have their ids."""
+
+import orjson
+
+from core.exchange.loading.merging import (
+    EXTRA,
+    Values,
+    differing,
+    flatten,
+    is_blank,
+    only,
+    three_way,
+    unflatten,
+)
+from core.exchange.loading.plan import Action, Plan, shown
+from core.exchange.loading.staging import Shape, content_of
+from core.exchange.models import Conflict
+from core.publishing.publishers import publishers
+from core.records import WITHHELD, Publication
+from core.schema import Table
+from core.sql import columns_of, fetch_value, stream
+
+
+def compare_stored(plan: Plan, table: Table) -> None:
+    """Only rows that differ, or that staff have edited, leave the database."""
+    joined = f"FROM stage_{table.name} s JOIN {table.sql} t USING (id) WHERE s._state = 'live'"
+    source = {"source": plan.terms.source_id}
+    if fetch_value(f"SELECT EXISTS (SELECT {joined} AND (t.source_id = %(source)s) IS NOT TRUE)", source):
+        plan.foreign.add(table.name)
+    for texts in stream(
+        f"""SELECT to_jsonb(s)::text, to_jsonb(t)::text {joined}
+            AND (ROW({columns_of(table.fields, "s")}) IS DISTINCT FROM ROW({columns_of(table.fields, "t")})
+                 OR (t.source_id = %(source)s AND t.source_values IS NOT NULL))""",
+        source,
+    ):
+        staged, stored = map(orjson.loads, texts)
+        shape = plan.stage.shapes[staged["_shape"]]
+        said = only(flatten(content_of(table, staged)), shape.said - {"extra"})
+        if plan.terms.source_id is not None and stored["source_id"] == plan.terms.source_id:
+            outcome = _merge(plan, table, stored, said, shape)
+        elif may_edit(plan, shape):
+            outcome = _edit(plan, table, stored, said)
+        else:
+            outcome = _dispute(plan, table, stored, said)
+        if outcome:
+            plan.counts[table.name][outcome] += 1
+
+
+def may_edit(plan: Plan, shape: Shape) -> bool:
+    return plan.terms.source_id is None or not (plan.terms.unattended or shape.is_claim)
+
+
+def source_view(table: Table, stored: Values) -> Values:
+    """A stored row as its source last gave it."""
+    return flatten(content_of(table, stored | (stored["source_values"] or {})))
+
+
+def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape) -> str:
+    ours, base = flatten(content_of(table, stored)), source_view(table, stored)
+    theirs = {field: value for field, value in base.items() if not (field.startswith(EXTRA) and "extra" in shape.said)}
+    if table.is_listing and base["publication"] == Publication.WITHDRAWN:
+        # Being in the file again is the source's way of saying so.
+        theirs["publication"] = Publication.PUBLISHED.value
+    theirs |= said
+    if not (moved := differing(base, theirs)):
+        return ""
+    updates, conflicts = three_way(base, theirs, ours)
+    merged = ours | updates
+    for field in conflicts:
+        plan.add_conflict(
+            table, stored, Conflict.Kind.FIELD, field=field,
+            base=base.get(field), ours=ours.get(field), theirs=theirs.get(field),
+        )  # fmt: skip
+    plan.add(
+        table,
+        stored,
+        Action.CONFLICT if conflicts else Action.UPDATE if updates else "",
+        patch=unflatten(merged) | {"source_values": unflatten(theirs) if differing(merged, theirs) else None},
+        fields=shown(ours, updates) + shown(ours, only(theirs, conflicts), conflict=True),
+        moved=moved,
+    )
+    return "conflicts" if conflicts else "updated" if updates else ""
+
+
+def _edit(plan: Plan, table: Table, stored: Values, said: Values) -> str:
+    ours = flatten(content_of(table, stored))
+    if not (updates := _real_differences(plan, table, stored, said)):
+        return ""
+    plan.add(
+        table,
+        stored,
+        Action.UPDATE,
+        patch=unflatten(ours | updates),
+        fields=shown(ours, updates),
+        is_edit=True,
+    )
+    return "updated"
+
+
+def _dispute(plan: Plan, table: Table, stored: Values, said: Values) -> str:
+    ours = flatten(content_of(table, stored))
+    disputed = {
+        field: value
+        for field, value in _real_differences(plan, table, stored, said).items()
+        if not is_blank(value)
+        and plan.raise_once(table, stored, Conflict.Kind.FIELD, field=field, ours=ours.get(field), theirs=value)
+    }
+    if not disputed:
+        return ""
+    plan.add(table, stored, Action.CONFLICT, fields=shown(ours, disputed, conflict=True))
+    return "conflicts"
+
+
+def _real_differences(plan: Plan, table: Table, stored: Values, said: Values) -> Values:
+    """The file may be a public download, whose gaps must not wipe out what was only withheld."""
+    ours = flatten(content_of(table, stored))
+    changes = {
+        field: value
+        for field, value in sorted(said.items())
+        if ours.get(field) != value and field not in table.model.derived
+    }
+    if not changes or plan.terms.source_id is None:
+        return changes
+    unseen = {*table.model.withheld}
+    unseen |= {column for column, link in table.links.items() if stored[column] in plan.hidden.get(link.target, ())}
+    for publisher in publishers():
+        unseen |= publisher.redacted_fields(table.name, stored)
+    return {
+        field: value
+        for field, value in changes.items()
+        if not (field in unseen and is_blank(value)) and not (isinstance(value, str) and WITHHELD in value)
+    }

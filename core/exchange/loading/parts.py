@@ -1,0 +1,227 @@
+"""Phones, hours and other parts: those that a file brings replace those that it gave before."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+import orjson
+
+from core.exchange.loading.comparing import may_edit, source_view
+from core.exchange.loading.linking import Linker
+from core.exchange.loading.merging import Values, differing, flatten, is_blank
+from core.exchange.loading.plan import Action, Plan, is_new, shown
+from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.models import Conflict
+from core.schema import Table, links_to, tables
+from core.sql import create_scratch_table, execute, fetch_all, fetch_set, quote, stream
+
+
+class Ownership(NamedTuple):
+    owner: Table
+    column: str
+    # For a loose owner, the column that names its table.
+    table_column: str = ""
+
+    def join(self, part: str, owner: str) -> str:
+        named = f" AND {part}.{self.table_column} = '{self.owner.name}'" if self.table_column else ""
+        return f"{part}.{quote(self.column)} = {owner}.id{named}"
+
+
+def plan_parts(plan: Plan, linker: Linker, table: Table) -> None:
+    ownerships = _ownerships(table)
+    create_scratch_table("staying", "id uuid")
+    if table.name in plan.stage:
+        execute(f"INSERT INTO staying SELECT id FROM stage_{table.name}")
+        for ownership in ownerships:
+            if ownership.owner.name in plan.foreign:
+                _match_by_content(plan, linker, table, ownership)
+            _hold_additions(plan, table, ownership)
+    if _find_leaving(plan, table, ownerships):
+        _plan_removals(plan, table)
+
+
+def still_named(stage: Stage, table: Table, *, required_only: bool = False) -> str:
+    """SQL that spares the stored row `c` while the file links to it."""
+    return "".join(
+        f" AND NOT EXISTS (SELECT FROM stage_{link.table} n WHERE n.{quote(link.column)} = c.id AND n._state = 'live')"
+        for link in links_to(table.name)
+        if link.table in stage and not link.is_owner and (link.required or not required_only)
+    )
+
+
+def _ownerships(table: Table) -> list[Ownership]:
+    if loose := table.model.loose_owner:
+        return [Ownership(owner, *loose) for owner in tables().values() if owner is not table]
+    return [Ownership(tables()[link.target], link.column) for link in table.owners]
+
+
+def _match_by_content(plan: Plan, linker: Linker, table: Table, ownership: Ownership) -> None:
+    """A sheet gives a phone without its id: it is the stored phone that has the same number."""
+    stage = plan.stage
+    by_columns: dict[frozenset[str], list[int]] = defaultdict(list)
+    for number in stage.shapes_where(table.name, lambda shape: shape.is_keyless and ownership.column in shape.said):
+        by_columns[stage.shapes[number].said.intersection(table.standard_names)].append(number)
+    for columns, shapes in by_columns.items():
+        alike = " AND ".join(
+            f"s.{quote(column)} IS NOT DISTINCT FROM c.{quote(column)}"
+            for column in sorted(columns)
+            if column not in {link.column for link in table.owners} or column == ownership.column
+        )
+        pairs = fetch_all(
+            f"""UPDATE stage_{table.name} s SET _state = '{State.REPEAT}' FROM {table.sql} c, {ownership.owner.sql} o
+                WHERE s._shape = ANY(%s) AND {is_new(table)}
+                AND {ownership.join("s", "o")} AND {ownership.join("c", "o")}
+                AND (o.source_id = %s) IS NOT TRUE AND {alike} RETURNING s.id::text, c.id::text""",
+            [shapes, plan.terms.source_id],
+        )
+        linker.redirect(table.name, dict(pairs))
+        execute("INSERT INTO staying SELECT unnest(%s::uuid[])", [[stored for _, stored in pairs]])
+
+
+def _hold_additions(plan: Plan, table: Table, ownership: Ownership) -> None:
+    """New hours on another source's service would change that service, so staff decide."""
+    stage, owner = plan.stage, ownership.owner
+    claims = stage.shapes_where(owner.name, lambda shape: not may_edit(plan, shape))
+    if not plan.terms.unattended and not (claims and owner.name in plan.foreign):
+        return
+    claimed = (
+        ""
+        if plan.terms.unattended
+        else f"AND o.id IN (SELECT id FROM stage_{owner.name} WHERE _shape = ANY(%(claims)s))"
+    )
+    rows = stage.rows(
+        table,
+        f"""JOIN {owner.sql} o ON {ownership.join("s", "o")}
+            WHERE {is_new(table)} AND o.source_id IS DISTINCT FROM %(source)s {claimed}""",
+        {"source": plan.terms.source_id, "claims": claims},
+    )
+
+    def hold(row: Values) -> Values:
+        if not plan.raise_once(table, row, Conflict.Kind.ADDITION, ours=None, theirs=_offered(table, row)):
+            return {"_state": State.UNWANTED}
+        plan.add(table, row, Action.CONFLICT, fields=shown({}, _filled(table, row), conflict=True))
+        return {"_state": State.HELD}
+
+    stage.amend(table, ((row["_seq"], hold(row)) for row in rows))
+
+
+def _find_leaving(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
+    stage, terms = plan.stage, plan.terms
+    create_scratch_table("leaving", "id uuid")
+    found = 0
+    for ownership in ownerships:
+        owner = ownership.owner
+        if not (bringing := stage.shapes_where(owner.name, lambda shape: terms.sync or table.name in shape.brings)):
+            continue
+        editing = stage.shapes_where(owner.name, lambda shape: table.name in shape.brings and may_edit(plan, shape))
+        found += execute(
+            f"""INSERT INTO leaving SELECT c.id FROM {table.sql} c
+                JOIN stage_{owner.name} p ON {ownership.join("c", "p")} JOIN {owner.sql} o ON o.id = p.id
+                WHERE p._state = 'live' AND p._shape = ANY(%(bringing)s)
+                AND (c.source_id = %(source)s
+                     OR (p._shape = ANY(%(editing)s::int[]) AND (o.source_id = %(source)s) IS NOT TRUE))
+                AND NOT EXISTS (SELECT FROM staying WHERE staying.id = c.id) {still_named(stage, table)}""",
+            {"bringing": bringing, "editing": editing, "source": terms.source_id},
+        )
+    return found
+
+
+def _plan_removals(plan: Plan, table: Table) -> None:
+    edited = _edited_among_leaving(plan, table)
+    # Where staff edited one of an owner's parts, what replaces which has to be worked out.
+    contested = {owner for row in edited.values() for owner in table.owners_of(row)}
+    outgoing: dict[Any, list[Values]] = defaultdict(list)
+    for (text,) in stream(
+        f"SELECT to_jsonb(c)::text FROM {table.sql} c WHERE id IN (SELECT id FROM leaving) ORDER BY id"
+    ):
+        row = orjson.loads(text)
+        if row["source_id"] is None or row["source_id"] != plan.terms.source_id:
+            if not _is_hidden(plan, table, row):
+                _remove(plan, table, row, is_edit=True)
+        elif owner := next((owner for owner in table.owners_of(row) if owner in contested), None):
+            outgoing[owner].append(row)
+        else:
+            _remove(plan, table, row)
+    if not outgoing:
+        return
+    incoming: dict[Any, list[Values]] = defaultdict(list)
+    for row in plan.stage.rows(table, f"WHERE {is_new(table)} ORDER BY _seq") if table.name in plan.stage else ():
+        if owner := next((owner for owner in table.owners_of(row) if owner in outgoing), None):
+            incoming[owner].append(row)
+    held = []
+    for owner, rows in outgoing.items():
+        for old, new in _pairs(table, rows, incoming[owner]):
+            if old["id"] not in edited or (new and content_of(table, old) == content_of(table, new)):
+                _remove(plan, table, old)
+            elif state := _contest(plan, table, old, new):
+                held.append((new and new["_seq"], {"_state": state}))
+    plan.stage.amend(table, held)  # type: ignore[arg-type]
+
+
+def _edited_among_leaving(plan: Plan, table: Table) -> dict[str, Values]:
+    """The source's own parts that staff changed, or hung something of theirs on."""
+    ids = fetch_set(f"SELECT id FROM {table.sql} JOIN leaving USING (id) WHERE source_values IS NOT NULL")
+    for link in links_to(table.name):
+        if link.is_owner:
+            ids |= fetch_set(
+                f"""SELECT l.id FROM leaving l JOIN {tables()[link.table].sql} part ON part.{quote(link.column)} = l.id
+                    WHERE part.source_values IS NOT NULL OR part.source_id IS DISTINCT FROM %s""",
+                [plan.terms.source_id],
+            )
+    rows = fetch_all(
+        f"SELECT to_jsonb(c)::text FROM {table.sql} c WHERE id = ANY(%s::uuid[]) AND source_id = %s",
+        [list(ids), plan.terms.source_id],
+    )
+    return {row["id"]: row for row in (orjson.loads(text) for (text,) in rows)}
+
+
+def _pairs(table: Table, outgoing: list[Values], incoming: list[Values]) -> Iterator[tuple[Values, Values | None]]:
+    """Each outgoing part with the incoming one most like it, the closest pairs first."""
+    olds = {index: source_view(table, row) for index, row in enumerate(outgoing)}
+    news = {index: flatten(content_of(table, row)) for index, row in enumerate(incoming)}
+
+    def distance(pair: tuple[int, int]) -> int:
+        # New times for Monday are nearer to the old Monday than to a Tuesday that has those times.
+        fields = differing(olds[pair[0]], news[pair[1]])
+        return sum(10 if field in table.model.distinguishing else 1 for field in fields)
+
+    for old, new in sorted(product(olds, news), key=distance):
+        if old in olds and new in news:
+            del olds[old], news[new]
+            yield outgoing[old], incoming[new]
+    for old in olds:
+        yield outgoing[old], None
+
+
+def _contest(plan: Plan, table: Table, old: Values, new: Values | None) -> State | None:
+    """Staff's version stays. Returns the state that keeps the source's from standing beside it."""
+    kind = Conflict.Kind.REPLACEMENT if new else Conflict.Kind.REMOVAL
+    ours = content_of(table, old)
+    is_open = plan.raise_once(table, old, kind, ours=ours, theirs=_offered(table, new) if new else None)
+    if is_open:
+        theirs = flatten(content_of(table, new)) if new else dict.fromkeys(_filled(table, old))
+        plan.add(table, old, Action.CONFLICT, fields=shown(flatten(ours), theirs, conflict=True))
+    if new:
+        return State.HELD if is_open else State.UNWANTED
+    plan.counts[table.name]["contested"] += is_open
+    return None
+
+
+def _remove(plan: Plan, table: Table, row: Values, *, is_edit: bool = False) -> None:
+    filled = _filled(table, row)
+    plan.add(table, row, Action.REMOVE, fields=shown(filled, dict.fromkeys(filled)), is_edit=is_edit)
+    plan.counts[table.name]["withdrawn"] += 1
+
+
+def _is_hidden(plan: Plan, table: Table, row: Values) -> bool:
+    named = [(table.name, row["id"]), *((link.target, row[column]) for column, link in table.links.items())]
+    return any(record_id in plan.hidden.get(name, ()) for name, record_id in named)
+
+
+def _offered(table: Table, row: Values) -> Values:
+    return {"id": row["id"], "source_key": row["source_key"], **content_of(table, row)}
+
+
+def _filled(table: Table, row: Values) -> Values:
+    return {field: value for field, value in flatten(content_of(table, row)).items() if not is_blank(value)}

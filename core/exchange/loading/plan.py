@@ -1,0 +1,146 @@
+"""What an import would do, held in scratch tables until it is shown or applied."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import orjson
+
+from core.exchange.loading.merging import Values
+from core.exchange.loading.staging import Stage
+from core.exchange.models import Conflict, PlannedChange
+from core.publishing.publishers import publishers
+from core.schema import Table
+from core.sql import Spool, create_scratch_table, execute, fetch_value, to_json
+
+Action = PlannedChange.Action
+CONFLICT_COLUMNS = ("table_name", "record_id", "label", "kind", "field", "base", "ours", "theirs")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """On whose word rows are loaded."""
+
+    # 0 for a source that is not saved yet; None for staff editing a table of everything in a spreadsheet.
+    source_id: int | None
+    app: str
+    # The file is complete.
+    sync: bool = False
+    # Nobody chose this file, so it may not edit what is not its source's.
+    unattended: bool = False
+
+
+class Plan:
+    def __init__(self, stage: Stage, terms: Terms) -> None:
+        self.stage = stage
+        self.terms = terms
+        self.counts = stage.report.tables
+        # The largest part of any kind of the source's listings that would be withdrawn.
+        self.withdrawn_share = 0.0
+        # The tables in which the file speaks of records that are not its source's.
+        self.foreign: set[str] = set()
+        columns = {
+            "table_name": "text", "record_id": "uuid", "label": "text", "action": "text", "is_edit": "boolean",
+            "patch": "jsonb", "fields": "jsonb", "moved": "text[]",
+        }  # fmt: skip
+        create_scratch_table("plan", ", ".join(f"{name} {kind}" for name, kind in columns.items()))
+        create_scratch_table("plan_conflicts", f"SELECT {', '.join(CONFLICT_COLUMNS)} FROM core_conflict WITH NO DATA")
+        self._steps = Spool("plan", list(columns))
+        self._conflicts = Spool("plan_conflicts", CONFLICT_COLUMNS)
+
+    def add(
+        self,
+        table: Table,
+        row: Values,
+        action: str,
+        *,
+        patch: Values | None = None,
+        fields: Sequence[Values] = (),
+        moved: Sequence[str] = (),
+        is_edit: bool = False,
+    ) -> None:
+        """`moved` names the fields in which the source changed its word. No action means nothing to show."""
+        self._steps.add(
+            (table.name, row["id"], table.describe(row), action, is_edit, to_json(patch) if patch else None,
+             to_json(fields), list(moved))
+        )  # fmt: skip
+
+    def add_conflict(
+        self,
+        table: Table,
+        row: Values,
+        kind: str,
+        *,
+        field: str = "",
+        base: Any = None,
+        ours: Any,
+        theirs: Any,
+    ) -> None:
+        self._conflicts.add(
+            (
+                table.name,
+                row["id"],
+                table.describe(row),
+                kind,
+                field,
+                to_json(base),
+                to_json(ours),
+                to_json(theirs),
+            )
+        )
+
+    def raise_once(self, table: Table, row: Values, kind: str, *, field: str = "", ours: Any, theirs: Any) -> bool:
+        """For a disagreement that every import finds again. Returns False if staff have turned it down."""
+        state = self._known.get(_signature(table.name, row["id"], kind, field, theirs))
+        if state is None:
+            self.add_conflict(table, row, kind, field=field, ours=ours, theirs=theirs)
+        return state != Conflict.State.KEPT
+
+    @cached_property
+    def _known(self) -> dict[bytes, str]:
+        conflicts = Conflict.objects.filter(
+            source_id=self.terms.source_id or 0, state__in=[Conflict.State.OPEN, Conflict.State.KEPT]
+        )
+        fields = ("table", "record_id", "kind", "field", "theirs", "state")
+        return {_signature(*row[:-1]): row[-1] for row in conflicts.values_list(*fields).iterator()}
+
+    @cached_property
+    def hidden(self) -> dict[str, set[str]]:
+        """What a file made from public data would lack."""
+        if self.terms.source_id is None:
+            return {}
+        return {table: ids for publisher in publishers() for table, ids in publisher.hidden().items()}
+
+    def flush(self) -> None:
+        self._steps.flush()
+        self._conflicts.flush()
+        execute("ANALYZE plan (table_name, record_id, action, is_edit)")
+
+    def fingerprint(self) -> str:
+        """The same only if applying would do the same."""
+        digest = "coalesce(sum(hashtextextended({}, 0)), 0)::text"
+        parts = [fetch_value(f"SELECT {digest.format('p::text')} FROM plan p")]
+        parts += [
+            fetch_value(f"SELECT {digest.format('to_jsonb(s)::text')} FROM stage_{table.name} s WHERE {is_new(table)}")
+            for table in self.stage.tables
+        ]
+        return ":".join(parts)
+
+
+def is_new(table: Table) -> str:
+    """SQL for: the staged row `s` is to be inserted."""
+    return f"s._state IN ('live', 'stand-in') AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = s.id)"
+
+
+def shown(before: Values, after: Values, conflict: bool = False) -> list[Values]:
+    """A preview's lines for the fields of `after`."""
+    return [
+        {"field": field, "before": before.get(field), "after": value, "conflict": conflict}
+        for field, value in after.items()
+        if before.get(field) != value
+    ]
+
+
+def _signature(*parts: Any) -> bytes:
+    return orjson.dumps(parts, option=orjson.OPT_SORT_KEYS)

@@ -1,0 +1,95 @@
+"""Works out a whole import from its staged rows, and changes nothing."""
+
+from collections.abc import Callable
+
+import orjson
+
+from core.exchange.loading.comparing import compare_stored, source_view
+from core.exchange.loading.identity import id_from_key
+from core.exchange.loading.linking import Linker
+from core.exchange.loading.merging import flatten, is_blank
+from core.exchange.loading.parts import plan_parts, still_named
+from core.exchange.loading.plan import Action, Plan, Terms, is_new, shown
+from core.exchange.loading.repeats import collapse_repeats
+from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.models import Job
+from core.records import Publication
+from core.schema import Table, tables
+from core.sql import execute, fetch_value, stream
+
+# How many new records of each table a preview shows. It shows every other kind of change in full.
+NEW_RECORDS_SHOWN = 20
+
+
+def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) -> Plan:
+    plan = Plan(stage, terms)
+    linker = Linker(stage, terms.source_id)
+    staged_apps = {table.model._meta.app_label for table in stage.tables} | {terms.app}
+    relevant = [table for table in tables().values() if table.model._meta.app_label in staged_apps]
+    for done, table in enumerate(relevant):
+        on_progress(done / len(relevant))
+        if table.name in stage:
+            # Nobody can say which of the records that share a rounded id a link meant.
+            ambiguous = collapse_repeats(stage, table)
+            linker.redirect(
+                table.name, {each: id_from_key(stage.namespace, "nothing", f"-{each}") for each in ambiguous}
+            )
+            linker.link(table)
+            compare_stored(plan, table)
+        if table.is_part:
+            plan_parts(plan, linker, table)
+    for table in relevant:
+        if terms.sync and table.is_listing and table.model._meta.app_label == terms.app:
+            _plan_withdrawals(plan, table)
+        _count(plan, table)
+    plan.flush()
+    return plan
+
+
+def save_preview(plan: Plan, job: Job) -> None:
+    for table in plan.stage.tables:
+        for row in plan.stage.rows(table, f"WHERE {is_new(table)} ORDER BY _seq LIMIT {NEW_RECORDS_SHOWN}"):
+            filled = {field: value for field, value in flatten(content_of(table, row)).items() if not is_blank(value)}
+            plan.add(table, row, Action.CREATE, fields=shown({}, filled))
+    plan.flush()
+    job.planned_changes.all().delete()
+    execute(
+        """INSERT INTO core_plannedchange (job_id, table_name, record_id, label, action, fields)
+           SELECT %s, table_name, record_id, label, action, fields FROM plan WHERE action <> ''""",
+        [job.pk],
+    )
+
+
+def _plan_withdrawals(plan: Plan, table: Table) -> None:
+    """What staff have hidden, or published again after an earlier withdrawal, is left as they put it."""
+    offered = f"FROM {table.sql} c WHERE source_id = %s AND publication = 'published'"
+    absent = f"AND NOT EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = c.id)" if table.name in plan.stage else ""
+    change = {"publication": Publication.WITHDRAWN.value}
+    counts = plan.counts[table.name]
+    for (text,) in stream(
+        f"SELECT to_jsonb(c)::text {offered} {absent} {still_named(plan.stage, table, required_only=True)}",
+        [plan.terms.source_id],
+    ):
+        row = orjson.loads(text)
+        if source_view(table, row)["publication"] != Publication.WITHDRAWN:
+            patch = change | {"source_values": row["source_values"] and row["source_values"] | change}
+            plan.add(table, row, Action.WITHDRAW, patch=patch, fields=shown(row, change))
+            counts["withdrawn"] += 1
+    if counts["withdrawn"]:
+        total = fetch_value(f"SELECT count(*) {offered}", [plan.terms.source_id])
+        plan.withdrawn_share = max(plan.withdrawn_share, counts["withdrawn"] / total)
+
+
+def _count(plan: Plan, table: Table) -> None:
+    counts = plan.counts[table.name]
+    if table.name in plan.stage:
+        states = plan.stage.count_states(table)
+        counts["created"] = fetch_value(
+            f"SELECT count(*) FROM stage_{table.name} s WHERE _state = 'live' AND {is_new(table)}"
+        )
+        settled = counts["created"] + counts["updated"] + counts["conflicts"]
+        counts["unchanged"] = states[State.LIVE] - settled + states[State.REPEAT] + states[State.UNWANTED]
+        counts["conflicts"] += states[State.HELD]
+        counts["rejected"] = states[State.REJECTED]
+    # Conflicts over parts that the file no longer has, and so has no row for.
+    counts["conflicts"] += counts.pop("contested", 0)

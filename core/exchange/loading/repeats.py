@@ -1,0 +1,79 @@
+"""Rows that share an id: equal ones collapse, mentions merge, and otherwise the first wins."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from core.exchange.loading.identity import id_from_content
+from core.exchange.loading.merging import flatten, is_blank, unflatten
+from core.exchange.loading.staging import Stage, State, content_of
+from core.schema import Table
+
+Patches = Iterator[tuple[int, dict[str, Any]]]
+
+
+def collapse_repeats(stage: Stage, table: Table) -> set[str]:
+    """Returns the rounded ids that turned out to stand for several records."""
+    ambiguous: set[str] = set()
+    rows = stage.rows(
+        table,
+        f"""WHERE _state = 'live' AND id IN (
+                SELECT id FROM stage_{table.name} WHERE _state = 'live' GROUP BY id HAVING count(*) > 1)
+            ORDER BY id, _seq""",
+    )
+
+    def patches() -> Patches:
+        for record_id, group in groupby(rows, itemgetter("id")):
+            for sequence, patch in _collapse(stage, table, group):
+                if patch.get("_state") == State.REJECTED and record_id in stage.cleaners[table.name].mangled:
+                    ambiguous.add(record_id)
+                yield sequence, patch
+
+    stage.amend(table, patches())
+    return ambiguous
+
+
+def _collapse(stage: Stage, table: Table, group: Iterator[dict[str, Any]]) -> Patches:
+    first = next(group)
+    defaults = stage.cleaners[table.name].blanks
+    merged, shape = flatten(content_of(table, first)), first["_shape"]
+    owner_columns = {link.column for link in table.owners} | set(table.model.loose_owner or ())
+    copies: set[str] = set()
+
+    def is_unknown(values: dict[str, Any], shape: int, column: str) -> bool:
+        value = values.get(column)
+        return is_blank(value) or (value == defaults.get(column) and column not in stage.shapes[shape].said)
+
+    for row in group:
+        values = flatten(content_of(table, row))
+        key = row["source_key"] or row["id"]
+        if not stage.shapes[row["_shape"]].is_mention:
+            if values == merged:
+                stage.tell("info", table, row, "id", "The row repeats an earlier one, and was counted once.", key)
+                yield row["_seq"], {"_state": State.REPEAT}
+            else:
+                why = f"An earlier {table.label} has this id and other content."
+                yield row["_seq"], stage.reject(table, row, "id", why, key)
+            continue
+        known = {column: value for column, value in values.items() if not is_unknown(values, row["_shape"], column)}
+        differing = {
+            column
+            for column, value in known.items()
+            if not is_unknown(merged, shape, column) and merged[column] != value
+        }
+        if not differing:
+            merged |= known
+            shape = stage.combined_shape(table.name, shape, row["_shape"])
+            yield row["_seq"], {"_state": State.MERGED}
+        elif differing & owner_columns:
+            # Some systems give "English" one id under every service.
+            copy = id_from_content(None, table.name, {"id": row["id"]} | {c: row[c] for c in owner_columns})
+            stage.tell("info", table, row, "id", "Another record's part has this id, so this one got its own.", key)
+            yield row["_seq"], {"_state": State.MERGED} if copy in copies else {"id": copy, "source_key": key}
+            copies.add(copy)
+        else:
+            why = f"This {table.label} came before with another {table.standard_names.get(min(differing), 'value')}."
+            yield row["_seq"], stage.reject(table, row, "id", why, key)
+    if merged != flatten(content_of(table, first)) or shape != first["_shape"]:
+        yield first["_seq"], unflatten(merged) | {"_shape": shape}

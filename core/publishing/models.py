@@ -1,0 +1,112 @@
+from typing import Any
+
+import orjson
+from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.indexes import GinIndex
+from django.contrib.postgres.search import SearchVectorField
+from django.db import models
+from django.utils import timezone
+from django.utils.functional import cached_property
+
+
+class Revision(models.Model):
+    """One change of the published view, dated just before it was committed."""
+
+    at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"Revision {self.pk}"
+
+
+class PublisherState(models.Model):
+    name = models.CharField(primary_key=True)
+    # Of the code that wrote its documents.
+    version = models.PositiveIntegerField(default=0)
+    revision = models.ForeignKey(Revision, null=True, on_delete=models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PublishedQuerySet(models.QuerySet["Published"]):
+    def of(self, *kinds: str) -> "PublishedQuerySet":
+        return self.filter(kind__in=kinds)
+
+    def offered(self) -> "PublishedQuerySet":
+        """What lists and searches show: not closed, not ended."""
+        return self.filter(is_listed=True).exclude(ends_at__lt=timezone.now())
+
+    def with_facet(self, name: str, *values: Any) -> "PublishedQuerySet":
+        """Those with any of these values."""
+        return self.filter(facets__overlap=[f"{name}:{value}" for value in values])
+
+    def changed_since(self, moment: Any) -> "PublishedQuerySet":
+        """Goes by when a change became visible, so that a long import cannot slip behind a reader's clock."""
+        first = Revision.objects.filter(at__gte=moment).order_by("id").values("id")[:1]
+        return self.filter(revision__gte=models.Subquery(first))
+
+    def by_name(self) -> "PublishedQuerySet":
+        return self.order_by("sort_name", "record_id")
+
+
+class Published(models.Model):
+    """What the public may know of one record. Pages, search, APIs and downloads read nothing else."""
+
+    kind = models.CharField()
+    record_id = models.UUIDField()
+    # The record whose document holds this one, for an entry that has no page of its own.
+    parent_id = models.UUIDField(null=True)
+    name = models.CharField()
+    sort_name = models.CharField(db_collation="C")
+    # JSON text, ready to send.
+    document = models.TextField()
+    # What lists and filters need beside the document.
+    details = models.JSONField()
+    # Each is `name:value`.
+    facets = ArrayField(models.TextField())
+    words = SearchVectorField()
+    is_listed = models.BooleanField()
+    ends_at = models.DateTimeField(null=True)
+    modified = models.DateTimeField()
+    revision = models.BigIntegerField()
+    document_digest = models.UUIDField()
+    index_digest = models.UUIDField()
+
+    objects = PublishedQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["record_id", "kind"], name="core_published_record")]
+        indexes = [
+            models.Index(fields=["kind", "sort_name", "record_id"], name="core_published_by_name"),
+            models.Index(fields=["kind", "revision"], name="core_published_revision"),
+            models.Index(
+                fields=["parent_id"],
+                condition=models.Q(parent_id__isnull=False),
+                name="core_published_parent",
+            ),
+            GinIndex(fields=["facets"], name="core_published_facets"),
+            GinIndex(fields=["words"], name="core_published_words"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return orjson.loads(self.document)
+
+
+class PublishedPlace(models.Model):
+    """A point at which a published record can be found."""
+
+    published = models.ForeignKey(Published, on_delete=models.DO_NOTHING, db_constraint=False, related_name="places")
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    # The centre of a postcode or town, and not the door.
+    is_approximate = models.BooleanField()
+
+    class Meta:
+        indexes = [models.Index(fields=["latitude", "longitude"], name="core_publishedplace_point")]
+
+    def __str__(self) -> str:
+        return f"{self.latitude}, {self.longitude}"

@@ -1,0 +1,76 @@
+"""How an app tells the published view what the public may see."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from core.publishing.touched import Touched
+    from core.publishing.view import View
+
+
+class Point(NamedTuple):
+    latitude: float
+    longitude: float
+    is_approximate: bool = False
+
+
+class Texts(NamedTuple):
+    """What a search finds an entry by, most telling first."""
+
+    names: str = ""
+    categories: str = ""
+    description: str = ""
+    other: str = ""
+
+
+@dataclass(slots=True)
+class Entry:
+    """One row of the published view. Everything in it is public."""
+
+    id: str
+    name: str
+    document: dict[str, Any]
+    texts: Texts = field(default_factory=Texts)
+    facets: Sequence[str] = ()
+    points: Sequence[Point] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+    parent_id: str | None = None
+    is_listed: bool = True
+    ends_at: datetime | None = None
+    # The key under which the view writes when the document last changed.
+    modified_key: str = ""
+    # When a new record last changed before it came here, if its source says.
+    first_modified: datetime | None = None
+
+
+class Publisher(ABC):
+    name: str
+    # Raise it when entries are built differently; the next start then publishes everything again.
+    version: int = 1
+
+    @abstractmethod
+    def publish(self, touched: "Touched", view: "View") -> None:
+        """Put into the view every entry that the touched records can have changed."""
+
+    def hidden(self) -> dict[str, set[str]]:
+        """Ids of withheld records by table. A file made from public data lacks them, and cannot remove them."""
+        return {}
+
+    def redacted_fields(self, table: str, row: dict[str, Any]) -> set[str]:
+        """Fields that this one row shows blank in public, so that a blank in an uploaded file means nothing."""
+        return set()
+
+
+_publishers: dict[str, Publisher] = {}
+
+
+def register_publisher(publisher: Publisher) -> None:
+    _publishers[publisher.name] = publisher
+
+
+def publishers() -> list[Publisher]:
+    """In the order of registration, which is the order in which they publish."""
+    return list(_publishers.values())

@@ -1,0 +1,83 @@
+"""Keeps the published view in step with the tables."""
+
+from collections.abc import Callable, Collection
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from core.curation.models import ChangeSet
+from core.locks import lock_for_writing
+from core.publishing.models import PublisherState, Revision
+from core.publishing.publishers import publishers
+from core.publishing.touched import Touched
+from core.publishing.view import View
+from core.schema import tables
+from core.sql import execute
+
+
+def publish_pending(on_batch: Callable[[], None] = lambda: None) -> None:
+    """Publish every change set that has not been published."""
+    if ChangeSet.objects.filter(is_published=False).exists():
+        _publish(on_batch=on_batch)
+
+
+def republish(names: Collection[str] | None = None) -> None:
+    """Build every entry of these publishers, or of all, again."""
+    _publish(afresh=[publisher.name for publisher in publishers()] if names is None else names)
+
+
+def republish_outdated() -> None:
+    versions = dict(PublisherState.objects.values_list("name", "version"))
+    if outdated := [each.name for each in publishers() if versions.get(each.name) != each.version]:
+        republish(outdated)
+
+
+def current_revision(publisher: str) -> tuple[int, datetime | None]:
+    """The number and date of the last change to what a publisher offers."""
+    found = PublisherState.objects.filter(name=publisher).values_list("revision_id", "revision__at").first()
+    return (found[0] or 0, found[1]) if found else (0, None)
+
+
+@transaction.atomic
+def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda: None) -> None:
+    lock_for_writing()
+    pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
+    if _delete_loose_orphans(pending):
+        pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
+    # Checked now and not at the commit, which must follow the revision's date closely.
+    execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
+    touched = Touched(pending)
+    view = View(touched, on_batch)
+    for publisher in publishers():
+        view.publisher = publisher.name
+        if publisher.name in afresh:
+            publisher.publish(Touched(pending, everything=True), view)
+            view.mark_outdated()
+            PublisherState.objects.update_or_create(name=publisher.name, defaults={"version": publisher.version})
+        else:
+            publisher.publish(touched, view)
+        if publisher.name in view.outdated:
+            PublisherState.objects.update_or_create(name=publisher.name, defaults={"revision": view.revision})
+    ChangeSet.objects.filter(id__in=pending).update(is_published=True)
+    # Later writes in this transaction start a change set of their own.
+    execute("SELECT set_config('waypost.change_set', '', true)")
+    if view.outdated:
+        Revision.objects.filter(pk=view.revision.pk).update(at=timezone.now())
+
+
+def _delete_loose_orphans(change_sets: list[int]) -> int:
+    """A link into any table has no foreign key to cascade along."""
+    deleted = 0
+    for table in tables().values():
+        if table.model.loose_owner and not table.model.outlives_owner:
+            id_column, table_column = table.model.loose_owner
+            deleted += execute(
+                f"""DELETE FROM {table.sql} part USING core_change c
+                    WHERE c.change_set_id = ANY(%s::bigint[]) AND c.action = 'delete'
+                    AND part.{id_column} = c.record_id AND part.{table_column} = c.table_name
+                    AND NOT EXISTS (SELECT FROM core_change later WHERE later.record_id = c.record_id
+                                    AND later.table_name = c.table_name AND later.id > c.id)""",
+                [change_sets],
+            )
+    return deleted

@@ -1,0 +1,166 @@
+"""Writes entries into the published view, touching only those that differ."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from functools import cached_property
+from hashlib import blake2b
+from typing import Any
+
+import orjson
+from django.utils import timezone
+
+from core.publishing.models import Revision
+from core.publishing.publishers import Entry
+from core.publishing.touched import Touched
+from core.search.text import fold, words_sql
+from core.sql import (
+    batched,
+    copy_rows,
+    create_scratch_table,
+    execute,
+    fetch_all,
+    fetch_set,
+    id_array,
+    to_json,
+)
+
+BATCH_SIZE = 500
+STORED = (
+    "record_id", "parent_id", "name", "sort_name", "document", "details", "facets", "is_listed", "ends_at",
+    "modified", "revision", "document_digest", "index_digest",
+)  # fmt: skip
+TEXTS = ("names", "categories", "description", "other")
+
+
+class View:
+    def __init__(self, touched: Touched, on_batch: Callable[[], None] = lambda: None) -> None:
+        self._touched = touched
+        self._on_batch = on_batch
+        # By kind, the entries whose documents appeared, changed or went.
+        self.changed: dict[str, set[str]] = defaultdict(set)
+        # The publishers whose downloads are now out of date.
+        self.outdated: set[str] = set()
+        self.publisher = ""
+
+    @cached_property
+    def revision(self) -> Revision:
+        return Revision.objects.create(at=timezone.now())
+
+    def put(self, kind: str, ids: Iterable[str], build: Callable[[list[str]], Iterable[Entry]]) -> set[str]:
+        """Publish what `build` makes of each batch of ids, and remove the ids it makes nothing of.
+
+        Returns the ids whose documents appeared, changed or went.
+        """
+        changed: set[str] = set()
+        for batch in batched(sorted(ids), BATCH_SIZE):
+            changed |= self._put_batch(kind, batch, list(build(batch)))
+            self._on_batch()
+        self.changed[kind] |= changed
+        if changed:
+            self.mark_outdated()
+        return changed
+
+    def ids(self, kind: str, parents: Iterable[str] | None = None) -> set[str]:
+        """What is in the view now, so that a publisher can have it looked at again."""
+        query = "SELECT record_id::text FROM core_published WHERE kind = %s"
+        if parents is None:
+            return fetch_set(query, [kind])
+        return fetch_set(query + " AND parent_id = ANY(%s::uuid[])", [kind, id_array(parents)])
+
+    def mark_outdated(self) -> None:
+        """Say that this publisher's downloads have changed, as they can with no entry changing."""
+        self.outdated.add(self.publisher)
+
+    def _put_batch(self, kind: str, ids: list[str], entries: list[Entry]) -> set[str]:
+        stored = {
+            row[0]: row[1:]
+            for row in fetch_all(
+                """SELECT record_id::text, document_digest, index_digest, modified, revision FROM core_published
+                   WHERE record_id = ANY(%s::uuid[]) AND kind = %s""",
+                [id_array(ids), kind],
+            )
+        }
+        dated = [entry.id for entry in entries if entry.first_modified and entry.id not in stored]
+        # A record that returns from being withheld has changed now, whatever its source says.
+        brand_new = self._touched.created(kind, dated) if dated else set()
+        gone = stored.keys() - {entry.id for entry in entries}
+        changed = set(gone)
+        rows, points = [], []
+        now = timezone.now()
+        for entry in entries:
+            document = orjson.dumps(entry.document)
+            digests = _digest(document), _digest(_index_of(entry))
+            before = stored.get(entry.id)
+            if before and before[0].hex == digests[0]:
+                if before[1].hex == digests[1]:
+                    continue
+                modified, revision = before[2:]
+            else:
+                changed.add(entry.id)
+                own_date = entry.first_modified if entry.id in brand_new else None
+                modified, revision = min(own_date or now, now), self.revision.pk
+            rows.append(_row(entry, document, modified, revision, digests))
+            points += [(entry.id, *point) for point in dict.fromkeys(entry.points)]
+        self._remove(kind, gone | (stored.keys() & {row[0] for row in rows}))
+        self._insert(kind, rows, points)
+        return changed
+
+    def _remove(self, kind: str, ids: set[str]) -> None:
+        if ids:
+            execute(
+                """WITH gone AS (
+                       DELETE FROM core_published WHERE record_id = ANY(%s::uuid[]) AND kind = %s RETURNING id)
+                   DELETE FROM core_publishedplace WHERE published_id = ANY(ARRAY(SELECT id FROM gone))""",
+                [id_array(ids), kind],
+            )
+
+    def _insert(self, kind: str, rows: list[tuple[Any, ...]], points: list[tuple[Any, ...]]) -> None:
+        if not rows:
+            return
+        create_scratch_table(
+            "new_entries",
+            f"""SELECT {", ".join(STORED)}, {", ".join(f"''::text AS {name}" for name in TEXTS)}
+                FROM core_published WITH NO DATA""",
+        )
+        # The scratch copy is read once, so compressing it would be wasted work.
+        execute("ALTER TABLE new_entries ALTER document SET STORAGE EXTERNAL")
+        copy_rows("new_entries", STORED + TEXTS, rows)
+        keys = dict(
+            fetch_all(
+                f"""INSERT INTO core_published (kind, {", ".join(STORED)}, words)
+                    SELECT %s, {", ".join(STORED)}, {words_sql(TEXTS)} FROM new_entries
+                    RETURNING record_id::text, id""",
+                [kind],
+            )
+        )
+        copy_rows(
+            "core_publishedplace",
+            ("published_id", "latitude", "longitude", "is_approximate"),
+            ((keys[record_id], *point) for record_id, *point in points),
+        )
+
+
+def _digest(content: bytes) -> str:
+    return blake2b(content, digest_size=16).hexdigest()
+
+
+def _index_of(entry: Entry) -> bytes:
+    return orjson.dumps(
+        [entry.name, [*entry.texts], sorted(entry.facets), [[*point] for point in entry.points], entry.details,
+         entry.parent_id, entry.is_listed, entry.ends_at]
+    )  # fmt: skip
+
+
+def _row(entry: Entry, document: bytes, modified: datetime, revision: int, digests: tuple[str, str]) -> tuple[Any, ...]:
+    if entry.modified_key:
+        document = orjson.dumps(entry.document | {entry.modified_key: timestamp(modified)})
+    return (
+        entry.id, entry.parent_id, entry.name, fold(entry.name)[:200], document.decode(), to_json(entry.details),
+        sorted({facet[:400] for facet in entry.facets}), entry.is_listed, entry.ends_at, modified, revision,
+        *digests, *(fold(text) for text in entry.texts),
+    )  # fmt: skip
+
+
+def timestamp(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")

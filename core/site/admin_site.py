@@ -1,0 +1,24 @@
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from unfold.sites import UnfoldAdminSite
+
+from core.curation.history import changing
+
+
+class AdminSite(UnfoldAdminSite):
+    index_title = "Overview"
+
+    def admin_view(self, view: Callable[..., HttpResponse], cacheable: bool = False) -> Any:
+        """Whatever a submitted admin form writes is one change set in its user's name, published with it."""
+
+        @wraps(view)
+        def recorded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+            if request.method != "POST":
+                return view(request, *args, **kwargs)
+            with changing(user=request.user, reason="Edited in the admin"):
+                return view(request, *args, **kwargs)
+
+        return super().admin_view(recorded, cacheable)

@@ -1,0 +1,54 @@
+import uuid
+from typing import Self
+
+from django.core.validators import FileExtensionValidator, RegexValidator
+from django.db import models
+
+from core import fields
+from core.records import Tracked
+
+SITE_ID = uuid.UUID(int=1)
+
+
+class SiteSettings(Tracked):
+    """The one row that says whose site this is."""
+
+    name = models.CharField("site name", default="Waypost")
+    tagline = models.CharField(
+        blank=True, default="Find help near you", help_text="One line under the name on the home page."
+    )
+    logo = models.FileField(
+        upload_to="site/",
+        blank=True,
+        validators=[FileExtensionValidator(["png", "jpg", "jpeg", "webp"])],
+        help_text="A PNG, JPEG or WebP image, shown about 40 pixels high.",
+    )
+    colour = models.CharField(
+        default="#0b5d56",
+        validators=[RegexValidator(r"^#[0-9a-fA-F]{6}\Z", "Write the colour like #0b5d56.")],
+        help_text="For the header, links and buttons.",
+    )
+    publisher = fields.line("run by", "The organization behind this site.")
+    contact_name = fields.line("contact name", "A person or team that the public may write to.")
+    contact_email = fields.email_address("contact e-mail")
+    contact_phone = fields.line("contact phone")
+    licence_name = fields.line("licence", "The terms on which others may reuse the data, such as CC BY 4.0.")
+    licence_url = fields.web_address("licence address")
+    country = models.CharField(
+        blank=True,
+        default="US",
+        validators=[RegexValidator(r"^[A-Z]{2}\Z", "Use the country's two-letter code, such as US or GB.")],
+        help_text="Two letters. Settles how phone numbers and dates such as 03/04/2024 are read.",
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "site settings"
+        constraints = [models.CheckConstraint(condition=models.Q(id=SITE_ID), name="core_sitesettings_single")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def current(cls) -> Self:
+        """The saved settings, or the defaults until staff save some."""
+        return cls.objects.first() or cls(id=SITE_ID)

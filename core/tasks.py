@@ -1,0 +1,20 @@
+from celery import shared_task
+
+from core.exchange import downloads, jobs
+from core.publishing.refresh import publish_pending
+
+
+@shared_task
+def run_job(job_id: str) -> None:
+    jobs.run_queued(job_id)
+
+
+@shared_task
+def recover_jobs() -> None:
+    jobs.recover_jobs()
+
+
+@shared_task
+def prepare_downloads() -> None:
+    publish_pending()
+    downloads.prepare_downloads()

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class DirectoryConfig(AppConfig):
+    name = "directory"
+
+    def ready(self) -> None:
+        from core.publishing.publishers import register_publisher
+        from directory import formats, rules  # noqa: F401 - importing registers them
+        from directory.publishing.publisher import DirectoryPublisher
+
+        register_publisher(DirectoryPublisher())

@@ -1,0 +1,1 @@
+"""The directory's file formats. Importing a module registers its formats."""

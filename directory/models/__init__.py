@@ -1,0 +1,38 @@
+"""The 24 objects of HSDS 3.1, and holiday closures. Fields carry their HSDS names."""
+
+from directory.models.classification import Attribute, Taxonomy, TaxonomyTerm
+from directory.models.contacts import Contact, Language, Phone, Url
+from directory.models.hours import HolidayClosure, Schedule
+from directory.models.locations import Accessibility, Address, Location
+from directory.models.organizations import Funding, Organization, OrganizationIdentifier, Program
+from directory.models.provenance import Metadata, MetaTableDescription
+from directory.models.service_details import CostOption, RequiredDocument, ServiceArea, ServiceCapacity, Unit
+from directory.models.services import Service, ServiceAtLocation
+
+__all__ = [
+    "Accessibility",
+    "Address",
+    "Attribute",
+    "Contact",
+    "CostOption",
+    "Funding",
+    "HolidayClosure",
+    "Language",
+    "Location",
+    "MetaTableDescription",
+    "Metadata",
+    "Organization",
+    "OrganizationIdentifier",
+    "Phone",
+    "Program",
+    "RequiredDocument",
+    "Schedule",
+    "Service",
+    "ServiceArea",
+    "ServiceAtLocation",
+    "ServiceCapacity",
+    "Taxonomy",
+    "TaxonomyTerm",
+    "Unit",
+    "Url",
+]

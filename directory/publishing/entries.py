@@ -1,0 +1,174 @@
+"""What each public document is found, filtered and placed by."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from core.publishing.publishers import Entry, Point, Texts
+from core.search.places import postcode_centre, town_centre
+from core.sql import fetch_all
+from directory.models.organizations import STAND_IN_NAME
+from directory.models.services import Status
+from directory.publishing.documents import Document
+
+OFFERED = (Status.ACTIVE, Status.TEMPORARILY_CLOSED)
+
+
+class Entries:
+    """Reads only documents that have passed the gate, so the index can leak nothing more than they do."""
+
+    def of(self, kind: str, document: Document) -> Entry:
+        if kind in ("service", "organization", "location", "taxonomy_term"):
+            return getattr(self, f"_{kind}")(document)
+        return Entry(document["id"], document.get("name", ""), document, _texts(document))
+
+    def _service(self, service: Document) -> Entry:
+        places = service["service_at_locations"]
+        locations = [place["location"] for place in places]
+        organization = service["organization"]
+        terms = _terms(service, *places)
+        details = ("audience", "eligibility_description", "application_process")
+        modified = service.pop("last_modified", None)
+        return Entry(
+            service["id"],
+            service["name"],
+            service,
+            Texts(
+                names=_join(service, "name", "alternate_name"),
+                categories=" ".join([*(term["name"] for term in terms), service.get("keywords", "")]),
+                description=_join(service, "short_desc", "description"),
+                other=" ".join(
+                    [
+                        "" if _is_stand_in(organization) else _join(organization, "name", "alternate_name"),
+                        _join(service, *details),
+                        *(_place_words(location) for location in locations),
+                    ]
+                ),
+            ),
+            facets=[
+                f"organization:{organization['id']}",
+                *(f"location:{location['id']}" for location in locations),
+                *self._term_facets(terms),
+            ],
+            points=[point for location in locations if (point := point_of(location))],
+            parent_id=organization["id"],
+            is_listed=service["status"] in OFFERED,
+            modified_key="last_modified",
+            first_modified=datetime.fromisoformat(modified) if modified else None,
+        )
+
+    def _organization(self, organization: Document) -> Entry:
+        return Entry(
+            organization["id"],
+            organization["name"],
+            organization,
+            _texts(organization),
+            facets=list(self._term_facets(_terms(organization))),
+            parent_id=organization.get("parent_organization_id"),
+            is_listed=not _is_stand_in(organization),
+        )
+
+    def _location(self, location: Document) -> Entry:
+        address = main_address(location)
+        point = point_of(location)
+        return Entry(
+            location["id"],
+            location.get("name") or address.get("address_1") or address.get("city") or "Unnamed location",
+            location,
+            _texts(location)._replace(other=_place_words(location)),
+            facets=[
+                *self._term_facets(_terms(location)),
+                *(["confidential:yes"] if "confidential" in location else []),
+            ],
+            points=[point] if point else [],
+            parent_id=location.get("organization_id"),
+        )
+
+    def _taxonomy_term(self, term: Document) -> Entry:
+        return Entry(
+            term["id"],
+            term["name"],
+            term,
+            _texts(term)._replace(other=term.get("code", "")),
+            facets=[f"taxonomy:{term['taxonomy_id']}"] if "taxonomy_id" in term else [],
+            parent_id=term.get("parent_id"),
+        )
+
+    def _term_facets(self, terms: Iterable[Document]) -> Iterator[str]:
+        """`term` is the very term, and `category` is it or any term above it."""
+        for term in terms:
+            yield f"term:{term['id']}"
+            if "taxonomy_id" in term:
+                yield f"taxonomy:{term['taxonomy_id']}"
+            seen, term_id = set(), term["id"]
+            while term_id and term_id not in seen:
+                seen.add(term_id)
+                yield f"category:{term_id}"
+                term_id = self._parents.get(term_id)
+
+    @cached_property
+    def _parents(self) -> dict[str, str]:
+        return dict(
+            fetch_all("SELECT id::text, parent_id::text FROM directory_taxonomyterm WHERE parent_id IS NOT NULL")
+        )
+
+
+def place_entries(service: Document) -> Iterator[Entry]:
+    """A service at a location is listed by the API, which reads it out of its service's document."""
+    for place in service["service_at_locations"]:
+        point = point_of(place["location"])
+        yield Entry(
+            place["id"],
+            service["name"],
+            {"id": place["id"], "service_id": service["id"], "location_id": place["location_id"]},
+            points=[point] if point else [],
+            parent_id=service["id"],
+        )
+
+
+def main_address(location: Document) -> Document:
+    """Where to go, or failing that any address, or nothing."""
+    addresses = location["addresses"]
+    return next((each for each in addresses if each["address_type"] == "physical"), addresses[0] if addresses else {})
+
+
+def point_of(location: Document) -> Point | None:
+    """A confidential location's document has only its town, so that is where it is placed."""
+    if "latitude" in location and "longitude" in location:
+        return Point(location["latitude"], location["longitude"])
+    address = main_address(location)
+    if location["location_type"] == "virtual" or address.get("country", "").upper() not in ("", "US", "USA"):
+        return None
+    centre = postcode_centre(address.get("postal_code", "")) or town_centre(
+        address.get("city", ""), address.get("state_province", "")
+    )
+    return Point(*centre, is_approximate=True) if centre else None
+
+
+def _terms(*documents: Document) -> list[Document]:
+    return [
+        each["taxonomy_term"]
+        for document in documents
+        for each in document.get("attributes", ())
+        if "taxonomy_term" in each
+    ]
+
+
+def _is_stand_in(organization: Document) -> bool:
+    return organization["name"] == STAND_IN_NAME
+
+
+def _texts(document: Document) -> Texts:
+    return Texts(
+        names=_join(document, "name", "alternate_name"),
+        description=_join(document, "short_desc", "description"),
+    )
+
+
+def _place_words(location: Document) -> str:
+    return f"{location.get('name', '')} {_join(main_address(location), 'address_1', 'city', 'postal_code')}"
+
+
+def _join(document: dict[str, Any], *keys: str) -> str:
+    return " ".join(str(document[key]) for key in keys if key in document)

@@ -1,0 +1,159 @@
+"""Works out which of the directory's documents a change reaches, and publishes those."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from core.publishing.publishers import Entry, Publisher
+from core.publishing.touched import Touched
+from core.publishing.view import View
+from core.schema import links_to, tables
+from core.sql import fetch_set, id_array, quote
+from directory.publishing.documents import MOST_NESTED_LOCATIONS, Documents
+from directory.publishing.entries import Entries, place_entries
+from directory.publishing.gate import Gate
+
+# Each before those whose documents can contain it.
+KINDS = ("taxonomy", "taxonomy_term", "unit", "meta_table_description", "location", "organization", "service")
+PLACES = "service_at_location"
+
+
+class DirectoryPublisher(Publisher):
+    name = "directory"
+
+    def publish(self, touched: Touched, view: View) -> None:
+        if touched.everything(self.name):
+            writer = _Writer(view)
+            for kind in KINDS:
+                writer.put(kind, view.ids(kind) | fetch_set(f"SELECT id::text FROM {tables()[kind].sql}"))
+        elif any(touched.ids(name) for name, table in tables().items() if table.model._meta.app_label == self.name):
+            _publish_touched(touched, view)
+
+    def hidden(self) -> dict[str, set[str]]:
+        return Gate().hidden
+
+    def redacted_fields(self, table: str, row: dict[str, Any]) -> set[str]:
+        return Gate().redacted_fields(table, row)
+
+
+class _Writer:
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._documents = Documents()
+        self._entries = Entries()
+
+    def put(self, kind: str, ids: set[str]) -> set[str]:
+        return self._view.put(kind, ids, lambda batch: self._build(kind, batch))
+
+    def _build(self, kind: str, ids: list[str]) -> Iterator[Entry]:
+        documents = self._documents.build(kind, ids)
+        if kind == "service":
+            places = {entry.id: entry for service in documents for entry in place_entries(service)}
+            self._view.put(
+                PLACES,
+                places.keys() | self._view.ids(PLACES, parents=ids),
+                lambda batch: (places[each] for each in batch if each in places),
+            )
+        return (self._entries.of(kind, document) for document in documents)
+
+
+def _publish_touched(touched: Touched, view: View) -> None:
+    """Changes spread only as far as documents really change, so that saving one service stays cheap."""
+    _spread_classification(touched)
+    _spread_visibility(touched, view)
+    writer = _Writer(view)
+    for kind in ("taxonomy", "taxonomy_term", "unit", "meta_table_description"):
+        writer.put(kind, touched.ids(kind))
+    locations = touched.ids("location")
+    hosts = _linked("location", "organization_id", "id", locations) | touched.former("location", "organization_id")
+    changed_locations = writer.put("location", locations)
+    changed_organizations = writer.put("organization", touched.ids("organization") | hosts)
+    writer.put(
+        "service",
+        touched.ids("service")
+        | _linked(PLACES, "service_id", "location_id", changed_locations)
+        | _linked("service", "id", "organization_id", changed_organizations | _chains(touched)),
+    )
+
+
+def _spread_classification(touched: Touched) -> None:
+    terms = touched.ids("taxonomy_term") | _linked("taxonomy_term", "id", "taxonomy_id", touched.ids("taxonomy"))
+    below = terms
+    while below := _linked("taxonomy_term", "id", "parent_id", below) - terms:
+        terms |= below
+    touched.add("taxonomy_term", terms)
+    touched.add("attribute", _linked("attribute", "id", "taxonomy_term_id", terms))
+    touched.add("service_capacity", _linked("service_capacity", "id", "unit_id", touched.ids("unit")))
+    touched.add("service", _linked("service", "id", "program_id", touched.ids("program")))
+
+
+def _spread_visibility(touched: Touched, view: View) -> None:
+    """Hiding or showing a record alters every document that holds or links to it."""
+    hidden = Gate().hidden
+
+    def flipped(kind: str, ids: set[str]) -> set[str]:
+        shown = fetch_set(
+            "SELECT record_id::text FROM core_published WHERE kind = %s AND record_id = ANY(%s::uuid[])",
+            [kind, id_array(ids)],
+        )
+        return shown ^ (ids - hidden[kind])
+
+    organizations = flipped("organization", touched.ids("organization"))
+    touched.add("organization", _linked("organization", "id", "parent_organization_id", organizations))
+    organizations |= _near_confidential_places(touched)
+    touched.add("organization", organizations)
+    touched.add("service", _linked("service", "id", "organization_id", organizations))
+    touched.add("location", _linked("location", "id", "organization_id", organizations))
+    touched.add("location", _places_of(touched.ids("service")) | touched.former(PLACES, "location_id"))
+    services, locations = (flipped(kind, touched.ids(kind)) for kind in ("service", "location"))
+    owners = {
+        "organization": organizations,
+        "service": services,
+        "location": locations,
+        PLACES: touched.ids(PLACES)
+        | _linked(PLACES, "id", "service_id", services)
+        | _linked(PLACES, "id", "location_id", locations),
+    }
+    # A part with several owners names each of them.
+    for owner in (*owners, "contact", "phone"):
+        for link in links_to(owner):
+            if link.is_owner and len(tables()[link.table].owners) > 1:
+                ids = owners[owner] if owner in owners else touched.ids(owner)
+                touched.add(link.table, _linked(link.table, "id", link.column, ids))
+
+
+def _near_confidential_places(touched: Touched) -> set[str]:
+    """The organizations from whose texts a touched place's street is, or was, taken out."""
+    secret = fetch_set(
+        """SELECT id::text FROM directory_location WHERE id = ANY(%(ids)s::uuid[]) AND confidential
+           UNION SELECT record_id::text FROM core_published
+           WHERE kind = 'location' AND record_id = ANY(%(ids)s::uuid[]) AND facets @> '{confidential:yes}'""",
+        {"ids": id_array(touched.ids("location") | _places_of(touched.ids("service")))},
+    )
+    services = _linked(PLACES, "service_id", "location_id", secret)
+    return _linked("location", "organization_id", "id", secret) | _linked("service", "organization_id", "id", services)
+
+
+def _chains(touched: Touched) -> set[str]:
+    """Large organizations, whose nested places depend on which of them have services."""
+    places = _linked(PLACES, "location_id", "id", touched.ids(PLACES)) | touched.former(PLACES, "location_id")
+    return (
+        fetch_set(
+            """SELECT organization_id::text FROM directory_location WHERE organization_id = ANY(%s::uuid[])
+           GROUP BY 1 HAVING count(*) > %s""",
+            [id_array(_linked("location", "organization_id", "id", places)), MOST_NESTED_LOCATIONS],
+        )
+        if PLACES in touched.tables
+        else set()
+    )
+
+
+def _places_of(services: Iterable[str]) -> set[str]:
+    return _linked(PLACES, "location_id", "service_id", set(services))
+
+
+def _linked(table: str, wanted: str, by: str, ids: set[str]) -> set[str]:
+    """The `wanted` column of the rows whose `by` column is among the ids."""
+    if not ids:
+        return set()
+    query = f"SELECT {quote(wanted)}::text FROM {tables()[table].sql} WHERE {quote(by)} = ANY(%s::uuid[])"
+    return fetch_set(query, [id_array(ids)]) - {None}
