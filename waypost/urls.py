@@ -1,6 +1,8 @@
 from django.contrib import admin
-from django.urls import URLPattern, URLResolver, path
+from django.urls import URLPattern, URLResolver, include, path
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("admin/", admin.site.urls),
+    path("api/", include("core.api.urls")),
+    path("api/hsds/v3/", include("directory.api.urls")),
 ]

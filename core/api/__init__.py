@@ -1,0 +1,1 @@
+"""What the public APIs share: parameters, errors, paging and JSON."""

@@ -1,0 +1,108 @@
+"""Read-only views of the published view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+from django.http import QueryDict
+from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.utils import inline_serializer
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound, ParseError
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from core.api.errors import BadParameter, ErrorSerializer
+from core.api.filters import PagedFilters
+from core.exchange.loading.identity import as_uuid
+from core.publishing.models import Published, PublishedQuerySet
+
+USUAL_PAGE_SIZE = 50
+LARGEST_PAGE_SIZE = 1000
+
+
+@dataclass
+class Page:
+    entries: list[Published]
+    number: int
+    size: int
+    total: int
+
+    @property
+    def count_of_pages(self) -> int:
+        return -(-self.total // self.size)
+
+
+class PublishedView(GenericAPIView[Published]):
+    """Subclasses name a `kind`, and a list also its `filterset_class`."""
+
+    kind: str
+    filterset_class: Any = PagedFilters
+    # Only so that the OpenAPI document lists the parameters: `filtered` applies them.
+    filter_backends = [DjangoFilterBackend]
+    # Every parameter's parsed value, once `filtered` has run.
+    parameters: dict[str, Any]
+
+    def get_queryset(self) -> PublishedQuerySet:
+        return Published.objects.of(self.kind).defer("words", "facets").order_by("record_id")
+
+    def filtered(self) -> PublishedQuerySet:
+        filters = self.filterset_class(self._parameters(), self.get_queryset(), request=self.request)
+        for name, messages in filters.errors.items():
+            raise BadParameter(name, " ".join(messages))
+        self.parameters = filters.form.cleaned_data
+        return filters.qs
+
+    def page_of(self, entries: PublishedQuerySet) -> Page:
+        number = self.parameters.get("page") or 1
+        size = min(self.parameters.get("per_page") or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
+        # Skipping over ids alone keeps the last page about as quick as the first.
+        ids = list(entries.values_list("record_id", flat=True)[(number - 1) * size : number * size])
+        total = len(ids) if number == 1 and len(ids) < size else entries.count()
+        found = {entry.record_id: entry for entry in entries.order_by().filter(record_id__in=ids)}
+        return Page([found[each] for each in ids if each in found], number, size, total)
+
+    def entry(self, record_id: str) -> Published:
+        found = self.get_queryset().filter(record_id=as_uuid(record_id) or None).first()
+        if found is None:
+            raise NotFound(f"No public {self.kind.replace('_', ' ')} has this id.")
+        return found
+
+    def represent(self, entries: Sequence[Published]) -> list[Any]:
+        return [orjson.Fragment(entry.document) for entry in entries]
+
+    def _parameters(self) -> QueryDict:
+        """Those in the address and, for a POST, those in its body."""
+        parameters = self.request.query_params.copy()
+        if self.request.method == "POST":
+            if not hasattr(self.request.data, "items"):
+                raise ParseError("The body must be an object of parameters.")
+            for name, value in self.request.data.items():
+                if isinstance(value, list | dict):
+                    raise BadParameter(name.encode(errors="replace").decode(), "Give one plain value.")
+                parameters[name] = "" if value is None else str(value).encode(errors="replace").decode()
+        return parameters
+
+
+class ListView(PublishedView):
+    """A page in the envelope of /api/v1/."""
+
+    def get(self, request: Request) -> Response:
+        page = self.page_of(self.filtered())
+        return Response({"count": page.total, "results": self.represent(page.entries)})
+
+
+class DetailView(PublishedView):
+    filter_backends: Any = []
+
+    def get(self, request: Request, id: str) -> Response:
+        return Response(self.represent([self.entry(id)])[0])
+
+
+def list_responses(name: str, item: serializers.Field[Any, Any, Any, Any] | None = None) -> dict[int, Any]:
+    """For `extend_schema(responses=…)` on a ListView."""
+    results = serializers.ListField(child=item or serializers.DictField())
+    page = inline_serializer(name, {"count": serializers.IntegerField(), "results": results})
+    return {200: page, 400: ErrorSerializer}

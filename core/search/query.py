@@ -1,0 +1,66 @@
+"""Searches over the published view: by words, by distance, and counts by facet."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib.postgres.search import SearchQuery, SearchRank
+from django.core.exceptions import EmptyResultSet
+from django.db.models import F, FloatField, OuterRef, Subquery
+from django.db.models.expressions import RawSQL
+
+from core.publishing.models import PublishedPlace, PublishedQuerySet
+from core.search.text import fold
+from core.sql import fetch_all
+
+MOST_WORDS = 20
+EARTH_RADIUS_KM = 6371.0088
+
+
+def matching(entries: PublishedQuerySet, text: str) -> PublishedQuerySet:
+    """Those with all of the words, the best first. With no words, all of them by name."""
+    words = fold(text).split()[:MOST_WORDS]
+    if not words:
+        return entries.by_name()
+    query = SearchQuery(" ".join(words), config="english")
+    ranked = entries.filter(words=query).alias(rank=SearchRank(F("words"), query, normalization=1))
+    return ranked.order_by("-rank", "sort_name", "record_id")
+
+
+def within(entries: PublishedQuerySet, point: Sequence[float], km: float) -> PublishedQuerySet:
+    """Those with a place that near to (latitude, longitude), each with its `distance_km`."""
+    latitude, longitude = point[:2]
+    distance = RawSQL(
+        """2 * %s * asin(least(1, sqrt(sin(radians(latitude - %s) / 2) ^ 2
+           + cos(radians(%s)) * cos(radians(latitude)) * sin(radians(longitude - %s) / 2) ^ 2)))""",
+        [EARTH_RADIUS_KM, latitude, latitude, longitude],
+        output_field=FloatField(),
+    )
+    reach = math.degrees(km / EARTH_RADIUS_KM)
+    places = PublishedPlace.objects.annotate(km=distance)
+    near = places.filter(latitude__range=(latitude - reach, latitude + reach), km__lte=km)
+    nearest = places.filter(published=OuterRef("pk")).order_by("km").values("km")[:1]
+    return entries.filter(pk__in=near.values("published")).annotate(distance_km=Subquery(nearest))
+
+
+def facet_counts(entries: PublishedQuerySet, name: str) -> dict[str, int]:
+    """How many of the entries have each value of a facet, the commonest first."""
+    return all_facet_counts(entries, [name])[name]
+
+
+def all_facet_counts(entries: PublishedQuerySet, names: Sequence[str]) -> dict[str, dict[str, int]]:
+    """As `facet_counts` for several facets, in one query."""
+    counts: dict[str, dict[str, int]] = {name: {} for name in names}
+    parameters: Sequence[Any]
+    try:
+        sql, parameters = entries.order_by().values("facets").query.sql_with_params()
+    except EmptyResultSet:
+        return counts
+    for facet, count in fetch_all(
+        f"""SELECT facet, count(*) FROM ({sql}) entries, unnest(entries.facets) facet
+            WHERE split_part(facet, ':', 1) = ANY(%s) GROUP BY 1 ORDER BY 2 DESC, 1""",
+        [*parameters, list(names)],
+    ):
+        name, _, value = facet.partition(":")
+        counts[name][value] = count
+    return counts

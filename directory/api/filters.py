@@ -1,0 +1,94 @@
+from typing import Any
+
+import django_filters
+from django.db.models import Q
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+
+from core.api.errors import BadParameter
+from core.api.filters import ChangedSince, IdFacet, Option, PagedFilters, Switch, Words
+from core.publishing.models import Published, PublishedQuerySet
+from core.search.places import postcode_centre
+from core.search.query import within
+
+TERM_HELP = "Only those with this very term."
+TAXONOMY_HELP = "Only those with any term of this taxonomy."
+
+
+@extend_schema_field({"type": "string", "enum": ["json", "ndjson"]})
+class FormatOption(Option, django_filters.ChoiceFilter):
+    pass
+
+
+@extend_schema_field(OpenApiTypes.UUID)
+class OwnOrServicesFacet(IdFacet):
+    def filter(self, qs: PublishedQuerySet, value: Any) -> PublishedQuerySet:
+        if not value:
+            return qs
+        services = Published.objects.of("service").with_facet(self.field_name, value)
+        return qs.filter(
+            Q(facets__contains=[f"{self.field_name}:{value}"]) | Q(record_id__in=services.values("parent_id"))
+        )
+
+
+class HsdsFilters(PagedFilters):
+    search = Words(help_text="Words to search for.")
+    format = FormatOption(
+        choices=[("json", "json"), ("ndjson", "ndjson")], help_text="ndjson streams every result, one on a line."
+    )
+
+
+class TermFilters(HsdsFilters):
+    taxonomy_id = IdFacet(field_name="taxonomy", help_text="Only the terms of this taxonomy.")
+    parent_id = django_filters.UUIDFilter(help_text="Only the terms directly under this one.")
+    top_only = Switch(method="only_top", help_text="Only the terms that have no parent.")
+
+    def only_top(self, terms: PublishedQuerySet, name: str, value: bool) -> PublishedQuerySet:
+        return terms.filter(parent_id=None) if value else terms
+
+
+class OrganizationFilters(HsdsFilters):
+    taxonomy_term_id = OwnOrServicesFacet(field_name="term", help_text=f"{TERM_HELP} A service's terms count.")
+    taxonomy_id = OwnOrServicesFacet(field_name="taxonomy", help_text=f"{TAXONOMY_HELP} A service's terms count.")
+    full = Switch(help_text="Nest everything, with the services in brief.")
+    full_service = Switch(help_text="Nest everything, with the services in full.")
+
+
+class OneOrganizationFilters(django_filters.FilterSet):
+    full_service = Switch(help_text="Give the services in full.")
+
+
+class OfferFilters(HsdsFilters):
+    taxonomy_term_id = IdFacet(field_name="term", help_text=TERM_HELP)
+    taxonomy_id = IdFacet(field_name="taxonomy", help_text=TAXONOMY_HELP)
+    organization_id = IdFacet(field_name="organization", help_text="Only this organization's.")
+    modified_after = ChangedSince(help_text="Only those in which anything changed here at or after this moment.")
+    full = Switch(help_text="Nest everything.")
+
+
+class ServiceFilters(OfferFilters):
+    minimal = Switch(help_text="Only ids and dates, and all of them on one page unless per_page is given.")
+
+
+@extend_schema_field({"type": "number", "minimum": 0})
+class Metres(Option, django_filters.NumberFilter):
+    pass
+
+
+class ServiceAtLocationFilters(OfferFilters):
+    """Filters services, and then finds their places."""
+
+    postcode = Option(help_text="The postcode to measure from.")
+    proximity = Metres(min_value=0, max_value=20_000_000, help_text="Metres from the postcode's centre.")
+
+    def filter_queryset(self, queryset: PublishedQuerySet) -> PublishedQuerySet:
+        everything = Published.objects.of("service")
+        services = super().filter_queryset(everything)
+        if services.query.where != everything.query.where:
+            queryset = queryset.filter(parent_id__in=services.order_by().values("record_id"))
+        postcode, metres = self.form.cleaned_data["postcode"], self.form.cleaned_data["proximity"]
+        if metres is None:
+            return queryset
+        if not (centre := postcode_centre(postcode or "")):
+            raise BadParameter("postcode", "proximity needs a postcode that this site knows.")
+        return within(queryset, centre, float(metres) / 1000)

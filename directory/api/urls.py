@@ -1,0 +1,30 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularJSONAPIView
+
+from directory.api import views
+
+standard_paths = [
+    path("", views.Root.as_view(), name="hsds-root"),
+    path("services", views.Services.as_view(), name="hsds-services"),
+    path("services/<str:id>", views.Service.as_view(), name="hsds-service"),
+    path("organizations", views.Organizations.as_view(), name="hsds-organizations"),
+    path("organizations/<str:id>", views.Organization.as_view(), name="hsds-organization"),
+    path("service_at_locations", views.ServicesAtLocations.as_view(), name="hsds-service-at-locations"),
+    path("service_at_locations/<str:id>", views.ServiceAtLocation.as_view(), name="hsds-service-at-location"),
+    path("taxonomies", views.Taxonomies.as_view(), name="hsds-taxonomies"),
+    path("taxonomies/<str:id>", views.Taxonomy.as_view(), name="hsds-taxonomy"),
+    path("taxonomy_terms", views.Terms.as_view(), name="hsds-taxonomy-terms"),
+    path("taxonomy_terms/<str:id>", views.Term.as_view(), name="hsds-taxonomy-term"),
+]
+
+urlpatterns = [
+    *standard_paths,
+    # The standard's tools expect its own paths, from the API's root.
+    path(
+        "openapi.json",
+        SpectacularJSONAPIView.as_view(
+            patterns=standard_paths, custom_settings={"SERVERS": [{"url": "/api/hsds/v3"}], "TITLE": "HSDS API"}
+        ),
+        name="hsds-openapi",
+    ),
+]
