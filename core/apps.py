@@ -10,8 +10,11 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from core.curation.triggers import install_triggers
+        from core.exchange.fetching.sources import note_run
+        from core.exchange.jobs import job_ended
 
         post_migrate.connect(install_triggers, sender=self)
+        job_ended.connect(note_run)
 
 
 class AdminConfig(admin_apps.AdminConfig):

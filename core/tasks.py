@@ -1,6 +1,7 @@
 from celery import shared_task
 
 from core.exchange import downloads, jobs
+from core.exchange.fetching import sources
 from core.publishing.refresh import publish_pending
 
 
@@ -18,3 +19,8 @@ def recover_jobs() -> None:
 def prepare_downloads() -> None:
     publish_pending()
     downloads.prepare_downloads()
+
+
+@shared_task
+def fetch_due_sources() -> None:
+    sources.fetch_due_sources()

@@ -130,6 +130,7 @@ MAX_ARCHIVE_MEMBERS = _count("WAYPOST_MAX_ARCHIVE_MEMBERS", 500)
 MAX_NESTING = _count("WAYPOST_MAX_NESTING", 64)
 MAX_VALUE_BYTES = _count("WAYPOST_MAX_VALUE_BYTES", 10 * 2**20)
 MAX_COLUMNS = _count("WAYPOST_MAX_COLUMNS", 1000)
+MAX_FETCH_SECONDS = _count("WAYPOST_MAX_FETCH_SECONDS", 1800)
 FETCH_ALLOW_HOSTS = env.list("WAYPOST_ALLOW_HOSTS", default=[])
 
 # Jobs. The job's row is the truth, so Celery keeps no results and a lost message costs only time.
@@ -159,6 +160,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE_FILENAME = str(WAYPOST_HOME / "schedule")
 CELERY_BEAT_SCHEDULE = {
     "recover jobs": {"task": "core.tasks.recover_jobs", "schedule": 10, "options": {"expires": 10}},
+    "fetch sources": {"task": "core.tasks.fetch_due_sources", "schedule": 30, "options": {"expires": 30}},
     "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
 }
 

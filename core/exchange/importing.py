@@ -8,6 +8,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from core.curation.history import changing
+from core.exchange.fetching.downloading import Unchanged
 from core.exchange.formats import Format, Reading, detect_format, format_to_read
 from core.exchange.inputs import open_input
 from core.exchange.loading.applying import apply_plan
@@ -41,8 +42,13 @@ def run_import(job: Job, progress: Progress) -> None:
     memory       corrections to what the format remembers of the source
     """
     progress.step("Opening the file", 0, 2)
-    with open_input(job, progress) as bundle:
-        Import(job, bundle, progress).run()
+    try:
+        with open_input(job, progress) as bundle:
+            Import(job, bundle, progress).run()
+    except Unchanged:
+        job.options["unchanged"] = True
+        job.state, job.message = Job.State.DONE, "The file has not changed since the last run."
+        job.finish()
 
 
 class Import:
@@ -133,9 +139,9 @@ class Import:
     def _is_complete(self, stage: Stage) -> bool:
         if not self.source or not (self.job.options.get("sync") or self.format.is_complete):
             return False
-        if self.reading.is_partial:
+        if is_partial := self.reading.is_partial or self.job.options.get("partial"):
             stage.report.warn("The file is only a part of its source's list, so nothing was withdrawn.")
-        return not self.reading.is_partial
+        return not is_partial
 
     def _reason_to_wait(self, plan: Plan) -> str:
         if self.job.options.get("preview"):

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from django.core.files import File
+
+from core.exchange.fetching.downloading import download
 from core.exchange.models import Job
 from core.exchange.progress import Progress
 from core.reading.bundle import Bundle, open_bundle
@@ -21,6 +24,12 @@ def open_input(job: Job, progress: Progress) -> Iterator[Bundle]:
     with ExitStack() as stack:
         if job.upload:
             path = _local_copy(job, stack)
+        elif job.url:
+            path = download(job, Path(stack.enter_context(tempfile.TemporaryDirectory())), progress)
+            if job.kind == Job.Kind.IMPORT:
+                # What is applied must be what was previewed, whatever the server has by then.
+                with path.open("rb") as file:
+                    job.upload.save("upload", File(file), save=False)
         elif job.path:
             path = Path(job.path)
         else:

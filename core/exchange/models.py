@@ -47,6 +47,10 @@ class Source(models.Model):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.namespace = self.namespace or self._free_namespace(self.name)
+        stored = Source.objects.filter(pk=self.pk).values_list("url", "format", "fetch_every_hours").first()
+        if stored and stored != (self.url, self.format, self.fetch_every_hours):
+            # What was learned of the old address says nothing of the new.
+            self.etag, self.last_modified, self.next_fetch_at, self.failures = "", "", None, 0
         super().save(*args, **kwargs)
 
     @classmethod

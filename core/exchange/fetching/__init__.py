@@ -1,0 +1,1 @@
+"""Files from other sites: the one HTTP client, and sources that are fetched on a schedule."""
