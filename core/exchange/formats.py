@@ -64,6 +64,8 @@ class Format:
     is_complete: bool = False
 
     write: Callable[[Writing], None] | None = None
+    # Writes a blank file for staff to fill in, with the same file name and media type.
+    template: Callable[[Writing], None] | None = None
     file_name: str = ""
     media_type: str = "application/octet-stream"
     # Offered on /downloads/.
