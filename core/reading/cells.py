@@ -1,7 +1,7 @@
 """Writing tables that spreadsheets show as text and that our readers read back the same."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, time
 from decimal import Decimal
@@ -97,7 +97,10 @@ class XlsxWriter:
         self._sheet: Any = None
         self._row = 0
 
-    def add_sheet(self, name: str, headers: Iterable[str] | None = None) -> None:
+    def add_sheet(
+        self, name: str, headers: Iterable[str] | None = None, widths: Mapping[str, int] | None = None
+    ) -> None:
+        """`widths` has, by header, the columns that need more room than their header does."""
         title = re.sub(r"[\[\]:*?/\\]", " ", name)[:31].strip("' ")
         taken = {sheet.name.lower() for sheet in self._workbook.worksheets()}
         self._sheet = self._workbook.add_worksheet(title if title and title.lower() not in taken else None)
@@ -106,7 +109,8 @@ class XlsxWriter:
             headers = list(headers)
             # Typed as text, a column keeps the leading zeros of what is entered later.
             for column, header in enumerate(headers):
-                self._sheet.set_column(column, column, min(max(len(header) + 2, 16), 40), self._text)
+                width = (widths or {}).get(header) or min(max(len(header) + 2, 16), 40)
+                self._sheet.set_column(column, column, width, self._text)
             self._sheet.freeze_panes(1, 0)
             self._write(headers, self._bold)
 
@@ -148,12 +152,16 @@ def _survives_as_number(value: Any) -> bool:
 
 @contextmanager
 def xlsx_writer(
-    stream: IO[bytes], headers: Iterable[str] | None = None, *, sheet: str = "Sheet1"
+    stream: IO[bytes],
+    headers: Iterable[str] | None = None,
+    *,
+    sheet: str = "Sheet1",
+    widths: Mapping[str, int] | None = None,
 ) -> Iterator[XlsxWriter]:
     """Write a workbook in constant memory and leave the stream open."""
     with TemporaryDirectory(prefix="waypost-") as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with xlsxwriter.Workbook(stream, options) as workbook:
             writer = XlsxWriter(workbook)
-            writer.add_sheet(sheet, headers)
+            writer.add_sheet(sheet, headers, widths)
             yield writer

@@ -1,0 +1,27 @@
+"""One flat sheet of services, as CSV or as a workbook."""
+
+from core.exchange.formats import Format, register_format
+from directory.formats.sheet import writing
+
+register_format(
+    Format(
+        name="services-csv",
+        title="Services as a spreadsheet (CSV)",
+        description="One row for each service at each place, for any spreadsheet or map tool.",
+        app="directory",
+        write=writing.write_csv,
+        template=writing.csv_template,
+        file_name="services.csv",
+        media_type="text/csv; charset=utf-8",
+    ),
+    Format(
+        name="services-xlsx",
+        title="Services as a spreadsheet (Excel)",
+        description="One row for each service at each place, ready to sort, filter and print.",
+        app="directory",
+        write=writing.write_xlsx,
+        template=writing.xlsx_template,
+        file_name="services.xlsx",
+        media_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ),
+)

@@ -1,0 +1,101 @@
+"""Single cells of a services sheet: what kind of value one is, and what it says."""
+
+import json
+import re
+
+from core.reading.errors import Unreadable
+from core.reading.values import parse_bool, parse_time, split_list
+from directory.models import Service
+from directory.models.services import Status
+
+_DEGREES = r"[-+]?\d{1,3}\.\d+"
+_PAIR = re.compile(rf"[(\[]? ?({_DEGREES})°? ?[,; ] ?({_DEGREES})°? ?[)\]]?\Z")
+_WKT = re.compile(rf"POINT ?\( ?({_DEGREES}) ({_DEGREES}) ?\)\Z", re.IGNORECASE)
+_YES_OR_NO = re.compile(r"(?i)yes|no|y|n|true|false|checked|x")
+_STATUSES = {
+    Status.TEMPORARILY_CLOSED: r".*\btemp(?:orar(?:il)?y)?\b.*\bclos.*|closed\W+(?:temp|for (?:the )?season|until).*",
+    Status.DEFUNCT: r"closed\W+(?:permanently|for good)\W*|no longer .*",
+    Status.INACTIVE: r"n|0|(?:closed|inactive|cancell?ed|ended|expired|archived|not (?:open|operating|running))\b.*",
+    Status.ACTIVE: r"y|1|x|checked|operational|in operation",
+}
+_STATUS_WORDS = {*Status.values, *(label.lower() for label in Status.labels), *Service.synonyms["status"]}
+_AGES = re.compile(
+    r"(?:ages? )?(?:(?P<youngest>\d{1,2})(?: ?(?:-|–|to) ?(?P<oldest>\d{1,3})|(?: years)? ?(?:\+|(?:and|or|&) "
+    r"(?:up|over|older)))|(?P<most>\d{1,2}) (?:and|or|&) (?:under|younger))(?: years(?: old)?)?"
+)
+
+
+def is_words(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]", text)) and not _YES_OR_NO.fullmatch(text) and "://" not in text[:10]
+
+
+def is_categories(text: str) -> bool:
+    return is_words(text) and len(text) < 1000 and all(len(item) <= 80 for item in split_list(text))
+
+
+def has_digits(text: str) -> bool:
+    return bool(re.search(r"\d", text))
+
+
+def is_not_a_figure(text: str) -> bool:
+    """A count of hours, or the moment at which a form was sent, is no opening time."""
+    return not re.fullmatch(r"[\d.,]+|\d+[-/]\d+[-/]\d+[ T][\d:.]+(?: ?[AP]M|Z|[+-][\d:]+)?", text)
+
+
+def is_time(text: str) -> bool:
+    return text.lower() == "closed" or parse_time(text) is not None
+
+
+def read_degrees(text: str) -> float | None:
+    """A comma in a coordinate is always its decimal mark."""
+    number = text.replace(",", ".").replace("−", "-").rstrip("° ")
+    return float(number) if re.fullmatch(r"[-+]?\d{1,3}(?:\.\d*)?", number, re.ASCII) else None
+
+
+def is_degrees(text: str) -> bool:
+    return (degrees := read_degrees(text)) is not None and abs(degrees) <= 180
+
+
+def read_point(text: str) -> tuple[str, str, str] | None:
+    """The text before a point at a cell's end, and the point's latitude and longitude."""
+    if match := _WKT.search(text):
+        return text[: match.start()].strip(), match[2], match[1]
+    match = _PAIR.search(text, max(len(text) - 80, 0))
+    return (text[: match.start()].strip(), match[1], match[2]) if match else None
+
+
+def read_status(text: str) -> str:
+    words = text.lower()[:100]
+    if words in _STATUS_WORDS:
+        return text
+    return next((status.value for status, pattern in _STATUSES.items() if re.fullmatch(pattern, words)), text)
+
+
+def is_status(text: str) -> bool:
+    return read_status(text).lower() in _STATUS_WORDS
+
+
+def read_publication(text: str) -> str:
+    try:
+        return "published" if parse_bool(text) else "draft"
+    except Unreadable:
+        return {"public": "published", "private": "draft", "hidden": "draft"}.get(text.lower(), text.lower())
+
+
+def is_publication(text: str) -> bool:
+    return read_publication(text) in ("published", "draft", "withdrawn")
+
+
+def read_ages(text: str) -> tuple[str, str] | None:
+    """The youngest and oldest age in "18+", "5-12" or "17 and under"."""
+    match = _AGES.fullmatch(text.lower())
+    return (match["youngest"] or "", match["oldest"] or match["most"] or "") if match else None
+
+
+def join_list(items: list[str]) -> str:
+    """The plainest text that `split_list` takes apart into these items again."""
+    items = list(dict.fromkeys(filter(None, items)))
+    for text in ("; ".join(items), "; ".join(f'"{item}"' for item in items)):
+        if split_list(text) == items:
+            return text
+    return json.dumps(items, ensure_ascii=False)
