@@ -226,8 +226,15 @@ UNFOLD = {
     "SITE_TITLE": "core.admin.navigation.site_name",
     "SITE_HEADER": "core.admin.navigation.site_name",
     "SITE_SYMBOL": "signpost",
+    "COLORS": {
+        "primary": {
+            "50": "#f0f9f7", "100": "#d9f0ec", "200": "#b3e0d9", "300": "#82c9bf", "400": "#52b0a4",
+            "500": "#2a9488", "600": "#0b5d56", "700": "#0a504a", "800": "#09423e", "900": "#083633",
+            "950": "#04211f",
+        },
+    },
     "SIDEBAR": {"navigation": "core.admin.navigation.sidebar"},
-}
+}  # fmt: skip
 
 LOGGING = {
     "version": 1,

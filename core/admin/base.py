@@ -7,6 +7,7 @@ from django.db import models
 from django.http import HttpRequest
 from unfold import admin as unfold
 
+from core.admin.keeping import KeepingForm, with_base
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url
@@ -35,16 +36,38 @@ class TypedTextMixin:
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if isinstance(db_field, models.CharField | models.TextField) and not db_field.choices:
             kwargs = {"form_class": TypedText, "parse": PARSERS.get(type(db_field)), **kwargs}
-        return super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        if field and isinstance(field.widget, forms.Textarea) and "widget" not in kwargs:
+            field.widget.attrs["rows"] = 2
+        return field
 
 
 class RecordAdmin(TypedTextMixin, unfold.ModelAdmin):
     warn_unsaved_form = True
+    # Whatever `form` a subclass names inherits from this too.
+    form_base: type[KeepingForm] = KeepingForm
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        kwargs["form"] = with_base(kwargs.get("form", self.form), self.form_base)
+        return super().get_form(request, obj, change, **kwargs)
+
+    def choice_label(self, record: Any) -> str:
+        """How a record reads in an autocomplete box."""
+        return str(record)
 
 
-class StackedInline(TypedTextMixin, unfold.StackedInline):
+class _Inline(TypedTextMixin):
     extra = 0
+    form: Any
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        kwargs["form"] = with_base(kwargs.get("form", self.form), KeepingForm)
+        return super().get_formset(request, obj, **kwargs)  # type: ignore[misc]
 
 
-class TabularInline(TypedTextMixin, unfold.TabularInline):
-    extra = 0
+class StackedInline(_Inline, unfold.StackedInline):
+    pass
+
+
+class TabularInline(_Inline, unfold.TabularInline):
+    pass

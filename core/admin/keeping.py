@@ -1,0 +1,91 @@
+"""Forms that leave alone what their user left alone.
+
+A browser cannot hand back every stored value exactly, and an import may store what a form would refuse.
+Either would turn a plain Save into an edit, which the next import would then defend against its source.
+"""
+
+import re
+from typing import Any
+
+from django import forms
+from django.db import models
+from django.utils.functional import cached_property
+from unfold.widgets import UnfoldAdminTextareaWidget
+
+
+def same_text(shown: Any, sent: Any) -> bool:
+    one, other = (re.sub(r"\r\n?", "\n", "" if text is None else str(text)).strip() for text in (shown, sent))
+    return one == other
+
+
+def _is_as_shown(box: forms.BoundField) -> bool:
+    field, widget = box.field, box.field.widget
+    if isinstance(widget, forms.MultiWidget):
+        shown = widget.decompress(box.initial)
+        if all(
+            map(
+                same_text,
+                (part.format_value(value) for part, value in zip(widget.widgets, shown, strict=False)),
+                box.data,
+            )
+        ):
+            return True
+    elif isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea) and same_text(
+        widget.format_value(field.prepare_value(box.initial)), box.data
+    ):
+        return True
+    return not box._has_changed()  # type: ignore[attr-defined]
+
+
+class KeepingForm(forms.ModelForm):
+    """A stored value that comes back as it was shown is neither checked nor rewritten."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.is_new = self.instance._state.adding
+        for name, field in self.fields.items():
+            # A one-line box drops line breaks.
+            if isinstance(field.widget, forms.TextInput) and re.search(r"[\r\n]", str(self.initial.get(name))):
+                field.widget = UnfoldAdminTextareaWidget({"rows": 2})
+
+    @cached_property
+    def changed_data(self) -> list[str]:
+        return [name for name in self.fields if not _is_as_shown(self[name])]
+
+    @cached_property
+    def _kept(self) -> set[str]:
+        if self.is_new:
+            return set()
+        stored = {
+            field.name
+            for field in self.instance._meta.concrete_fields
+            if not field.primary_key and not isinstance(field, models.FileField)
+        }
+        return (stored & self.fields.keys()) - set(self.changed_data)
+
+    def _clean_fields(self) -> None:
+        kept = self._kept
+        self.cleaned_data.update({name: getattr(self.instance, name) for name in kept})
+        self._skipped = kept
+        super()._clean_fields()  # type: ignore[misc]
+        self._skipped = set()
+
+    def _bound_items(self) -> Any:
+        skipped = getattr(self, "_skipped", ())
+        return ((name, self[name]) for name in self.fields if name not in skipped)
+
+    def _get_validation_exclusions(self) -> set[str]:
+        # Links stay in: a constraint over several columns is checked only when none of them is left out.
+        links = {field.name for field in self.instance._meta.concrete_fields if field.is_relation}
+        return super()._get_validation_exclusions() | (self._kept - links)  # type: ignore[misc]
+
+    def _post_clean(self) -> None:
+        if self.is_new or self.changed_data:
+            super()._post_clean()  # type: ignore[misc]
+
+
+def with_base(form: type[Any], base: type[Any]) -> type[Any]:
+    """The form class, made to inherit from `base` too."""
+    if issubclass(form, base):
+        return form
+    return base if issubclass(base, form) else type(form.__name__, (form, base), {})
