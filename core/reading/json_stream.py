@@ -19,10 +19,14 @@ class JsonItems:
 
     `key` is the one of `keys` that was found. `envelope` holds the other keys of the object around it:
     those that come before the array once the first item is out, and all of them at the end.
+    With `every_key`, the arrays under all of `keys` are read: `key` is the current one, and `found` those so far.
     """
 
-    def __init__(self, member: Member, keys: Collection[str], warn: Warn, progress: bool) -> None:
-        self._member, self._warn, self._progress = member, warn, progress
+    def __init__(
+        self, member: Member, keys: Collection[str], warn: Warn, progress: bool, *, every_key: bool = False
+    ) -> None:
+        self._member, self._warn, self._progress, self._every_key = member, warn, progress, every_key
+        self.found: set[str] = set()
         self._keys = {normalise_header(key): key for key in keys}
         self.shape: Shape = "object"
         self.key = ""
@@ -65,7 +69,8 @@ class JsonItems:
             if not text.take(":"):
                 raise text.malformed("a colon is missing")
             key = self._keys.get(normalise_header(name))
-            if key and self.key in ("", key) and text.take("["):
+            if key and (self._every_key or self.key in ("", key)) and text.take("["):
+                self.found.add(key)
                 self.shape, self.key, self.envelope, is_wrapper = "wrapped", key, fields, True
                 yield from self._array(text, 2)
             else:

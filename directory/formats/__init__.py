@@ -1,3 +1,7 @@
 """The directory's file formats. Importing a module registers its formats."""
 
-from directory.formats import sheet  # noqa: F401
+from directory.formats import (  # noqa: F401
+    hsds_json,
+    hsds_package,
+    sheet,
+)

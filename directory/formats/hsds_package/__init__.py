@@ -1,0 +1,22 @@
+"""HSDS 3 as a Tabular Data Package."""
+
+from core.exchange.formats import Format, register_format
+from directory.formats.hsds_package.finding import recognise
+from directory.formats.hsds_package.reading import read
+from directory.formats.hsds_package.validating import validate
+from directory.formats.hsds_package.writing import write
+
+register_format(
+    Format(
+        name="hsds-package",
+        title="HSDS data package",
+        description="The whole directory as linked CSV tables in a zip. For databases and other directories.",
+        app="directory",
+        recognise=recognise,
+        read=read,
+        validate=validate,
+        write=write,
+        file_name="hsds-package.zip",
+        media_type="application/zip",
+    )
+)
