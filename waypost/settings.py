@@ -94,7 +94,9 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "core.site.context.site",
             ],
+            "libraries": {"pages": "core.site.tags"},
         },
     }
 ]

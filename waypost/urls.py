@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path
 
 urlpatterns: list[URLPattern | URLResolver] = [
+    path("", include("core.site.urls")),
     path("admin/", admin.site.urls),
     path("api/", include("core.api.urls")),
     path("api/hsds/v3/", include("directory.api.urls")),

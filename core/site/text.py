@@ -1,0 +1,74 @@
+"""Other people's text, made safe to show."""
+
+import html
+import re
+from typing import Any
+from urllib.parse import urlsplit
+
+import nh3
+from django.utils.html import urlize
+from django.utils.safestring import SafeString, mark_safe
+from markdown_it import MarkdownIt
+
+SCHEMES = {"http", "https", "mailto", "tel"}
+KEPT_TAGS = {
+    *("a", "p", "br", "ul", "ol", "li", "strong", "b", "em", "i", "code", "pre", "blockquote", "sub", "sup"),
+    *("table", "thead", "tbody", "tr", "th", "td", "dl", "dt", "dd", "div"),
+}
+_HEADINGS = re.compile(r"<(/?)h[1-6]\b[^<>]*>", re.I)
+_HTML_NAMES = nh3.ALLOWED_TAGS | {"script", "style", "font", "iframe", "html", "body", "svg", "object", "form", "o:p"}
+_TAG_START = re.compile(r"<(?=/?([a-zA-Z][\w:-]*)[^<>@]*>)")
+_BLOCK_ENDS = re.compile(r"<br\s*/?>|</(?:p|li|div|t[dh]|d[td]|blockquote|pre)>")
+_LINKS_AND_TAGS = re.compile(r"""(<a\b.*?</a>|<(?:[^<>"]|"[^"]*")*>)""", re.S)
+_LONGEST_EXCERPT_SOURCE = 3000
+
+# Indented lines and rows of dashes are layout in the plain text that most descriptions are.
+_markdown = MarkdownIt("commonmark", {"breaks": True}).enable("table").disable(["code", "lheading"])
+_cleaner = nh3.Cleaner(
+    tags=KEPT_TAGS,
+    attributes={"*": set(), "a": {"href"}, "ol": {"start"}},
+    url_schemes=SCHEMES,
+    attribute_filter=lambda tag, name, value: (safe_link(value) or None) if name == "href" else value,
+    link_rel="nofollow noopener noreferrer",
+)
+_stripper = nh3.Cleaner(tags=set())
+
+
+def rich_text(value: Any) -> SafeString:
+    """Plain text, Markdown or HTML as HTML with no script, style, image or heading."""
+    pieces = _LINKS_AND_TAGS.split(_cleaner.clean(_as_html(value)))
+    pieces[::2] = [urlize(piece) if re.search(r"@|://|www\.", piece) else piece for piece in pieces[::2]]
+    return mark_safe(_cleaner.clean("".join(pieces)).strip())
+
+
+def excerpt(value: Any, length: int = 180) -> str:
+    """The start of a text, without markup and cut between words. The result still needs escaping."""
+    marked = _BLOCK_ENDS.sub(" ", _as_html(str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)]))
+    text = " ".join(html.unescape(_stripper.clean(marked)).split())
+    return text if len(text) <= length else text[:length].rsplit(" ", 1)[0].rstrip(",;:.-– ") + "…"
+
+
+def safe_link(value: Any) -> str:
+    """The address if it is http, https, mailto or tel; otherwise nothing."""
+    address = str(value or "").strip()
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        return ""
+    is_whole = parts.netloc if parts.scheme.startswith("http") else parts.path
+    return address if parts.scheme in SCHEMES and is_whole and address.isprintable() else ""
+
+
+def link_label(value: Any) -> str:
+    """A web address as people say it, such as example.org."""
+    address = safe_link(value)
+    return (urlsplit(address).hostname or "").removeprefix("www.") or address or str(value or "")
+
+
+def _as_html(value: Any) -> str:
+    # Angle brackets around a word that is no tag, as in "<your name>", are text.
+    text = _TAG_START.sub(
+        lambda found: "<" if found[1].lower() in _HTML_NAMES or found[1].endswith(":") else "&lt;", str(value or "")
+    )
+    # A text's own headings would break the page's outline.
+    return _HEADINGS.sub(lambda found: "</strong></p>" if found[1] else "<p><strong>", _markdown.render(text))

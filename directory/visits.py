@@ -1,0 +1,155 @@
+"""Where, when and on which numbers a service can be reached, worked out from its document alone."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import tzinfo
+from functools import cached_property
+from typing import Any, TypeVar
+
+from django.utils import timezone
+
+from core.reading.errors import Unreadable
+from core.search.hours import Closure, Period
+from core.search.places import zone_for
+
+Document = dict[str, Any]
+Read = TypeVar("Read", Period, Closure)
+
+_SAYS_WHEN = ("opens_at", "closes_at", "byday", "bymonthday", "byyearday", "dtstart", "description", "schedule_link")
+
+
+@dataclass
+class Visit:
+    """A service at one of its places. A service with no place has one visit, whose `location` is empty."""
+
+    # The service_at_location.
+    link: Document
+    location: Document
+    # The most particular first, each number once.
+    phones: list[Document]
+    schedules: list[Document]
+    holiday_closures: list[Document]
+    # The service gave no hours, so these are the building's, and must be labelled so.
+    has_building_hours: bool = False
+
+    @cached_property
+    def address(self) -> Document:
+        """Where to go, or failing that any address, or nothing."""
+        addresses = self.location.get("addresses") or [{}]
+        return next((each for each in addresses if each.get("address_type") == "physical"), addresses[0])
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        return _readable(Period, self.schedules)
+
+    @cached_property
+    def closures(self) -> list[Closure]:
+        return _readable(Closure, self.holiday_closures)
+
+    @property
+    def hours_in_words(self) -> list[str]:
+        """What the schedules say beside, or in place of, days and times."""
+        texts = (schedule.get(key) for schedule in self.schedules for key in ("description", "notes"))
+        return list(dict.fromkeys(filter(None, texts)))
+
+    @cached_property
+    def zone(self) -> tzinfo:
+        """The place's time zone, or else the site's."""
+        point = self.location.get("latitude"), self.location.get("longitude")
+        is_in_us = self.address.get("country", "").upper() in ("", "US", "USA")
+        area = [self.address.get(key, "") if is_in_us else "" for key in ("postal_code", "city", "state_province")]
+        return zone_for(*point, *area) or timezone.get_default_timezone()
+
+
+def visits(service: Document) -> list[Visit]:
+    """One for each of the service's places.
+
+    Hours are those for this service at this place, or else the service's own, or else the building's.
+    Closures add up: a building that is shut is shut for every service in it.
+    """
+    return [_visit(service, link) for link in service.get("service_at_locations") or [{}]]
+
+
+def location_visit(location: Document) -> Visit:
+    """A place by itself, without what holds only for one of its services."""
+    return Visit(
+        link={},
+        location=location,
+        phones=distinct_phones(_for_no_service(location.get("phones", ()))),
+        schedules=_for_no_service(location.get("schedules", ())),
+        holiday_closures=_for_no_service(location.get("holiday_closures", ())),
+        has_building_hours=True,
+    )
+
+
+def distinct_phones(phones: Iterable[Document]) -> list[Document]:
+    found: dict[tuple[str, ...], Document] = {}
+    for phone in phones:
+        digits = "".join(filter(str.isalnum, phone["number"])).removeprefix("1")
+        kind = (phone.get("type") or "voice").lower()
+        found.setdefault((digits, str(phone.get("extension", "")), kind), phone)
+    return list(found.values())
+
+
+def _visit(service: Document, link: Document) -> Visit:
+    location = link.get("location", {})
+    here = {
+        "service_id": service.get("id"),
+        "location_id": location.get("id"),
+        "service_at_location_id": link.get("id"),
+    }
+
+    def layers(key: str) -> tuple[list[Document], list[Document], list[Document]]:
+        """The rows for this service here, for this service anywhere, and for the building."""
+        rows = {row["id"]: row for owner in (link, service, location) for row in owner.get(key, ())}
+        both, anywhere, building = [], [], []
+        for row in rows.values():
+            named = {column for column in here if row.get(column)}
+            if "service_at_location_id" in named:
+                named = {"service_at_location_id"}
+            if any(row[column] != here[column] for column in named):
+                continue
+            if named == {"service_id"}:
+                anywhere.append(row)
+            elif named == {"location_id"}:
+                building.append(row)
+            else:
+                both.append(row)
+        return both, anywhere, building
+
+    both, anywhere, building = layers("schedules")
+    own = next((rows for rows in (both, anywhere) if _say_when(rows)), [])
+    borrowed = building if not own and _say_when(building) else []
+    remarks = [row for rows in (both, anywhere) if not _say_when(rows) for row in rows]
+    phones = [row for rows in layers("phones") for row in rows]
+    return Visit(
+        link=link,
+        location=location,
+        phones=distinct_phones(phones or _for_organization(service.get("organization", {}).get("phones", ()))),
+        schedules=own + borrowed + remarks,
+        holiday_closures=[row for rows in layers("holiday_closures") for row in rows],
+        has_building_hours=bool(borrowed),
+    )
+
+
+def _say_when(schedules: list[Document]) -> bool:
+    return any(schedule.get(key) for schedule in schedules for key in _SAYS_WHEN)
+
+
+def _for_no_service(rows: Iterable[Document]) -> list[Document]:
+    return [row for row in rows if not (row.get("service_id") or row.get("service_at_location_id"))]
+
+
+def _for_organization(phones: Iterable[Document]) -> list[Document]:
+    return [phone for phone in _for_no_service(phones) if not phone.get("location_id")]
+
+
+def _readable(kind: type[Read], rows: list[Document]) -> list[Read]:
+    found = []
+    for row in rows:
+        try:
+            found.append(kind.from_hsds(row))
+        except Unreadable:
+            # Hours that make no sense are unknown; the rest still hold.
+            continue
+    return found
