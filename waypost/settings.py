@@ -52,6 +52,7 @@ WSGI_APPLICATION = "waypost.wsgi.application"
 INSTALLED_APPS = [
     "waypost",
     "directory",
+    "feeds",
     "core",
     "unfold.apps.BasicAppConfig",
     "unfold.contrib.filters",
