@@ -51,9 +51,13 @@ class Table:
         """Each row's number and cells: one for each column, then any that have no column."""
         return self._rows(self._warn, progress=True)
 
+    def scan(self) -> Iterator[Row]:
+        """The same rows, for a look ahead: no warnings and no effect on progress."""
+        return self._rows(ignore, progress=False)
+
     def sample(self, n: int = 20) -> list[Row]:
         """The first rows, with no warnings and no effect on progress."""
-        return list(islice(self._rows(ignore, progress=False), n))
+        return list(islice(self.scan(), n))
 
     def raggedness(self) -> str:
         """A clause such as "its header has 5 columns but 7 of its 9 rows have 6 cells", or "" if rows fit."""

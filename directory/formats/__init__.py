@@ -2,6 +2,9 @@
 
 from directory.formats import (  # noqa: F401
     hsds_json,
+    hsds_legacy,
     hsds_package,
+    ohana,
     sheet,
+    taxonomy,
 )

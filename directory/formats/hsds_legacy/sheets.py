@@ -1,0 +1,97 @@
+"""An older package's files, opened and matched with our columns."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from core.exchange.rows import REASON_COLUMN, Row
+from core.reading.bundle import Bundle, Member
+from core.reading.errors import Warn, ignore
+from core.reading.tables import Table
+from core.reading.values import clean_text
+from core.schema import tables
+from directory.formats.hsds_legacy.files import FILES
+from directory.formats.tabular import Layout, find_package, map_columns, open_table
+
+
+def is_orservices_header(column: str) -> bool:
+    """Its exports have `*_recordid` keys, or both `ID` and `id`, and links such as `service_phones`."""
+    return column.endswith("_recordid") or column in ("id_2", "service_phones", "organization_services")
+
+
+class OwnLayout(Layout):
+    """Knows only its aliases, in their order, for files in which the standard's names mean something else."""
+
+    @cached_property
+    def columns(self) -> dict[str, str]:
+        return dict(self.aliases)
+
+
+class Sheet:
+    """One file. Columns that are not ours arrive as extension fields, from which `take` removes them."""
+
+    def __init__(self, name: str, table: Table, layout: Layout, prefix: str = "") -> None:
+        self.name, self.table, self.layout = name, table, layout
+        self.positions = map_columns(table, layout)
+        self._others: dict[str, int] = {}
+        for position, column in enumerate(table.columns):
+            if position not in self.positions.values():
+                self._others[column] = position
+                self._others.setdefault(column.removeprefix(f"{prefix}_"), position)
+        # The table that each link leads to.
+        self.links = {
+            column: link.target for column, link in tables()[layout.table].links.items() if column in self.positions
+        }
+        if layout.aliases.get("service_id") == "link_id" and "link_id" in self.positions:
+            self.links["link_id"] = "service"
+
+    @property
+    def is_of_rejected_rows(self) -> bool:
+        return self.has(REASON_COLUMN)
+
+    @property
+    def is_of_orservices(self) -> bool:
+        return any(map(is_orservices_header, self.table.columns))
+
+    def has(self, *columns: str) -> bool:
+        """Whether it has one of these, among the columns that are not ours."""
+        return any(column in self._others for column in columns)
+
+    def header(self, column: str) -> str:
+        position = self._position(column)
+        return column if position is None else self.table.headers[position]
+
+    def peek(self, row: Row, column: str) -> str:
+        return clean_text((row.extra or {}).get(self.header(column))) if column in self._others else ""
+
+    def take(self, row: Row, column: str) -> str:
+        text = self.peek(row, column)
+        if row.extra and column in self._others:
+            row.extra[self.header(column)] = None
+        return text
+
+    def scan(self, *columns: str) -> Iterator[list[str]]:
+        """A look ahead at some columns, ours or not. An absent one is empty."""
+        positions = [self._position(column) for column in columns]
+        for _, cells in self.table.scan():
+            yield ["" if position is None else clean_text(cells[position]) for position in positions]
+
+    def _position(self, column: str) -> int | None:
+        return self.positions.get(column, self._others.get(column))
+
+
+class Sheets(NamedTuple):
+    # By their names in FILES. None for an empty file.
+    found: dict[str, Sheet | None]
+    unread: list[Member]
+
+
+def open_sheets(bundle: Bundle, warn: Warn = ignore, only: tuple[str, ...] | None = None) -> Sheets:
+    package = find_package(bundle, {name: file.stems for name, file in FILES.items()}, warn)
+    found: dict[str, Sheet | None] = {}
+    for name, member in package.members.items():
+        file, found[name] = FILES[name], None
+        layout = OwnLayout(file.table, file.columns(), file.required)
+        if (only is None or name in only) and (table := open_table(member, layout, warn)):
+            found[name] = Sheet(name, table, layout, file.prefix or file.table)
+    return Sheets(found, package.unread)
