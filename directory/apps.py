@@ -9,7 +9,9 @@ class DirectoryConfig(AppConfig):
         from core.publishing.publishers import register_publisher
         from directory import formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
+        from directory.pages.wiring import register_pages
         from directory.publishing.publisher import DirectoryPublisher
 
         register_publisher(DirectoryPublisher())
         register_gatherer(gather_pages)
+        register_pages()

@@ -75,9 +75,9 @@ def location_visit(location: Document) -> Visit:
     return Visit(
         link={},
         location=location,
-        phones=distinct_phones(_for_no_service(location.get("phones", ()))),
-        schedules=_for_no_service(location.get("schedules", ())),
-        holiday_closures=_for_no_service(location.get("holiday_closures", ())),
+        phones=distinct_phones(for_no_service(location.get("phones", ()))),
+        schedules=for_no_service(location.get("schedules", ())),
+        holiday_closures=for_no_service(location.get("holiday_closures", ())),
         has_building_hours=True,
     )
 
@@ -125,7 +125,7 @@ def _visit(service: Document, link: Document) -> Visit:
     return Visit(
         link=link,
         location=location,
-        phones=distinct_phones(phones or _for_organization(service.get("organization", {}).get("phones", ()))),
+        phones=distinct_phones(phones or for_organization(service.get("organization", {}).get("phones", ()))),
         schedules=own + borrowed + remarks,
         holiday_closures=[row for rows in layers("holiday_closures") for row in rows],
         has_building_hours=bool(borrowed),
@@ -136,12 +136,13 @@ def _say_when(schedules: list[Document]) -> bool:
     return any(schedule.get(key) for schedule in schedules for key in _SAYS_WHEN)
 
 
-def _for_no_service(rows: Iterable[Document]) -> list[Document]:
+def for_no_service(rows: Iterable[Document]) -> list[Document]:
     return [row for row in rows if not (row.get("service_id") or row.get("service_at_location_id"))]
 
 
-def _for_organization(phones: Iterable[Document]) -> list[Document]:
-    return [phone for phone in _for_no_service(phones) if not phone.get("location_id")]
+def for_organization(rows: Iterable[Document]) -> list[Document]:
+    """Of an organization's phones or contacts, those that are not for one service or place."""
+    return [row for row in for_no_service(rows) if not row.get("location_id")]
 
 
 def _readable(kind: type[Read], rows: list[Document]) -> list[Read]:

@@ -97,7 +97,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "core.site.context.site",
             ],
-            "libraries": {"pages": "core.site.tags"},
+            "libraries": {"pages": "core.site.tags", "directory_pages": "directory.pages.tags"},
         },
     }
 ]

@@ -1,0 +1,1 @@
+"""The directory's public pages. They read only the published view."""

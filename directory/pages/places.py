@@ -1,0 +1,147 @@
+"""A visit in the words of a page."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from functools import cached_property
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.search.hours import Closure, HoursLine, Period, describe_closure, describe_hours
+from core.search.hours.opening import final_day
+from core.site.capitals import calm
+from directory.visits import Document, Visit, for_no_service
+
+MOST_CLOSURES = 12
+
+
+@dataclass
+class Place:
+    visit: Visit
+    # The ids of phones that the page shows elsewhere.
+    shown_phones: set[str] = field(default_factory=set)
+
+    @property
+    def location(self) -> Document:
+        return self.visit.location
+
+    @property
+    def name(self) -> str:
+        address = self.visit.address
+        return calm(self.location.get("name") or address.get("address_1") or address.get("city")) or _("Location")
+
+    @property
+    def is_virtual(self) -> bool:
+        return self.location.get("location_type") == "virtual"
+
+    @property
+    def is_for_mail(self) -> bool:
+        return "postal" in (self.location.get("location_type"), self.visit.address.get("address_type"))
+
+    @property
+    def address_lines(self) -> list[str]:
+        return address_lines(self.visit.address)
+
+    @property
+    def short_address(self) -> str:
+        if self.is_virtual:
+            return _("Online or by phone")
+        return ", ".join(calm(part) for key in ("address_1", "city") if (part := self.visit.address.get(key)))
+
+    @property
+    def other_addresses(self) -> list[tuple[bool, str]]:
+        """Each with whether it is for mail."""
+        others = [(each, address_lines(each)) for each in self.location.get("addresses", ())]
+        return [
+            (each["address_type"] == "postal", ", ".join(lines))
+            for each, lines in others
+            if each.get("address_1") and lines != self.address_lines
+        ]
+
+    @property
+    def phones(self) -> list[Document]:
+        return [phone for phone in self.visit.phones if phone["id"] not in self.shown_phones]
+
+    @property
+    def contacts(self) -> list[Document]:
+        return [*self.visit.link.get("contacts", ()), *for_no_service(self.location.get("contacts", ()))]
+
+    @cached_property
+    def now(self) -> datetime:
+        return timezone.now().astimezone(self.visit.zone)
+
+    @cached_property
+    def hours(self) -> list[HoursLine]:
+        return self._describe(self.visit.periods)
+
+    @cached_property
+    def remarks(self) -> list[tuple[str, str]]:
+        """What the schedules say in words, each with its days unless it holds for all of them."""
+        periods: dict[str, list[Period]] = defaultdict(list)
+        for schedule, period in self._current_schedules:
+            for key in ("description", "attending_type", "notes"):
+                if text := schedule.get(key):
+                    periods[text].append(period)
+        remarks = []
+        for text, its_periods in periods.items():
+            lines = self._describe(its_periods)
+            days = "; ".join(f"{line.days} {line.times}".strip() for line in lines) if lines != self.hours else ""
+            remarks.append((days, text))
+        return remarks
+
+    @property
+    def timetables(self) -> list[str]:
+        links = (schedule.get("schedule_link") for schedule, _period in self._current_schedules)
+        return list(dict.fromkeys(filter(None, links)))
+
+    @property
+    def has_hours(self) -> bool:
+        return bool(self.hours or self.remarks or self.timetables)
+
+    @cached_property
+    def closures(self) -> list[HoursLine]:
+        """Those still to come, the soonest first."""
+        today = self.now.date()
+        coming = [(day, each) for each in self.visit.closures if (day := _next_day(each, today))]
+        lines = (describe_closure(each) for _day, each in sorted(coming, key=lambda pair: pair[0]))
+        return list(dict.fromkeys(lines))[:MOST_CLOSURES]
+
+    @property
+    def closure_today(self) -> HoursLine | None:
+        covering = [each for each in self.visit.closures if each.covers(self.now.date())]
+        return describe_closure(max(covering, key=lambda each: each.closed)) if covering else None
+
+    @property
+    def zone_name(self) -> str:
+        """Said only where the place's clock differs from the site's."""
+        differs = self.now.utcoffset() != timezone.localtime(self.now).utcoffset()
+        return (self.now.tzname() or "") if differs else ""
+
+    @cached_property
+    def _current_schedules(self) -> list[tuple[Document, Period]]:
+        today = self.now.date()
+        pairs = [
+            (schedule, next(iter(replace(self.visit, schedules=[schedule]).periods), Period()))
+            for schedule in self.visit.schedules
+        ]
+        return [(schedule, period) for schedule, period in pairs if (final_day(period) or today) >= today]
+
+    def _describe(self, periods: list[Period]) -> list[HoursLine]:
+        return describe_hours(periods, self.visit.zone, self.now.date()) if periods else []
+
+
+def address_lines(address: Document) -> list[str]:
+    street = ", ".join(calm(address[key]) for key in ("address_1", "address_2") if address.get(key))
+    town = ", ".join(filter(None, [calm(address.get("city")), address.get("state_province")]))
+    return list(filter(None, [street, f"{town} {address.get('postal_code', '')}".strip()]))
+
+
+def _next_day(closure: Closure, today: date) -> tuple[int, int, int] | None:
+    """The year, month and day on which it next holds. Not a date, as 29 February may not be one that year."""
+    if not closure.dates:
+        return None
+    first = today if closure.covers(today) else closure.dates[0]
+    if closure.every_year:
+        return today.year + ((first.month, first.day) < (today.month, today.day)), first.month, first.day
+    return (first.year, first.month, first.day) if first >= today else None

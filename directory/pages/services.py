@@ -1,0 +1,136 @@
+"""What a service's page and card say, worked out from its published document."""
+
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+from django.conf.locale import LANG_INFO
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.publishing.models import Published
+from core.site.capitals import calm
+from directory.models.organizations import STAND_IN_NAME
+from directory.pages.phones import can_be_called
+from directory.pages.places import Place
+from directory.visits import Document, visits
+
+STALE_AFTER_DAYS = 365
+CURRENCY_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€"}
+# Files write an age like this for "no limit".
+NO_AGE_LIMIT = 99
+
+
+class ServicePage:
+    def __init__(self, entry: Published) -> None:
+        self.entry = entry
+        self.service = entry.data
+        self.visits = visits(self.service)
+
+    @property
+    def organization(self) -> Document | None:
+        """None for a stand-in, which is no one to the public."""
+        organization = self.service["organization"]
+        return None if organization["name"] == STAND_IN_NAME else organization
+
+    @cached_property
+    def phones(self) -> list[Document]:
+        """Those that hold at all of its places."""
+        common = set.intersection(*({phone["id"] for phone in visit.phones} for visit in self.visits))
+        return [phone for phone in self.visits[0].phones if phone["id"] in common]
+
+    @property
+    def main_phone(self) -> Document | None:
+        return next(filter(can_be_called, self.phones), None)
+
+    @cached_property
+    def places(self) -> list[Place]:
+        shown = {phone["id"] for phone in self.phones}
+        return sorted((Place(visit, shown) for visit in self.visits), key=lambda place: place.name)
+
+    @property
+    def towns(self) -> list[str]:
+        return sorted({calm(town) for visit in self.visits if (town := visit.address.get("city"))})
+
+    @property
+    def website(self) -> str:
+        return self.service.get("url") or self.service["organization"].get("website", "")
+
+    @property
+    def categories(self) -> list[Document]:
+        terms = (each.get("taxonomy_term") for each in self.service["attributes"])
+        return list({term["id"]: term for term in terms if term}.values())
+
+    @property
+    def labelled_values(self) -> list[tuple[str, str]]:
+        """Attributes that say something of their own, beside or without a category."""
+        return [
+            (each.get("label") or each.get("taxonomy_term", {}).get("name") or _("Also"), each["value"])
+            for each in self.service["attributes"]
+            if each.get("value")
+        ]
+
+    @property
+    def ages(self) -> str:
+        youngest, oldest = self.service.get("minimum_age"), self.service.get("maximum_age")
+        ages = {"youngest": youngest, "oldest": oldest}
+        if oldest and oldest < NO_AGE_LIMIT:
+            return _("%(youngest)s to %(oldest)s") % ages if youngest else _("Up to %(oldest)s") % ages
+        return _("%(youngest)s and older") % ages if youngest else ""
+
+    @property
+    def fees(self) -> str:
+        return self.service.get("fees_description") or self.service.get("fees", "")
+
+    @cached_property
+    def prices(self) -> list[dict[str, Any]]:
+        """Those that hold today or will."""
+        today = timezone.localdate().isoformat()
+        return [
+            price
+            | {
+                "in_words": _amount_in_words(price),
+                "starts": date.fromisoformat(price["valid_from"]) if price.get("valid_from", "") > today else None,
+                "ends": date.fromisoformat(price["valid_to"]) if "valid_to" in price else None,
+            }
+            for price in self.service["cost_options"]
+            if price.get("valid_to", today) >= today
+        ]
+
+    @property
+    def is_free(self) -> bool:
+        """Only when nothing says otherwise: "Free for members" is not."""
+        says_free = self.fees.strip(" .!").lower() in ("free", "none", "no fee", "no fees", "no cost", "no charge")
+        costs_nothing = all(price.get("amount") == 0 for price in self.prices)
+        for_all = any(not price.get("option") and not price["starts"] for price in self.prices)
+        return costs_nothing and (says_free or (for_all and not self.fees))
+
+    @property
+    def languages(self) -> list[Document]:
+        return [each for each in self.service["languages"] if language_name(each)]
+
+    @property
+    def capacities(self) -> list[Document]:
+        return [each | {"counted": datetime.fromisoformat(each["updated"])} for each in self.service["capacities"]]
+
+    @property
+    def checked_on(self) -> date | None:
+        return date.fromisoformat(self.service["assured_date"]) if "assured_date" in self.service else None
+
+    @property
+    def is_stale(self) -> bool:
+        return not self.checked_on or (timezone.localdate() - self.checked_on).days > STALE_AFTER_DAYS
+
+
+def language_name(language: Document) -> str:
+    code = language.get("code", "")
+    known = LANG_INFO.get(code.lower(), {}).get("name")
+    return calm(language.get("name")) or (_(str(known)) if known else code)
+
+
+def _amount_in_words(price: Document) -> str:
+    amount, currency = price.get("amount"), price.get("currency", "").upper()
+    if not amount:
+        return _("Free") if amount == 0 else ""
+    figure = f"{amount:,}" if isinstance(amount, int) else f"{amount:,.2f}"
+    return f"{CURRENCY_SIGNS[currency]}{figure}" if currency in CURRENCY_SIGNS else f"{figure} {currency}".strip()

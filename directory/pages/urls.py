@@ -1,0 +1,12 @@
+from django.urls import path
+
+from directory.pages import views
+
+urlpatterns = [
+    path("services/", views.listing, {"kind": "service"}, name="services"),
+    path("services/<uuid:record_id>/", views.service, name="service"),
+    path("organizations/", views.listing, {"kind": "organization"}, name="organizations"),
+    path("organizations/<uuid:record_id>/", views.organization, name="organization"),
+    path("locations/", views.listing, {"kind": "location"}, name="locations"),
+    path("locations/<uuid:record_id>/", views.location, name="location"),
+]

@@ -1,0 +1,20 @@
+from django.utils.translation import gettext_lazy as _
+
+from core.site.registry import Kind, register_home_section, register_kind, register_navigation
+from directory.pages.categories import home_categories
+
+
+def register_pages() -> None:
+    register_navigation(_("Find help"), "services", order=10)
+    register_navigation(_("Organizations"), "organizations", order=20)
+    register_navigation(_("Locations"), "locations", order=21, in_header=False)
+    register_kind(
+        Kind(
+            name="service",
+            label=_("Services"),
+            url_name="service",
+            card_template="directory/service_card.html",
+            order=10,
+        )
+    )
+    register_home_section("directory/home_categories.html", home_categories, order=10)
