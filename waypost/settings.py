@@ -236,6 +236,8 @@ UNFOLD = {
             "950": "#04211f",
         },
     },
+    "DASHBOARD_CALLBACK": "core.admin.home.overview",
+    "STYLES": ["/static/core/admin/exchange.css"],
     "SIDEBAR": {"navigation": "core.admin.navigation.sidebar"},
 }  # fmt: skip
 

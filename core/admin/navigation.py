@@ -1,5 +1,6 @@
 """The admin's sidebar. Each app adds its own section."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,13 @@ class Item:
     # A Material Symbols name.
     icon: str
     url_name: str
-    permission: str = ""
+    # A permission's name, or a test of the user.
+    permission: str | Callable[[Any], bool] = ""
+
+    def is_for(self, user: Any) -> bool:
+        if callable(self.permission):
+            return self.permission(user)
+        return not self.permission or user.has_perm(self.permission)
 
     @classmethod
     def for_model(cls, model: type[Model], icon: str, title: str = "") -> "Item":
@@ -42,7 +49,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         allowed = [
             {"title": item.title, "icon": item.icon, "link": reverse(item.url_name)}
             for item in items
-            if not item.permission or request.user.has_perm(item.permission)
+            if item.is_for(request.user)
         ]
         if allowed:
             sections.append({"title": title, "separator": bool(sections), "items": allowed})

@@ -11,6 +11,7 @@ from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.merging import flatten, unflatten
 from core.exchange.loading.staging import content_of
 from core.exchange.models import Conflict
+from core.exchange.permissions import check_may_change
 from core.locks import lock_for_writing
 from core.reading.errors import Refused
 from core.schema import Table, tables
@@ -44,6 +45,7 @@ def stored_row(table: Table, record_id: Any) -> dict[str, Any] | None:
 
 
 def _close(conflict: Conflict, state: str, user: Any) -> bool:
+    check_may_change(user, conflict.table)
     still_open = Conflict.objects.filter(pk=conflict.pk, state=Conflict.State.OPEN)
     return bool(still_open.update(state=state, resolved_at=timezone.now(), resolved_by=user))
 

@@ -10,6 +10,7 @@ from django.core.files import File
 
 from core.exchange.formats import Format, Writing, format_to_write
 from core.exchange.models import Job
+from core.exchange.permissions import check_may_view, check_may_view_withheld
 from core.exchange.progress import Progress
 from core.exchange.report import Report
 from core.publishing.refresh import publish_pending
@@ -49,9 +50,17 @@ def export_to_path(name: str, path: Path, *, everything: bool = False, progress:
     return writing.report
 
 
+def check_may_export(user: Any, job: Job) -> None:
+    if table := job.options.get("table"):
+        check_may_view(user, table)
+    elif job.options.get("everything"):
+        check_may_view_withheld(user, format_to_write(job.format).app)
+
+
 def run_export(job: Job, progress: Progress) -> None:
     """With the option `everything`, the file also has what is withheld. The format sees all options."""
     chosen = format_to_write(job.format)
+    check_may_export(job.user, job)
     progress.step("Writing", 0, 99)
     with tempfile.TemporaryFile() as stream:
         everything = bool(job.options.get("everything"))

@@ -16,6 +16,7 @@ from core.exchange.loading.plan import Plan, Terms
 from core.exchange.loading.planning import make_plan, save_preview
 from core.exchange.loading.staging import Stage
 from core.exchange.models import Job, Source
+from core.exchange.permissions import check_may_preview, check_may_write
 from core.exchange.progress import Progress
 from core.exchange.rejected import attach_rejected_rows
 from core.exchange.report import Report
@@ -92,6 +93,8 @@ class Import:
         job, report = self.job, self.reading.report
         if job.options.get("strict") and report.has("error", "warning"):
             raise Refused("The file has problems, and a strict import takes none.")
+        check = check_may_preview if job.options.get("preview") else check_may_write
+        check(job.user, plan.counts)
         report.details["memory"] = self.reading.memory
         if job.result:
             job.result.delete(save=False)

@@ -112,7 +112,7 @@ def approve(job: Job, *, user: Any = None) -> Job:
 
 
 def preview_again(job: Job, *, user: Any = None, **options: Any) -> Job:
-    """Make a preview anew with other options, such as a corrected `memory`."""
+    """Make a preview anew with other options, such as a corrected `memory`. A refused import may try again too."""
     return _again(job, user, **options, preview=True, approved=None)
 
 
@@ -158,9 +158,11 @@ def _take_back(job: Job) -> bool:
 @transaction.atomic
 def _again(job: Job, user: Any, **options: Any) -> Job:
     job = Job.objects.select_for_update(no_key=True).get(pk=job.pk)
-    if job.state != Job.State.PREVIEWED:
+    is_retry = options["preview"] and job.kind == Job.Kind.IMPORT and job.state == Job.State.REFUSED
+    if job.state != Job.State.PREVIEWED and not is_retry:
         raise Refused(f"This import is no longer a preview. It is: {job.get_state_display().lower()}.")
     job.options, job.user, job.message = job.options | options, user or job.user, ""
+    job.report = {}
     return enqueue(job)
 
 

@@ -157,7 +157,8 @@ class PlannedChange(models.Model):
     record_id = models.UUIDField()
     label = models.CharField()
     action = models.CharField(choices=Action.choices)
-    # [{"field", "before", "after", "conflict"}]; an extension field is named `extra.<name>`.
+    # [{"field", "before", "after", "conflict"}]; an extension field is named `extra.<name>`. A link to
+    # a record in the file also has "after_name".
     fields = models.JSONField()
 
     def __str__(self) -> str:

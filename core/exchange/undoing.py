@@ -13,6 +13,7 @@ from core.exchange.loading.comparing import source_view
 from core.exchange.loading.merging import Values, differing, flatten, unflatten
 from core.exchange.loading.staging import content_of
 from core.exchange.models import Conflict, Job, Source
+from core.exchange.permissions import check_may_write
 from core.exchange.progress import Progress
 from core.exchange.report import Report
 from core.locks import lock_for_writing
@@ -38,6 +39,7 @@ def run_undo(job: Job, progress: Progress) -> None:
     original = Job.objects.get(pk=job.undoes_id or job.pk)
     if original.kind != Job.Kind.IMPORT or original.state != Job.State.DONE:
         raise Refused(f"Only an applied import can be undone. This job is: {original.get_state_display().lower()}.")
+    check_may_write(job.user, original.report.get("tables", {}))
     undo = Undo(original)
     with changing(user=job.user, reason=f"Undo of the import of {original.input_name}", job=job):
         progress.step("Restoring", 0, 70)

@@ -14,7 +14,7 @@ from core.exchange.loading.repeats import collapse_repeats
 from core.exchange.loading.staging import Stage, State, content_of
 from core.exchange.models import Job
 from core.records import Publication
-from core.schema import Table, tables
+from core.schema import Link, Table, tables
 from core.sql import execute, fetch_value, stream
 
 # How many new records of each table a preview shows. It shows every other kind of change in full.
@@ -58,6 +58,26 @@ def save_preview(plan: Plan, job: Job) -> None:
            SELECT %s, table_name, record_id, label, action, fields FROM plan WHERE action <> ''""",
         [job.pk],
     )
+    for table in plan.stage.tables:
+        for link in table.links.values():
+            _name_links(plan, job, link)
+
+
+def _name_links(plan: Plan, job: Job, link: Link) -> None:
+    """A link may lead to a record that is not stored yet, whose name only the file knows."""
+    name = next((column for column in ("name", "title") if column in tables()[link.target].fields), None)
+    if name and link.target in plan.stage:
+        execute(
+            f"""UPDATE core_plannedchange p
+                SET fields = jsonb_set(p.fields, ARRAY[(named.place - 1)::text, 'after_name'], to_jsonb(named.name))
+                FROM (SELECT c.id, f.place, s.{name} AS name
+                      FROM core_plannedchange c, jsonb_array_elements(c.fields) WITH ORDINALITY f (line, place),
+                           stage_{link.target} s
+                      WHERE c.job_id = %s AND c.table_name = %s AND line ->> 'field' = %s
+                      AND s.id::text = line ->> 'after' AND s._state IN ('live', 'stand-in')) named
+                WHERE named.id = p.id""",
+            [job.pk, link.table, link.column],
+        )
 
 
 def _plan_withdrawals(plan: Plan, table: Table) -> None:
