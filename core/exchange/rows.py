@@ -43,6 +43,9 @@ class Row:
     # True when the key is a UUID worked out from an identifier that any source may use. Another source's
     # record with that id is then a conflict, even in a file that staff upload.
     is_claim: bool = False
+    # True for a row that gives only what changed in a stored record. Even in a complete file, the parts
+    # that it does not bring and the extension fields that it does not name stay.
+    is_patch: bool = False
     # Set by a format that finds the row unusable: it is counted as rejected, with this reason.
     rejection: str = ""
     # Set by the loader.

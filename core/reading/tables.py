@@ -31,6 +31,7 @@ class Table:
     def __init__(self, name: str, records: Records, top: list[Row], warn: Warn, known: Set[str]) -> None:
         self.name = name
         self.sheet = ""
+        self.is_hidden = False
         self._records, self._warn = records, warn
         index = find_header([cells for _, cells in top], known)
         self.header_row, self._header = top[index]
@@ -127,18 +128,18 @@ def read_tables(member: Member, warn: Warn = ignore, known: Set[str] = frozenset
     `known` holds normalised headers that the caller expects; they help to find the header row.
     Warnings are given by `Table.rows`.
     """
-    sources: list[tuple[str, Records]]
+    sources: list[tuple[str, bool, Records]]
     if member.kind == "workbook":
-        sources = [(sheet.name, sheet.records) for sheet in read_sheets(member)]
+        sources = [(sheet.name, sheet.hidden, sheet.records) for sheet in read_sheets(member)]
     elif member.kind == "table" or not member.head().strip("\0\ufeff \t\r\n"):
-        sources = [("", DelimitedText(member, known).records)]
+        sources = [("", False, DelimitedText(member, known).records)]
     else:
         raise Refused(f"{member.name} is not a table: it is neither CSV text nor a spreadsheet.")
-    for sheet, records in sources:
+    for sheet, is_hidden, records in sources:
         name = f"{member.name}, sheet {sheet}" if sheet else member.name
         if top := _top_rows(records, name):
             table = Table(name, records, top, warn, known)
-            table.sheet = sheet
+            table.sheet, table.is_hidden = sheet, is_hidden
             yield table
 
 

@@ -57,7 +57,8 @@ def source_view(table: Table, stored: Values) -> Values:
 
 def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape) -> str:
     ours, base = flatten(content_of(table, stored)), source_view(table, stored)
-    theirs = {field: value for field, value in base.items() if not (field.startswith(EXTRA) and "extra" in shape.said)}
+    has_all_extras = "extra" in shape.said and not shape.is_patch
+    theirs = {field: value for field, value in base.items() if not (field.startswith(EXTRA) and has_all_extras)}
     if table.is_listing and base["publication"] == Publication.WITHDRAWN:
         # Being in the file again is the source's way of saying so.
         theirs["publication"] = Publication.PUBLISHED.value

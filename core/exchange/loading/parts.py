@@ -112,7 +112,10 @@ def _find_leaving(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
     found = 0
     for ownership in ownerships:
         owner = ownership.owner
-        if not (bringing := stage.shapes_where(owner.name, lambda shape: terms.sync or table.name in shape.brings)):
+        bringing = stage.shapes_where(
+            owner.name, lambda shape: (terms.sync and not shape.is_patch) or table.name in shape.brings
+        )
+        if not bringing:
             continue
         editing = stage.shapes_where(owner.name, lambda shape: table.name in shape.brings and may_edit(plan, shape))
         found += execute(

@@ -46,6 +46,7 @@ class Shape(NamedTuple):
     is_mention: bool
     is_claim: bool
     is_keyless: bool
+    is_patch: bool
 
 
 class Stage:
@@ -188,7 +189,7 @@ class Stage:
     def _shape(self, cleaned: Cleaned) -> int:
         row = cleaned.row
         extra: Sequence[str] | None = None if row.extra is None else tuple(cleaned.extra)
-        flags = (row.is_mention, row.is_claim, not row.key)
+        flags = (row.is_mention, row.is_claim, not row.key, row.is_patch)
         key = (row.table, tuple(cleaned.values), extra, row.brings, row.file, flags)
 
         def build() -> Shape:

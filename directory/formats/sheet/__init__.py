@@ -1,7 +1,9 @@
 """One flat sheet of services, as CSV or as a workbook."""
 
+from functools import partial
+
 from core.exchange.formats import Format, register_format
-from directory.formats.sheet import writing
+from directory.formats.sheet import reading, sheets, writing
 
 register_format(
     Format(
@@ -9,6 +11,8 @@ register_format(
         title="Services as a spreadsheet (CSV)",
         description="One row for each service at each place, for any spreadsheet or map tool.",
         app="directory",
+        recognise=partial(sheets.recognise, kind="table"),
+        read=reading.read,
         write=writing.write_csv,
         template=writing.csv_template,
         file_name="services.csv",
@@ -19,6 +23,8 @@ register_format(
         title="Services as a spreadsheet (Excel)",
         description="One row for each service at each place, ready to sort, filter and print.",
         app="directory",
+        recognise=partial(sheets.recognise, kind="workbook"),
+        read=reading.read,
         write=writing.write_xlsx,
         template=writing.xlsx_template,
         file_name="services.xlsx",

@@ -11,10 +11,10 @@ from directory.formats.sheet.columns import EXTENSION_PREFIXES, FIELDS, LABELS, 
 from directory.formats.sheet.hours_in_words import hours_cells
 from directory.formats.sheet.phones import phone_in_words
 from directory.formats.sheet.values import join_list
-from directory.formats.sheet.visit import phones_at
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.documents import Document
 from directory.publishing.entries import main_address
+from directory.visits import Visit, visits
 
 Cells = dict[str, str]
 
@@ -25,11 +25,11 @@ def rows_of(service: Document) -> Iterator[tuple[Cells, Cells]]:
     """For each place, or once if there is none: the cells by target, and the extension cells by header."""
     records = {"service": service, "organization": service["organization"]}
     shared = record_cells("service", service) | record_cells("organization", service["organization"])
-    for place in {each["location_id"]: each for each in service["service_at_locations"]}.values() or [None]:
-        cells = shared | visit_cells(service, place)
-        if place:
-            cells |= record_cells("location", place["location"])
-            records["location"] = place["location"]
+    for visit in visits_by_place(service).values():
+        cells = shared | visit_cells(visit)
+        if visit.location:
+            cells |= record_cells("location", visit.location)
+            records["location"] = visit.location
         yield (
             cells,
             {
@@ -54,9 +54,14 @@ def record_cells(table: str, document: Document) -> Cells:
     return cells
 
 
-def visit_cells(service: Document, place: Document | None) -> Cells:
-    phones = dict.fromkeys(map(phone_in_words, phones_at(service, place)))
-    return {"phone": "; ".join(filter(None, phones)), **hours_cells(service, place)}
+def visits_by_place(service: Document) -> dict[str, Visit]:
+    """By the location's id, or "" for a service with no place."""
+    return {visit.location.get("id", ""): visit for visit in visits(service)}
+
+
+def visit_cells(visit: Visit) -> Cells:
+    phones = dict.fromkeys(map(phone_in_words, visit.phones))
+    return {"phone": "; ".join(filter(None, phones)), **hours_cells(visit)}
 
 
 def category_of(attribute: Document) -> str:

@@ -88,7 +88,7 @@ WRITTEN = [
         teléfono, téléphone""",
         rf"{_OF}(?:intake_|hotline_|alternate_|alt_|secondary_)?"
         r"(?:tele)?phone(?:_?(?:number|num|no))?(?:_s|_?\d)?",
-        values.has_digits, repeats=True),
+        values.may_be_phone, repeats=True),
     _target("email", "Email", "email address, contact email, correo, courriel", rf"{_OF}e_?mail(?:_address)?",
         parse_email),
     _target("website", "Website", "url, web, web address, web page, website url, link, homepage, sitio web",
@@ -133,7 +133,8 @@ WRITTEN = [
         r"\w+_(?:lon|lng|longitude)|longitude_\w+", values.is_degrees),
     _target("confidential", "Confidential", "confidenti, hide address, safe house, undisclosed location",
         r"(?:\w+_)?confidential(?:_(?:address|location|site|y_n|yes_no))*"
-        r"|(?:address|location)_(?:is_)?(?:private|hidden|withheld|secret)|(?:private|hidden|secret|hide)_location"),
+        r"|(?:address|location)_(?:is_)?(?:private|hidden|withheld|secret)|(?:private|hidden|secret|hide)_location",
+        repeats=True),
 ]
 # Only in a sheet of everything.
 WITHHELD = [

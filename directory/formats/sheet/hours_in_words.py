@@ -6,18 +6,20 @@ from django.utils import translation
 
 from core.reading.errors import Unreadable
 from core.reading.values import clean_text
-from core.search.hours import Closure, Period, describe_closure, format_hours, parse_hours
-from directory.formats.sheet.visit import closures_at, schedules_at
+from core.search.hours import Period, describe_closure, format_hours, parse_hours
 from directory.publishing.documents import Document
+from directory.visits import Visit
 
 NOTE_FIELDS = ("description", "notes", "attending_type")
+BUILDING_NOTE = "These are the hours of the building."
 
 
-def hours_cells(service: Document, place: Document | None) -> dict[str, str]:
-    schedules = schedules_at(service, place)
+def hours_cells(visit: Visit) -> dict[str, str]:
+    schedules = visit.schedules
     periods = tuple(period for schedule in schedules if (period := period_of(schedule)))
     words, reads_back = _in_words(periods)
-    notes = [note_of(schedule) for schedule in schedules] + closure_notes(service, place)
+    notes = [note_of(schedule) for schedule in schedules] + closure_notes(visit)
+    notes += [BUILDING_NOTE] if visit.has_building_hours else []
     return {
         "hours": words if reads_back else "",
         "hours_notes": clean_text("\n".join(filter(None, dict.fromkeys(["" if reads_back else words, *notes])))),
@@ -40,11 +42,11 @@ def note_of(schedule: Document) -> str:
     return f"{_in_words((period,))[0]}: {note}" if period else note
 
 
-def closure_notes(service: Document, place: Document | None) -> list[str]:
-    if not (closures := closures_at(service, place)):
+def closure_notes(visit: Visit) -> list[str]:
+    if not visit.closures:
         return []
     with translation.override(None):
-        lines = [describe_closure(Closure.from_hsds(closure)) for closure in closures]
+        lines = [describe_closure(closure) for closure in visit.closures]
     return [f"{line.days}: {line.times}" + (f" ({line.note})" if line.note else "") for line in lines]
 
 

@@ -26,7 +26,7 @@ class PhoneCell(NamedTuple):
 def phone_in_words(phone: Document) -> str:
     """Such as "555-0101 ext. 232 (fax, Referrals)"."""
     number = plain_text(phone["number"]).translate(_NOTE_MARKS if ";" in phone["number"] else {})
-    extension = f" ext. {phone['extension']}" if "extension" in phone else ""
+    extension = f" ext. {phone['extension']}" if phone.get("extension") else ""
     kind = phone["type"] if phone.get("type") in TYPES else ""
     note = ", ".join(filter(None, [kind, plain_text(phone.get("description")).translate(_NOTE_MARKS)]))
     if note and not note[0].isalpha():

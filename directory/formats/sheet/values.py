@@ -37,6 +37,18 @@ def has_digits(text: str) -> bool:
     return bool(re.search(r"\d", text))
 
 
+def may_be_phone(text: str) -> bool:
+    return has_digits(text) or "@" in text
+
+
+def is_not_no(text: str) -> bool:
+    """For a switch that withholds, anything but a plain no is taken for yes."""
+    try:
+        return bool(text) and parse_bool(text)
+    except Unreadable:
+        return True
+
+
 def is_not_a_figure(text: str) -> bool:
     """A count of hours, or the moment at which a form was sent, is no opening time."""
     return not re.fullmatch(r"[\d.,]+|\d+[-/]\d+[-/]\d+[ T][\d:.]+(?: ?[AP]M|Z|[+-][\d:]+)?", text)

@@ -1,0 +1,102 @@
+"""A row's address and map point, from however many cells they came in."""
+
+import re
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from core.reading.values import repair_postcode
+from core.search.addresses import address_key, split_address
+from core.search.places import distance_km, postcode_centre, town_centre
+from directory.formats.sheet.columns import FIELDS
+from directory.formats.sheet.values import read_degrees, read_point
+
+if TYPE_CHECKING:
+    from directory.formats.sheet.entries import Entry
+
+_TARGET_OF = {column: target for target, column in FIELDS["address"].items()}
+_TOWN = ("city", "state", "postcode")
+_SECRET = re.compile(r"(?i)\b(?:confidential|undisclosed|withheld|not disclosed|do not (?:publish|share|list))\b")
+_NO_STREET = re.compile(
+    r"(?i)\W*(?:none|na|tb[ad]|unknown|online|virtual|remote|various|varies|multiple|call|phone|by phone)\b\D*|\W+"
+)
+_US = {"us", "usa", "u.s.", "u.s.a.", "united states", "united states of america"}
+# Further than this from its town, a point is not of that town.
+_NEAR_KM = 300
+# Nobody lists a pantry in Antarctica.
+_FURTHEST_SOUTH = -60
+
+_split = lru_cache(maxsize=1024)(split_address)
+
+
+def settle_address(entry: "Entry") -> None:
+    cells = entry.cells
+    for target in ("street_number", *FIELDS["address"]):
+        if target in cells:
+            cells[target] = cells[target].strip(" ,;\n")
+    if point := read_point(entry["street"]):
+        cells["street"] = point[0]
+        cells["point"] = entry["point"] or f"{point[1]}, {point[2]}"
+    if _SECRET.search(" ".join(entry[target] for target in ("street", "street_2", "location"))):
+        cells["confidential"] = "yes"
+    if _NO_STREET.fullmatch(entry["street"]):
+        entry.tell("info", "street", "This is not an address. It is kept as street_as_given.")
+        entry.keep("street")
+        cells["street"] = ""
+    if (number := entry["street_number"]) and not entry["street"].startswith(f"{number} "):
+        cells["street"] = f"{number} {entry['street']}".strip()
+    if entry["city_line"] and not any(entry[target] for target in _TOWN):
+        cells["street"] = ", ".join(filter(None, [entry["street"], entry["city_line"]]))
+    elif entry["city_line"]:
+        entry.keep("city_line")
+    if entry["street"]:
+        _split_street(entry)
+    if entry["country"].lower() in _US:
+        cells["country"] = "US"
+
+
+def _split_street(entry: "Entry") -> None:
+    """Beside a town column, the cell is split only if it ends in that same town or postcode."""
+    found = {_TARGET_OF[column]: text for column, text in _split(entry["street"]).items()}
+    agrees = any(found[target] and found[target].lower() == entry[target].lower() for target in ("city", "postcode"))
+    if entry["city"] and not agrees:
+        entry.cells["street"] = re.sub(r",?\s*\n\s*", ", ", entry["street"])
+        return
+    if any(found[target] for target in _TOWN) or not any(target in entry.cells for target in _TOWN):
+        second = ", ".join(dict.fromkeys(filter(None, [found["street_2"], entry["street_2"]])))
+        entry.cells |= {target: entry[target] or found[target] for target in (*_TOWN, "country")}
+        entry.cells |= {"street": found["street"], "street_2": second}
+
+
+def settle_point(entry: "Entry") -> None:
+    cells = entry.cells
+    if "point" in cells and not (entry["latitude"] or entry["longitude"]):
+        point = read_point(cells["point"])
+        cells["latitude"], cells["longitude"] = point[1:] if point else ("", "")
+        if cells["point"] and not point:
+            entry.tell("warning", "point", "The value is not a latitude and longitude. It is kept as point_as_given.")
+            entry.keep("point")
+    latitude, longitude = read_degrees(entry["latitude"]), read_degrees(entry["longitude"])
+    if latitude is not None and longitude is not None and _are_swapped(entry, latitude, longitude):
+        entry.tell("warning", "latitude", "Latitude and longitude were the wrong way round, and were swapped.")
+        cells["latitude"], cells["longitude"] = cells["longitude"], cells["latitude"]
+
+
+def _are_swapped(entry: "Entry", latitude: float, longitude: float) -> bool:
+    if not _FURTHEST_SOUTH <= longitude <= 90 or abs(latitude) > 180:
+        return False
+    if latitude < _FURTHEST_SOUTH:
+        return True
+    centre = postcode_centre(entry["postcode"]) or town_centre(entry["city"], entry["state"])
+    if not centre or distance_km(centre, (longitude, latitude)) > _NEAR_KM:
+        return False
+    return latitude > 90 or distance_km(centre, (latitude, longitude)) > _NEAR_KM
+
+
+def has_place(entry: "Entry") -> bool:
+    return any(entry[target] for target in ("location", "latitude", "longitude", "directions", *FIELDS["address"]))
+
+
+def place_key(entry: "Entry") -> str:
+    """The same for all spellings of one address."""
+    postcode = repair_postcode(entry["postcode"], entry["country"] or entry.country or "US")
+    return address_key(entry["street"], entry["street_2"], entry["city"], entry["state"], postcode)

@@ -1,0 +1,130 @@
+"""The rows of a sheet as services, with the organizations and places that they share."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
+
+from core.exchange.formats import Reading
+from core.exchange.report import Report
+from core.exchange.rows import Row
+from core.sql import batched
+from directory.formats.sheet.cells import Cells
+from directory.formats.sheet.entries import Entry, read_entry
+from directory.formats.sheet.parts import Categories, listed_parts
+from directory.formats.sheet.reaching import phones_of, visit_rows
+from directory.formats.sheet.shared import SharedRecords
+from directory.formats.sheet.sheets import Sheet, open_sheets
+from directory.formats.sheet.stored import Known, Stored
+from directory.formats.sheet.survey import TARGETS_OF, Survey, name_of
+
+_BATCH_SIZE = 500
+_ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_number", "no", "index"})
+
+
+def read(reading: Reading) -> Iterator[Row]:
+    sheets = open_sheets(reading, reading.report.warn)
+    survey = Survey()
+    # Only the last pass reports what it finds.
+    if with_ids := [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]:
+        for entry in _entries(with_ids, reading, quietly=True):
+            survey.learn_ids(entry)
+    for entry in _entries(sheets, reading, quietly=True):
+        survey.add(entry)
+    reader = _Reader(reading, survey)
+    for _, entries in groupby(_entries(sheets, reading), attrgetter("sheet.table")):
+        for batch in batched(entries, _BATCH_SIZE):
+            yield from reader.rows(batch)
+
+
+def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) -> Iterator[Entry]:
+    report = Report() if quietly else reading.report
+    for sheet in sheets:
+        for number, cells in sheet.table.scan() if quietly else sheet.table.rows():
+            yield read_entry(sheet, number, cells, report, reading.country)
+
+
+class _Reader:
+    def __init__(self, reading: Reading, survey: Survey) -> None:
+        self.survey = survey
+        self.stored = Stored(reading, survey)
+        self.shared = SharedRecords(survey, self.stored)
+        self.categories = Categories(reading)
+        # For each service with several rows: its first row's number, values and extension fields.
+        self._firsts: dict[str, tuple[int, dict[str, Any], Cells]] = {}
+
+    def rows(self, batch: list[Entry]) -> Iterator[Row]:
+        for entry in batch:
+            self.survey.set_keys(entry)
+        self.stored.load(batch)
+        for entry in batch:
+            known = self.stored.get("service", entry)
+            if reason := self._fault(entry, known):
+                yield entry.row("service", entry.keys["service"], {}, rejection=reason)
+            else:
+                yield from self._rows(entry, known)
+
+    def _fault(self, entry: Entry, known: Known | None) -> str:
+        if known:
+            is_cleared = "name" in entry.cells and not entry["name"]
+            return f"{entry.sheet.header('name')} is empty." if is_cleared else ""
+        if not name_of(entry):
+            return "The row has no name."
+        differing = self.survey.differs("service", entry)
+        if not differing or entry.keys["service"] not in self._firsts:
+            return ""
+        header = entry.sheet.header(differing[0])
+        if entry["id"]:
+            return f"An earlier row has this id, and another {header}."
+        return (
+            f"An earlier row has this organization, name and address, and another {header}. Give this one its own name."
+        )
+
+    def _rows(self, entry: Entry, known: Known | None) -> Iterator[Row]:
+        phones = phones_of(entry)
+        shared = [*self.shared.organization(entry), *self.shared.location(entry)]
+        if known:
+            said = self.stored.edits("service", entry, known)
+        else:
+            said = {target: entry[target] for target in TARGETS_OF["service"] if target in entry.cells}
+            said["name"] = name_of(entry)
+            if "name" in entry.cells and not entry["name"]:
+                entry.tell("warning", "name", "The value is empty, so the place's or organization's name was used.")
+        service = entry.row("service", entry.keys["service"], entry.fields("service", said), is_patch=bool(known))
+        if not known or known.full["organization_id"] != entry.keys["organization"]:
+            service.values["organization_id"] = entry.keys["organization"]
+        stored = known.full if known else {}
+        parts = list(listed_parts(entry, service, said, stored))
+        if "categories" in said:
+            parts += self.categories.rows(entry, service, said["categories"], stored)
+        at_several = entry.keys["service"] in self.survey.at_several_places
+        parts += visit_rows(entry, service, phones, self.stored, at_several_places=at_several)
+        if known:
+            service.extra = self.stored.extension_edits("service", entry, known) or None
+        else:
+            service.extra = entry.extra["service"]
+            self._join_earlier_rows(entry, service)
+        yield from (*shared, service, *parts)
+
+    def _join_earlier_rows(self, entry: Entry, service: Row) -> None:
+        """Some sheets give a service a row for each day or place. What else its later rows say is kept."""
+        key = entry.keys["service"]
+        if self.survey.rows["service", key] < 2:
+            return
+        extra = entry.extra["service"]
+        number, values, merged = self._firsts.setdefault(key, (entry.number, dict(service.values), dict(extra)))
+        if number == entry.number and merged == extra:
+            return
+        service.values["name"] = values["name"]
+        if service.values["organization_id"] != values["organization_id"]:
+            entry.tell(
+                "warning", "organization", "An earlier row gives this service another organization, which holds."
+            )
+            service.values["organization_id"] = values["organization_id"]
+        for name, text in extra.items():
+            if text and name.lower() not in _ROW_NUMBERS and text not in merged.get(name, "").split("\n"):
+                later = f"{name} (row {entry.number})" if merged.get(name) else name
+                merged.setdefault(later, text)
+        service.extra = dict(merged)
+        if key not in self.survey.at_several_places:
+            entry.tell("info", "name", "An earlier row has this service, so the two were joined.", name_of(entry))

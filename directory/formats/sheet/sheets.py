@@ -1,0 +1,144 @@
+"""Finding the sheets of services in a file."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from core.exchange.formats import Reading
+from core.exchange.mapping import KEEP, known_headers, map_columns, sample_columns
+from core.reading.bundle import Bundle
+from core.reading.errors import Refused, Warn, ignore
+from core.reading.tables import Table, read_tables
+from directory.formats.sheet.columns import FIELDS, LABELS, TARGETS
+from directory.formats.sheet.guessing import NAMES, guess, is_our_own
+
+_KNOWN = known_headers(TARGETS) | {"name"}
+_FINDS_IT = {"street", "city", "phone", "hours", "latitude", "point", "website", "email", "monday", "days"}
+_OF_OTHER_KINDS = re.compile(
+    r"access_level|access_url|download_url|bureau_code|parent|parent_id|volunteers_needed|opportunity\w*|taxonomy_id"
+)
+_A_KIND_OF_HELP = re.compile(
+    r"(?i)\b(?:food|meals?|pantr|shelter|housing|health|medical|dental|clinic|legal|cloth|employ|jobs|educat|"
+    r"transport|utilit|financ|youth|senior|child|famil|veteran|immigra|substance|recovery|crisis|hotline|hygiene|"
+    r"shower|disabilit|counsel|benefits|pets)"
+)
+_NOT_FOR_THE_PUBLIC = re.compile(
+    r"(?i)\b(?:internal|private|confidential|staff|drafts?|pending|unverified|archived?|old|closed|inactive|removed|"
+    r"deleted|do not|not for)\b"
+)
+_NOTES = re.compile(r"(?i)\s*(?:notes?|read ?me|instructions|about|legend|key|data dictionary|change ?log)\s*")
+
+
+@dataclass
+class Sheet:
+    table: Table
+    # By header, its target.
+    columns: dict[str, str]
+    # Tells its ids from those of other sheets, where each counts from 1.
+    id_prefix: str = ""
+    # What its name says of all its rows.
+    category: str = ""
+    is_withheld: bool = False
+    is_one_of_several: bool = False
+    positions: dict[str, list[int]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        positions = defaultdict(list)
+        for position, header in enumerate(self.table.headers):
+            if header in self.columns:
+                positions[self.columns[header]].append(position)
+        self.positions = dict(positions)
+
+    @cached_property
+    def is_ours(self) -> bool:
+        return is_our_own(self.table.headers)
+
+    @cached_property
+    def headers(self) -> dict[str, str]:
+        """By target, its first header."""
+        return {name: self.table.headers[found[0]] for name, found in self.positions.items() if name != KEEP}
+
+    def header(self, target: str) -> str:
+        return self.headers.get(target) or LABELS[target]
+
+    def field_headers(self, table: str) -> dict[str, str]:
+        return self._field_headers.get(table, {})
+
+    @cached_property
+    def _field_headers(self) -> dict[str, dict[str, str]]:
+        dates = {"schedule": {"valid_from": "valid_from", "valid_to": "valid_to"}}
+        return {
+            table: {column: self.header(target) for target, column in fields.items()}
+            for table, fields in (FIELDS | dates).items()
+        }
+
+
+def recognise(bundle: Bundle, kind: str) -> float:
+    """Any table may be a list of services, so every format that knows its own headers must score higher."""
+    if not any(member.kind == kind for member in bundle.members):
+        return 0
+    scores = [_likeness(table) for _, table in zip(range(20), _tables(bundle, ignore), strict=False)]
+    if bundle.is_package:
+        return 0.1 if scores and min(scores) >= 0.2 else 0
+    return max(scores, default=0)
+
+
+def _likeness(table: Table) -> float:
+    if is_our_own(table.headers):
+        return 0.99
+    found = set(guess(sample_columns(table), TARGETS).values())
+    if found.isdisjoint(NAMES):
+        # Enough to be refused with the cause, and with a mapping to correct.
+        return 0.02 if len(table.headers) > 1 and table.sample(1) else 0
+    return 0.05 if any(map(_OF_OTHER_KINDS.fullmatch, table.columns)) else 0.25 if found & _FINDS_IT else 0.1
+
+
+def open_sheets(reading: Reading, warn: Warn) -> list[Sheet]:
+    tables = list(_tables(reading.bundle, warn))
+    if not tables:
+        raise Refused(f"{reading.bundle.name} holds no table: it is neither CSV text nor a spreadsheet with rows.")
+    candidates = [table for table in tables if not _NOTES.fullmatch(table.sheet)] or tables
+    mapped = [Sheet(table, map_columns(reading, table, TARGETS, guess)) for table in candidates]
+    named = [sheet for sheet in mapped if sheet.headers.keys() & NAMES or sheet.headers.get("id") == LABELS["id"]]
+    # Beside real lists, a sheet of names alone is a legend or the source of a drop-down.
+    sheets = [sheet for sheet in named if sheet.headers.keys() & _FINDS_IT or sheet.is_ours] or named
+    if not sheets:
+        raise Refused(
+            f"No column of {tables[0].name} is known to hold the name of a service, a place or an organization. "
+            f"Its headers are: {', '.join(header[:40] for header in tables[0].headers[:15])}. "
+            f"Head that column “{LABELS['name']}”, or choose it in the list of columns."
+        )
+    for table in tables:
+        if all(sheet.table is not table for sheet in sheets):
+            reading.report.warn(
+                "This sheet was skipped: it needs a column of names, and one of addresses, phones or hours.",
+                file=table.name,
+            )
+    if len(sheets) > 1:
+        _tell_apart(sheets, reading)
+    return sheets
+
+
+def _tell_apart(sheets: list[Sheet], reading: Reading) -> None:
+    ids = [set(sample_columns(sheet.table)[sheet.headers["id"]]) for sheet in sheets if "id" in sheet.headers]
+    ids_restart = len(set().union(*ids)) < sum(map(len, ids))
+    for sheet in sheets:
+        title = sheet.table.sheet.strip()
+        sheet.is_one_of_several = bool(title)
+        sheet.id_prefix = f"{title or sheet.table.name}: " if ids_restart else ""
+        if sheet.table.is_hidden or _NOT_FOR_THE_PUBLIC.search(title):
+            sheet.is_withheld = True
+            message = "This sheet is hidden, or its name says that it is not for the public. Its rows are drafts."
+            reading.report.warn(message, file=sheet.table.name)
+        elif "categories" not in sheet.headers and _A_KIND_OF_HELP.search(title):
+            sheet.category = title
+
+
+def _tables(bundle: Bundle, warn: Warn) -> Iterator[Table]:
+    for member in bundle.members:
+        if member.kind in ("table", "workbook"):
+            yield from read_tables(member, warn, _KNOWN)
+        elif bundle.is_package:
+            warn("This file is not a table, and was skipped.", file=member.path)
