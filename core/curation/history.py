@@ -6,8 +6,9 @@ from typing import Any
 
 from django.db import transaction
 
+from core.curation.triggers import read_setting, transaction_setting
 from core.publishing.refresh import publish_pending
-from core.sql import execute, fetch_value, to_json
+from core.sql import to_json
 
 
 @contextmanager
@@ -23,28 +24,14 @@ def changing(*, user: Any = None, reason: str, job: Any = None) -> Iterator[None
         "reason": reason,
         "job": job.pk if job else None,
     }
-    with transaction.atomic(), _setting("context", to_json(context)), _setting("change_set", ""):
+    with transaction.atomic(), transaction_setting("context", to_json(context)), transaction_setting("change_set", ""):
         yield
-        if not transaction.get_rollback() and _read("change_set"):
+        if not transaction.get_rollback() and read_setting("change_set"):
             publish_pending()
 
 
 @contextmanager
 def as_source() -> Iterator[None]:
     """Writes inside are a source's own: they leave no tombstone and do not count as staff edits."""
-    with _setting("as_source", "on"):
+    with transaction_setting("as_source", "on"):
         yield
-
-
-@contextmanager
-def _setting(name: str, value: str) -> Iterator[None]:
-    before = _read(name)
-    execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", value])
-    yield
-    # After an error the rollback restores it.
-    if not transaction.get_rollback():
-        execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", before])
-
-
-def _read(name: str) -> str:
-    return fetch_value("SELECT current_setting(%s, true)", [f"waypost.{name}"]) or ""

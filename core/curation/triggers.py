@@ -1,12 +1,14 @@
-"""Puts the history triggers on every tracked table, after each migration."""
+"""Puts the history triggers on every tracked table, after each migration, and steers them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from typing import Any
 
 from django.db import connection, transaction
 
 from core.records import Record, tracked_models
-from core.sql import execute, quote
+from core.sql import execute, fetch_value, quote
 
 TRANSITION_TABLES = {
     "create": ("INSERT", "NEW TABLE AS new_rows"),
@@ -40,3 +42,18 @@ def _install(name: str, table: str, *, is_record: bool) -> None:
             CREATE OR REPLACE TRIGGER keep_source_values BEFORE UPDATE ON {table} FOR EACH ROW
             WHEN (OLD.source_id IS NOT NULL AND coalesce(current_setting('waypost.as_source', true), '') <> 'on')
             EXECUTE FUNCTION waypost_keep_source_values()""")
+
+
+@contextmanager
+def transaction_setting(name: str, value: str) -> Iterator[None]:
+    """Set one of the settings that steer the triggers, for the length of a block."""
+    before = read_setting(name)
+    execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", value])
+    yield
+    # After an error the rollback restores it.
+    if not transaction.get_rollback():
+        execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", before])
+
+
+def read_setting(name: str) -> str:
+    return fetch_value("SELECT current_setting(%s, true)", [f"waypost.{name}"]) or ""

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from core.curation.models import ChangeSet
+from core.curation.triggers import transaction_setting
 from core.locks import lock_for_writing
 from core.publishing.models import PublisherState, Revision
 from core.publishing.publishers import publishers
@@ -43,8 +44,10 @@ def current_revision(publisher: str) -> tuple[int, datetime | None]:
 def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda: None) -> None:
     lock_for_writing()
     pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
-    if _delete_loose_orphans(pending):
-        pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
+    # With no tombstones of their own: they return if their owner does.
+    with transaction_setting("as_source", "on"):
+        if _delete_loose_orphans(pending):
+            pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
     # Checked now and not at the commit, which must follow the revision's date closely.
     execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     touched = Touched(pending)

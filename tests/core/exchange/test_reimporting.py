@@ -217,3 +217,11 @@ def test_another_source_never_overwrites_a_record_by_itself(claim, options):
     job = load(*rival, source="city", **options)
     assert counts(job, "organization") == counts(job, "phone") == {"unchanged": 1}
     assert Phone.objects.get().number == "555-0101"
+
+
+def test_a_part_that_the_source_drops_and_gives_again_returns_with_its_labels():
+    phone = row("phone", "1", service_id="1", number="555-0101")
+    label = row("attribute", link_id="1", link_entity="phone", value="Toll free")
+    load(*pantry(), phone, label)
+    load(*pantry())
+    assert counts(load(*pantry(), phone, label), "attribute") == {"created": 1}
