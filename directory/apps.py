@@ -7,11 +7,14 @@ class DirectoryConfig(AppConfig):
     def ready(self) -> None:
         from core.exchange.fetching.downloading import register_gatherer
         from core.publishing.publishers import register_publisher
+        from core.site.demo import register_demo
         from directory import formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
+        from directory.demo import load_directory_demo
         from directory.pages.wiring import register_pages
         from directory.publishing.publisher import DirectoryPublisher
 
         register_publisher(DirectoryPublisher())
         register_gatherer(gather_pages)
         register_pages()
+        register_demo(load_directory_demo)
