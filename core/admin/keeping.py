@@ -30,9 +30,9 @@ def _is_as_shown(box: forms.BoundField) -> bool:
             )
         ):
             return True
-    elif isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea) and same_text(
+    elif (isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea) and same_text(
         widget.format_value(field.prepare_value(box.initial)), box.data
-    ):
+    )) or (isinstance(widget, forms.Select) and same_text(field.prepare_value(box.initial), box.data)):
         return True
     return not box._has_changed()  # type: ignore[attr-defined]
 

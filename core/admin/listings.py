@@ -3,12 +3,14 @@
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.utils import flatten_fieldsets, model_ngettext
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
+from core.admin.deleting import BriefDeletion
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
 from core.admin.origin import staff_edits
 from core.exchange.models import Source
@@ -27,10 +29,12 @@ class SourceFilter(admin.SimpleListFilter):
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         if not (value := self.value()):
             return queryset
+        if value not in dict(self.lookup_choices):
+            raise IncorrectLookupParameters
         return queryset.filter(source=None if value == "staff" else value)
 
 
-class ListingAdmin(RecordAdmin):
+class ListingAdmin(BriefDeletion, RecordAdmin):
     """Adds the publication badge, filters, actions and staff fields to whatever a subclass declares."""
 
     form_base = ExtensionsForm

@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from unfold.sites import UnfoldAdminSite
 
+from core.admin.pickers import ChoicesView
 from core.curation.history import changing
 
 
@@ -22,3 +23,6 @@ class AdminSite(UnfoldAdminSite):
                 return view(request, *args, **kwargs)
 
         return super().admin_view(recorded, cacheable)
+
+    def autocomplete_view(self, request: HttpRequest) -> Any:
+        return ChoicesView.as_view(admin_site=self)(request)

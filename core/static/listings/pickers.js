@@ -1,0 +1,8 @@
+"use strict";
+django.jQuery(document).on("change", "select[data-filter]", ({ target }) => {
+  const address = new URL(location);
+  address.searchParams.delete("p");
+  address.searchParams.delete(target.dataset.filter);
+  if (target.value) address.searchParams.set(target.dataset.filter, target.value);
+  location.assign(address);
+});

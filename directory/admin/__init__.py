@@ -1,0 +1,14 @@
+"""The directory as a curator sees it: services, organizations, locations and categories."""
+
+from core.admin.navigation import Item, add_to_sidebar
+from directory.admin import categories, locations, organizations, services  # noqa: F401 - importing registers them
+from directory.models import Location, Organization, Service, TaxonomyTerm
+
+add_to_sidebar(
+    "Directory",
+    Item.for_model(Service, "volunteer_activism"),
+    Item.for_model(Organization, "corporate_fare"),
+    Item.for_model(Location, "location_on"),
+    Item.for_model(TaxonomyTerm, "sell"),
+    order=10,
+)

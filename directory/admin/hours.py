@@ -1,0 +1,115 @@
+"""Opening hours as days and times, and holiday closures."""
+
+from typing import Any
+
+from django import forms
+from django.urls import reverse
+
+from core.admin.boxes import clock_text
+from core.reading.errors import Unreadable
+from core.search.hours import Period, clock_in_words, describe_days
+from directory.admin.places import Timed
+from directory.admin.typed_hours import DAYS_EXAMPLE, Values, in_words, read_days, read_times
+from directory.models import HolidayClosure, Schedule
+
+TIME_BOXES = {"opens": "opens_at", "closes": "closes_at"}
+
+
+def _box(example: str) -> forms.CharField:
+    return forms.CharField(required=False, widget=forms.TextInput({"placeholder": example, "autocomplete": "off"}))
+
+
+class Hours(Timed):
+    slug, title, add_label = "hours", "Opening hours", "Add hours"
+    hint = (
+        "Days can be “Mon–Fri”, “2nd Tuesday” or “every other Monday”. Or type it all into the days box: "
+        "“Mon–Fri 9–5; Sat 10–12”. For “By appointment” and the like, open More and use “In words”."
+    )
+    main = ("days", "opens", "closes", "where")
+    starts_open = True
+
+    days, opens, closes = _box("Such as Mon–Fri"), _box("Such as 9am"), _box("Such as 5pm")
+
+    class Meta:
+        model = Schedule
+        fields = ("description", "valid_from", "valid_to", "attending_type", "schedule_link", "notes", "timezone")
+        help_texts = {"timezone": "Leave empty for the place's own clock."}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The schedules after the first, when a phrase gives several.
+        self._further: list[Values] = []
+        try:
+            self.initial["days"] = describe_days(Period.from_hsds(vars(self.instance)))
+        except Unreadable:
+            self.initial["days"] = " ".join(self.instance.byday.split())
+        self.initial.update({box: clock_text(getattr(self.instance, name)) for box, name in TIME_BOXES.items()})
+
+    def clean(self) -> dict[str, Any]:
+        data, changed = self.cleaned_data, set(self.changed_data)
+        if self.errors:
+            return data
+        first, *self._further = read_days(data["days"]) if "days" in changed else [{}]
+        if "opens_at" not in first and changed & TIME_BOXES.keys():
+            first |= self._changed_times()
+        elif "opens_at" in first and any(data[box] for box in changed & TIME_BOXES.keys()):
+            raise forms.ValidationError({"days": "Give the times here or in their own boxes, not in both."})
+        if changed & {"days", *TIME_BOXES} and not data["days"] and (data["opens"] or data["closes"]):
+            raise forms.ValidationError({"days": f"Say which days these times are for. {DAYS_EXAMPLE}"})
+        if self.is_new and not (data["days"] or data["description"] or data["schedule_link"] or data["notes"]):
+            raise forms.ValidationError({"days": f"Give the days, or remove this row. {DAYS_EXAMPLE}"})
+        self._boxes = {name: data[name] for name in self.Meta.fields}
+        for name, value in first.items():
+            setattr(self.instance, name, value)
+            if name in data:
+                data[name] = value
+        dates = data["valid_from"], data["valid_to"]
+        if changed & {"valid_from", "valid_to"} and all(dates) and dates[1] < dates[0]:
+            raise forms.ValidationError({"valid_to": "The last day is before the first."})
+        return data
+
+    def _changed_times(self) -> Values:
+        changed = {box: name for box, name in TIME_BOXES.items() if box in self.changed_data}
+        texts = [
+            clock_in_words(stored)
+            if box not in changed and (stored := getattr(self.instance, name))
+            else self.cleaned_data[box]
+            for box, name in TIME_BOXES.items()
+        ]
+        times = read_times(*texts)
+        return {name: times[name] for name in changed.values()}
+
+    def store(self) -> None:
+        super().store()
+        owners = {name: getattr(self.instance, name) for name in Schedule.owners}
+        for values in self._further:
+            Schedule.objects.create(**{**owners, **self._boxes, **values})
+
+    def understood(self) -> str:
+        return "" if self.errors else in_words([vars(self.instance), *self._further])
+
+    def note(self) -> str:
+        words = self.instance.description and f"In words: {self.instance.description}"
+        return " ".join(filter(None, [super().note(), words]))
+
+    def preview_url(self) -> str:
+        return reverse("admin:directory_hours_preview")
+
+
+class Closures(Timed):
+    slug, title, add_label = "closures", "Holiday closures", "Add a closure"
+    hint = "Days when it is closed. For special hours, open More, untick “Closed all day” and give the times."
+    main = ("description", "start_date", "end_date", "where", "every_year")
+
+    class Meta:
+        model = HolidayClosure
+        fields = ("description", "start_date", "end_date", "every_year", "closed", "opens_at", "closes_at")
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("closed") and any(data.get(name) for name in TIME_BOXES.values() if name in self.changed_data):
+            raise forms.ValidationError({"closed": "Untick this to keep the special hours."})
+        return data
+
+    def folded_labels(self) -> list[str]:
+        return [] if self["closed"].value() else ["special hours"]

@@ -1,0 +1,75 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from unfold.decorators import display
+
+from core.admin.tabbed import Group
+from directory.admin import finding
+from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin, count_of, list_url
+from directory.admin.contacts import Contacts, Languages, Phones
+from directory.admin.details import Access, Addresses, Categories
+from directory.admin.hours import Closures, Hours
+from directory.admin.places import address_of, location_label
+from directory.models import Location, ServiceAtLocation
+
+
+@admin.register(Location)
+class LocationAdmin(DirectoryAdmin):
+    tabs = {
+        "Place": (
+            Group("What it is called", ("name", "organization", "location_type", "confidential")),
+            Addresses,
+            Group(
+                "Map point and directions",
+                ("latitude", "longitude", "transportation"),
+                hint="If the address changes, change or clear the map point too.",
+            ),
+            Group("Description", ("alternate_name", "short_desc", "description"), folded=True),
+        ),
+        "Hours": (Hours, Closures),
+        "Contact": (Phones, Group("Online", ("url", "email")), Contacts),
+        "Access": (Access, Languages),
+        "Publishing and more": (
+            PUBLISHING,
+            Categories,
+            Group("Outside identifier", ("external_identifier", "external_identifier_type"), folded=True),
+            EXTRA_FIELDS,
+        ),
+    }
+    list_display = ("label", "address", "keeper", "service_count")
+    list_filter = (finding.LocationGaps, "confidential", "location_type", finding.OrganizationFilter)
+    deletion_note = "Services offered here stay, but lose this place and the hours that they keep at it."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        locations = super().get_queryset(request).select_related("organization").prefetch_related("addresses")
+        return locations.annotate(service_count=count_of(ServiceAtLocation, "location"))
+
+    def choice_label(self, record: Any) -> str:
+        return location_label(record)
+
+    def by_word(self, word: str) -> Q:
+        return Q(pk__in=finding.locations_with(word))
+
+    def by_phone(self, phones: QuerySet[Any]) -> Q:
+        return finding.owning(phones, "location", "contact__location", "service_at_location__location")
+
+    def related_links(self, listing: Any) -> list[tuple[str, str]]:
+        return [(f"Services here ({listing.service_count:,})", list_url("service", place=listing.pk))]
+
+    @display(description="name", ordering="name")
+    def label(self, location: Location) -> str:
+        return f"{location} (confidential)" if location.confidential else str(location)
+
+    @display(description="address")
+    def address(self, location: Location) -> str | None:
+        return address_of(location) or None
+
+    @display(description="organization", ordering="organization__name")
+    def keeper(self, location: Location) -> str | None:
+        return location.organization and location.organization.name
+
+    @display(description="services", ordering="service_count")
+    def service_count(self, location: Any) -> int:
+        return location.service_count

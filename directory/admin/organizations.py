@@ -1,0 +1,84 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from unfold.decorators import display
+
+from core.admin.tabbed import Group, TabbedForm
+from directory.admin import finding
+from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin, count_of, list_url
+from directory.admin.contacts import Contacts, Links, Phones
+from directory.admin.details import Categories, Funders, Programs, Registrations
+from directory.models import Location, Organization, Service
+
+
+class OrganizationForm(TabbedForm):
+    def clean_parent_organization(self) -> Organization | None:
+        seen, ancestor = set(), self.cleaned_data["parent_organization"]
+        while ancestor and ancestor.pk not in seen:
+            if ancestor.pk == self.instance.pk:
+                raise forms.ValidationError("An organization cannot be part of itself, or of one of its own branches.")
+            seen.add(ancestor.pk)
+            ancestor = ancestor.parent_organization
+        return self.cleaned_data["parent_organization"]
+
+
+@admin.register(Organization)
+class OrganizationAdmin(DirectoryAdmin):
+    form = OrganizationForm
+    tabs = {
+        "About": (
+            Group("Who it is", ("name", "alternate_name", "description", "website", "email")),
+            Categories,
+            Programs,
+            Group("Logo and parent organization", ("logo", "parent_organization"), folded=True),
+        ),
+        "Contact": (Phones, Contacts, Links),
+        "Legal and funding": (
+            Group("Legal", ("legal_status", "year_incorporated", "tax_status", "tax_id")),
+            Registrations,
+            Funders,
+            Group("Licences and identifiers", ("licenses", "accreditations", "uri"), folded=True),
+        ),
+        "Publishing and more": (PUBLISHING, EXTRA_FIELDS),
+    }
+    list_display = ("label", "website", "service_count", "location_count")
+    list_filter = (finding.OrganizationGaps, finding.CategoryFilter)
+    deletion_note = "An organization with services cannot be deleted: move or delete them first. Its locations stay."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        counts = {
+            "service_count": count_of(Service, "organization"),
+            "location_count": count_of(Location, "organization"),
+        }
+        return super().get_queryset(request).annotate(**counts)
+
+    def by_word(self, word: str) -> Q:
+        return Q(pk__in=Location.objects.filter(pk__in=finding.locations_with(word)).values("organization"))
+
+    def by_phone(self, phones: QuerySet[Any]) -> Q:
+        return finding.owning(
+            phones, "organization", "contact__organization", "service__organization", "location__organization"
+        )
+
+    def related_links(self, listing: Any) -> list[tuple[str, str]]:
+        return [
+            (f"Its services ({listing.service_count:,})", list_url("service", organization=listing.pk)),
+            (f"Its locations ({listing.location_count:,})", list_url("location", organization=listing.pk)),
+            ("Add a service", reverse("admin:directory_service_add", query={"organization": listing.pk})),
+        ]
+
+    @display(description="name", ordering="name")
+    def label(self, organization: Organization) -> str:
+        return str(organization)
+
+    @display(description="services", ordering="service_count")
+    def service_count(self, organization: Any) -> int:
+        return organization.service_count
+
+    @display(description="locations", ordering="location_count")
+    def location_count(self, organization: Any) -> int:
+        return organization.location_count

@@ -1,0 +1,103 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.urls import path
+from unfold.decorators import display
+
+from core.admin.tabbed import Group, TabbedForm
+from directory.admin import finding
+from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin
+from directory.admin.contacts import Contacts, Languages, Links, Phones
+from directory.admin.details import Areas, Capacities, Categories, Documents, Funders, Prices
+from directory.admin.hours import Closures, Hours
+from directory.admin.places import Places, address_of
+from directory.admin.typed_hours import preview
+from directory.models import Organization, Service
+
+
+class ServiceForm(TabbedForm):
+    def clean(self) -> dict[str, Any]:
+        data = super().clean() or self.cleaned_data
+        program, organization = data.get("program"), data.get("organization")
+        is_changed = {"program", "organization"} & set(self.changed_data)
+        if is_changed and program and organization and program.organization_id != organization.pk:
+            raise forms.ValidationError({"program": f"“{program}” is a program of {program.organization}."})
+        return data
+
+
+@admin.register(Service)
+class ServiceAdmin(DirectoryAdmin):
+    form = ServiceForm
+    tabs = {
+        "About": (
+            Group("What it is", ("name", "organization", "description", "short_desc", "status", "alert")),
+            Categories,
+            Group("Other names and search words", ("alternate_name", "program", "keywords"), folded=True),
+        ),
+        "Places and hours": (Places, Hours, Closures),
+        "Contact": (Phones, Group("Online", ("url", "email")), Contacts, Links),
+        "Who it is for": (
+            Group("Who can get it", ("eligibility_description", "minimum_age", "maximum_age", "audience")),
+            Areas,
+            Languages,
+            Group("Interpreters", ("interpretation_services",), folded=True),
+        ),
+        "How to get it": (
+            Group("Applying and cost", ("application_process", "fees_description", "wait_time")),
+            Documents,
+            Prices,
+            Capacities,
+            Group("More about paying", ("method_of_payment", "fees"), folded=True),
+        ),
+        "Publishing and more": (
+            PUBLISHING,
+            Group("Last check", ("assured_date", "assurer_email")),
+            Funders,
+            Group("Licences and accreditations", ("licenses", "accreditations"), folded=True),
+            EXTRA_FIELDS,
+        ),
+    }
+    list_display = ("name", "provider", "where", "running", "assured_date")
+    list_filter = (
+        finding.ServiceGaps,
+        "status",
+        finding.CategoryFilter,
+        finding.OrganizationFilter,
+        finding.PlaceFilter,
+    )
+    deletion_note = "Its organization and locations stay, with any phones and contacts that they share with it."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        services = super().get_queryset(request).select_related("organization")
+        return services.prefetch_related("service_at_locations__location__addresses")
+
+    def get_urls(self) -> Any:
+        view = self.admin_site.admin_view(preview)
+        return [path("hours-preview/", view, name="directory_hours_preview"), *super().get_urls()]
+
+    def by_word(self, word: str) -> Q:
+        providers = Organization.objects.filter(name__icontains=word)
+        return Q(organization__in=providers) | finding.services_at(finding.locations_with(word))
+
+    def by_phone(self, phones: QuerySet[Any]) -> Q:
+        own = finding.owning(phones, "service", "service_at_location__service", "contact__service")
+        return own | finding.services_at(phones.values("location")) | Q(organization__in=phones.values("organization"))
+
+    @display(description="organization", ordering="organization__name")
+    def provider(self, service: Service) -> str:
+        return service.organization.name
+
+    @display(description="where")
+    def where(self, service: Service) -> str | None:
+        places = sorted(service.service_at_locations.all(), key=lambda place: place.position)
+        if not places:
+            return None
+        first = address_of(places[0].location) or str(places[0].location)
+        return f"{first} and {len(places) - 1} more" if places[1:] else first
+
+    @display(description="status", ordering="status")
+    def running(self, service: Any) -> str:
+        return service.get_status_display()
