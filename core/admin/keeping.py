@@ -30,9 +30,10 @@ def _is_as_shown(box: forms.BoundField) -> bool:
             )
         ):
             return True
-    elif (isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea) and same_text(
-        widget.format_value(field.prepare_value(box.initial)), box.data
-    )) or (isinstance(widget, forms.Select) and same_text(field.prepare_value(box.initial), box.data)):
+    elif (
+        isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea)
+        and same_text(widget.format_value(field.prepare_value(box.initial)), box.data)
+    ) or (isinstance(widget, forms.Select) and same_text(field.prepare_value(box.initial), box.data)):
         return True
     return not box._has_changed()  # type: ignore[attr-defined]
 
@@ -75,9 +76,10 @@ class KeepingForm(forms.ModelForm):
         return ((name, self[name]) for name in self.fields if name not in skipped)
 
     def _get_validation_exclusions(self) -> set[str]:
-        # Links stay in: a constraint over several columns is checked only when none of them is left out.
-        links = {field.name for field in self.instance._meta.concrete_fields if field.is_relation}
-        return super()._get_validation_exclusions() | (self._kept - links)  # type: ignore[misc]
+        # A uniqueness rule is checked only when none of its fields is left out.
+        meta = self.instance._meta
+        unique = {name for constraint in meta.constraints for name in getattr(constraint, "fields", ())}
+        return super()._get_validation_exclusions() | (self._kept - unique)  # type: ignore[misc]
 
     def _post_clean(self) -> None:
         if self.is_new or self.changed_data:

@@ -58,7 +58,7 @@ class Hours(Timed):
             raise forms.ValidationError({"days": f"Say which days these times are for. {DAYS_EXAMPLE}"})
         if self.is_new and not (data["days"] or data["description"] or data["schedule_link"] or data["notes"]):
             raise forms.ValidationError({"days": f"Give the days, or remove this row. {DAYS_EXAMPLE}"})
-        self._boxes = {name: data[name] for name in self.Meta.fields}
+        self._boxes = {name: data[name] for name in self.Meta.fields if name != "extra"}
         for name, value in first.items():
             setattr(self.instance, name, value)
             if name in data:

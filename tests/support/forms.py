@@ -16,7 +16,9 @@ _keys = itertools.count(1)
 def admin_url(record, view="change"):
     """For a model, its `add` or `changelist` page."""
     meta = record._meta
-    return reverse(f"admin:{meta.app_label}_{meta.model_name}_{view}", args=[] if isinstance(record, type) else [record.pk])
+    return reverse(
+        f"admin:{meta.app_label}_{meta.model_name}_{view}", args=[] if isinstance(record, type) else [record.pk]
+    )
 
 
 def queries(client, url):

@@ -43,7 +43,10 @@ def test_extension_fields_are_edited_as_rows(admin_client, service):
     assert form.data["extra-value"] == ["Red", "1, 2"]
     assert len(form.page.find_class("wp-public")) == 1
     keys = [*form.data["extra-key"], ""]
-    assert "Two fields" in form.fill("extra", key=keys, name=["Door", "Shelves", "Door"], value=["Blue", "1, 2", "B"]).refused()
+    assert (
+        "Two fields"
+        in form.fill("extra", key=keys, name=["Door", "Shelves", "Door"], value=["Blue", "1, 2", "B"]).refused()
+    )
     assert "standard field" in form.fill("extra", name=["Door", "Shelves", "email"]).refused()
     form.fill("extra", name=["Door", "Shelves", "Ward"]).save()
     assert Service.objects.get().extra == {"Door": "Blue", "Shelves": [1, 2], "Ward": "B"}

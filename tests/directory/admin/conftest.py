@@ -61,7 +61,9 @@ def add_parts(organization, service):
 @pytest.fixture
 def full(db):
     organization = filled(models.Organization, parent_organization=filled(models.Organization))
-    service = filled(models.Service, organization=organization, program=filled(models.Program, organization=organization))
+    service = filled(
+        models.Service, organization=organization, program=filled(models.Program, organization=organization)
+    )
     location = add_parts(organization, service)
     return SimpleNamespace(
         organization=organization, service=service, location=location, grow=lambda: add_parts(organization, service)

@@ -84,13 +84,16 @@ def test_an_edit_changes_one_value_of_one_row(admin_client, full):
 
 def test_a_page_costs_the_same_queries_however_many_parts_it_has(admin_client, full):
     pages = [admin_url(record) for record in (full.service, full.organization, full.location)]
-    pages += [admin_url(model, "changelist") for model in (models.Service, models.Organization, models.Location, models.TaxonomyTerm)]
+    pages += [
+        admin_url(model, "changelist")
+        for model in (models.Service, models.Organization, models.Location, models.TaxonomyTerm)
+    ]
     queries(admin_client, pages[0])
     before = [queries(admin_client, page) for page in pages]
     full.grow()
     models.Service.objects.create(name="More", organization=models.Organization.objects.create(name="More"))
     assert [queries(admin_client, page) for page in pages] == before
-    assert before == []
+    assert before == [33, 21, 23, 11, 8, 9, 7]
 
 
 def test_a_service_is_made_with_its_parts_in_one_save(admin_client, pantry):
@@ -174,3 +177,9 @@ def test_parts_follow_the_listings_permissions(client, django_user_model, pantry
     assert [change.table for change in form.save()] == ["phone"]
     client.post(admin_url(pantry, "delete"), {"post": "yes"})
     assert not models.Phone.objects.exists()
+
+
+def test_a_category_cannot_move_to_a_list_that_has_its_code(admin_client):
+    taken = models.Taxonomy.objects.create(name="Needs").terms.create(name="Food", code="1")
+    form = AdminForm(admin_client, models.TaxonomyTerm.objects.create(name="Housing", code="1"))
+    assert "already exists" in form.fill(taxonomy=taken.taxonomy_id).refused()
