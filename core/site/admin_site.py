@@ -5,7 +5,6 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from unfold.sites import UnfoldAdminSite
 
-from core.admin.pickers import ChoicesView
 from core.curation.history import changing
 
 
@@ -25,4 +24,7 @@ class AdminSite(UnfoldAdminSite):
         return super().admin_view(recorded, cacheable)
 
     def autocomplete_view(self, request: HttpRequest) -> Any:
+        # Importing core.admin registers its pages, which needs this class to exist.
+        from core.admin.pickers import ChoicesView
+
         return ChoicesView.as_view(admin_site=self)(request)
