@@ -72,8 +72,11 @@ class AdminForm:
     def _send(self):
         last = Change.objects.order_by("pk").values_list("pk", flat=True).last() or 0
         response = self.client.post(self.url, self.data)
-        errors = [] if response.status_code == 302 else lxml.html.fromstring(response.text).find_class("errorlist")
-        return response, " ".join(each.text_content() for each in errors), list(Change.objects.filter(pk__gt=last))
+        errors = []
+        if response.status_code == 200:
+            errors = [each.text_content() for each in lxml.html.fromstring(response.text).find_class("errorlist")]
+            errors += response.context["adminform"].form.non_field_errors()
+        return response, " ".join(errors), list(Change.objects.filter(pk__gt=last))
 
     def save(self):
         """The changes that it made."""

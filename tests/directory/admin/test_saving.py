@@ -7,6 +7,8 @@ from django.contrib import admin
 from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.auth.models import Permission
 
+from django.contrib.contenttypes.models import ContentType
+
 from core.admin.tabbed import Group, sections
 from core.models import Published
 from core.schema import tables
@@ -88,7 +90,7 @@ def test_a_page_costs_the_same_queries_however_many_parts_it_has(admin_client, f
         admin_url(model, "changelist")
         for model in (models.Service, models.Organization, models.Location, models.TaxonomyTerm)
     ]
-    queries(admin_client, pages[0])
+    ContentType.objects.get_for_models(models.Service, models.Organization, models.Location)
     before = [queries(admin_client, page) for page in pages]
     full.grow()
     models.Service.objects.create(name="More", organization=models.Organization.objects.create(name="More"))
