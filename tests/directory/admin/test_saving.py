@@ -6,7 +6,6 @@ import pytest
 from django.contrib import admin
 from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.auth.models import Permission
-
 from django.contrib.contenttypes.models import ContentType
 
 from core.admin.tabbed import Group, sections
