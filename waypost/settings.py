@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "waypost",
     "directory",
     "feeds",
+    "catalog",
     "core",
     "unfold.apps.BasicAppConfig",
     "unfold.contrib.filters",

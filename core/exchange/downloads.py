@@ -5,6 +5,7 @@ import logging
 import tempfile
 from typing import IO, cast
 
+from django.conf import settings
 from django.core.files import File
 from django.utils import timezone
 
@@ -22,6 +23,9 @@ def ready_download(chosen: Format) -> Download | None:
     """The prepared file, if nothing has changed since it was made."""
     download = Download.objects.filter(format=chosen.name).first()
     if not download or download.revision != current_revision(chosen.app)[0]:
+        return None
+    # Files hold full addresses, and the site may have moved since.
+    if download.report.get("site_url") != settings.SITE_URL:
         return None
     return None if download.expires_at and download.expires_at <= timezone.now() else download
 
@@ -67,7 +71,7 @@ def _prepare(chosen: Format) -> tuple[Download, IO[bytes]]:
         revision=revision,
         expires_at=writing.expires_at,
         prepared_at=timezone.now(),
-        report=writing.report.as_json(),
+        report=writing.report.as_json() | {"site_url": settings.SITE_URL},
     )
     previous = Download.objects.filter(format=chosen.name).first()
     try:

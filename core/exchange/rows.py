@@ -48,5 +48,7 @@ class Row:
     is_patch: bool = False
     # Set by a format that finds the row unusable: it is counted as rejected, with this reason.
     rejection: str = ""
+    # The column that the reason is about, whose value the report then shows.
+    rejected_column: str = ""
     # Set by the loader.
     id: str = ""

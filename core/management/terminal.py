@@ -59,6 +59,9 @@ class DataCommand(BaseCommand):
             times = f" [{problem['count']:,} times]" if problem["count"] > 1 else ""
             parts = filter(None, [problem["level"], where.strip(), problem["message"] + times])
             output.write(_printable(": ".join(parts)), style_func=str)
+        for record in report.get("left_out", []):
+            line = "left out: {identifier} ({title}): {reason}".format_map(record)
+            output.write(_printable(" ".join(line.split())), style_func=str)
 
 
 def problems_of(job: Job) -> list[dict[str, Any]]:

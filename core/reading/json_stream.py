@@ -27,6 +27,8 @@ class JsonItems:
     ) -> None:
         self._member, self._warn, self._progress, self._every_key = member, warn, progress, every_key
         self.found: set[str] = set()
+        # The same keys as the file spells them.
+        self.written_keys: set[str] = set()
         self._keys = {normalise_header(key): key for key in keys}
         self.shape: Shape = "object"
         self.key = ""
@@ -71,6 +73,7 @@ class JsonItems:
             key = self._keys.get(normalise_header(name))
             if key and (self._every_key or self.key in ("", key)) and text.take("["):
                 self.found.add(key)
+                self.written_keys.add(name)
                 self.shape, self.key, self.envelope, is_wrapper = "wrapped", key, fields, True
                 yield from self._array(text, 2)
             else:

@@ -31,13 +31,15 @@ class Cleaned:
         "report",
         "row",
         "source_key",
+        "spellings",
         "table",
         "values",
     )
 
-    def __init__(self, table: Table, row: Row, report: Report, country: str) -> None:
+    def __init__(self, table: Table, row: Row, report: Report, country: str, spellings: Spellings) -> None:
         self.table = table
         self.row = row
+        self.spellings = spellings
         self.report = report
         self.country = country
         # Only the columns that the row speaks of.
@@ -91,6 +93,7 @@ class Cleaner:
     def __init__(self, table: Table, namespace: UUID, spellings: Spellings, report: Report, country: str) -> None:
         self.table = table
         self.namespace = namespace
+        self.spellings = spellings
         self.report = report
         self.country = country
         self.blanks = {column: field.get_default() for column, field in table.fields.items()}
@@ -109,7 +112,7 @@ class Cleaner:
         self._id_of = lru_cache(maxsize=4096)(lambda target, key: id_from_key(namespace, target, key))
 
     def clean(self, row: Row) -> Cleaned:
-        cleaned = Cleaned(self.table, row, self.report, self.country)
+        cleaned = Cleaned(self.table, row, self.report, self.country, self.spellings)
         if not row.rejection:
             self._convert(cleaned)
             for rule in self._rules:
@@ -118,7 +121,7 @@ class Cleaner:
                 self._keep_extra(cleaned, row.extra)
             self._settle(cleaned)
         else:
-            cleaned.tell("error", "", row.rejection)
+            cleaned.tell("error", row.rejected_column, row.rejection)
         self._identify(cleaned)
         return cleaned
 

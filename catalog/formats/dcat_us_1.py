@@ -1,0 +1,101 @@
+"""A dataset as DCAT-US 1.1."""
+
+from catalog.formats.drafting import Document, Draft, distinct, mailto, without_blanks
+from catalog.standards.dcat_us_1 import DISTRIBUTION, SCHEMA, dataset_rules
+from catalog.standards.iso8601 import evened
+from catalog.standards.shared import MAILTO
+from catalog.values.frequencies import IRREGULAR
+from catalog.values.licences import licence_address
+from catalog.values.markers import is_redacted
+
+HEAD = {
+    "@context": f"{SCHEMA}/catalog.jsonld",
+    "@type": "dcat:Catalog",
+    "conformsTo": SCHEMA,
+    "describedBy": f"{SCHEMA}/catalog.json",
+}
+
+
+def entry_of(document: Document, draft: Draft) -> Document:
+    get = document.get
+    frequency = get("frequency")
+    if frequency == "asNeeded":
+        frequency = IRREGULAR
+        draft.recast("accrualPeriodicity", "“As needed” was written as “irregular”.")
+    entry = {
+        "@type": "dcat:Dataset",
+        "identifier": get("identifier"),
+        "title": get("title"),
+        "description": get("description"),
+        "keyword": get("keywords"),
+        "modified": get("modified"),
+        "issued": get("issued"),
+        "publisher": _publisher([get("publisher"), *get("publisher_parents", ())]) if get("publisher") else None,
+        "contactPoint": _contact(document, draft),
+        "accessLevel": get("access_level"),
+        "rights": draft.short_rights(document, "rights"),
+        "bureauCode": distinct(get("bureau_codes")),
+        "programCode": distinct(get("program_codes")),
+        "license": _licence(get("license", ""), draft),
+        "spatial": get("spatial"),
+        "temporal": evened(get("temporal", "")),
+        "theme": distinct(get("themes")),
+        "accrualPeriodicity": frequency,
+        "dataQuality": get("data_quality"),
+        "isPartOf": get("is_part_of"),
+        "landingPage": get("landing_page"),
+        "language": get("languages"),
+        "primaryITInvestmentUII": get("investment_uii"),
+        "references": distinct(get("references")),
+        "systemOfRecords": get("system_of_records"),
+        **_documents(document, draft),
+        "distribution": None,
+    }
+    entry = draft.settle(entry, document, dataset_rules(draft.is_federal))
+    if distributions := [_distribution(each, draft) for each in get("distributions", ())]:
+        entry["distribution"] = distributions
+    return entry
+
+
+def _distribution(document: Document, draft: Draft) -> Document:
+    entry = {
+        "@type": "dcat:Distribution",
+        "title": document.get("title"),
+        "description": document.get("description"),
+        "downloadURL": document.get("download_url"),
+        "accessURL": document.get("access_url"),
+        "mediaType": draft.media_type(document),
+        "format": document.get("format"),
+        **_documents(document, draft, "distribution."),
+    }
+    return draft.settle(entry, document, DISTRIBUTION, "distribution.")
+
+
+def _documents(document: Document, draft: Draft, prefix: str = "") -> Document:
+    for key in document.get("further", ()):
+        draft.lose(prefix + key)
+    return {
+        "conformsTo": document.get("conforms_to"),
+        "describedBy": document.get("described_by"),
+        "describedByType": document.get("described_by_type"),
+    }
+
+
+def _publisher(names: list[str | None]) -> Document:
+    entry: Document = {"@type": "org:Organization", "name": names[0]}
+    return entry | {"subOrganizationOf": _publisher(names[1:])} if names[1:] else entry
+
+
+def _contact(document: Document, draft: Draft) -> Document:
+    email = mailto(document.get("contact_email"))
+    if email and not is_redacted(email) and MAILTO.faults(email):
+        draft.lose("contactPoint.hasEmail", "The address has a character that the schema refuses, so it was left out.")
+        email = None
+    return without_blanks({"@type": "vcard:Contact", "fn": document.get("contact_name"), "hasEmail": email})
+
+
+def _licence(licence: str, draft: Draft) -> str:
+    address = licence_address(licence)
+    if address and address != licence:
+        draft.recast("license", "This version takes only an address, so that of the named licence was written.")
+    return address or licence

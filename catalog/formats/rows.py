@@ -1,0 +1,132 @@
+"""Entries as the loader's rows."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from catalog.formats.distributions import address_of, read_distributions
+from catalog.formats.entries import DATASET_KEYS, DISTRIBUTION_KEYS, Parsed, Vocabulary, parse_entry
+from catalog.formats.structures import leaves, plain
+from catalog.identity import dataset_id, distribution_id
+from catalog.models.settings import Version
+from catalog.publishing.own_entries import own_identifiers
+from catalog.values.codes import ACCESS_STATEMENTS, PUBLIC, access_level_in
+from core.exchange.formats import Reading
+from core.exchange.rows import Original, Row
+from core.reading.text import clean_text
+
+REPEATED = "An earlier dataset has this identifier and other content, and each must be unique. Row rejected."
+
+
+class Cells(NamedTuple):
+    """Marks an entry as a sheet's row, which says nothing of the columns that its sheet lacks."""
+
+    original: Original
+    # By key, the sheet's own header.
+    headers: Mapping[str, str]
+    extra: dict[str, str]
+
+
+class RowMaker:
+    """Remembers each identifier, so that the files of a repeat never join the dataset that came first."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._report = reading.report
+        self._own = own_identifiers()
+        # By id: a hash of the entry, and whether it came inside a series.
+        self._seen: dict[int, tuple[int, bool]] = {}
+
+    def rows(
+        self,
+        entry: Any,
+        version: str,
+        file: str,
+        number: int,
+        *,
+        series: str = "",
+        cells: Cells | None = None,
+    ) -> Iterator[Row]:
+        if not isinstance(entry, dict):
+            yield Row("dataset", "", {}, file, number, {"entry": entry}, rejection="The entry is not a JSON object.")
+            return
+        is_newest, is_whole = version == Version.DCAT_US_3, cells is None
+        dataset = parse_entry(entry, DATASET_KEYS, is_newest=is_newest)
+        parts = read_distributions(dataset, is_oldest=version == Version.COMMON_CORE, is_newest=is_newest)
+        self._read_access(dataset, is_newest, file, number)
+        if is_newest:
+            _unfold_newest(dataset, parts, series)
+        if (identifier := clean_text(dataset.values.get("identifier"))) in self._own:
+            message = "This entry describes one of this site's own downloads, which it lists by itself. Passed over."
+            self._report.note(message, file=file, row=number, field="identifier", value=identifier)
+            return
+        if cells:
+            dataset.headers = {column: cells.headers.get(key, key) for column, key in dataset.headers.items()}
+            dataset.extra |= cells.extra
+            if "subOrganizationOf" not in entry:
+                dataset.values.pop("publisher_parents", None)
+        record_id = dataset_id(identifier)
+        place = {"file": file, "number": number, "original": cells and cells.original}
+        row = _row("dataset", str(record_id) if identifier else "", dataset, DATASET_KEYS, is_whole, is_newest, place)
+        row.brings = ("distribution",) if is_whole or dataset.special else ()
+        rejection = ""
+        if identifier and clean_text(dataset.values.get("title")):
+            mark = hash(json.dumps(entry, sort_keys=True, default=str)), bool(series)
+            first = self._seen.setdefault(record_id.int, mark)
+            if first[0] != mark[0]:
+                rejection = "Its dataset was rejected."
+                row.rejection, row.rejected_column = REPEATED, "identifier"
+            elif first[1] != mark[1]:
+                row.is_mention, parts = True, []
+        yield row
+        occurrences: Counter[str] = Counter()
+        for sequence, part in enumerate(parts):
+            address = address_of(part)
+            key = str(distribution_id(record_id, address, occurrences[address]))
+            occurrences[address] += 1
+            child = _row("distribution", key, part, DISTRIBUTION_KEYS, is_whole, is_newest, place)
+            child.values |= {"dataset_id": row, "sequence": sequence}
+            child.rejection = rejection
+            yield child
+
+    def _read_access(self, dataset: Parsed, is_newest: bool, file: str, number: int) -> None:
+        statement = clean_text(plain(dataset.special.pop("accessRights", None), "prefLabel", "@id"))
+        if not clean_text(dataset.values.get("access_level")):
+            if statement:
+                # A statement that cannot be placed stays as it is, and the loader withholds the dataset.
+                dataset.values["access_level"] = access_level_in(statement) or statement
+                dataset.headers["access_level"] = "accessRights"
+            elif is_newest:
+                dataset.values["access_level"] = PUBLIC
+                message = "No limit on access is stated, so the dataset was taken as public."
+                self._report.note(message, file=file, row=number, field="accessRights")
+        if statement and statement not in ACCESS_STATEMENTS.values():
+            dataset.keep_original("accessRights", statement, "access_level")
+
+
+def _unfold_newest(dataset: Parsed, parts: list[Parsed], series: str) -> None:
+    """Take back what 3.0 repeats or moves, so that it is stored once."""
+    values = dataset.values
+    values["identifier"] = values.get("identifier") or dataset.further.get("@id")
+    if series:
+        values["is_part_of"] = series
+    if values.get("is_part_of") and plain(dataset.extra.get("inSeries"), "identifier") == values["is_part_of"]:
+        del dataset.extra["inSeries"]
+    licences = {part.further.get("license") for part in parts}
+    if len(licences) == 1 and not values.get("license"):
+        values["license"] = licences.pop()
+    for part in parts:
+        if part.further.get("license") == values.get("license"):
+            part.further.pop("license", None)
+    page = dataset.originals.get("landingPage", {}).get("value")
+    if isinstance(page, dict) and page.get("title") == values.get("title") and leaves(page) == 2:
+        del dataset.originals["landingPage"]
+
+
+def _row(
+    table: str, key: str, parsed: Parsed, keys: Vocabulary, is_whole: bool, is_newest: bool, place: dict[str, Any]
+) -> Row:
+    values = keys.blank | parsed.values | {"as_written": parsed.originals} if is_whole else parsed.values
+    if is_newest:
+        values["further"] = parsed.further
+    return Row(table, key, values, extra=parsed.extra, headers=parsed.headers, is_claim=True, **place)

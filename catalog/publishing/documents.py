@@ -1,0 +1,76 @@
+"""A dataset with its distributions as one document, under our column names and with no empty values."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import orjson
+
+from catalog.identity import dataset_id
+from catalog.models import CatalogSettings, Dataset, Distribution
+from catalog.values.codes import NON_PUBLIC
+from core.exchange.models import ExtensionField
+from core.records import Publication
+from core.schema import tables
+from core.sql import fetch_all, id_array
+
+Document = dict[str, Any]
+KIND = Dataset.table
+_NOT_CONTENT = ("extra", "as_written", "dataset_id", "sequence", "publication", "internal_notes")
+
+
+class Documents:
+    def __init__(self, *, everything: bool = False, fill_gaps: bool = True) -> None:
+        self.settings = CatalogSettings.current()
+        self._everything = everything
+        self._defaults = self.settings.defaults() if fill_gaps else {}
+        self._public_names = ExtensionField.public_names()
+
+    def is_shown(self, row: dict[str, Any]) -> bool:
+        """The one gate. An export of everything passes it."""
+        is_open = row["access_level"] != NON_PUBLIC or self.settings.lists_non_public
+        return self._everything or (row["publication"] == Publication.PUBLISHED and is_open)
+
+    def build(self, ids: list[str]) -> Iterator[tuple[Document, list[int]]]:
+        """In the order of the ids, each with its place in the catalog: by source, and then as in its file."""
+        rows = {row["id"]: row for row in _rows(Dataset.table, "id", ids) if self.is_shown(row)}
+        parts = defaultdict(list)
+        for part in _rows(Distribution.table, "dataset_id", rows, "ORDER BY sequence, position, id"):
+            parts[part["dataset_id"]].append(self._content(Distribution.table, part))
+        wanted = {dataset_id(row["is_part_of"]) for row in rows.values() if row["is_part_of"]}
+        parents = {row["identifier"]: row for row in _rows(Dataset.table, "id", wanted)}
+        for row in filter(None, map(rows.get, ids)):
+            document = {"id": row["id"]} | self._defaults | self._content(Dataset.table, row)
+            if parts[row["id"]]:
+                document["distributions"] = parts[row["id"]]
+            if (parent := parents.get(row["is_part_of"])) and parent["id"] != row["id"]:
+                if self.is_shown(parent):
+                    document["parent"] = {key: parent[key] for key in ("id", "title", "description")}
+                else:
+                    # An identifier often spells out its dataset's title.
+                    del document["is_part_of"]
+                    document.get("further", {}).pop("inSeries", None)
+            if self._everything:
+                withheld = "" if row["publication"] == Publication.PUBLISHED else row["publication"]
+                marks = {"publication": withheld, "internal_notes": row["internal_notes"]}
+                document |= {column: value for column, value in marks.items() if value}
+            yield document, [row["source_id"] or 0, row["position"]]
+
+    def _content(self, table: str, row: dict[str, Any]) -> Document:
+        public = self._public_names.get(table, ())
+        content = {column: row[column] for column in tables()[table].fields if column not in _NOT_CONTENT}
+        content["extra"] = {name: value for name, value in row["extra"].items() if self._everything or name in public}
+        content["as_written"] = {
+            key: kept["value"]
+            for key, kept in row["as_written"].items()
+            if all(
+                row[column] == value and (value or column not in self._defaults)
+                for column, value in kept["means"].items()
+            )
+        }
+        return {column: value for column, value in content.items() if value or value is False}
+
+
+def _rows(table: str, column: str, ids: Iterable[Any], order: str = "") -> list[dict[str, Any]]:
+    query = f"SELECT row_to_json(t)::text FROM {tables()[table].sql} t WHERE {column} = ANY(%s::uuid[]) {order}"
+    return [orjson.loads(text) for (text,) in fetch_all(query, [id_array(ids)])]

@@ -1,0 +1,104 @@
+"""The site's directory and volunteer downloads as datasets. They have no rows of their own in the inventory."""
+
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.utils.translation import gettext, gettext_noop
+
+from catalog.identity import own_entry_id
+from catalog.models import CatalogSettings
+from catalog.publishing.documents import KIND, Document
+from catalog.values.codes import PUBLIC
+from catalog.values.media import API, short_name
+from core.exchange.formats import download_formats
+from core.publishing.models import Published
+from core.publishing.refresh import current_revision
+from core.publishing.view import timestamp
+from core.site.models import SiteSettings
+
+
+class Offering(NamedTuple):
+    # The kind of listing without which there is nothing to offer.
+    kind: str
+    title: str
+    description: str
+    keywords: tuple[str, ...]
+    page: str
+    api: str
+
+
+OFFERINGS = {
+    "directory": Offering(
+        "service",
+        gettext_noop("%(site)s services directory"),
+        gettext_noop("Every published service, with its organization, places, hours and contacts."),
+        ("human services", "community resources", "Open Referral", "HSDS"),
+        "/services/",
+        "/api/hsds/v3/",
+    ),
+    "feeds": Offering(
+        "opportunity",
+        gettext_noop("%(site)s volunteer opportunities"),
+        gettext_noop("Current opportunities to volunteer, with their organizations, places and dates."),
+        ("volunteering", "community", "Footprint"),
+        "/volunteer/",
+        "/api/v1/opportunities/",
+    ),
+}
+OWN_IDS = {str(own_entry_id(app)): app for app in OFFERINGS}
+
+
+def own_document(app: str, catalog: CatalogSettings) -> Document | None:
+    """Its addresses are paths, so that the published view holds wherever the site is served."""
+    offering, site = OFFERINGS[app], SiteSettings.current()
+    changed = current_revision(app)[1]
+    if not (catalog.lists_own_downloads and changed and Published.objects.of(offering.kind).exists()):
+        return None
+    files = [
+        {
+            "title": str(each.title),
+            "description": str(each.description),
+            "download_url": f"/downloads/{each.name}",
+            "media_type": (media_type := each.media_type.partition(";")[0]),
+            "format": short_name("", media_type),
+        }
+        for each in download_formats().values()
+        if each.app == app
+    ]
+    api = {"title": API, "access_url": offering.api, "media_type": "application/json", "format": API}
+    name = site.publisher or site.name
+    return {
+        "id": str(own_entry_id(app)),
+        "is_own": True,
+        "identifier": f"/downloads/#{app}",
+        "title": gettext(offering.title) % {"site": site.name},
+        "description": gettext(offering.description),
+        "keywords": list(offering.keywords),
+        "modified": timestamp(changed.replace(microsecond=0)),
+        "frequency": "irregular",
+        "publisher": name,
+        "contact_name": name,
+        **catalog.defaults(),
+        "access_level": PUBLIC,
+        **({"license": licence} if (licence := site.licence_url or site.licence_name) else {}),
+        "landing_page": offering.page,
+        "distributions": [*files, api],
+    }
+
+
+def with_addresses(document: Document) -> Document:
+    """A published document as it goes out."""
+    if not document.get("is_own"):
+        return document
+
+    def full(part: dict[str, Any]) -> dict[str, Any]:
+        keys = part.keys() & {"identifier", "landing_page", "download_url", "access_url"}
+        return part | {key: settings.SITE_URL + part[key] for key in keys}
+
+    return full(document) | {"distributions": [full(each) for each in document["distributions"]]}
+
+
+def own_identifiers() -> set[str]:
+    """Those of the entries that are in the catalog now."""
+    entries = Published.objects.of(KIND).filter(record_id__in=OWN_IDS)
+    return {with_addresses(entry.data)["identifier"] for entry in entries}

@@ -1,0 +1,89 @@
+"""Works out which datasets a change reaches, and publishes those."""
+
+from typing import Any
+
+from catalog.identity import dataset_id
+from catalog.models import CatalogSettings, Dataset, PublisherLink
+from catalog.publishing.documents import KIND, Documents
+from catalog.publishing.entries import Entries
+from catalog.publishing.own_entries import OWN_IDS, own_document
+from core.publishing.models import Published
+from core.publishing.publishers import Publisher
+from core.publishing.touched import Touched
+from core.publishing.view import View
+from core.site.models import SiteSettings
+from core.sql import fetch_set, id_array
+
+
+class CatalogPublisher(Publisher):
+    """It must publish after the directory and the feeds, whose downloads it lists."""
+
+    name = "catalog"
+
+    def publish(self, touched: Touched, view: View) -> None:
+        has_new_settings = bool(touched.tables & {CatalogSettings.table, SiteSettings.table})
+        is_afresh = has_new_settings or touched.everything(self.name)
+        if is_afresh or (not touched.is_detailed and PublisherLink.table in touched.tables):
+            ids = (view.ids(KIND) - OWN_IDS.keys()) | fetch_set("SELECT id::text FROM catalog_dataset")
+        else:
+            ids = _with_children(touched.ids(KIND)) | _of_changed_publishers(touched, view)
+        own = {
+            key
+            for key, app in OWN_IDS.items()
+            if is_afresh or app in view.outdated or PublisherLink.table in touched.tables
+        }
+        if not ids and not own:
+            return
+        documents = Documents()
+        entries = Entries(documents.settings.is_federal)
+        view.put(KIND, ids, lambda batch: (entries.of(*each) for each in documents.build(batch)))
+        made = filter(None, (own_document(OWN_IDS[key], documents.settings) for key in own))
+        view.put(KIND, own, lambda batch: (entries.of(document, []) for document in made))
+        if has_new_settings:
+            # The rules that decide what a file holds can change with no document changing.
+            view.mark_outdated()
+
+    def redacted_fields(self, table: str, row: dict[str, Any]) -> set[str]:
+        if table != KIND or not row["is_part_of"]:
+            return set()
+        parent = Dataset.objects.filter(pk=dataset_id(row["is_part_of"])).values("publication", "access_level").first()
+        return {"is_part_of"} if parent and not Documents().is_shown(dict(parent)) else set()
+
+
+def _with_children(ids: set[str]) -> set[str]:
+    """A child's document names its parent only while that is public."""
+    if not ids:
+        return ids
+    children = fetch_set(
+        """SELECT child.id::text FROM catalog_dataset child JOIN catalog_dataset parent
+           ON child.is_part_of = parent.identifier WHERE parent.id = ANY(%s::uuid[])""",
+        [id_array(ids)],
+    )
+    deleted = ids - fetch_set("SELECT id::text FROM catalog_dataset WHERE id = ANY(%s::uuid[])", [id_array(ids)])
+    return ids | children | _having("parent", deleted)
+
+
+def _of_changed_publishers(touched: Touched, view: View) -> set[str]:
+    links, organizations = touched.ids(PublisherLink.table), view.changed["organization"]
+    if not links and not organizations:
+        return set()
+    changed = [
+        link
+        for link in PublisherLink.objects.all()
+        if str(link.pk) in links or str(link.organization_id) in organizations
+    ]
+    former = touched.former(PublisherLink.table, "organization_id")
+    ids = _having("organization", former | {str(link.organization_id) for link in changed})
+    if changed:
+        ids |= fetch_set(
+            """SELECT id::text FROM catalog_dataset WHERE publisher = '' OR EXISTS (
+                   SELECT FROM unnest(publisher_parents || publisher::text) name, unnest(%s::text[]) linked
+                   WHERE lower(name) = lower(linked))""",
+            [[link.name for link in changed]],
+        )
+    return ids - OWN_IDS.keys()
+
+
+def _having(facet: str, values: set[str]) -> set[str]:
+    entries = Published.objects.of(KIND).with_facet(facet, *values)
+    return set(map(str, entries.values_list("record_id", flat=True))) if values else set()

@@ -1,0 +1,61 @@
+"""Addresses, access levels and the codes of US federal agencies."""
+
+import re
+
+from rfc3986_validator import validate_rfc3986
+
+from core.reading.errors import Unreadable
+from core.reading.values import parse_uri
+
+PUBLIC, RESTRICTED, NON_PUBLIC = "public", "restricted public", "non-public"
+LONGEST_RIGHTS = 255
+# Each level as DCAT-US 3.0's `accessRights`, which is free text.
+ACCESS_STATEMENTS = {
+    PUBLIC: PUBLIC,
+    RESTRICTED: "Restricted: ask the publisher for access.",
+    NON_PUBLIC: "Non-public: not for release.",
+}
+
+_ORDINARY_URL = re.compile(r"https?://[\w.-]+(?:[/?](?:[\w./~?=&+,;:@!$'()*-]|%[0-9A-Fa-f]{2})*+)?", re.A)
+_ACCESS_WORDS = (
+    (RESTRICTED, r"^(access )?restricted\b"),
+    (NON_PUBLIC, r"\bnon.?public|\bnot?\b.{0,30}\bpublic|\b(private|confidential|internal|secret|closed|classified)\b"),
+    (RESTRICTED, r"\b(restricted|limited|on request)\b"),
+    (PUBLIC, r"^(public(ly)?|open|unrestricted|no (access )?restrictions?)\b"),
+)
+
+
+def is_uri(text: str) -> bool:
+    return bool(_ORDINARY_URL.fullmatch(text) or ("\n" not in text and validate_rfc3986(text, rule="URI")))
+
+
+def parse_address(text: str) -> str:
+    """An ordinary web address stays exactly as it is; anything else is mended if it can be."""
+    return text if _ORDINARY_URL.fullmatch(text) else parse_uri(text)
+
+
+def access_level_in(statement: str) -> str:
+    """The level that a sentence or a vocabulary's address states, or ""."""
+    words = (statement.rpartition("/")[2] if statement.startswith("http") else statement).lower()
+    return next((level for level, pattern in _ACCESS_WORDS if re.search(pattern, words)), "")
+
+
+def parse_bureau_code(text: str) -> str:
+    # Common Core gives both 010:86 and 015:010 as examples.
+    return _code(text, r"(\d{1,3}) ?: ?(\d{2,3})", "is not a bureau code")
+
+
+def parse_program_code(text: str) -> str:
+    return _code(text, r"(\d{1,3}) ?: ?(\d{3})", "is not a program code")
+
+
+def parse_investment(text: str) -> str:
+    if not re.search(r"\d{3}-\d{9}", text, re.A):
+        raise Unreadable("is not an investment identifier")
+    return text
+
+
+def _code(text: str, pattern: str, fault: str) -> str:
+    if not (match := re.fullmatch(pattern, text, re.A)):
+        raise Unreadable(fault)
+    return f"{match[1]:0>3}:{match[2]}"
