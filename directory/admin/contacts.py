@@ -73,6 +73,7 @@ class Phones(Placed):
 
 
 class ContactPhones(Phones):
+    add_label = "Add their phone"
     starts_open = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

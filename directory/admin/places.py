@@ -83,7 +83,7 @@ class Placed(Part):
         if isinstance(service := parents[0], Service):
             places = [place.pk for place in page.rows(Places, service)]
             rows = cls._meta.model.objects.filter(Q(service=service) | Q(service_at_location__in=places))
-        return rows.select_related(*cls._meta.model.owners, "service_at_location__location")
+        return rows.select_related(*cls._meta.model.owners, "service_at_location__location", "service_at_location__service")
 
     def stored_place(self) -> str:
         key = str(self.instance.service_at_location_id)
@@ -131,8 +131,9 @@ class Timed(Placed):
         super().move_to(place)
 
     def note(self) -> str:
-        if isinstance(self.parent, Location) and self.instance.service:
-            return f"Only for the service “{self.instance.service}”."
+        place = self.instance.service_at_location
+        if isinstance(self.parent, Location) and (service := self.instance.service or (place and place.service)):
+            return f"Only for the service “{service}”."
         return ""
 
     def discard(self) -> None:

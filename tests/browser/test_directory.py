@@ -1,0 +1,110 @@
+"""A county's directory from upload to download, in a browser, on a real server and worker."""
+
+import csv
+import io
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.shared import shared
+
+# Uploading and applying Miami takes minutes on a busy machine.
+PATIENCE = 600_000
+
+SAVE_A_SAMPLE = """
+from django.test import Client
+from tests.support.forms import AdminForm
+client = Client(SERVER_NAME="localhost")
+client.force_login(User.objects.get(), "django.contrib.auth.backends.ModelBackend")
+sample = [record for model in (Service, Organization, Location) for record in model.objects.order_by("pk")[:5]]
+print(len(sample), sum(len(AdminForm(client, record).save()) for record in sample))
+"""
+
+
+@pytest.fixture(scope="module")
+def miami(site, browser):
+    """The site, once Miami has been uploaded, previewed and applied."""
+    path = shared("data/directory/miami-211.zip")
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE)
+    site.sign_in(page)
+    page.get_by_role("link", name="Import a file").first.click()
+    page.set_input_files("[name=file]", path)
+    page.get_by_role("button", name="Upload and preview").click()
+    page.wait_for_selector("#job-progress")
+    page.wait_for_selector("#job-state:not([data-state=queued], [data-state=running])")
+    assert page.get_attribute("#job-state", "data-state") == "previewed"
+    assert page.request.get(f"{site.url}/api/hsds/v3/services").json()["total_items"] == 0
+    page.get_by_role("button", name="Apply").click()
+    page.wait_for_selector("#job-state:not([data-state=queued], [data-state=running], [data-state=previewed])")
+    assert page.get_attribute("#job-state", "data-state") == "done"
+    page.close()
+    return site
+
+
+@pytest.fixture
+def curator(miami, page):
+    """A signed-in page that must raise no script error and ask no other host for anything."""
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.on("request", lambda request: request.url.startswith(miami.url) or faults.append(request.url))
+    miami.sign_in(page)
+    yield page
+    assert faults == []
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def save(page):
+    page.click("[name=_continue]")
+    page.get_by_text("successfully").wait_for()
+
+
+def test_an_edit_reaches_the_public_page_and_the_download(miami, curator):
+    curator.goto(f"{miami.url}/admin/directory/service/")
+    assert "4089 services" in curator.inner_text("body").replace(",", "")
+    curator.fill("[name=q]", "305-932-3252")
+    curator.press("[name=q]", "Enter")
+    curator.get_by_role("link", name="AVENTURA", exact=True).first.click()
+    curator.fill("[name=name]", "Aventura allergy clinic")
+    open_tab(curator, "Places and hours")
+    curator.get_by_role("button", name="Add hours").click()
+    curator.keyboard.type("2nd Sunday\t10\t2\t")
+    expect(curator.locator(".wp-understood").last).to_contain_text("10 am – 2 pm", timeout=PATIENCE)
+    save(curator)
+    written = "print(*sorted(ChangeSet.objects.latest('pk').changes.values_list('action', 'table')))"
+    assert miami.python(written) == "('create', 'schedule') ('update', 'service')"
+
+    curator.goto(miami.url + curator.get_by_role("link", name="View on site").first.get_attribute("href"))
+    assert curator.inner_text("h1") == "Aventura allergy clinic"
+    assert "2nd Sun" in curator.inner_text("main")
+
+    download = curator.request.get(f"{miami.url}/downloads/services-csv", timeout=PATIENCE)
+    rows = [row for row in csv.reader(io.StringIO(download.text())) if "Aventura allergy clinic" in row]
+    assert len(rows) == 1
+    assert any("2nd Sun" in cell for cell in rows[0])
+
+
+def test_a_new_place_is_made_without_losing_the_form(miami, curator):
+    curator.goto(f"{miami.url}/admin/directory/service/add/")
+    curator.fill("[name=name]", "Evening legal clinic")
+    curator.click("[name=organization] + .select2")
+    curator.keyboard.type("ayuda")
+    curator.get_by_role("option", name="AYUDA").first.click()
+    open_tab(curator, "Places and hours")
+    with curator.expect_popup() as opened:
+        curator.get_by_role("link", name="New location").click()
+    opened.value.fill("[name=addresses-new0-address_1]", "12 Alder St")
+    opened.value.click("[name=_save]", no_wait_after=True)
+    curator.fill("[name=hours-new0-days]", "Mon–Fri 9–5; Sat 10–12")
+    curator.select_option("[name=hours-new0-where]", label="12 Alder St")
+    save(curator)
+    open_tab(curator, "Places and hours")
+    assert curator.locator(".wp-understood").all_inner_texts() == ["Mon–Fri 9 am – 5 pm", "Sat 10 am – noon"]
+    assert curator.locator("[data-set=hours] [data-box=where] :checked").all_inner_texts() == ["12 Alder St"] * 2
+
+
+def test_saving_untouched_forms_changes_nothing(miami):
+    assert miami.python(SAVE_A_SAMPLE) == "15 0"
