@@ -11,10 +11,13 @@ class CoreConfig(AppConfig):
     def ready(self) -> None:
         from core.curation.triggers import install_triggers
         from core.exchange.fetching.sources import note_run
+        from core.exchange.formats import register_format
         from core.exchange.jobs import job_ended
+        from core.exchange.table_files import TO_READ, TO_WRITE
 
         post_migrate.connect(install_triggers, sender=self)
         job_ended.connect(note_run)
+        register_format(TO_READ, *TO_WRITE)
 
 
 class AdminConfig(admin_apps.AdminConfig):

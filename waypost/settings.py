@@ -58,6 +58,8 @@ INSTALLED_APPS = [
     "unfold.apps.BasicAppConfig",
     "unfold.contrib.filters",
     "unfold.contrib.forms",
+    "unfold.contrib.import_export",
+    "import_export",
     "core.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",

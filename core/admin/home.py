@@ -15,7 +15,7 @@ from core.admin.wording import table_label
 from core.curation.models import User
 from core.exchange.fetching.sources import failing_sources
 from core.exchange.models import Conflict, ExtensionField, Job, Source
-from core.exchange.permissions import may_import
+from core.exchange.permissions import may_import, may_remove_demo
 from core.records import Publication
 from core.schema import tables
 from core.site.demo import has_demo
@@ -61,11 +61,6 @@ def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "has_demo": has_demo(),
         "may_remove_demo": may_remove_demo(user),
     }
-
-
-def may_remove_demo(user: Any) -> bool:
-    listings = [table.model._meta for table in tables().values() if table.is_listing]
-    return bool(user.has_perms([f"{meta.app_label}.delete_{meta.model_name}" for meta in listings]))
 
 
 def _listings(request: HttpRequest) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from core.admin.base import RecordAdmin
 from core.admin.deleting import BriefDeletion
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
 from core.admin.origin import staff_edits
+from core.admin.table_files import TableFilesMixin
 from core.exchange.models import Source
 from core.publishing.models import Published
 from core.records import Publication
@@ -34,7 +35,7 @@ class SourceFilter(admin.SimpleListFilter):
         return queryset.filter(source=None if value == "staff" else value)
 
 
-class ListingAdmin(BriefDeletion, RecordAdmin):
+class ListingAdmin(TableFilesMixin, BriefDeletion, RecordAdmin):
     """Adds the publication badge, filters, actions and staff fields to whatever a subclass declares."""
 
     form_base = ExtensionsForm

@@ -48,7 +48,7 @@ class SiteSettingsAdmin(TypedTextMixin, ModelAdmin):
         return [(title, {"fields": names}) for title, names in (GROUPS | {"More": others}).items() if names]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        widgets = {"colour": UnfoldAdminColorInputWidget, "logo": LogoInput(attrs={"class": "wp-file"})}
+        widgets = {"colour": UnfoldAdminColorInputWidget, "logo": LogoInput(attrs={"class": "ex-file"})}
         return super().get_form(request, obj, change, widgets=widgets, **kwargs)
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> SiteSettings:

@@ -19,9 +19,10 @@ from core.admin.jobs.reports import STATE_COLOURS
 from core.admin.pages import action_url
 from core.exchange.fetching.sources import fetch_now
 from core.exchange.models import Job, Source
-from core.exchange.permissions import may_import
+from core.exchange.permissions import may_import, may_remove_demo
 from core.reading.errors import Refused
 from core.schema import tables
+from core.site.demo import remove_demo
 
 RUNS_SHOWN = 10
 
@@ -60,7 +61,7 @@ class SourceAdmin(ModelAdmin):
     actions = None
 
     def get_urls(self) -> list[URLPattern]:
-        return [action_url("<int:source_id>/fetch/", self.fetch, "core_source_fetch"), *super().get_urls()]
+        return [action_url("<int:source_id>/fetch/", self.fetch, "core_source_fetch"), action_url("remove-demo/", remove_demo_view, "core_source_remove_demo"), *super().get_urls()]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Source]:
         waiting = Job.objects.filter(source=OuterRef("pk"), state=Job.State.PREVIEWED, options__unattended=True)
@@ -119,6 +120,14 @@ class SourceAdmin(ModelAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Its conflicts and notes of deletions go with it, and need no permission of their own."""
         return [str(source) for source in objs], {"sources": len(objs)}, set(), []
+
+
+def remove_demo_view(request: HttpRequest) -> HttpResponse:
+    if not may_remove_demo(request.user):
+        raise PermissionDenied
+    remove_demo(request.user)
+    messages.success(request, "The demo has been removed.")
+    return redirect("admin:index")
 
 
 def _records_of(source: Source, *, parts: bool = False) -> str:

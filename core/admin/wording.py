@@ -12,7 +12,9 @@ from django.utils.text import capfirst
 
 from core.exchange.loading.identity import as_uuid
 from core.exchange.loading.merging import EXTRA, is_blank
+from core.reading.errors import Unreadable
 from core.records import Record
+from core.search.hours import Period, describe_days
 from core.schema import Table, tables
 
 
@@ -101,7 +103,7 @@ class Words:
             return next((str(label) for choice, label in field.flatchoices if choice == value), str(value))
         if isinstance(field, models.DateField | models.TimeField):
             return _moment(field, value)
-        return plain_words(value)
+        return _days(value) if column == "byday" else plain_words(value)
 
     def line(self, table: Table, column: str, before: Any, after: Any, *, is_conflict: bool = False) -> Line:
         sides = (self.value(table, column, side) for side in (before, after))
@@ -111,6 +113,13 @@ class Words:
 def is_shown(table: Table, column: str) -> bool:
     """A part's owner is named above its fields, and bookkeeping is nobody's concern."""
     return (column in table.fields or column.startswith(EXTRA)) and column not in (table.model.loose_owner or ())
+
+
+def _days(codes: str) -> str:
+    try:
+        return describe_days(Period(byday=codes)) or codes
+    except Unreadable:
+        return codes
 
 
 def _moment(field: Any, value: Any) -> str:

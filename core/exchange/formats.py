@@ -1,6 +1,6 @@
 """The registry of formats. A format turns a file into rows, or our data into a file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -101,8 +101,14 @@ def format_to_write(name: str) -> Format:
 
 def _named(name: str, among: dict[str, Format], verb: str) -> Format:
     if name not in among:
-        raise Refused(f"Waypost does not {verb} a format called “{name}”. It can {verb}: {', '.join(sorted(among))}.")
+        known = ", ".join(sorted(general_formats(among)))
+        raise Refused(f"Waypost does not {verb} a format called “{name}”. It can {verb}: {known}.")
     return among[name]
+
+
+def general_formats(among: Mapping[str, Format]) -> dict[str, Format]:
+    """Without the files of admin lists, which only a list can ask for."""
+    return {name: each for name, each in among.items() if each.app != "core"}
 
 
 def detect_format(bundle: "Bundle", usual: str = "") -> Format:

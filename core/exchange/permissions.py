@@ -31,6 +31,11 @@ def may_view_withheld(user: Any, app: str) -> bool:
     return all(may_view(user, table) for table in _listings_of(app))
 
 
+def may_remove_demo(user: Any) -> bool:
+    listings = [table.model._meta for table in tables().values() if table.is_listing]
+    return bool(user.has_perms([f"{meta.app_label}.delete_{meta.model_name}" for meta in listings]))
+
+
 def check_may_write(user: Any, counts: Counts) -> None:
     """Refuse unless the user may add and change every kind of record that these counts say is written."""
     written = _tables_with(counts, "created", "updated", "withdrawn", "conflicts")

@@ -1,8 +1,6 @@
 """The admin's job pages, driven as a browser would, with the test standing in for the worker."""
 
-import html
-import re
-
+import lxml.html
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
@@ -19,7 +17,8 @@ def job_url(action, *jobs):
 def words(response):
     """A page's text as a reader sees it."""
     assert response.status_code == 200
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+    page = lxml.html.fromstring(response.text)
+    return " ".join(" ".join(page.xpath("//*[@id='main']//text()[not(parent::script)]")).split())
 
 
 def started(response):

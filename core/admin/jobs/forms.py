@@ -9,15 +9,14 @@ from django.conf import settings
 from django.template.defaultfilters import filesizeformat
 from unfold import widgets
 
-from core.exchange.formats import Format, readable_formats, writable_formats
+from core.exchange.formats import Format, general_formats, readable_formats, writable_formats
 from core.exchange.mapping import KEEP
 from core.exchange.models import Source
 from core.exchange.permissions import may_view_withheld
 
 
 def offered(formats: Mapping[str, Format]) -> list[Format]:
-    """Without the files of admin lists, which only a list can ask for."""
-    return sorted((each for each in formats.values() if each.app != "core"), key=lambda each: (each.app, each.title))
+    return sorted(general_formats(formats).values(), key=lambda each: (each.app, each.title))
 
 
 def format_choices() -> list[tuple[str, str]]:
@@ -31,7 +30,7 @@ def format_field(help_text: str = "") -> forms.ChoiceField:
 
 
 class UploadField(forms.FileField):
-    widget = forms.FileInput(attrs={"class": "wp-file"})
+    widget = forms.FileInput(attrs={"class": "ex-file"})
 
     def validate(self, value: Any) -> None:
         super().validate(value)
