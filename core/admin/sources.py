@@ -61,7 +61,11 @@ class SourceAdmin(ModelAdmin):
     actions = None
 
     def get_urls(self) -> list[URLPattern]:
-        return [action_url("<int:source_id>/fetch/", self.fetch, "core_source_fetch"), action_url("remove-demo/", remove_demo_view, "core_source_remove_demo"), *super().get_urls()]
+        return [
+            action_url("<int:source_id>/fetch/", self.fetch, "core_source_fetch"),
+            action_url("remove-demo/", remove_demo_view, "core_source_remove_demo"),
+            *super().get_urls(),
+        ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Source]:
         waiting = Job.objects.filter(source=OuterRef("pk"), state=Job.State.PREVIEWED, options__unattended=True)
