@@ -14,8 +14,8 @@ from core.exchange.loading.identity import as_uuid
 from core.exchange.loading.merging import EXTRA, is_blank
 from core.reading.errors import Unreadable
 from core.records import Record
-from core.search.hours import Period, describe_days
 from core.schema import Table, tables
+from core.search.hours import Period, describe_days
 
 
 @dataclass(frozen=True)
