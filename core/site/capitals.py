@@ -10,7 +10,7 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-# Those with a vowel; a word with none is taken for an acronym anyway.
+# Those that look like words; one that cannot be said is taken for an acronym anyway.
 ACRONYMS = _words(
     """AA AARP ACA ADA ADHD AIDS ALF ALS AME ASL CASA DACA DUI EBT EHEAP EITC EMS ER ESL ESOL FAFSA FBI FEMA GED HIV
     HUD ID II III IRS IV LGBTQIA LIHEAP NA NAACP NAMI NE NYC PO SE SNAP SSA SSDI SSI STI TANF TTY UCP US USA USCIS
@@ -23,13 +23,18 @@ SHORT_WORDS = _words(
     INC IS IT JOB KEY KID LA LAB LAS LAW LOS LOW MEN MY NEW NO NON NOT NOW OAK OFF OLD ONE OUR OUT PAY PET PRE PRO RED
     SAN SEA SEX SON STE SUN TAX TEN TER TOY TWO UP USE WAR WAY WE YOU"""
 )
+# How a word that can be said starts.
+_SAYABLE = re.compile(
+    r"(?:.|MC.{0,2}|[BCFGKP][LR]|[DTVW]R|[CDGKPRSTWZ]HR?|CHL|[DKT]W|[GKP]N|PS|LL|S[CKLMNPQTVW][HLRW]{0,2})?['’]?[AEIOUY]"
+)
+_LONGEST_NAME = 500
 _WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")
 
 
 def calm(value: Any) -> str:
     """A name in title case, if it has no small letters. Words that may be acronyms keep their capitals."""
     text = str(value or "")
-    if not text.isupper() or (len(text) <= 6 and " " not in text and not _is_plain(text)):
+    if not text.isupper() or len(text) > _LONGEST_NAME or (len(text) <= 6 and " " not in text and not _is_plain(text)):
         return text
     return _WORD.sub(lambda found: _calm_word(found[0], text[: found.start()], text[found.end() :]), text)
 
@@ -56,6 +61,6 @@ def _calm_word(word: str, before: str, after: str) -> str:
         return word
     if word in SMALL_WORDS:
         return word.lower() if before.rstrip()[-1:].isalnum() and after.strip() else word.capitalize()
-    if word.isascii() and word not in SHORT_WORDS and (len(word) <= 3 or not re.search("[AEIOUY]", word)):
+    if word.isascii() and word not in SHORT_WORDS and (len(word) <= 3 or not _SAYABLE.match(word)):
         return word
     return re.sub(r"^(Mc|[OD]['’])(\w)", lambda found: found[1] + found[2].upper(), word.capitalize())

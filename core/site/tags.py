@@ -4,8 +4,8 @@ from typing import Any
 from urllib.parse import quote
 
 from django import template
-from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.utils.html import escape, format_html
+from django.utils.safestring import SafeString, mark_safe
 
 from core.publishing.models import Published
 from core.reading.phones import tel_link
@@ -19,6 +19,12 @@ register.filter(text.safe_link)
 register.filter(text.link_label)
 register.filter(capitals.calm)
 register.simple_tag(icons.icon)
+
+
+@register.filter
+def breakable(name: Any) -> SafeString:
+    """Lets a narrow box wrap "Health/Safety" at the slash."""
+    return mark_safe(escape(name).replace("/", "/<wbr>"))
 
 
 @register.filter

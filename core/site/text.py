@@ -21,6 +21,7 @@ _TAG_START = re.compile(r"<(?=/?([a-zA-Z][\w:-]*)[^<>@]*>)")
 _BLOCK_ENDS = re.compile(r"<br\s*/?>|</(?:p|li|div|t[dh]|d[td]|blockquote|pre)>")
 _LINKS_AND_TAGS = re.compile(r"""(<a\b.*?</a>|<(?:[^<>"]|"[^"]*")*>)""", re.S)
 _LONGEST_EXCERPT_SOURCE = 3000
+_SHORTEST_EXCERPT = 40
 
 # Indented lines and rows of dashes are layout in the plain text that most descriptions are.
 _markdown = MarkdownIt("commonmark", {"breaks": True}).enable("table").disable(["code", "lheading"])
@@ -43,8 +44,13 @@ def rich_text(value: Any) -> SafeString:
 
 def excerpt(value: Any, length: int = 180) -> str:
     """The start of a text, without markup and cut between words. The result still needs escaping."""
-    marked = _BLOCK_ENDS.sub(" ", _as_html(str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)]))
-    text = " ".join(html.unescape(_stripper.clean(marked)).split())
+    marked = _cleaner.clean(_as_html(str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)]))
+    text = ""
+    for block in _BLOCK_ENDS.split(marked):
+        text = " ".join([*text.split(), *html.unescape(_stripper.clean(block)).split()])
+        # A paragraph that ends in a full sentence is a better summary than one with scraps of the next.
+        if len(text) > length or (len(text) >= _SHORTEST_EXCERPT and text.endswith((".", "!"))):
+            break
     return text if len(text) <= length else text[:length].rsplit(" ", 1)[0].rstrip(",;:.-– ") + "…"
 
 

@@ -15,6 +15,7 @@ MOST_ON_HOME = 12
 MOST_IN_A_LIST = 30
 # The first whose stem starts a word of the category's name.
 ICONS = {
+    "globe": "environment international",
     "shield": "safe abus violen cris emergen disaster",
     "bowl": "food meal nutri hunger basic",
     "home": "hous shelter home rent",
@@ -26,9 +27,25 @@ ICONS = {
     "book": "educat learn school",
     "bus": "transp transit ride",
     "shirt": "goods cloth",
-    "globe": "environment international",
     "people": "famil child youth older senior care people population communit",
 }
+# On the home page, the most pressing needs come first.
+URGENCY = (
+    "bowl",
+    "home",
+    "cross",
+    "heart",
+    "coin",
+    "shield",
+    "scales",
+    "bag",
+    "book",
+    "bus",
+    "shirt",
+    "people",
+    "globe",
+    "signpost",
+)
 
 
 @dataclass(eq=False)
@@ -44,6 +61,10 @@ class Category:
         words = f" {fold(self.name)}"
         found = (name for name, stems in ICONS.items() if any(f" {stem}" in words for stem in stems.split()))
         return next(found, "signpost")
+
+    @property
+    def largest_children(self) -> list["Category"]:
+        return _largest(self.children, 3)
 
     @property
     def trail(self) -> list["Category"]:
@@ -93,7 +114,7 @@ def home_categories(request: HttpRequest) -> dict[str, Any] | None:
     top = _largest([each for each in categories_of(services).values() if not each.parent], MOST_ON_HOME)
     return {
         "count": count,
-        "categories": top,
+        "categories": sorted(top, key=lambda each: URGENCY.index(each.icon)),
         "services": [] if top else services.defer("words").by_name()[:6],
     }
 

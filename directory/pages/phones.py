@@ -22,11 +22,11 @@ def can_be_called(phone: Document) -> bool:
 
 
 def phone_address(phone: Document, country: str = "US") -> str:
-    """Its `tel:` link. A fax has none."""
+    """Its `tel:` link. A fax has none, nor has a text line: someone who cannot safely speak must not start a call."""
     number, code = phone["number"], phone.get("country_code", "").lstrip("+")
     if code.isdecimal() and code != "1" and not number.startswith("+"):
         number = f"+{code} {number}"
-    return "" if _kind(phone) == "fax" else tel_link(number, str(phone.get("extension", "")), country)
+    return "" if _kind(phone) in ("fax", "text", "sms") else tel_link(number, str(phone.get("extension", "")), country)
 
 
 def phone_notes(phone: Document) -> list[str]:

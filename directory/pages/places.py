@@ -19,8 +19,8 @@ MOST_CLOSURES = 12
 @dataclass
 class Place:
     visit: Visit
-    # The ids of phones that the page shows elsewhere.
-    shown_phones: set[str] = field(default_factory=set)
+    # The ids of phones and contacts that the page shows elsewhere.
+    shown: set[str] = field(default_factory=set)
 
     @property
     def location(self) -> Document:
@@ -61,11 +61,12 @@ class Place:
 
     @property
     def phones(self) -> list[Document]:
-        return [phone for phone in self.visit.phones if phone["id"] not in self.shown_phones]
+        return [phone for phone in self.visit.phones if phone["id"] not in self.shown]
 
     @property
     def contacts(self) -> list[Document]:
-        return [*self.visit.link.get("contacts", ()), *for_no_service(self.location.get("contacts", ()))]
+        contacts = [*self.visit.link.get("contacts", ()), *for_no_service(self.location.get("contacts", ()))]
+        return [contact for contact in contacts if contact["id"] not in self.shown]
 
     @cached_property
     def now(self) -> datetime:

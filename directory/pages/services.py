@@ -13,7 +13,7 @@ from core.site.capitals import calm
 from directory.models.organizations import STAND_IN_NAME
 from directory.pages.phones import can_be_called
 from directory.pages.places import Place
-from directory.visits import Document, visits
+from directory.visits import Document, for_organization, visits
 
 STALE_AFTER_DAYS = 365
 CURRENCY_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€"}
@@ -41,11 +41,13 @@ class ServicePage:
 
     @property
     def main_phone(self) -> Document | None:
-        return next(filter(can_be_called, self.phones), None)
+        """Where each place has a number of its own, the organization's is the one that serves them all."""
+        switchboard = for_organization(self.service["organization"]["phones"]) if len(self.visits) > 1 else []
+        return next(filter(can_be_called, [*self.phones, *switchboard]), None)
 
     @cached_property
     def places(self) -> list[Place]:
-        shown = {phone["id"] for phone in self.phones}
+        shown = {part["id"] for part in (*self.phones, *self.service["contacts"])}
         return sorted((Place(visit, shown) for visit in self.visits), key=lambda place: place.name)
 
     @property

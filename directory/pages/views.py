@@ -18,7 +18,7 @@ from directory.visits import for_organization, location_visit
 # Each list's heading, and the question above its search box.
 LISTS = {
     "service": (_("Find help"), _("What do you need?")),
-    "organization": (_("Organizations"), _("Search by name or by what they do")),
+    "organization": (_("Organizations"), _("Search by name or subject")),
     "location": (_("Locations"), _("Search by name, street or town")),
 }
 
