@@ -80,8 +80,10 @@ def categories_of(entries: PublishedQuerySet, chosen_id: str = "") -> dict[str, 
     counts = facet_counts(entries, "category")
     wanted = id_array({*counts, chosen_id} - {""})
     # One parameter, however many categories there are.
-    terms = Published.objects.of("taxonomy_term").extra(where=["record_id = ANY(%s::uuid[])"], params=[wanted])
-    rows = [(str(a), str(b), name) for a, b, name in terms.by_name().values_list("record_id", "parent_id", "name")]
+    terms = (
+        Published.objects.of("taxonomy_term").by_name().extra(where=["record_id = ANY(%s::uuid[])"], params=[wanted])
+    )
+    rows = [(str(a), str(b), name) for a, b, name in terms.values_list("record_id", "parent_id", "name")]
     found = {key: Category(key, name, counts.get(key, 0)) for key, _parent, name in rows}
     for key, parent_id, _name in rows:
         category, parent = found[key], found.get(parent_id)

@@ -76,14 +76,14 @@ def test_a_service_page_answers_in_order(client):
     )
     page = words(client, Service.objects.get())
     expected = ["side door", "Call 740-555-0101", "Groceries", "18 and older", "$2.50", "Walk in", "Today: Closed"]
-    expected += ["Tuesday 10 am – 2 pm: Seniors only", "February 3, 2020. Ask before you go"]
+    expected += ["Tue 10 am – 2 pm: Seniors only", "February 3, 2020. Ask before you go"]
     assert sorted(expected, key=page.index) == expected
     assert not re.search(r"Long ago|\$99|building’s", page)
 
 
 def test_a_buildings_hours_are_labelled(client):
     load(*pantry(), *place(), row("schedule", location_id="1", byday="MO", opens_at="09:00", closes_at="17:00"))
-    assert "The building’s hours Monday 9 am – 5 pm This service may keep other" in words(client, Service.objects.get())
+    assert "The building’s hours Mon 9 am – 5 pm This service may keep other" in words(client, Service.objects.get())
 
 
 def test_what_is_withheld_is_on_no_page(client):
@@ -101,7 +101,7 @@ def test_a_closed_service_says_so_and_a_stand_in_is_not_named(client):
     load(row("service", "1", organization_id="9", name="Old pantry", status="defunct"), hours("MO", "09:00", "17:00"))
     page = words(client, Service.objects.get())
     assert "closed for good" in page
-    assert not re.search("Monday|not known", page)
+    assert not re.search("9 am|not known", page)
     assert "0 results" in words(client, "/services/")
     assert "0 results" in words(client, "/organizations/")
 
