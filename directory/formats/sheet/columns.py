@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from core.exchange.mapping import Target
-from core.reading.values import parse_bool, parse_email, parse_url
+from core.reading.values import parse_email, parse_url
 from directory.formats.sheet import values
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -170,7 +170,7 @@ _READ_ONLY = [
     _target("valid_to", "Last date", "end date, date to, season end, close date, closing date"),
     *(target for day in DAYS for target in _day(day)),
     _target("hidden", "Hide from the public",
-        "hide, private, is private, do not publish, internal only, staff only, draft", test=parse_bool),
+        "hide, private, is private, do not publish, internal only, staff only, draft", test=values.is_yes_or_no),
 ]
 # fmt: on
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
 from core.reading.errors import Unreadable
 from core.reading.tables import normalise_header
-from core.reading.values import parse_bool, parse_email, parse_phone
+from core.reading.values import parse_email, parse_phone
 from core.search.addresses import split_address
 from core.search.hours import parse_hours
 from directory.formats.sheet import values
@@ -55,7 +55,7 @@ class _Guess:
         for header, name in self.columns.items():
             if name == "id" and self.words[header] != "service_id" and self._repeats(header):
                 self.columns[header] = KEEP
-            elif name == KEEP and "confiden" in self.words[header] and self._mostly(header, _is_yes_or_no):
+            elif name == KEEP and "confiden" in self.words[header] and self._mostly(header, values.is_yes_or_no):
                 self.columns[header] = "confidential"
         self._by_values([header for header in plain if self.columns[header] == KEEP])
 
@@ -151,10 +151,6 @@ class _Guess:
     def _repeats(self, header: str) -> bool:
         cells = self.samples[header]
         return len(cells) >= 5 and len(set(cells)) * 3 <= len(cells)
-
-
-def _is_yes_or_no(text: str) -> bool:
-    return parse_bool(text) is not None
 
 
 def _is_only_a_point(text: str) -> bool:

@@ -1,7 +1,8 @@
 """The rows of a sheet as services, with the organizations and places that they share."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from dataclasses import replace
+from itertools import chain, count, groupby
 from operator import attrgetter
 from typing import Any
 
@@ -50,8 +51,8 @@ class _Reader:
         self.stored = Stored(reading, survey)
         self.shared = SharedRecords(survey, self.stored)
         self.categories = Categories(reading)
-        # For each service with several rows: its first row's number, values and extension fields.
-        self._firsts: dict[str, tuple[int, dict[str, Any], Cells]] = {}
+        # For each service with several rows: the values and extension fields of those read so far.
+        self._firsts: dict[str, tuple[dict[str, Any], Cells]] = {}
 
     def rows(self, batch: list[Entry]) -> Iterator[Row]:
         for entry in batch:
@@ -99,32 +100,30 @@ class _Reader:
             parts += self.categories.rows(entry, service, said["categories"], stored)
         at_several = entry.keys["service"] in self.survey.at_several_places
         parts += visit_rows(entry, service, phones, self.stored, at_several_places=at_several)
+        repeats: list[Row] = []
         if known:
             service.extra = self.stored.extension_edits("service", entry, known) or None
         else:
             service.extra = entry.extra["service"]
-            self._join_earlier_rows(entry, service)
-        yield from (*shared, service, *parts)
+            if self.survey.rows["service", service.key] > 1:
+                repeats = self._join_earlier_rows(entry, service)
+        yield from (*shared, service, *([] if at_several else repeats), *parts)
 
-    def _join_earlier_rows(self, entry: Entry, service: Row) -> None:
-        """Some sheets give a service a row for each day or place. What else its later rows say is kept."""
-        key = entry.keys["service"]
-        if self.survey.rows["service", key] < 2:
-            return
+    def _join_earlier_rows(self, entry: Entry, service: Row) -> list[Row]:
+        """Some sheets give a service a row for each day or place. Returns a repeat of it, for the row to count as."""
         extra = entry.extra["service"]
-        number, values, merged = self._firsts.setdefault(key, (entry.number, dict(service.values), dict(extra)))
-        if number == entry.number and merged == extra:
-            return
-        service.values["name"] = values["name"]
+        if service.key not in self._firsts:
+            self._firsts[service.key] = dict(service.values), dict(extra)
+            return []
+        values, merged = self._firsts[service.key]
         if service.values["organization_id"] != values["organization_id"]:
             entry.tell(
                 "warning", "organization", "An earlier row gives this service another organization, which holds."
             )
-            service.values["organization_id"] = values["organization_id"]
+        values |= {column: text for column, text in service.values.items() if not values.get(column)}
         for name, text in extra.items():
-            if text and name.lower() not in _ROW_NUMBERS and text not in merged.get(name, "").split("\n"):
-                later = f"{name} (row {entry.number})" if merged.get(name) else name
-                merged.setdefault(later, text)
-        service.extra = dict(merged)
-        if key not in self.survey.at_several_places:
-            entry.tell("info", "name", "An earlier row has this service, so the two were joined.", name_of(entry))
+            if text and name.lower() not in _ROW_NUMBERS and text != merged.get(name):
+                later = (f"{name} ({number})" for number in count(2))
+                merged[next(each for each in chain([name], later) if merged.get(each, "") in ("", text))] = text
+        service.values, service.extra = dict(values), dict(merged)
+        return [replace(service, is_mention=False)]

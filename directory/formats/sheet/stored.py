@@ -51,9 +51,14 @@ class Stored:
         edits = self.differing(table, entry, TARGETS_OF[table], written)
         if edits.keys() & {"latitude", "longitude"}:
             edits |= {target: entry[target] for target in ("latitude", "longitude") if entry[target]}
+        if not self.get("service", entry):
+            # A row that was added may name a stored organization or place with few of its cells, in any spelling.
+            return {target: text for target, text in edits.items() if text and not written[-1][target]}
         return {target: text for target, text in edits.items() if text or target not in _NEVER_CLEARED}
 
     def extension_edits(self, table: str, entry: Entry, known: Known) -> Cells:
+        if not self.get("service", entry):
+            return {}
         written = [extension_cells(table, view) for view in known.views]
         return {
             name: text for name, text in entry.extra[table].items() if all(text != row.get(name, "") for row in written)

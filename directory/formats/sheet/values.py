@@ -41,6 +41,10 @@ def may_be_phone(text: str) -> bool:
     return has_digits(text) or "@" in text
 
 
+def is_yes_or_no(text: str) -> bool:
+    return parse_bool(text) is not None
+
+
 def is_not_no(text: str) -> bool:
     """For a switch that withholds, anything but a plain no is taken for yes."""
     try:

@@ -1,0 +1,78 @@
+"""Sets of headers in the styles of open-data portals, map layers and hand-kept lists."""
+
+import csv
+
+import pytest
+
+from directory.formats.sheet.columns import TARGETS
+from directory.formats.sheet.guessing import guess
+
+STREET = "12 Alder St"
+PHONE = "212-555-0101"
+POINT = "(40.7128, -74.0060)"
+
+
+def guessed(headers, *rows):
+    [headers], rows = csv.reader([headers]), [row.split("|") for row in rows]
+    samples = {header: [row[n] for row in rows if row[n]] for n, header in enumerate(headers)}
+    return ",".join(name or "-" for name in guess(samples, TARGETS).values())
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "targets"),
+    [
+        (
+            "Agency Name,County,Phone Number,Hours of Operation,Additional Address Info.,Location",
+            f"Mission|Alder|{PHONE}|3RD T 2-7|Rear|{STREET}\nMilltown, NY 10001\n{POINT}",
+            "organization,county,phone,hours,street_2,street",
+        ),
+        (
+            "X,Y,OBJECTID,FACILITY_NAME,PROVIDER,TYPE,SUBTYPE,AGES_SERVED,HOW_TO_ACCESS,XCOORD,YCOORD,URL",
+            "-74.0|40.7|1|Alder House|Mission|Shelter|Men|18+|Walk in|400457.5|131430.9|example.org",
+            "longitude,latitude,-,location,organization,categories,categories,ages,application_process,-,-,website",
+        ),
+        (
+            "FID,ADDRESS_FU,POSTAL_COD,CONFIDENTI,NAME,TYPE,TYPE2",
+            f"1|{STREET}|M5B1G6|N|Alder House|Single|Women",
+            "-,street,postcode,confidential,name,categories,categories",
+        ),
+        (
+            "clinic,street_address,suite,zip_code,clinic_type,location_1",
+            f"Alder Clinic|{STREET}|4|10001|Dental|{POINT}",
+            "location,street,street_2,postcode,categories,point",
+        ),
+        (
+            "Borough,CenterName,CenterAddress,ZipCode,Telephone",
+            f"Queens|Alder|{STREET}|10001|{PHONE}",
+            "city,location,street,postcode,phone",
+        ),
+        (
+            "Agency Name,Parent Agency Name,Distribution Site Address,Days of Distribution,Times of Distribution",
+            f"Pantry|Mission|{STREET}|Tuesday|10-12",
+            "organization,-,street,days,hours",
+        ),
+        (
+            "ProgramName,SponsorName,ProgramAddress,ProgramPhone,MonHourOpen,MonHourClose",
+            f"Lunch club|Mission|{STREET}|{PHONE}|09:00|05:00",
+            "name,organization,street,phone,monday_opens,monday_closes",
+        ),
+        ("Name,Location,Additional Notes", f"Pantry|{STREET}|Rude staff", "name,street,-"),
+        ("Name,Program,Location", "Mission|Pantry|Church hall", "organization,name,location"),
+        ("Street #,Street,Name of Pantry", "12|Alder St|Pantry", "street_number,street,location"),
+        ("Name,Hours,Volunteer Hours,Mailing Address", "Pantry||Mon 9-5|PO Box 1", "name,hours,-,-"),
+        ("Name,Contact,Email", f"Pantry|{PHONE}|desk@example.org", "name,phone,email"),
+        ("Name,Contact Phone", f"Pantry|{PHONE}", "name,phone"),
+        (
+            "Name,Phone,Contact Person,Contact Phone,E-mail,Staff cell,Internal notes,Private",
+            f"Pantry|{PHONE}|Ada|{PHONE}|ada@example.org|{PHONE}|Ask twice|no",
+            "name,phone,-,-,-,-,internal_notes,hidden",
+        ),
+        ("Organization,Name,Title,Phone", f"Mission|Ada|Director|{PHONE}", "organization,-,-,phone"),
+        ("Timestamp,Email Address,Resource name", "1/2/2030 9:00|ada@example.org|Pantry", "-,-,name"),
+        ("Name,Find us,Ring,Drop by", f"Pantry|{STREET}, Milltown, NY|{PHONE}|Mon 9-5", "name,street,phone,hours"),
+        ("Name,Is the address confidential?", "Refuge|Yes", "name,confidential"),
+        ("Name,Time,Type,Population", "Pantry|2030-01-02 10:00:00|3|1200", "name,-,-,-"),
+    ],
+)
+def test_columns_are_guessed(headers, row, targets):
+    assert guessed(headers, row) == targets
