@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from core.exchange.loading.cleaning import Cleaned, row_rule
 from core.reading.errors import Unreadable
 from core.reading.values import parse_phone, parse_time, repair_postcode
+from core.search.addresses import country_code
 from core.search.hours import Period, describe_days, parse_days
 from directory.models import Address, HolidayClosure, Location, Organization, Phone, Schedule, Service
 from directory.models.organizations import STAND_IN_NAME
@@ -51,6 +52,13 @@ def coordinates(row: Cleaned) -> None:
     for column, value in pair.items():
         if value is not None:
             row.drop(column, why)
+
+
+@row_rule(Address)
+def country(row: Cleaned) -> None:
+    """HSDS wants two letters."""
+    if (given := row.values.get("country")) and len(given) > 2 and (code := country_code(given)):
+        row.set("country", code)
 
 
 @row_rule(Address)

@@ -80,7 +80,7 @@ def address_key(
     return "|".join(parts).rstrip("|")
 
 
-def _country_code(text: str) -> str | None:
+def country_code(text: str) -> str | None:
     return _COUNTRIES.get("".join(plain_words(text)))
 
 
@@ -100,7 +100,7 @@ def _take_ending(parts: list[str], recognise: Callable[[str], object]) -> str:
 
 def _take_country(parts: list[str]) -> str:
     rest = parts.copy()
-    code = _country_code(_take_ending(rest, _country_code))
+    code = country_code(_take_ending(rest, country_code))
     if not code:
         return ""
     # "Call us" and "Little Canada" end in no country.

@@ -5,6 +5,7 @@ from directory.formats import (  # noqa: F401
     hsds_legacy,
     hsds_package,
     ohana,
+    openreferral_2014,
     sheet,
     taxonomy,
 )

@@ -1,6 +1,7 @@
 """What the packages of CSV tables share: finding their files, and turning one table into rows."""
 
 import re
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -166,6 +167,13 @@ def brought_by(table: str, present: Iterable[str]) -> tuple[str, ...]:
         if any(link.target == table for link in tables()[name].owners)
         or (tables()[name].model.loose_owner and name != table)
     )
+
+
+def zip_entry(name: str) -> zipfile.ZipInfo:
+    """With no date or system of its own, so that the same data gives the same bytes."""
+    entry = zipfile.ZipInfo(name)
+    entry.compress_type, entry.create_system, entry.external_attr = zipfile.ZIP_DEFLATED, 3, 0o100644 << 16
+    return entry
 
 
 def _read_descriptor(member: Member | None, warn: Warn) -> dict[str, Any]:

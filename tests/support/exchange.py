@@ -4,7 +4,10 @@ import io
 
 from core.exchange.exporting import write_export
 from core.exchange.formats import format_to_write
-from core.exchange.jobs import new_import, new_undo, run_now
+from core.exchange.jobs import new_import, new_job, new_undo, run_now
+from core.exchange.models import Job
+from core.exchange.progress import Progress
+from core.exchange.validating import validate
 from core.publishing.models import Published
 
 
@@ -24,6 +27,13 @@ def export(format, *, everything=False):
     stream = io.BytesIO()
     write_export(format_to_write(format), stream, everything=everything)
     return stream.getvalue()
+
+
+def errors_in(path, format):
+    """The file and field of each breach of the standard."""
+    job = new_job(Job.Kind.VALIDATE, path, format=format)
+    validate(job, Progress())
+    return {(problem["file"], problem["field"]) for problem in job.report["problems"] if problem["level"] == "error"}
 
 
 def counts(job, table):

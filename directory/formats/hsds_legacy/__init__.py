@@ -3,6 +3,7 @@
 from core.exchange.formats import Format, register_format
 from directory.formats.hsds_legacy.reading import read_legacy
 from directory.formats.hsds_legacy.recognising import recognise_legacy
+from directory.formats.hsds_legacy.validating import validate_legacy
 
 register_format(
     Format(
@@ -11,5 +12,6 @@ register_format(
         app="directory",
         recognise=recognise_legacy,
         read=read_legacy,
+        validate=validate_legacy,
     )
 )

@@ -58,7 +58,7 @@ class Sheet:
         return any(column in self._others for column in columns)
 
     def header(self, column: str) -> str:
-        position = self._position(column)
+        position = self.position(column)
         return column if position is None else self.table.headers[position]
 
     def peek(self, row: Row, column: str) -> str:
@@ -72,11 +72,11 @@ class Sheet:
 
     def scan(self, *columns: str) -> Iterator[list[str]]:
         """A look ahead at some columns, ours or not. An absent one is empty."""
-        positions = [self._position(column) for column in columns]
+        positions = [self.position(column) for column in columns]
         for _, cells in self.table.scan():
             yield ["" if position is None else clean_text(cells[position]) for position in positions]
 
-    def _position(self, column: str) -> int | None:
+    def position(self, column: str) -> int | None:
         return self.positions.get(column, self._others.get(column))
 
 

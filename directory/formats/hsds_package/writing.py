@@ -16,6 +16,7 @@ from core.schema import tables
 from directory.formats.hsds_package.descriptor import describe_package, describe_resource
 from directory.formats.hsds_records import own_values, records_in, report_empty
 from directory.formats.hsds_standard import RESOURCES, STANDARD, Field, Resource
+from directory.formats.tabular import zip_entry
 from directory.nesting import OWN_FIELDS
 from directory.publishing.documents import Document
 from directory.publishing.exports import count_documents, documents
@@ -29,10 +30,10 @@ def write(writing: Writing) -> None:
         used = [sheet for name, sheet in sheets.items() if name in STANDARD or sheet.count]
         with zipfile.ZipFile(writing.stream, "w") as archive:
             descriptor = describe_package([describe_resource(sheet.resource, sheet.fields()) for sheet in used])
-            archive.writestr(_entry("datapackage.json"), orjson.dumps(descriptor, option=orjson.OPT_INDENT_2))
+            archive.writestr(zip_entry("datapackage.json"), orjson.dumps(descriptor, option=orjson.OPT_INDENT_2))
             for done, sheet in enumerate(used):
                 writing.progress(0.6 + 0.4 * done / len(used))
-                with archive.open(_entry(sheet.resource.file_name), "w", force_zip64=sheet.is_huge()) as stream:
+                with archive.open(zip_entry(sheet.resource.file_name), "w", force_zip64=sheet.is_huge()) as stream:
                     sheet.write(stream, writing.report)
 
 
@@ -44,13 +45,6 @@ def _fill(sheets: dict[str, "_Sheet"], writing: Writing) -> None:
             sheets[table].add(own_values(table, record))
         if not done % 200:
             writing.progress(0.6 * done / total)
-
-
-def _entry(name: str) -> zipfile.ZipInfo:
-    """With no date or system of its own, so that the same data gives the same bytes."""
-    entry = zipfile.ZipInfo(name)
-    entry.compress_type, entry.create_system, entry.external_attr = zipfile.ZIP_DEFLATED, 3, 0o100644 << 16
-    return entry
 
 
 class _Sheet:

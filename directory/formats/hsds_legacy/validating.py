@@ -1,0 +1,106 @@
+"""What in a package breaks HSDS 1.x or 2.x. A rule that only some of those versions have is not applied."""
+
+import re
+from collections.abc import Callable
+from datetime import date, time
+from typing import Any
+
+from core.exchange.formats import Reading
+from core.exchange.report import Report
+from core.reading.errors import Refused, Unreadable
+from core.reading.values import parse_email
+from directory.formats.hsds_legacy.checks import Check, Column, check_rows, faults_as_errors, one_of
+from directory.formats.hsds_legacy.files import FILES
+from directory.formats.hsds_legacy.sheets import Sheet, open_sheets
+from directory.formats.tabular import warn_unread
+
+_ADDRESS = ("address_1", "city", "state_province", "postal_code", "country")
+# By our names. Every table also needs its id.
+_REQUIRED = {
+    "organization": ("name", "description"),
+    "program": ("organization_id", "name"),
+    "service": ("organization_id", "name", "status"),
+    "service_at_location": ("service_id", "location_id"),
+    "phone": ("number",),
+    "physical_address": _ADDRESS,
+    "postal_address": _ADDRESS,
+    "regular_schedule": ("weekday",),
+    "holiday_schedule": ("closed", "start_date", "end_date"),
+    "taxonomy": ("name",),
+    "metadata": ("resource_id", "last_action_date", "last_action_type"),
+}
+
+
+def _parsed_by(parse: Callable[[str], Any], expected: str) -> Check:
+    def check(cell: str) -> str:
+        try:
+            return "" if parse(cell) not in (None, False) else f"The value is not {expected}."
+        except (ValueError, Unreadable):
+            return f"The value is not {expected}."
+
+    return check
+
+
+_DATE = _parsed_by(date.fromisoformat, "a date such as 2030-12-31")
+_TIME = _parsed_by(lambda cell: time.fromisoformat(re.sub("^24:00", "00:00", cell)), "a time such as 17:30")
+_URL = _parsed_by(re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:\S+").fullmatch, "a whole web address, with its https://")
+_CHECKS = {
+    **dict.fromkeys(["start_date", "end_date", "valid_from", "valid_to"], _DATE),
+    **dict.fromkeys(["opens_at", "closes_at"], _TIME),
+    **dict.fromkeys(["url", "website"], _URL),
+    "email": _parsed_by(parse_email, "an e-mail address"),
+    "latitude": _parsed_by(lambda cell: abs(float(cell)) <= 90, "a number from -90 to 90"),
+    "longitude": _parsed_by(lambda cell: abs(float(cell)) <= 180, "a number from -180 to 180"),
+    "country": _parsed_by(re.compile("[A-Za-z]{2}").fullmatch, "a country's two-letter code"),
+    "closed": _parsed_by(re.compile("(?i)true|false|[01]").fullmatch, "true or false"),
+    "status": one_of("active", "inactive", "defunct", "temporarily closed"),
+    "weekday": one_of(*"1234567"),
+}
+
+
+def validate_legacy(reading: Reading) -> None:
+    report = reading.report
+    found, unread = open_sheets(reading.bundle, faults_as_errors(report))
+    if not found:
+        raise Refused(f"{reading.bundle.name} has none of this format's files, such as services.csv.")
+    warn_unread(unread, report)
+    for name in ("organization", "service"):
+        if name not in found:
+            report.error("The file is required, and is absent.", file=f"{name}s.csv")
+    sheets = [sheet for sheet in found.values() if sheet]
+    ids: dict[str, set[str]] = {}
+    for sheet in sheets:
+        ids.setdefault(sheet.layout.table, set()).update(key for (key,) in sheet.scan("id"))
+    for sheet in sheets:
+        check_rows(sheet.table, _columns(sheet, ids, report), report)
+
+
+def _columns(sheet: Sheet, ids: dict[str, set[str]], report: Report) -> list[Column]:
+    file, table = FILES[sheet.name], sheet.table
+    required = ["id", *_REQUIRED.get(sheet.name, ())]
+    if sheet.name == "service" and sheet.has("location_id"):
+        # HSDS 1.0 hangs a service off its location.
+        required.remove("organization_id")
+    columns = []
+    for name in dict.fromkeys([*required, *sheet.positions, "weekday"]):
+        where: dict[str, Any] = {"file": table.name, "row": table.header_row, "field": name}
+        position = sheet.position(name)
+        if position is None:
+            if name in required:
+                report.error("The column is required, and is absent.", **where)
+            continue
+        header = table.headers[position]
+        if header not in (name, "source", "taxonomy") and file.aliases.get(header) != name:
+            report.error("The header is not spelled as in the standard.", value=header, **where)
+        target = sheet.links.get(name)
+        is_checked = name in _CHECKS and (name != "weekday" or sheet.name == "regular_schedule")
+        columns.append(
+            Column(
+                position,
+                needs_value=name in required,
+                is_unique=name == "id",
+                target=(ids.get(target, set()), f"the {target} table") if target else None,
+                checks=(_CHECKS[name],) if is_checked else (),
+            )
+        )
+    return columns

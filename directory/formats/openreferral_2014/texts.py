@@ -1,0 +1,51 @@
+"""Our values as the 2014 files may hold them: on one line, with no markup."""
+
+import html
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from core.reading.values import clean_text
+from core.search.hours import Period, format_hours
+from directory.formats.openreferral_2014.standard import MARKUP
+from directory.publishing.documents import Document
+
+_INLINE_TAG = re.compile(r"(?i)</?(?:a|b|i|u|em|strong|span)\b")
+_UNSEEN = re.compile(r"(?is)<!--.*?(?:-->|\Z)|<(script|style)\b[^<>]*>.*?(?:</\1>|\Z)")
+_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6}|[A-Za-z]{2,30});")
+_MOST_LAYERS = 10
+
+
+def one_line(value: Any) -> str:
+    text = clean_text(value)
+    # Markup may itself have been escaped, more than once.
+    for _ in range(_MOST_LAYERS if "<" in text or "&" in text else 0):
+        bare = MARKUP.sub(lambda tag: "" if _INLINE_TAG.match(tag[0]) else " ", _UNSEEN.sub(" ", text))
+        bare = _ENTITY.sub(lambda entity: html.unescape(entity[0]), bare)
+        if bare == text:
+            break
+        text = bare
+    return clean_text(" ".join(text.split()))
+
+
+def as_list(items: Iterable[Any]) -> str:
+    texts = dict.fromkeys(filter(None, map(one_line, items)))
+    return ", ".join(_quoted(text) if re.search(r'[,;|(\[]|^"', text) else text for text in texts)
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', "'") + '"'
+
+
+def hours_text(schedules: Iterable[Document]) -> str:
+    """With every remark, since "by appointment only" changes what the times mean."""
+    periods, words = [], []
+    for schedule in {each["id"]: each for each in schedules}.values():
+        period = Period.from_hsds(schedule)
+        if period.times or (period.rule and not schedule.get("description")):
+            periods.append(period)
+        if not period.times:
+            words.append(schedule.get("description", ""))
+        words.append(schedule.get("notes", ""))
+    lines = (line.strip(" ;") for text in dict.fromkeys(words) for line in text.splitlines())
+    return "; ".join(filter(None, [format_hours(periods), *lines]))

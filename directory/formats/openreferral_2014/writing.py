@@ -1,0 +1,162 @@
+"""From the published documents to the eight files, and to any extra ones that came in."""
+
+import re
+import zipfile
+import zlib
+from collections import defaultdict
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+from typing import Any
+
+from core.exchange.formats import Writing
+from core.reading.headers import normalise_header
+from core.reading.member import normalise_stem
+from directory.formats.hsds_legacy.extra_files import SUFFIX
+from directory.formats.openreferral_2014.outputs import Output
+from directory.formats.openreferral_2014.parts import Parts, extension_fields, plain_values
+from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN
+from directory.formats.openreferral_2014.texts import as_list, hours_text
+from directory.publishing.documents import Document
+from directory.publishing.exports import count_documents, documents
+
+_LARGEST_NUMBER = 2**31 - 1
+# Services come first, since they tell whose a location is when it does not say.
+_KINDS = ("service", "location", "organization", "meta_table_description")
+
+
+def write_2014(writing: Writing) -> None:
+    with ExitStack() as stack:
+        writer = Writer(writing, stack)
+        total = sum(count_documents(kind, everything=writing.everything) for kind in _KINDS)
+        each = ((kind, document) for kind in _KINDS for document in documents(kind, everything=writing.everything))
+        for done, (kind, document) in enumerate(each, 1):
+            writer.add(kind, document)
+            if not done % 200:
+                writing.progress(0.9 * done / total)
+        writer.parts.finish()
+        with zipfile.ZipFile(writing.stream, "w") as archive:
+            for output in writer.outputs.values():
+                output.write(archive)
+
+
+class Numbers:
+    """Whole numbers for ids. They come from the id, so that a record keeps its number between downloads."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+        self._taken: set[int] = set()
+
+    def __call__(self, record_id: str | None) -> int | None:
+        if record_id and record_id not in self._numbers:
+            number = zlib.crc32(record_id.encode()) % _LARGEST_NUMBER + 1
+            while number in self._taken:
+                number = number % _LARGEST_NUMBER + 1
+            self._numbers[record_id] = number
+            self._taken.add(number)
+        return self._numbers.get(record_id or "")
+
+
+class Writer:
+    def __init__(self, writing: Writing, stack: ExitStack) -> None:
+        self.report, self._stack = writing.report, stack
+        self.outputs: dict[str, Output] = {}
+        for name, file in FILES.items():
+            self._open(name, file.name, list(file.columns), file.required)
+        self._number = Numbers()
+        self.parts = Parts(self.outputs, self._number, self.report)
+        self._providers: dict[str, set[str]] = defaultdict(set)
+
+    def add(self, kind: str, document: Document) -> None:
+        ids: dict[str, Any] = {}
+        match kind:
+            case "service":
+                ids = self._service(document)
+            case "location":
+                ids = self._location(document)
+            case "organization":
+                ids = self._organization(document)
+        if ids:
+            self.parts.add(kind, document, ids["organization_id"])
+        for name, rows in extension_fields(kind, document).items():
+            if _is_extra_file(name, rows):
+                self._extra_file(name, rows, ids)
+
+    def _organization(self, document: Document) -> dict[str, Any]:
+        ids = {"organization_id": self._number(document["id"])}
+        self._add("organization", document, ids | {UUID_COLUMN: document["id"]})
+        return ids
+
+    def _location(self, document: Document) -> dict[str, Any]:
+        keeper = document.get("organization_id")
+        if not keeper and len(providers := self._providers.pop(document["id"], set())) == 1:
+            keeper = providers.pop()
+            self.report.note(
+                "The location names no organization, so the one that offers all its services was written.",
+                file=FILES["location"].name, field="organization_id", value=document.get("name"),
+            )  # fmt: skip
+        ids = {"location_id": self._number(document["id"]), "organization_id": self._number(keeper)}
+        own_hours = [each for each in document["schedules"] if not {"service_id", "service_at_location_id"} & set(each)]
+        cells = {
+            UUID_COLUMN: document["id"],
+            "accessibility": as_list(each.get("description") for each in document["accessibility"]),
+            "coordinates": "[{longitude}, {latitude}]".format_map(document) if _is_on_map(document) else "",
+            "location_hours": hours_text(own_hours),
+            "location_languages": _languages(document),
+        }
+        self._add("location", document, ids | cells)
+        return ids
+
+    def _service(self, document: Document) -> dict[str, Any]:
+        ids = {"service_id": document["id"], "organization_id": self._number(document["organization_id"])}
+        offers = document["service_at_locations"]
+        for offer in offers or [{}]:
+            place = offer.get("location_id")
+            if place:
+                self._providers[place].add(document["organization_id"])
+            hours = [
+                each
+                for each in document["schedules"] + offer.get("schedules", [])
+                if each.get("location_id", place) == place
+                and each.get("service_at_location_id", offer.get("id")) == offer.get("id")
+            ]
+            areas = document["service_areas"] + offer.get("service_areas", [])
+            cells = {
+                "location_id": self._number(place),
+                "fees": document.get("fees_description") or document.get("fees"),
+                "service_areas": as_list(each.get("name") or each.get("description") for each in areas),
+                "service_hours": hours_text(hours),
+                "service_languages": _languages(document),
+            }
+            self._add("service", document, ids | cells)
+        return ids | {"location_id": self._number(offers[0].get("location_id")) if len(offers) == 1 else None}
+
+    def _add(self, name: str, document: Document, cells: dict[str, Any]) -> None:
+        values = {key: value for key, value in document.items() if not _is_extra_file(key, value)}
+        self.outputs[name].add(plain_values(name, values) | cells, document.get("name", document["id"]))
+
+    def _extra_file(self, name: str, rows: list[dict[str, Any]], ids: dict[str, Any]) -> None:
+        stem = re.sub(r"[^\w ()-]+", "_", name.removesuffix(SUFFIX))
+        if normalise_stem(stem + SUFFIX) in {key + end for key in FILES for end in ("", "s", "es")}:
+            stem += "_extra"
+        file = stem + SUFFIX
+        if file not in self.outputs:
+            self._open(file, file, sorted(rows[0], key=lambda header: (not header.endswith("_id"), header)), ())
+        for row in rows:
+            # The ids that the row came with are not the ones in this package.
+            self.outputs[file].add({header: ids.get(normalise_header(header), cell) for header, cell in row.items()})
+
+    def _open(self, key: str, name: str, columns: list[str], required: tuple[str, ...]) -> None:
+        spool = self._stack.enter_context(TemporaryFile())  # noqa: SIM115 - the stack closes it
+        self.outputs[key] = Output(name, columns, required, spool, self.report)
+
+
+def _is_extra_file(name: str, value: Any) -> bool:
+    return name.endswith(SUFFIX) and isinstance(value, list) and bool(value) and all(type(row) is dict for row in value)
+
+
+def _is_on_map(location: Document) -> bool:
+    return "latitude" in location and "longitude" in location
+
+
+def _languages(document: Document) -> str:
+    return as_list(each.get("name") or each.get("code") for each in document["languages"])
