@@ -52,6 +52,7 @@ _ADDRESS = {
     "state": "state_province",
     "country_code": "country",
 }
+_HOURS_OF = {"services": "service_id", "locations": "location_id"}
 _CATEGORY = {"taxonomy_id": "taxonomy_term_id"}
 _OF_SERVICE = {"service_id": "link_id"}
 
@@ -94,8 +95,8 @@ FILES = {
     "phone": File("phone", ("phone",), {"number_type": "type", "country_prefix": "country_code"}, required=("number",)),
     "physical_address": File("address", ("physical_address", "address"), _ADDRESS),
     "postal_address": File("address", ("postal_address", "mail_address"), _ADDRESS, key_prefix="postal"),
-    "regular_schedule": File("schedule", ("regular_schedule",)),
-    "schedule": File("schedule", ("schedule",), key_prefix="schedule"),
+    "regular_schedule": File("schedule", ("regular_schedule",), _HOURS_OF),
+    "schedule": File("schedule", ("schedule",), _HOURS_OF, key_prefix="schedule"),
     "holiday_schedule": File("holiday_closure", ("holiday_schedule",), prefix="schedule"),
     "funding": File("funding", ("funding",)),
     "service_area": File("service_area", ("service_area",), {"service_area": "name"}),

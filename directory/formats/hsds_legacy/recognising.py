@@ -1,5 +1,6 @@
 """Telling the older packages from HSDS 3's, and from each other."""
 
+from core.exchange.rows import REASON_COLUMN
 from core.reading.bundle import Bundle
 from directory.formats.hsds_legacy.sheets import is_orservices_header, open_sheets
 
@@ -24,8 +25,12 @@ _OHANA_HEADERS = {
     "service": {"accepted_payments", "funding_sources"},
     "phone": {"number_type"},
 }
-# Enough for a source's usual format to win, when a few files could be of any version.
 _POSSIBLE = 0.45
+
+
+def least_score(bundle: Bundle) -> float:
+    """Rejected rows could be of any version. This is enough for their source's usual format to win."""
+    return 0.75 if any(REASON_COLUMN in member.head(4096) for member in bundle.members) else _POSSIBLE
 
 
 def recognise_legacy(bundle: Bundle) -> float:
@@ -36,7 +41,7 @@ def recognise_legacy(bundle: Bundle) -> float:
     if bundle.find("attributes", "attribute", "organization_identifiers", "taxonomies") and not is_orservices:
         return _POSSIBLE
     has_old_file = columns.keys() & _OLD_FILES or bundle.find("physical_addresses", "physical_address")
-    return 0.95 if is_orservices or has_old_file or _has(columns, _OLD_HEADERS) else _POSSIBLE
+    return 0.95 if is_orservices or has_old_file or _has(columns, _OLD_HEADERS) else least_score(bundle)
 
 
 def recognise_ohana(bundle: Bundle) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from core.reading.bundle import Bundle
 from core.reading.errors import Warn, ignore
+from directory.formats.hsds_legacy.recognising import least_score
 from directory.formats.hsds_legacy.sheets import OwnLayout, Sheet, Sheets
 from directory.formats.tabular import find_package, open_table
 
@@ -160,4 +161,4 @@ def recognise_2014(bundle: Bundle) -> float:
         return 0
     is_keyed = any(f"{name}_id" in columns.get(name, ()) for name in ("organization", "location", "service"))
     has_own = any(names & _OWN_HEADERS for names in columns.values())
-    return 0.98 if is_keyed and (has_own or len(columns) > 1) else 0.7 if has_own else 0.5
+    return 0.98 if is_keyed and (has_own or len(columns) > 1) else max(0.7 * has_own, least_score(bundle))

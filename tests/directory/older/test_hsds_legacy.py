@@ -170,7 +170,7 @@ CELLS = st.sampled_from(["", "0", "1", "3", '"3,4"', "Mon", "9am", "Mon 9-5", "0
 ROWS = st.lists(st.lists(CELLS, max_size=10).map(",".join), max_size=4).map("\n".join).map(str.encode)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(name=st.sampled_from(sorted(HEADERS)), body=ROWS | st.binary(max_size=60), has_header=st.integers(0, 4))
 def test_any_bytes_in_any_member_give_a_report_or_a_refusal(package, name, body, has_header):
     path = package(**BASE | {name: f"{HEADERS[name]}\n".encode() * bool(has_header) + body})

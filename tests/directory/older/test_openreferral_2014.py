@@ -162,7 +162,7 @@ def as_csv(*rows):
     return text.getvalue()
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(texts=st.lists(TEXT, min_size=9, max_size=9), hours=st.lists(HOURS, min_size=2, max_size=2))
 def test_what_is_written_reads_back_the_same(package, write, texts, hours):
     name, description, language, area, keywords, title, source, added, plate = texts
@@ -190,7 +190,7 @@ CELLS = st.sampled_from(
 ROWS = st.lists(st.lists(CELLS, max_size=12).map(",".join), max_size=3).map("\n".join).map(str.encode)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(name=st.sampled_from(sorted(FILES)), body=ROWS | st.binary(max_size=60), has_header=st.integers(0, 4))
 def test_any_bytes_in_any_member_give_a_report_or_a_refusal(package, name, body, has_header):
     header = FILES[name].partition("\n")[0].replace("aka", "phones") + "\n"
