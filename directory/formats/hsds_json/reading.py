@@ -47,12 +47,12 @@ def _likeness(item: Item) -> float:
 
 
 def data_files(reading: Reading) -> list[JsonFile]:
-    """The files that hold records, nested ones first. The rest are reported."""
-    files = []
+    """The files that hold records, the fullest kind first, as the first mention wins. The rest are reported."""
+    files = {}
     for file in map(JsonFile, json_members(reading.bundle)):
         start = file.start(100)
         if not start or any(item.table for item in start):
-            files.append(file)
+            files[file] = (file.has_tables, not any(item.table == "service" for item in start))
         elif reading.bundle.is_package:
             reading.report.note("The file holds no HSDS object, and was not read.", file=file.member.path)
     if not files:
@@ -61,7 +61,7 @@ def data_files(reading: Reading) -> list[JsonFile]:
         )
     others = set(json_members(reading.bundle))
     warn_unread((member for member in reading.bundle.members if member not in others), reading.report)
-    return sorted(files, key=lambda file: file.has_tables)
+    return sorted(files, key=files.__getitem__)
 
 
 def read(reading: Reading) -> Iterator[Row]:

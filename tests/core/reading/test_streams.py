@@ -3,8 +3,9 @@ import json
 import pytest
 
 from core.reading import json_text
-from core.reading.errors import Refused
-from core.reading.json_stream import load_json, peek_json, read_json
+from core.reading.bundle import open_bundle
+from core.reading.errors import Refused, ignore
+from core.reading.json_stream import JsonItems, load_json, peek_json, read_json
 from core.reading.xml_stream import local_name, read_xml, root_name
 
 ITEMS = [{"name": "Café", "n": -1.5e-7}, {"name": "😀", "tags": [True, None, 12345]}]
@@ -133,3 +134,11 @@ def test_doctype_that_defines_nothing_is_ignored(member_of, tmp_path):
 def test_bad_xml_is_refused_with_its_cause(member_of, text, cause):
     with pytest.raises(Refused, match=cause):
         list(read_xml(member_of(text), ["a"]))
+
+
+def test_json_items_can_come_from_several_keys(tmp_path):
+    (tmp_path / "a.json").write_text('{"a": [1], "c": [], "n": 5, "b": [2, 3]}')
+    with open_bundle(tmp_path / "a.json") as bundle:
+        items = JsonItems(bundle.members[0], ["a", "b", "c"], ignore, progress=False, every_key=True)
+        assert [(items.key, item) for item in items] == [("a", 1), ("b", 2), ("b", 3)]
+    assert (items.found, items.envelope) == ({"a", "b", "c"}, {"n": 5})
