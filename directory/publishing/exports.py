@@ -27,7 +27,10 @@ def documents(kind: str, *, everything: bool = False) -> Iterator[Document]:
         ids = [record_id for (record_id,) in batch]
         modified = _published_dates(ids) if kind == "service" else {}
         for document in builder.build(kind, ids):
-            yield document | modified.get(document["id"], {})
+            if date := modified.get(document["id"]):
+                # Always last, whether or not a source gave one.
+                document.pop("last_modified", None)
+            yield document | (date or {})
 
 
 def _published_dates(ids: list[str]) -> dict[str, Document]:

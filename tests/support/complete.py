@@ -50,7 +50,7 @@ def public_rows():
                name="Alder Hall", alternate_name="The Hall", description="A brick hall.", transportation="Bus 4",
                latitude=44.0521, longitude=-123.0868, external_identifier="007001", external_identifier_type="Parcel",
                short_desc="By the park", email="hall@example.org"),
-        record("service_at_location", "pantry at hall", service_id="pantry", location_id="hall", description="Upstairs"),
+        record("service_at_location", "pantry at hall", service_id="pantry", location_id="hall", description="Rear"),
         record("address", "street", location_id="hall", attention="Front desk", address_1="12 Alder Street",
                address_2="Floor 2", city="Larkfield", region="Lane", state_province="OR", postal_code="97401",
                country="US", address_type="physical"),

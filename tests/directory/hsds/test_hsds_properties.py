@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from core.exchange.jobs import new_import, new_job, run_now
@@ -13,6 +13,9 @@ from tests.support.rows import load
 
 pytestmark = pytest.mark.django_db
 
+# Each example is an import, so shrinking a failure would take minutes.
+NO_SHRINKING = [Phase.generate]
+
 texts = st.text(max_size=12) | st.text("=+-@'\",;\t\r\n \\1aé[{", max_size=6)
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | texts
 keys = st.sampled_from(sorted({key for table in RESOURCES for key in meanings(table)})) | st.sampled_from(
@@ -22,12 +25,12 @@ any_json = st.recursive(scalars, lambda inner: st.lists(inner, max_size=3) | st.
 
 
 def assert_handled(path, format):
-    for job in (new_import(path, format=format), new_job("validation", path, format=format)):
+    for job in (new_import(path, format=format), new_job("validate", path, format=format)):
         assert then_emptied(lambda job=job: run_now(job)).state in ("done", "refused"), job.message
 
 
 @pytest.mark.parametrize("format", ["hsds-json", "hsds-package"])
-@settings(max_examples=8)
+@settings(max_examples=8, phases=NO_SHRINKING)
 @given(words=st.lists(texts, min_size=5, max_size=5), number=st.floats(-90, 90), extension=scalars | st.lists(texts))
 def test_what_is_written_reads_back_the_same(format, write, words, number, extension):
     def first_site():
@@ -48,7 +51,7 @@ def test_what_is_written_reads_back_the_same(format, write, words, number, exten
     assert then_emptied(lambda: run_import(write("export", written)) and content()) == before
 
 
-@settings(max_examples=15)
+@settings(max_examples=15, phases=NO_SHRINKING)
 @given(
     start=st.sampled_from([b"", b"[{", b'{"id":1,"name":"', b"PK\x03\x04", b"id,organization_id,name\n1,"]),
     rest=st.binary(max_size=60),
@@ -58,7 +61,7 @@ def test_any_bytes_get_a_report_or_a_refusal(write, start, rest):
         assert_handled(write("services.csv", start + rest), format)
 
 
-@settings(max_examples=25)
+@settings(max_examples=25, phases=NO_SHRINKING)
 @given(st.dictionaries(st.sampled_from(sorted(meanings("service"))), any_json, max_size=5) | any_json)
 def test_any_json_gets_a_report_or_a_refusal(write, value):
     data = {"name": "Pantry", "status": "active"} | value if isinstance(value, dict) else value

@@ -27,7 +27,7 @@ WRONG = [None, "", "two words", "https://example.org/a b", "2025-13-01T00:00:00Z
 
 
 def errors(path, **options):
-    job = new_job("validation", path, **options)
+    job = new_job("validate", path, **options)
     validate(job, Progress())
     found = {(each["file"], each["row"], each["field"]) for each in job.report["problems"] if each["level"] == "error"}
     assert job.report["conforms"] == (not found)
