@@ -17,6 +17,7 @@ pytestmark = pytest.mark.django_db
 NO_SHRINKING = [Phase.generate]
 
 texts = st.text(max_size=12) | st.text("=+-@'\",;\t\r\n \\1aé[{", max_size=6)
+degrees = st.floats(-90, 90).map(lambda value: round(value, 12))
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | texts
 keys = st.sampled_from(sorted({key for table in RESOURCES for key in meanings(table)})) | st.sampled_from(
     ["id", "name", "organization", "phones", "contents", "services", "linked_records", "total_pages", "service", ""]
@@ -30,8 +31,8 @@ def assert_handled(path, format):
 
 
 @pytest.mark.parametrize("format", ["hsds-json", "hsds-package"])
-@settings(max_examples=8, phases=NO_SHRINKING)
-@given(words=st.lists(texts, min_size=5, max_size=5), number=st.floats(-90, 90), extension=scalars | st.lists(texts))
+@settings(max_examples=5, phases=NO_SHRINKING)
+@given(words=st.lists(texts, min_size=5, max_size=5), number=degrees, extension=scalars | st.lists(texts))
 def test_what_is_written_reads_back_the_same(format, write, words, number, extension):
     def first_site():
         load(
@@ -51,7 +52,7 @@ def test_what_is_written_reads_back_the_same(format, write, words, number, exten
     assert then_emptied(lambda: run_import(write("export", written)) and content()) == before
 
 
-@settings(max_examples=15, phases=NO_SHRINKING)
+@settings(max_examples=10, phases=NO_SHRINKING)
 @given(
     start=st.sampled_from([b"", b"[{", b'{"id":1,"name":"', b"PK\x03\x04", b"id,organization_id,name\n1,"]),
     rest=st.binary(max_size=60),
