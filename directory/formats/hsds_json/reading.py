@@ -1,5 +1,6 @@
 """Recognises and reads one JSON file, or a folder or zip of them."""
 
+import re
 from collections.abc import Iterator
 
 from core.exchange.formats import Reading
@@ -16,12 +17,16 @@ from directory.formats.tabular import brought_by, warn_unread
 # Any JSON may have these.
 _COMMON_KEYS = {"id", "name", "description", "url", "email", "metadata", "language", "version", "keywords", "contact"}
 _FILES_LOOKED_AT = 30
+# A catalog is one object, which would be parsed whole only to be turned down.
+_CATALOG = re.compile(r'[^\[]*"dataset"\s*:\s*\[')
 
 
 def recognise(bundle: Bundle) -> float:
     best = 0.0
     depths = [member.path.count("/") for member in bundle.members if member.name.lower().endswith(".csv")]
     for member in json_members(bundle)[:_FILES_LOOKED_AT]:
+        if _CATALOG.match(member.head(4096)):
+            continue
         file = JsonFile(member)
         start = file.start()
         score = max(map(_likeness, start), default=0.8 if "contents" in file.first_keys else 0.1)
