@@ -68,7 +68,7 @@ def find_package(bundle: Bundle, names: Mapping[str, Iterable[str]], warn: Warn 
     resources: dict[str, dict[str, Any]] = {}
     for name, spellings in names.items():
         stems = [_plain(spelling) for spelling in spellings]
-        resource = next((described[stem] for stem in stems if stem in described), {})
+        resource: dict[str, Any] = next((described[stem] for stem in stems if stem in described), {})
         paths = _paths(resource)
         free = [member for member in candidates if member not in members.values()]
         found = [member for member in free if member.path in paths]
@@ -182,7 +182,7 @@ def _read_descriptor(member: Member | None, warn: Warn) -> dict[str, Any]:
     try:
         descriptor = load_json(member, warn)
     except Refused as refusal:
-        warn("The descriptor cannot be read, so files were found by their names.", file=member.name, value=refusal)
+        warn("The descriptor cannot be read, so files were found by their names.", file=member.name, value=str(refusal))
         return {}
     if not isinstance(descriptor, dict) or not isinstance(descriptor.get("resources"), list):
         warn("The descriptor lists no resources, so files were found by their names.", file=member.name)
