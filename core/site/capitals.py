@@ -20,9 +20,11 @@ ABBREVIATIONS = _words("BLDG BLVD CT CTR DR FT HWY JR LN LTD MR MRS MS MT PKWY P
 SMALL_WORDS = _words("A AN AND AT BY DE DEL FOR IN OF ON OR THE TO WITH Y")
 SHORT_WORDS = _words(
     """ACT AGE AID AIR ALL ART AS AVE BAY BE BIG BOX BOY BUS CAR CO DAY DO EAR EL END EYE FEE FUN GAS GAY GO HOT HUB
-    INC IS IT JOB KEY KID LA LAB LAS LAW LOS LOW MEN MY NEW NO NON NOT NOW OAK OFF OLD ONE OUR OUT PAY PET PRE PRO RED
-    SAN SEA SEX SON STE SUN TAX TEN TER TOY TWO UP USE WAR WAY WE YOU"""
+    INC IS IT JOB KEY KID LA LAB LAS LAW LOS LOW ME MEN MY NEW NO NON NOT NOW OAK OFF OLD ONE OUR OUT PAY PET PRE PRO
+    RE RED SAN SEA SEX SON STE SUN TAX TEN TER TOY TWO UP USE WAR WAY WE YOU"""
 )
+# Any other name of four letters is more likely an acronym.
+LONE_WORDS = _words("CAMP CARE EAST FOOD HELP HOME HOPE JOBS MAIN PARK RENT WEST WORK")
 # How a word that can be said starts.
 _SAYABLE = re.compile(
     r"(?:.|MC.{0,2}|[BCFGKP][LR]|[DTVW]R|[CDGKPRSTWZ]HR?|CHL|[DKT]W|[GKP]N|PS|LL|S[CKLMNPQTVW][HLRW]{0,2})?['’]?[AEIOUY]"
@@ -34,13 +36,13 @@ _WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")
 def calm(value: Any) -> str:
     """A name in title case, if it has no small letters. Words that may be acronyms keep their capitals."""
     text = str(value or "")
-    if not text.isupper() or len(text) > _LONGEST_NAME or (len(text) <= 6 and " " not in text and not _is_plain(text)):
+    if (
+        not text.isupper()
+        or len(text) > _LONGEST_NAME
+        or (len(text) == 4 and text.isalpha() and text not in LONE_WORDS)
+    ):
         return text
     return _WORD.sub(lambda found: _calm_word(found[0], text[: found.start()], text[found.end() :]), text)
-
-
-def _is_plain(word: str) -> bool:
-    return word in _words("FOOD MEALS HEALTH LEGAL DENTAL YOUTH CLINIC PANTRY MAIN OFFICE")
 
 
 def _calm_word(word: str, before: str, after: str) -> str:
