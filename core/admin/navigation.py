@@ -53,6 +53,11 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ]
         if allowed:
             sections.append({"title": title, "separator": bool(sections), "items": allowed})
+    links = [item for section in sections for item in section["items"]]
+    # Unfold would mark every link that the address starts with, and only the closest is meant.
+    closest = max((item["link"] for item in links if request.path.startswith(item["link"])), key=len, default="")
+    for link in links:
+        link["active"] = link["link"] == closest and (closest != reverse("admin:index") or closest == request.path)
     return sections
 
 

@@ -78,7 +78,15 @@ class Words:
             return Named(table_label(table), otherwise, "")
         meta, has_page = record._meta, admin.site.is_registered(type(record))
         url = reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[record.pk]) if has_page else ""
-        return Named(table_label(table), str(record) or otherwise, url)
+        return Named(table_label(table), self.hours(tables()[table], vars(record)) or str(record) or otherwise, url)
+
+    def hours(self, table: Table, row: dict[str, Any]) -> str:
+        """Opening hours have no name but their days and times."""
+        if not (row.get("opens_at") and row.get("closes_at") and row.get("byday")):
+            return ""
+        return "{} {} to {}".format(
+            *(self.value(table, name, row[name]) for name in ("byday", "opens_at", "closes_at"))
+        )
 
     def listings_of(self, table: Table, record_id: Any, planned: dict[str, Any] | None = None) -> list[Named]:
         """The stored listings that a part belongs to. `planned` stands for a part that is not stored."""

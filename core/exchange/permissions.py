@@ -66,7 +66,9 @@ def _tables_with(counts: Counts, *outcomes: str) -> list[str]:
 
 def _refuse(verbs: str, denied: Iterable[str]) -> None:
     if names := [str(tables()[table].model._meta.verbose_name_plural) for table in denied]:
-        raise Refused(f"This needs permission to {verbs} {', '.join(names)}. Ask whoever manages the site's users.")
+        raise Refused(
+            f"This needs permission to {verbs} {', '.join(sorted(names))}. Ask whoever manages the site's users."
+        )
 
 
 def _holds(user: Any, table: str, action: str) -> bool:

@@ -29,8 +29,12 @@ def format_field(help_text: str = "") -> forms.ChoiceField:
     )
 
 
+class UploadInput(forms.FileInput):
+    template_name = "admin/exchange/file_input.html"
+
+
 class UploadField(forms.FileField):
-    widget = forms.FileInput(attrs={"class": "ex-file"})
+    widget = UploadInput(attrs={"class": "ex-file"})
 
     def validate(self, value: Any) -> None:
         super().validate(value)
@@ -87,11 +91,11 @@ class ImportForm(FileForm):
         widget=widgets.UnfoldAdminSelectWidget,
     )
     source_name = forms.CharField(
-        label="Or the name of a new source",
+        label="Name of a new source",
         required=False,
         max_length=200,
         widget=widgets.UnfoldAdminTextInputWidget,
-        help_text="Such as “County food bank”. If you leave both empty, the file's name is used.",
+        help_text="Such as “County food bank”. If you give no source, the file's name is used.",
     )
     sync = forms.BooleanField(
         label="This file is the source's complete list",

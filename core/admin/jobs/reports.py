@@ -129,7 +129,7 @@ def _shown(change: PlannedChange, words: Words) -> ShownChange:
     return ShownChange(
         change.action,
         change.get_action_display(),
-        words.named(table.name, change.record_id, change.label),
+        words.named(table.name, change.record_id, words.hours(table, planned) or change.label),
         words.listings_of(table, change.record_id, planned),
         lines,
     )
