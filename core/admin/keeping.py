@@ -13,9 +13,13 @@ from django.utils.functional import cached_property
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 
+def as_sent(text: Any) -> str:
+    """Without the differences that a trip through a browser makes."""
+    return re.sub(r"\r\n?", "\n", "" if text is None else str(text)).strip()
+
+
 def same_text(shown: Any, sent: Any) -> bool:
-    one, other = (re.sub(r"\r\n?", "\n", "" if text is None else str(text)).strip() for text in (shown, sent))
-    return one == other
+    return as_sent(shown) == as_sent(sent)
 
 
 def _is_as_shown(box: forms.BoundField) -> bool:

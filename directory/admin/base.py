@@ -12,7 +12,7 @@ from core.admin.tabbed import Group, TabbedAdmin
 from directory.admin.finding import search
 
 PUBLISHING = Group("Publishing", ("publication", "internal_notes"))
-EXTRA_FIELDS = Group("Extra fields", ("extra",), folded=True)
+EXTRA_FIELDS = Group("Other facts", ("extra",), folded=True)
 
 
 def count_of(model: Any, link: str) -> Coalesce:

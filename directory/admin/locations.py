@@ -19,7 +19,7 @@ from directory.models import Location, ServiceAtLocation
 class LocationAdmin(DirectoryAdmin):
     tabs = {
         "Place": (
-            Group("What it is called", ("name", "organization", "location_type", "confidential")),
+            Group("The place", ("name", "organization", "location_type", "confidential")),
             Addresses,
             Group(
                 "Map point and directions",

@@ -83,7 +83,9 @@ class Placed(Part):
         if isinstance(service := parents[0], Service):
             places = [place.pk for place in page.rows(Places, service)]
             rows = cls._meta.model.objects.filter(Q(service=service) | Q(service_at_location__in=places))
-        return rows.select_related(*cls._meta.model.owners, "service_at_location__location", "service_at_location__service")
+        return rows.select_related(
+            *cls._meta.model.owners, "service_at_location__location", "service_at_location__service"
+        )
 
     def stored_place(self) -> str:
         key = str(self.instance.service_at_location_id)

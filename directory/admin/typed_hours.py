@@ -32,7 +32,7 @@ def read_days(text: str) -> list[Values]:
         if periods:
             return [_said(period) for period in periods]
         problem = Unreadable("names no open days. Days without hours count as closed")
-    raise ValidationError({"days": f"“{text}” {problem}. {DAYS_EXAMPLE}"})
+    raise ValidationError({"days": f"This {problem}. {DAYS_EXAMPLE}"})
 
 
 def _said(period: Period) -> Values:

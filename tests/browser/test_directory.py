@@ -71,7 +71,9 @@ def test_an_edit_reaches_the_public_page_and_the_download(miami, curator):
     curator.fill("[name=name]", "Aventura allergy clinic")
     open_tab(curator, "Places and hours")
     curator.get_by_role("button", name="Add hours").click()
-    curator.keyboard.type("2nd Sunday\t10\t2\t")
+    for text in ("2nd Sunday", "10", "2"):
+        curator.keyboard.type(text)
+        curator.keyboard.press("Tab")
     expect(curator.locator(".wp-understood").last).to_contain_text("10 am – 2 pm", timeout=PATIENCE)
     save(curator)
     written = "print(*sorted(ChangeSet.objects.latest('pk').changes.values_list('action', 'table')))"

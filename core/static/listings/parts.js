@@ -41,4 +41,5 @@ document.addEventListener("DOMContentLoaded", () => {
   });
   show(tabs.find((tab) => tab.querySelector(".wp-flag")) ?? tabs.find((tab) => tab.id === sessionStorage.getItem(memory)) ?? tabs[0]);
   sessionStorage.removeItem(memory);
+  page.querySelector(".errorlist")?.scrollIntoView({ block: "center" });
 });

@@ -184,3 +184,12 @@ def test_a_category_cannot_move_to_a_list_that_has_its_code(admin_client):
     taken = models.Taxonomy.objects.create(name="Needs").terms.create(name="Food", code="1")
     form = AdminForm(admin_client, models.TaxonomyTerm.objects.create(name="Housing", code="1"))
     assert "already exists" in form.fill(taxonomy=taken.taxonomy_id).refused()
+
+
+def test_a_form_left_open_does_not_undo_later_edits(admin_client, pantry):
+    phone = pantry.location.phones.create(number="212-555-0101")
+    form = AdminForm(admin_client, pantry.location)
+    models.Location.objects.update(confidential=True)
+    models.Phone.objects.update(number="212-555-0102")
+    form.fill(name="Refuge").fill(f"phones-{phone.pk}", department="Intake")
+    assert [change.after for change in form.save()] == [{"name": "Refuge"}, {"department": "Intake"}]
