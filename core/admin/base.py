@@ -48,7 +48,7 @@ class RecordAdmin(TypedTextMixin, unfold.ModelAdmin):
     form_base: type[KeepingForm] = KeepingForm
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        kwargs["form"] = with_base(kwargs.get("form", self.form), self.form_base)
+        kwargs["form"] = with_base(kwargs.get("form") or self.form, self.form_base)
         return super().get_form(request, obj, change, **kwargs)
 
     def choice_label(self, record: Any) -> str:

@@ -25,7 +25,7 @@ def same_text(shown: Any, sent: Any) -> bool:
 def _is_as_shown(box: forms.BoundField) -> bool:
     field, widget = box.field, box.field.widget
     if isinstance(widget, forms.MultiWidget):
-        shown = widget.decompress(box.initial)
+        shown = widget.decompress(box.initial) or []
         if all(
             map(
                 same_text,

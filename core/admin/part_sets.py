@@ -25,7 +25,7 @@ class Page:
         self.public_names = ExtensionField.public_names()
         self.sets: dict[str, PartSet] = {}
         self._rows: dict[tuple[type[Part], Any], list[Record]] = defaultdict(list)
-        self._forms: dict[type[Part], type[Part]] = {}
+        self._forms: dict[type[Part], Any] = {}
 
     def add(self, part: type[Part]) -> None:
         if not self.listing._state.adding:
@@ -51,7 +51,7 @@ class Page:
             self._forms[part] = forms.modelform_factory(
                 part._meta.model,
                 form=part,
-                fields=[*part._meta.fields, "extra"],
+                fields=[*(part._meta.fields or ()), "extra"],
                 formfield_callback=lambda field, **options: box_for(field, self.request, **options),
             )
         return self._forms[part]

@@ -34,7 +34,7 @@ class Picker(AutocompleteSelect):
         """What a page needs for boxes that its own form does not declare."""
         return AutocompleteSelect(None, admin.site).media + forms.Media(
             js=["admin/js/jquery.init.js", "listings/pickers.js"]
-        )  # type: ignore[arg-type]
+        )
 
     def build_attrs(self, base_attrs: Any, extra_attrs: Any = None) -> dict[str, Any]:
         return {**super().build_attrs(base_attrs, extra_attrs), "data-placeholder": "Type to search"}

@@ -89,7 +89,7 @@ class ServiceGaps(GapFilter):
         )
         return {
             "phone": ("No phone", lacks(Phone, *own, its_places, "contact__service", "organization__services")),
-            "hours": ("No hours", lacks(Schedule, *own) & ~Exists(hours_of_places)),
+            "hours": ("No hours", lacks(Schedule, *own) & Q(~Exists(hours_of_places))),
             "place": ("No place", lacks(ServiceAtLocation, "service")),
             "category": ("No category", _uncategorized()),
             "organization": ("Stand-in organization", Q(organization__is_stand_in=True)),
