@@ -31,7 +31,8 @@ class Target:
     label: str
     # Headers that mean it, the surest first. Case, spacing and punctuation do not count.
     synonyms: Sequence[str] = ()
-    # Whether one value is of the right kind. It may raise `Unreadable` for no, so a parser will do.
+    # Whether one value is of the right kind. It says no with a false result or `Unreadable`, so a parser will do
+    # unless, like `parse_bool`, it has false results of its own.
     # A column is not guessed if most of its values fail, unless its header is the label or the name.
     test: Callable[[str], object] | None = None
     # For headers too many to list: it must match the whole normalised header, and ranks below any synonym.

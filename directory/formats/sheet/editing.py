@@ -53,7 +53,8 @@ def edit_hours(entry: Entry, holders: Holders, visit: Visit, edited: Cells) -> l
     notes = _Notes(edited.get("hours_notes", written["hours_notes"]))
     # Hours that would not read back are written among the notes.
     are_gone = bool(timed and not written["hours"] and not notes.take(format_hours(period for _, period in timed)))
-    periods, words = [] if are_gone else [period for _, period in timed], []
+    periods = [] if are_gone else [period for _, period in timed]
+    words: list[str] = []
     if edited.keys() - {"hours_notes"}:
         periods, words = read_hours(entry)
     kept, new = _compare(timed, periods, notes)
