@@ -71,7 +71,7 @@ class Words(django_filters.Filter):
     field_class = WordsField
 
     def filter(self, qs: PublishedQuerySet, value: str) -> PublishedQuerySet:
-        return matching(qs, value) if value else qs
+        return matching(qs, value, every_word=True) if value else qs
 
 
 @extend_schema_field(OpenApiTypes.DATETIME)

@@ -6,25 +6,29 @@ from typing import Any
 
 from django.contrib.postgres.search import SearchQuery, SearchRank
 from django.core.exceptions import EmptyResultSet
-from django.db.models import F, FloatField, OuterRef, Subquery
+from django.db.models import F, FloatField, OuterRef, Subquery, Value
 from django.db.models.expressions import RawSQL
 
 from core.publishing.models import PublishedPlace, PublishedQuerySet
 from core.search.text import fold
+from core.search.words import Understanding
 from core.sql import fetch_all
 
 MOST_WORDS = 20
 EARTH_RADIUS_KM = 6371.0088
 
 
-def matching(entries: PublishedQuerySet, text: str) -> PublishedQuerySet:
-    """Those with all of the words, the best first. With no words, all of them by name."""
-    words = fold(text).split()[:MOST_WORDS]
+def matching(entries: PublishedQuerySet, text: str | Understanding, *, every_word: bool = False) -> PublishedQuerySet:
+    """Those that answer the text, the best first, each with its `score`. With no words, all of them by name.
+
+    With `every_word`, only those that have all of the words, uncorrected and without the thesaurus.
+    """
+    words = fold(text if isinstance(text, str) else text.text).split()[:MOST_WORDS]
     if not words:
-        return entries.by_name()
+        return entries.annotate(score=Value(0.0)).by_name()
     query = SearchQuery(" ".join(words), config="english")
-    ranked = entries.filter(words=query).alias(rank=SearchRank(F("words"), query, normalization=1))
-    return ranked.order_by("-rank", "sort_name", "record_id")
+    ranked = entries.filter(words=query).annotate(score=SearchRank(F("words"), query, normalization=1))
+    return ranked.order_by("-score", "sort_name", "record_id")
 
 
 def within(entries: PublishedQuerySet, point: Sequence[float], km: float) -> PublishedQuerySet:
