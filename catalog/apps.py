@@ -6,7 +6,12 @@ class CatalogConfig(AppConfig):
 
     def ready(self) -> None:
         from catalog import formats, rules  # noqa: F401 - importing registers them
+        from catalog.demo import load_catalog_demo
+        from catalog.pages.wiring import register_pages
         from catalog.publishing.publisher import CatalogPublisher
         from core.publishing.publishers import register_publisher
+        from core.site.demo import register_demo
 
         register_publisher(CatalogPublisher())
+        register_pages()
+        register_demo(load_catalog_demo)

@@ -100,7 +100,11 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "core.site.context.site",
             ],
-            "libraries": {"pages": "core.site.tags", "directory_pages": "directory.pages.tags"},
+            "libraries": {
+                "pages": "core.site.tags",
+                "directory_pages": "directory.pages.tags",
+                "catalog_pages": "catalog.pages.tags",
+            },
         },
     }
 ]

@@ -4,6 +4,7 @@ from django.urls import URLPattern, URLResolver, include, path
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("core.site.urls")),
     path("", include("directory.pages.urls")),
+    path("", include("catalog.pages.urls")),
     path("admin/", admin.site.urls),
     path("api/", include("core.api.urls")),
     path("api/hsds/v3/", include("directory.api.urls")),

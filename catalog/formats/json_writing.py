@@ -3,6 +3,7 @@
 from typing import Any
 
 import orjson
+from django.utils.text import capfirst
 
 from catalog.formats import common_core, dcat_us_1, dcat_us_3
 from catalog.formats.drafting import Document, Draft
@@ -68,7 +69,7 @@ def reason_for(column: str, is_given: bool) -> str:
     label = Dataset._meta.get_field(column).verbose_name  # type: ignore[union-attr]
     example = (REQUIRED | REQUIRED_OF_AGENCIES).get(column, "trees-2013")
     fault = "is in a form that this version refuses" if is_given else "is empty"
-    return f"“{label}” {fault}; it needs a value such as {example}."
+    return f"“{capfirst(label)}” {fault}; it needs a value such as {example}."
 
 
 def _tell_losses(report: Report, document: Document, draft: Draft) -> None:

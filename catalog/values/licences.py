@@ -34,8 +34,10 @@ def licence_address(text: str) -> str:
 
 
 def licence_name(text: str) -> str:
-    """A short name for lists: the licence's own, or else the start of what was given."""
+    """A short name for lists: the licence's own, its publisher's host, or else the start of what was given."""
     if known := _BY_KEY.get(_key(text)):
         return known[0]
-    plain = " ".join(re.sub(r"^https?://(www\.)?|<[^<>]*>", "", text).split()).rstrip("/")
+    if match := re.match(r"https?://(?:www\.)?([^/?#\s]+)\S*$", text):
+        return f"Terms at {match[1]}"
+    plain = " ".join(re.sub(r"<[^<>]*>", "", text).split())
     return plain if len(plain) <= 80 else plain[:79] + "…"

@@ -1,0 +1,95 @@
+"""The page that says what keeps each dataset out of data.json."""
+
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+
+from catalog import attention
+from catalog.formats.json_writing import gaps_in, reason_for
+from catalog.models import CatalogSettings, Dataset
+from catalog.models.settings import Version
+from catalog.publishing.documents import KIND, Document, Documents
+from catalog.publishing.own_entries import OWN_IDS, with_addresses
+from catalog.values.codes import NON_PUBLIC
+from core.exchange.permissions import may_view
+from core.publishing.models import Published
+from core.records import Publication
+from core.search.query import all_facet_counts
+
+PER_PAGE = 50
+HELD_BACK = "held-back"
+_STATES = {Publication.DRAFT.value: "It is a draft.", Publication.WITHDRAWN.value: "It is withdrawn."}
+
+
+def gap_reasons(ids: Iterable[UUID], version: str) -> dict[UUID, list[str]]:
+    """What each of these datasets lacks for a version, whether or not it is published."""
+    builder = Documents(everything=True)
+    built = builder.build([str(each) for each in ids])
+    return {UUID(document["id"]): _reasons(document, version, builder.settings) for document, _ in built}
+
+
+def readiness(request: HttpRequest) -> HttpResponse:
+    if not may_view(request.user, Dataset.table):
+        raise PermissionDenied
+    settings = CatalogSettings.current()
+    version = Version(request.GET["version"] if request.GET.get("version") in Version.values else settings.version)
+    published, datasets = Published.objects.of(KIND), Dataset.objects.all()
+    counts = all_facet_counts(published, ["left_out", f"gap_{version}"])
+    gaps, shown = counts[f"gap_{version}"], published.count()
+    entry = published.filter(record_id=OuterRef("pk"))
+    held_back = datasets.filter(~Exists(entry))
+    why = request.GET.get("why", "")
+    if why in gaps:
+        listed = datasets.filter(Exists(entry.with_facet(f"gap_{version}", why)))
+    elif why == HELD_BACK:
+        listed = held_back
+    else:
+        listed = datasets.filter(~Exists(entry.exclude(facets__contains=[f"left_out:{version}"])))
+    page = Paginator(listed.order_by("title", "pk"), PER_PAGE).get_page(request.GET.get("page"))
+    reasons = gap_reasons([dataset.pk for dataset in page], version)
+    own = [
+        with_addresses(each.data) for each in published.filter(record_id__in=OWN_IDS).with_facet("left_out", version)
+    ]
+    context = {
+        "title": "Readiness",
+        "version": version,
+        "versions": [(each, shown - counts["left_out"].get(each, 0)) for each in Version],
+        "served": settings.version,
+        "ready": shown - counts["left_out"].get(version, 0),
+        "left_out": counts["left_out"].get(version, 0),
+        "held_back": held_back.count(),
+        "gaps": [(column, _label(column), count) for column, count in gaps.items()],
+        "why": why,
+        "page": page,
+        "rows": [(dataset, _held_because(dataset, settings) + reasons.get(dataset.pk, [])) for dataset in page],
+        "own": [(document["title"], _reasons(document, version, settings)) for document in own],
+        "to_do": [
+            ("incomplete", "Incomplete", attention.incomplete(datasets).count()),
+            ("overdue", "Overdue for an update", attention.overdue(datasets).count()),
+            ("not-online", "Public, with nothing to download yet", attention.not_online(datasets).count()),
+        ],
+    }
+    request.current_app = admin.site.name
+    return TemplateResponse(request, "admin/catalog/readiness.html", admin.site.each_context(request) | context)
+
+
+def _reasons(document: Document, version: str, settings: CatalogSettings) -> list[str]:
+    return [
+        reason_for(column, bool(document.get(column))) for column in gaps_in(document, version, settings.is_federal)
+    ]
+
+
+def _held_because(dataset: Dataset, settings: CatalogSettings) -> list[str]:
+    is_closed = dataset.access_level == NON_PUBLIC and not settings.lists_non_public
+    return [reason for reason in (_STATES.get(dataset.publication), is_closed and "It is non-public.") if reason]
+
+
+def _label(column: str) -> Any:
+    return Dataset._meta.get_field(column).verbose_name  # type: ignore[union-attr]

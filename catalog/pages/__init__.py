@@ -1,0 +1,1 @@
+"""The catalog's public pages. They read only the published view."""

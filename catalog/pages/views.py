@@ -1,0 +1,116 @@
+import re
+from typing import Any
+from urllib.parse import urlsplit
+from uuid import UUID
+
+from django.contrib.postgres.search import SearchQuery, SearchRank
+from django.db.models import F
+from django.db.models.expressions import RawSQL
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+
+from catalog.models import CatalogSettings
+from catalog.pages import facets
+from catalog.pages.markup import json_ld
+from catalog.publishing.documents import KIND, Document
+from catalog.publishing.entries import format_of
+from catalog.publishing.own_entries import with_addresses
+from core.publishing.models import Published
+from core.search.query import matching
+from core.search.text import fold
+from core.site.downloads import serve_download
+from core.site.listing import page_of, parameter, published_or_404
+from core.site.text import safe_link
+
+PARTS_SHOWN, RELATED_SHOWN = 10, 5
+# Of those that share a keyword or theme, only so many are ranked, so that a common one stays cheap.
+_CANDIDATES = 500
+_TITLE_WORDS = 12
+_FURTHER = {
+    "version": _("Version"),
+    "purpose": _("Purpose"),
+    "scopeNote": _("Scope"),
+    "liabilityStatement": _("Liability"),
+}
+
+
+@require_safe
+def listing(request: HttpRequest) -> HttpResponse:
+    query, chosen, sort = parameter(request, "q"), facets.chosen_in(request), parameter(request, "sort")
+    found = matching(facets.having(Published.objects.of(KIND).defer("words"), chosen), query)
+    orders = ({"relevance": _("Best match")} if query else {}) | {"updated": _("Newest"), "title": _("A to Z")}
+    sort = sort if sort in orders else next(iter(orders))
+    ordered = {"relevance": found, "updated": facets.newest_first(found), "title": found.by_name()}[sort]
+    context = {
+        "query": query,
+        "keep": chosen,
+        "chosen": facets.removals(request, chosen),
+        "facets": facets.facets_of(request, found, chosen),
+        "orders": orders,
+        "sort": sort,
+        "page": page_of(request, ordered),
+    }
+    return render(request, "catalog/list.html", context)
+
+
+@require_safe
+def dataset(request: HttpRequest, record_id: UUID) -> HttpResponse:
+    entry = published_or_404(KIND, record_id)
+    document = with_addresses(entry.data)
+    parts = Published.objects.of(KIND).with_facet("parent", record_id).defer("words")
+    further = document.get("further", {})
+    context = {
+        "entry": entry,
+        "dataset": document,
+        "ways": _ways_to_get(entry.data),
+        "keywords": dict.fromkeys(document.get("keywords", ())),
+        "further": [(label, further[key]) for key, label in _FURTHER.items() if key in further],
+        "parts": facets.newest_first(parts)[:PARTS_SHOWN],
+        "count_of_parts": parts.count(),
+        "related": _related(entry),
+        "json_ld": json_ld(document),
+    }
+    return render(request, "catalog/dataset.html", context)
+
+
+@require_safe
+def data_json(request: HttpRequest) -> HttpResponseBase:
+    return serve_download(request, CatalogSettings.current().version, as_attachment=False)
+
+
+def _ways_to_get(document: Document) -> list[dict[str, Any]]:
+    """The site's own downloads are linked by their paths, which hold under any of its host names."""
+    ways: dict[tuple[str, ...], dict[str, Any]] = {}
+    for each in document.get("distributions", ()):
+        addresses = {key: each.get(key, "") for key in ("download_url", "access_url")}
+        links = addresses if document.get("is_own") else {key: safe_link(text) for key, text in addresses.items()}
+        address = addresses["download_url"] or addresses["access_url"]
+        if title := each.get("title") or _file_name(links["download_url"] or links["access_url"]) or address:
+            # An address that may not be a link, such as an FTP one, is shown as text.
+            unlinked = "" if any(links.values()) else address
+            way = each | links | {"title": title, "format": format_of(each), "unlinked": unlinked}
+            ways.setdefault((title, *addresses.values()), way)
+    return list(ways.values())
+
+
+def _file_name(address: str) -> str:
+    parts = urlsplit(address)
+    return parts.path.rstrip("/").rpartition("/")[2] or parts.netloc
+
+
+def _related(entry: Published) -> list[Published]:
+    """Those with the most keywords and themes in common, or the same parent. Likeness to the title breaks ties."""
+    shared = [facet for facet in entry.facets if facet.startswith(("keyword:", "theme:", "parent:"))]
+    others = Published.objects.of(KIND).exclude(pk=entry.pk).exclude(facets__contains=[f"parent:{entry.record_id}"])
+    others = others.exclude(record_id=entry.data.get("parent", {}).get("id", entry.record_id))
+    candidates = others.filter(facets__overlap=shared).values("pk")[:_CANDIDATES]
+    in_common = RawSQL("(SELECT count(*) FROM unnest(facets) facet WHERE facet = ANY(%s::text[]))", [shared])
+    title_words = " or ".join(re.findall(r"\w+", fold(entry.name))[:_TITLE_WORDS])
+    alike = SearchRank(F("words"), SearchQuery(title_words, config="english", search_type="websearch"))
+    ranked = Published.objects.filter(pk__in=candidates).order_by(
+        in_common.desc(), alike.desc(), "sort_name", "record_id"
+    )
+    return list(ranked.only("record_id", "name")[:RELATED_SHOWN]) if shared else []

@@ -1,0 +1,29 @@
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from catalog.pages.facets import newest_first
+from catalog.publishing.documents import KIND
+from core.publishing.models import Published, PublishedQuerySet
+from core.site import registry
+
+
+def register_pages() -> None:
+    registry.register_navigation(_("Data"), "datasets", order=40)
+    registry.register_kind(
+        registry.Kind(name=KIND, label=_("Datasets"), url_name="dataset", card_template="catalog/card.html", order=40)
+    )
+    registry.register_home_section("catalog/home_section.html", _on_home_page, order=40)
+    registry.register_organization_section("catalog/organization_section.html", _of_organization, order=40)
+
+
+def _on_home_page(request: HttpRequest) -> registry.Context | None:
+    return _some(Published.objects.of(KIND), 3)
+
+
+def _of_organization(request: HttpRequest, organization: Published) -> registry.Context | None:
+    return _some(Published.objects.of(KIND).with_facet("organization", organization.record_id), 10)
+
+
+def _some(entries: PublishedQuerySet, most: int) -> registry.Context | None:
+    count = entries.count()
+    return {"count": count, "entries": newest_first(entries).defer("words")[:most]} if count else None
