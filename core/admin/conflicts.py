@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
@@ -130,7 +131,7 @@ def _filtered(conflicts: QuerySet[Conflict], query: QueryDict) -> QuerySet[Confl
     if source := _numbers(query.getlist("source")):
         conflicts = conflicts.filter(source__in=source)
     if job := as_uuid(query.get("job", "")):
-        conflicts = conflicts.filter(job=job)
+        conflicts = conflicts.filter(job=UUID(job))
     if query.get("table") in tables():
         conflicts = conflicts.filter(table=query["table"])
     if query.get("settled"):

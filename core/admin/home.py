@@ -75,7 +75,7 @@ def _listings(request: HttpRequest) -> list[dict[str, Any]]:
                 {
                     "title": table_label(table.name, plural=True),
                     "one": table.label,
-                    "published": table.model._default_manager.filter(publication=Publication.PUBLISHED).count(),
+                    "published": pages.model._default_manager.filter(publication=Publication.PUBLISHED).count(),
                     "url": reverse(f"{name}_changelist"),
                     "add_url": reverse(f"{name}_add") if pages.has_add_permission(request) else "",
                 }

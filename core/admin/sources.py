@@ -75,6 +75,10 @@ class SourceAdmin(ModelAdmin):
         # A schedule imports in nobody's name, so it is no way round a missing permission.
         return [] if may_import(request.user) else ["url", "fetch_every_hours"]
 
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        choices = [("", "Only when you ask"), *Source.Schedule.choices]
+        return super().formfield_for_choice_field(db_field, request, choices=choices, **kwargs)
+
     @display(description="Health", label={"failing": "danger", "waiting": "warning", "good": "success"})
     def health(self, source: Any) -> tuple[str, str]:
         if source.failures:

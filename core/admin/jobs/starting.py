@@ -18,8 +18,8 @@ from core.exchange.report import Report
 def import_page(request: HttpRequest) -> HttpResponse:
     if not may_import(request.user):
         raise PermissionDenied
-    submitted = (request.POST, request.FILES) if request.method == "POST" else (None, None)
-    form = ImportForm(*submitted, initial={"source": request.GET.get("source")})
+    data, files = (request.POST, request.FILES) if request.method == "POST" else (None, None)
+    form = ImportForm(data, files, initial={"source": request.GET.get("source")})
     if form.is_valid():
         options = {name: form.cleaned_data[name] for name in ("format", "sync")}
         job = jobs.new_import(form.given, source=form.chosen_source, user=request.user, preview=True, **options)

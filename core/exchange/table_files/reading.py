@@ -47,8 +47,8 @@ class _Batch:
         if versions := [version for entry in entries if (version := self._version(entry)) is not None]:
             changes = Change.objects.filter(record_id__in=ids, table=table.name, change_set__gt=min(versions))
             updates = changes.filter(action=Change.Action.UPDATE).order_by("-id")
-            for record_id, change_set, before in updates.values_list("record_id", "change_set", "before"):
-                self.later[str(record_id)].append((change_set, before or {}))
+            for changed_id, change_set, before in updates.values_list("record_id", "change_set", "before"):
+                self.later[str(changed_id)].append((change_set, before or {}))
 
     def row(self, entry: Entry) -> Row:
         row = Row(self.table.name, _key(entry), {}, entry.file, entry.number, {}, original=entry.original)

@@ -90,10 +90,10 @@ def test_apply_from_an_outdated_page_is_not_taken(boss):
 
 
 def test_sheet_refused_for_its_columns_can_be_corrected(boss):
-    job = upload(boss, "Wer,Phone,Address\nFood pantry,(212) 555-0101,1 Alder St\n", format="services-csv")
-    if job.state == "refused":
-        assert "Say what each column holds" in page(boss, job)
-    boss.post(job_url("columns", job), {"column_0": "name", "column_1": "", "column_2": ""})
+    job = upload(boss, "Wer,Was\nFood pantry,Groceries\n", format="services-csv")
+    assert job.state == "refused"
+    assert "Say what each column holds" in page(boss, job)
+    boss.post(job_url("columns", job), {"column_0": "name", "column_1": "description"})
     apply(boss, work(job))
     assert Service.objects.get().name == "Food pantry"
     assert Source.objects.get().memory["columns"]["Wer"] == "name"
