@@ -10,7 +10,7 @@ from core.reading.values import clean_text
 from directory.formats.hsds_legacy.files import FILES
 from directory.formats.hsds_legacy.sheets import OwnLayout, Sheet
 from directory.formats.hsds_legacy.terms import Terms
-from directory.formats.tabular import open_table, table_rows
+from directory.formats.tabular import open_table
 
 _LAYOUT = OwnLayout(
     "taxonomy_term",
@@ -40,7 +40,7 @@ def read_taxonomy(reading: Reading) -> Iterator[Row]:
     if sheet is None:
         raise Refused(f"{reading.bundle.name} is not one table of terms, with a header and a row for each.")
     reading.is_partial = sheet.is_of_rejected_rows
-    return Terms(reading.report).rows(sheet, _keyed(sheet, table_rows(sheet.table, sheet.layout)))
+    return Terms(reading.report).rows(sheet, _keyed(sheet, sheet.rows()))
 
 
 def _open(bundle: Bundle, warn: Warn = ignore) -> Sheet | None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from core.exchange.report import Report
 from core.reading.errors import Warn
 from core.reading.tables import Table
+from directory.formats.hsds_legacy.sheets import plain_key
 
 # Returns what is wrong with a cell that is not empty, or "".
 Check = Callable[[str], str]
@@ -50,6 +51,6 @@ def _faults(column: Column, cell: str, seen: set[str]) -> list[str]:
         if cell in seen:
             faults.append("An earlier row has this id.")
         seen.add(cell)
-    if column.target and cell.strip() not in column.target[0]:
+    if column.target and plain_key(cell) not in column.target[0]:
         faults.append(f"No row of {column.target[1]} has this id.")
     return faults

@@ -10,6 +10,7 @@ from core.reading.bundle import Member
 from core.reading.errors import Refused
 from core.reading.tables import Table, read_tables
 from core.reading.values import clean_text
+from directory.formats.hsds_legacy.sheets import plain_key
 from directory.formats.tabular import warn_unread
 
 # A row goes to the first of these that it names.
@@ -48,7 +49,7 @@ class ExtraFiles:
         for number, cells in table.rows():
             headers = [*table.headers, *(f"Column {n + 1}" for n in range(len(table.headers), len(cells)))]
             item: dict[str, Any] = dict(zip(headers, map(clean_text, cells), strict=True))
-            named = ((owner, item[headers[position]]) for owner, position in links.items())
+            named = ((owner, plain_key(cells[position])) for owner, position in links.items())
             owner, key = next(((owner, key) for owner, key in named if key in self._keys.get(owner, ())), ("", ""))
             if owner:
                 self._names[owner].add(name)

@@ -17,7 +17,7 @@ from directory.formats.hsds_legacy.hours import holiday_row, schedule_rows
 from directory.formats.hsds_legacy.labels import Labels
 from directory.formats.hsds_legacy.links import Links
 from directory.formats.hsds_legacy.sheets import Sheet, open_sheets
-from directory.formats.tabular import brought_by, check_required, table_rows
+from directory.formats.tabular import brought_by, check_required
 from directory.models import Location
 
 _BOOKKEEPING = re.compile(rf"(?i)(?:.*_)?(?:record)?id|flag|(?:cre|upd)ated_at|{REASON_COLUMN}")
@@ -66,7 +66,7 @@ class Reader:
         yield from self.extra_files.loose_rows()
 
     def _tidied(self, sheet: Sheet) -> Iterator[Row]:
-        rows: Iterable[Row] = table_rows(sheet.table, sheet.layout, self._brings(sheet))
+        rows: Iterable[Row] = sheet.rows(self._brings(sheet))
         if sheet.layout.table != "taxonomy_term":
             rows = self.links.mended(sheet, rows)
         borrows_ids = self._borrows_ids(sheet)

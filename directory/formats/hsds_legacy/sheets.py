@@ -1,6 +1,7 @@
 """An older package's files, opened and matched with our columns."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +12,19 @@ from core.reading.tables import Table
 from core.reading.values import clean_text
 from core.schema import tables
 from directory.formats.hsds_legacy.files import FILES
-from directory.formats.tabular import Layout, find_package, map_columns, open_table
+from directory.formats.tabular import Layout, find_package, map_columns, open_table, table_rows
+
+_WITH_POINT = re.compile(r"[0-9]+\.0")
+
+
+def plain_key(cell: str) -> str:
+    """Data tools write 7 as 7.0 in a column that has gaps, and as 7 in one that has none."""
+    key = clean_text(cell)
+    return key[:-2] if _WITH_POINT.fullmatch(key) else key
+
+
+def _cleaner(column: str) -> Callable[[str], str]:
+    return plain_key if column == "id" or column.endswith("_id") else clean_text
 
 
 def is_orservices_header(column: str) -> bool:
@@ -62,7 +75,7 @@ class Sheet:
         return column if position is None else self.table.headers[position]
 
     def peek(self, row: Row, column: str) -> str:
-        return clean_text((row.extra or {}).get(self.header(column))) if column in self._others else ""
+        return _cleaner(column)((row.extra or {}).get(self.header(column), "")) if column in self._others else ""
 
     def take(self, row: Row, column: str) -> str:
         text = self.peek(row, column)
@@ -70,11 +83,19 @@ class Sheet:
             row.extra[self.header(column)] = None
         return text
 
+    def rows(self, brings: tuple[str, ...] = ()) -> Iterator[Row]:
+        links = [column for column in self.positions if column.endswith("_id") and column != "tax_id"]
+        for row in table_rows(self.table, self.layout, brings):
+            row.key = plain_key(row.key)
+            for column in links:
+                row.values[column] = plain_key(row.values[column])
+            yield row
+
     def scan(self, *columns: str) -> Iterator[list[str]]:
         """A look ahead at some columns, ours or not. An absent one is empty."""
-        positions = [self.position(column) for column in columns]
+        positions = [(self.position(column), _cleaner(column)) for column in columns]
         for _, cells in self.table.scan():
-            yield ["" if position is None else clean_text(cells[position]) for position in positions]
+            yield ["" if position is None else clean(cells[position]) for position, clean in positions]
 
     def position(self, column: str) -> int | None:
         return self.positions.get(column, self._others.get(column))

@@ -14,7 +14,7 @@ from directory.formats.hsds_legacy.sheets import Sheet
 from directory.formats.openreferral_2014 import cells
 from directory.formats.openreferral_2014.resources import Resources
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN, open_files
-from directory.formats.tabular import brought_by, check_required, table_rows
+from directory.formats.tabular import brought_by, check_required
 
 _LISTS = {
     "location": {"accessibility": ("accessibility", "description"), "location_languages": ("language", "name")},
@@ -56,8 +56,7 @@ class Reader:
             if name == "internet_resource":
                 yield from (self._with_our_keys(self._narrowed(row)) for row in self.resources.left)
                 continue
-            for row in table_rows(sheet.table, sheet.layout, self._brings(sheet)):
-                row.key = clean_text(row.key)
+            for row in sheet.rows(self._brings(sheet)):
                 parts = self._listing(sheet, row) if name in OWNERS else self._part(sheet, row)
                 yield from map(self._with_our_keys, [row, *parts])
         yield from self.extra_files.loose_rows()

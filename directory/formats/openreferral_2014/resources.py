@@ -11,7 +11,6 @@ from core.reading.values import clean_text, parse_email, parse_url
 from directory.formats.hsds_legacy.extra_files import OWNERS
 from directory.formats.hsds_legacy.sheets import Sheet
 from directory.formats.openreferral_2014.standard import APPLICATION_LABEL
-from directory.formats.tabular import table_rows
 
 WEBSITE_COLUMNS = {"organization": "website", "location": "url", "service": "url"}
 
@@ -25,7 +24,7 @@ class Resources:
         # Those that are rows of their own: links, and contacts that are only an e-mail address.
         self.left: list[Row] = []
         if sheet:
-            for row in table_rows(sheet.table, sheet.layout):
+            for row in sheet.rows():
                 self._read(sheet, row)
 
     def attach(self, row: Row) -> None:

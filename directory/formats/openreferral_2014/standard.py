@@ -161,4 +161,8 @@ def recognise_2014(bundle: Bundle) -> float:
         return 0
     is_keyed = any(f"{name}_id" in columns.get(name, ()) for name in ("organization", "location", "service"))
     has_own = any(names & _OWN_HEADERS for names in columns.values())
-    return 0.98 if is_keyed and (has_own or len(columns) > 1) else max(0.7 * has_own, least_score(bundle))
+    return (
+        0.98
+        if is_keyed and (has_own or len(columns) > 1)
+        else max(0.7 if has_own or is_keyed else 0, least_score(bundle))
+    )

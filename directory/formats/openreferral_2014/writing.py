@@ -132,7 +132,7 @@ class Writer:
 
     def _add(self, name: str, document: Document, cells: dict[str, Any]) -> None:
         values = {key: value for key, value in document.items() if not _is_extra_file(key, value)}
-        self.outputs[name].add(plain_values(name, values) | cells, document.get("name", document["id"]))
+        self.outputs[name].add(plain_values(name, values) | cells, document.get("name") or document["id"])
 
     def _extra_file(self, name: str, rows: list[dict[str, Any]], ids: dict[str, Any]) -> None:
         stem = re.sub(r"[^\w ()-]+", "_", name.removesuffix(SUFFIX))

@@ -105,6 +105,11 @@ def test_orservices_with_prefixed_headers_and_links_told_from_either_end(package
     assert not changed(run_import(path))
 
 
+def test_an_id_written_with_a_decimal_point_is_the_same_id(package):
+    run_import(package(**BASE, phones="id,service_id,number,language\n1,3.0,555-0101,en\n"))
+    assert Phone.objects.get().service.name == "Pantry"
+
+
 def test_a_contacts_phone_is_published_only_when_whole(package):
     contacts = "id,service_id,name,phone_areacode,phone_number\n1,3,Desk,212,555-0101\n2,3,Van,212,0102\n"
     run_import(package(**BASE, contacts=contacts, phones="id,service_id,number\n0102,4,555-0109\n"))
