@@ -1,7 +1,7 @@
 """The records of an XML file, one at a time. Nothing that the file names is resolved or fetched."""
 
 import re
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from contextlib import closing
 from functools import partial
 from typing import Any
@@ -17,6 +17,8 @@ Element = Any
 
 _CHUNK = 2**16
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LONGEST_DECLARATION = 100
+_DECLARATION = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<\?xml\s[^<>]{0,90}\?>", re.S)
 # What may come before the root element: a declaration, comments and a DOCTYPE that defines nothing.
 _PROLOG = re.compile(
     r"""(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>"']|"[^"]*+"|'[^']*+')*+(?:\[\s*+\]\s*+)?>)*+""", re.S
@@ -34,11 +36,17 @@ def root_name(member: Member) -> str:
         return local_name(next(events)[1])
 
 
-def read_xml(member: Member, names: Collection[str], warn: Warn = ignore) -> Iterator[Element]:
+def read_xml(
+    member: Member,
+    names: Collection[str],
+    warn: Warn = ignore,
+    outside: Callable[[str, Element], None] = lambda event, element: None,
+) -> Iterator[Element]:
     """Each outermost element with one of these names, whatever its case, namespace or place.
 
     An element has its children, its ancestors and `sourceline`, and is emptied when the next is asked for.
-    Other elements outside these are dropped, with a warning if they hold text.
+    Other elements outside these are dropped, with a warning if they hold text. `outside` sees the
+    "start" and "end" of each.
     """
     wanted, name = {name.lower() for name in names}, member.name
     deepest, safe_length = settings.MAX_NESTING, limits.longest_safe_text()
@@ -51,6 +59,8 @@ def read_xml(member: Member, names: Collection[str], warn: Warn = ignore) -> Ite
                 raise limits.nested_too_deeply(name)
             if not record_depth and local_name(element) in wanted:
                 record_depth = depth
+            if not record_depth:
+                outside(event, element)
             continue
         depth -= 1
         if record_depth and depth >= record_depth:
@@ -61,7 +71,9 @@ def read_xml(member: Member, names: Collection[str], warn: Warn = ignore) -> Ite
                     limits.check_value(text or "", f"Line {part.sourceline} of {name}")
         if record_depth:
             yield element
-        elif text := (element.text or "").strip():
+        else:
+            outside(event, element)
+        if not record_depth and (text := (element.text or "").strip()):
             message = "An element outside any record was skipped."
             warn(message, file=name, row=element.sourceline, field=local_name(element), value=text[:500])
         record_depth = budget.spent = 0
@@ -119,10 +131,26 @@ def _events(
 def _text(member: Member, warn: Warn, progress: bool) -> Iterator[str]:
     with member.open_text(warn, progress=progress) as stream:
         for number, chunk in enumerate(iter(partial(stream.read, _CHUNK), "")):
+            # So that a declaration is never split between two chunks.
+            while chunk.rfind("<", -_LONGEST_DECLARATION) > chunk.rfind(">") and (
+                more := stream.read(_LONGEST_DECLARATION)
+            ):
+                chunk += more
+                if len(chunk) > 2 * _CHUNK:
+                    break
             chunk, count = _FORBIDDEN.subn("", chunk)
             if count:
                 warn("Control characters, which XML does not allow, were left out.", file=member.name)
-            yield chunk if number else _without_prolog(chunk, member.name)
+            chunk = chunk if number else _without_prolog(chunk, member.name)
+            if "<?xml" in chunk and (blanked := _DECLARATION.sub(_blank_declaration, chunk)) != chunk:
+                warn("An XML declaration in the middle of the file was passed over.", file=member.name)
+                chunk = blanked
+            yield chunk
+
+
+def _blank_declaration(found: re.Match[str]) -> str:
+    """Feeds that were pasted together have several. One that is quoted in CDATA is text."""
+    return found[0] if found[0].startswith("<![") else re.sub(r"[^\r\n]", " ", found[0])
 
 
 def _without_prolog(start: str, name: str) -> str:

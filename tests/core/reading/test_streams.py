@@ -142,3 +142,13 @@ def test_json_items_can_come_from_several_keys(tmp_path):
         items = JsonItems(bundle.members[0], ["a", "b", "c"], ignore, progress=False, every_key=True)
         assert [(items.key, item) for item in items] == [("a", 1), ("b", 2), ("b", 3)]
     assert (items.found, items.envelope) == ({"a", "b", "c"}, {"n": 5})
+
+
+@pytest.mark.parametrize("padding", [0, 2**16 - 20])
+def test_a_second_xml_declaration_is_passed_over_unless_it_is_text(member_of, warn, padding):
+    declaration = '<?xml version="1.0" encoding="UTF-8"?>'
+    member = member_of(f"<r>{' ' * padding}{declaration}<a><![CDATA[{declaration}]]></a></r>")
+    outside = []
+    records = read_xml(member, ["a"], warn, lambda event, element: outside.append((event, element.tag)))
+    assert [element.text for element in records] == [declaration]
+    assert (len(warn), outside) == (1, [("start", "r"), ("end", "r")])
