@@ -28,6 +28,9 @@ class Reading:
     memory: dict[str, Any] = field(default_factory=dict)
     # A format sets this when it finds that the file lacks records, such as one page of an API.
     is_partial: bool = False
+    # A format sets this when the file is complete only for the listings with these values, by column, so
+    # that an upload does not withdraw what another file of the same name brought.
+    complete_for: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass

@@ -86,6 +86,8 @@ class Import:
             app=self.format.app,
             sync=self._is_complete(stage),
             unattended=bool(self.job.options.get("unattended")),
+            # Whatever is at a source's address is all that the source has.
+            complete_for=() if self.job.options.get("unattended") else tuple(self.reading.complete_for.items()),
         )
         return make_plan(stage, terms, self.progress.advance)
 

@@ -29,6 +29,8 @@ class Terms:
     sync: bool = False
     # Nobody chose this file, so it may not edit what is not its source's.
     unattended: bool = False
+    # (column, value) pairs that limit which of the source's listings a complete file speaks for.
+    complete_for: tuple[tuple[str, str], ...] = ()
 
 
 class Plan:

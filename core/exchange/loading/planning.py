@@ -15,7 +15,7 @@ from core.exchange.loading.staging import Stage, State, content_of
 from core.exchange.models import Job
 from core.records import Publication
 from core.schema import Link, Table, tables
-from core.sql import execute, fetch_value, stream
+from core.sql import execute, fetch_value, quote, stream
 
 # How many new records of each table a preview shows. It shows every other kind of change in full.
 NEW_RECORDS_SHOWN = 20
@@ -83,12 +83,15 @@ def _name_links(plan: Plan, job: Job, link: Link) -> None:
 def _plan_withdrawals(plan: Plan, table: Table) -> None:
     """What staff have hidden, or published again after an earlier withdrawal, is left as they put it."""
     offered = f"FROM {table.sql} c WHERE source_id = %s AND publication = 'published'"
+    limits = {column: value for column, value in plan.terms.complete_for if column in table.fields}
+    offered += "".join(f" AND c.{quote(column)} = %s" for column in limits)
+    parameters = [plan.terms.source_id, *limits.values()]
     absent = f"AND NOT EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = c.id)" if table.name in plan.stage else ""
     change = {"publication": Publication.WITHDRAWN.value}
     counts = plan.counts[table.name]
     for (text,) in stream(
         f"SELECT to_jsonb(c)::text {offered} {absent} {still_named(plan.stage, table, required_only=True)}",
-        [plan.terms.source_id],
+        parameters,
     ):
         row = orjson.loads(text)
         if source_view(table, row)["publication"] != Publication.WITHDRAWN:
@@ -96,7 +99,7 @@ def _plan_withdrawals(plan: Plan, table: Table) -> None:
             plan.add(table, row, Action.WITHDRAW, patch=patch, fields=shown(row, change))
             counts["withdrawn"] += 1
     if counts["withdrawn"]:
-        total = fetch_value(f"SELECT count(*) {offered}", [plan.terms.source_id])
+        total = fetch_value(f"SELECT count(*) {offered}", parameters)
         plan.withdrawn_share = max(plan.withdrawn_share, counts["withdrawn"] / total)
 
 
