@@ -33,7 +33,7 @@ class Page:
         self.sets[part.slug] = PartSet(part, self, self.listing)
 
     def _load(self, part: type[Part], parents: list[Record]) -> None:
-        rows = list(part.rows_of(parents, self).order_by("position", "pk"))
+        rows = list(part.rows_of(parents, self).order_by(*part.ordering, "pk"))
         for row in rows:
             parent_id = parents[0].pk if len(parents) == 1 else part.parent_id(row, parents[0].table)
             self._rows[part, parent_id].append(row)

@@ -31,6 +31,7 @@ class Part(BoxesForm):
     nested_folded: ClassVar[tuple[type["Part"], ...]] = ()
     # Whether a new listing starts with an empty row.
     starts_open: ClassVar[bool] = False
+    ordering: ClassVar[tuple[str, ...]] = ("position",)
 
     remove = forms.BooleanField(required=False)
 

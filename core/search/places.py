@@ -23,6 +23,7 @@ __all__ = [
     "distance_km",
     "find_place",
     "postcode_centre",
+    "state_at",
     "state_code",
     "town_centre",
     "zone_for",
@@ -106,6 +107,14 @@ def find_place(text: str, near: Sequence[Any] | None = None) -> Place | None:
     if town is None or (state_code(text) and not _outshines_a_state(town, near)):
         return None
     return Place(town.latitude, town.longitude, f"{town.name}, {town.state}", town.name, town.state)
+
+
+@lru_cache(maxsize=1024)
+def state_at(point: Point) -> str:
+    """The state of the nearest town, which close to a border may be the next state's. Nothing if no town is near."""
+    towns = (town for named in _towns().values() for town in named if abs(town.latitude - point[0]) < 1)
+    nearest = min(towns, key=lambda town: distance_km(town, point), default=None)
+    return nearest.state if nearest and distance_km(nearest, point) < _NEIGHBOURHOOD_KM else ""
 
 
 def zone_for(

@@ -1,6 +1,6 @@
 import pytest
 
-from core.search.places import distance_km, find_place, postcode_centre, state_code, town_centre, zone_for
+from core.search.places import distance_km, find_place, postcode_centre, state_at, state_code, town_centre, zone_for
 
 SAN_FRANCISCO = (37.77, -122.42)
 PHOENIX = (33.45, -112.07)
@@ -64,3 +64,7 @@ def test_zone(place, zone):
 def test_state_code():
     assert {state_code(text) for text in ("ny", "N.Y.", " New  York ", "US-NY")} == {"NY"}
     assert state_code("Ontario") is state_code("") is None
+
+
+def test_the_state_of_a_point():
+    assert [state_at(point) for point in (SAN_FRANCISCO, PHOENIX, (51.5, -0.1))] == ["CA", "AZ", ""]
