@@ -4,3 +4,15 @@ from django.apps import AppConfig
 class FeedsConfig(AppConfig):
     name = "feeds"
     verbose_name = "Volunteering"
+
+    def ready(self) -> None:
+        from core.publishing.publishers import register_publisher
+        from core.site.demo import register_demo
+        from feeds import formats, rules  # noqa: F401 - importing registers them
+        from feeds.demo import load_feeds_demo
+        from feeds.pages.sections import register_pages
+        from feeds.publishing.publisher import FeedsPublisher
+
+        register_publisher(FeedsPublisher())
+        register_pages()
+        register_demo(load_feeds_demo)

@@ -5,7 +5,9 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("core.site.urls")),
     path("", include("directory.pages.urls")),
     path("", include("catalog.pages.urls")),
+    path("", include("feeds.pages.urls")),
     path("admin/", admin.site.urls),
     path("api/", include("core.api.urls")),
+    path("api/", include("feeds.api.urls")),
     path("api/hsds/v3/", include("directory.api.urls")),
 ]

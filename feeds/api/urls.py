@@ -1,0 +1,9 @@
+from django.urls import path
+
+from feeds.api import opportunities, volopps
+
+urlpatterns = [
+    path("v1/opportunities/", opportunities.OpportunityList.as_view(), name="api-opportunities"),
+    path("v1/opportunities/<str:id>/", opportunities.OpportunityDetail.as_view(), name="api-opportunity"),
+    path("volopps", volopps.VolOpps.as_view(), name="volopps"),
+]

@@ -1,0 +1,46 @@
+"""Importing this registers the formats of volunteer opportunities."""
+
+from core.exchange.formats import Format, register_format
+from feeds.formats import as_json
+from feeds.formats.footprint import reading, validating, writing
+from feeds.formats.sheet import reading as sheet_reading
+from feeds.formats.sheet import writing as sheet_writing
+
+register_format(
+    Format(
+        name="footprint",
+        title="Volunteer feed (Footprint XML)",
+        description="Every current opportunity with its organizations and reviews, for other volunteering sites.",
+        app="feeds",
+        recognise=reading.recognise,
+        read=reading.read,
+        validate=validating.validate,
+        is_complete=True,
+        write=writing.write,
+        file_name="footprint.xml",
+        media_type="application/xml",
+    ),
+    Format(
+        name="opportunities-csv",
+        title="Opportunities as a spreadsheet (CSV)",
+        description="One row for each of an opportunity's dates or places.",
+        app="feeds",
+        recognise=sheet_reading.recognise,
+        read=sheet_reading.read,
+        write=sheet_writing.write,
+        template=sheet_writing.template,
+        file_name="opportunities.csv",
+        media_type="text/csv; charset=utf-8",
+    ),
+    Format(
+        name="opportunities-json",
+        title="Opportunities as JSON",
+        description="Each opportunity with its schedules, places, sponsors and provider, for programmers.",
+        app="feeds",
+        recognise=as_json.recognise,
+        read=as_json.read,
+        write=as_json.write,
+        file_name="opportunities.json",
+        media_type="application/json",
+    ),
+)

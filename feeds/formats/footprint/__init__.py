@@ -1,0 +1,1 @@
+"""Footprint XML 0.1."""

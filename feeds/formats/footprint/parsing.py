@@ -1,0 +1,157 @@
+"""One record's elements as values by column, however loosely the feed follows the format."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import UTC
+from decimal import Decimal
+from typing import Any
+from xml.sax.saxutils import escape
+
+from lxml import etree
+
+from core.exchange.report import Report
+from core.reading.errors import Unreadable
+from core.reading.spellings import Spellings
+from core.reading.values import clean_text
+from core.reading.xml_stream import Element, local_name
+from feeds.formats.footprint.elements import STRINGS, ZONE, Kind, Spec
+from feeds.formats.footprint.mending import mend
+from feeds.timing.values import PACIFIC, parse_zone
+
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+_ZONED_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:Z|[+-]\d\d:\d\d)")
+_WORDS = {Kind.YES_NO: ("Yes", "No"), Kind.SEX: ("Female", "Male", "Neither")}
+
+
+@dataclass
+class Parsed:
+    """`values` has every column of its kind. A group's value is a Parsed, and a list's is a list."""
+
+    line: int
+    values: dict[str, Any]
+    extra: dict[str, Any] = field(default_factory=dict)
+
+
+class Parser:
+    def __init__(self, report: Report, file: str, country: str) -> None:
+        self._report, self._file, self._country = report, file, country
+        # Our own exports need no mending, and their text must come back exactly.
+        self.mends_text = True
+
+    def record(self, element: Element, spec: Spec) -> Parsed:
+        self._check_case(element, spec)
+        return self._group(element, spec, element.sourceline)
+
+    def warn(self, element: Element, name: str, message: str, value: Any = "") -> None:
+        self._report.warn(message, file=self._file, row=element.sourceline, field=name, value=value)
+
+    def _group(self, children: Iterable[Element], spec: Spec, line: int) -> Parsed:
+        parsed = Parsed(line, dict.fromkeys(spec.headers))
+        parsed.values |= {child.column: [] for child in spec.children if child.kind is Kind.LIST}
+        unknown = []
+        for child in children:
+            known = spec.by_name.get(local_name(child))
+            if known and known.kind is Kind.LIST:
+                parsed.values[known.column] += self._items(child, known)
+            elif known and parsed.values[known.column] is None:
+                self._check_case(child, known)
+                self._take(child, known, parsed)
+            else:
+                unknown.append(child)
+        for child in self._adopt_strays(unknown, spec, parsed):
+            if text := _inner_text(child):
+                name = etree.QName(child).localname
+                parsed.extra[name] = f"{parsed.extra[name]}\n{text}" if name in parsed.extra else text
+                self.warn(child, name, "The element is unknown or repeated. It is kept as an extension field.", text)
+        return parsed
+
+    def _adopt_strays(self, unknown: list[Element], spec: Spec, parsed: Parsed) -> list[Element]:
+        """Dates or an address that lie loose in an opportunity are its one schedule or location."""
+        for each in spec.children if unknown else ():
+            is_lacking = each.kind is Kind.LIST and not parsed.values[each.column]
+            if is_lacking and (strays := [child for child in unknown if local_name(child) in each.item.by_name]):
+                self._missing_wrapper(strays[0], each.item)
+                parsed.values[each.column].append(self._group(strays, each.item, strays[0].sourceline))
+                unknown = [child for child in unknown if local_name(child) not in each.item.by_name]
+        return unknown
+
+    def _items(self, element: Element, spec: Spec) -> Iterator[Any]:
+        item, is_wrapper = spec.item, local_name(element) == spec.name.lower()
+        inner = [child for child in element if local_name(child) == item.name.lower()]
+        if is_wrapper:
+            self._check_case(element, spec)
+        else:
+            self._missing_wrapper(element, spec)
+        for child in inner:
+            self._check_case(child, item)
+        if item.kind is Kind.GROUP:
+            yield from (self._group(child, item, child.sourceline) for child in inner)
+            if (loose := [child for child in element if child not in inner]) or not (inner or is_wrapper):
+                if is_wrapper:
+                    self._missing_wrapper(loose[0], item)
+                yield self._group(loose, item, element.sourceline)
+        else:
+            texts = (self._text(child, item) for child in list(element) or [element])
+            yield from filter(None, texts)
+
+    def _take(self, element: Element, spec: Spec, parsed: Parsed) -> None:
+        if spec.kind is Kind.GROUP:
+            parsed.values[spec.column] = self._group(element, spec, element.sourceline)
+            return
+        value: Any = self._text(element, spec)
+        if not value:
+            if spec.kind not in STRINGS:
+                self.warn(
+                    element, spec.name, "The element is empty, which its type does not allow. It was passed over."
+                )
+            return
+        if spec.kind in (Kind.INTEGER, Kind.DECIMAL) and _DECIMAL.fullmatch(value):
+            value = Decimal(value)
+        elif spec.kind is Kind.DATE and (zoned := _ZONED_DATE.fullmatch(value)):
+            value = zoned[1]
+        elif spec.kind in _WORDS and value not in _WORDS[spec.kind]:
+            self.warn(element, spec.name, f"The value should be exactly {' or '.join(_WORDS[spec.kind])}.", value)
+        elif spec.kind in (Kind.CLOCK, Kind.STAMP):
+            zone = next((text.strip() for name, text in element.items() if name.lower() == ZONE.lower()), "")
+            if spec.zone_column:
+                parsed.values[spec.zone_column] = zone or (PACIFIC.key if spec.kind is Kind.STAMP else "")
+            if spec.kind is Kind.STAMP:
+                value = self._stamp(value, zone)
+        parsed.values[spec.column] = value
+
+    def _stamp(self, text: str, zone_name: str) -> Any:
+        try:
+            zone = parse_zone(zone_name) if zone_name else PACIFIC
+        except Unreadable:
+            zone = PACIFIC
+        try:
+            return Spellings(self._country, zone).datetime(text, None).astimezone(UTC)
+        except Unreadable:
+            # The loader fails in the same way, says why and keeps the original.
+            return text
+
+    def _text(self, element: Element, spec: Spec) -> str:
+        text = _inner_text(element)
+        if text and self.mends_text and spec.kind in (Kind.LINE, Kind.TEXT, Kind.URL):
+            return mend(text, spec.kind, lambda message: self.warn(element, spec.name, message, text))
+        return text
+
+    def _check_case(self, element: Element, spec: Spec) -> None:
+        if element.tag != spec.name:
+            self.warn(element, spec.name, "The element's name is in another case or a namespace.", element.tag)
+
+    def _missing_wrapper(self, element: Element, wrapper: Spec) -> None:
+        self.warn(
+            element, etree.QName(element).localname, f"The element is not inside <{wrapper.name}>. It was read anyway."
+        )
+
+
+def _inner_text(element: Element) -> str:
+    if not len(element):
+        return clean_text(element.text)
+    if local_name(element) == f"{local_name(element[0])}s":
+        # Such as <skills><skill>.
+        return ", ".join(filter(None, map(_inner_text, element)))
+    markup = (etree.tostring(child, encoding="unicode") for child in element)
+    return clean_text(escape(element.text or "") + "".join(markup))

@@ -1,0 +1,1 @@
+"""Opportunities as one flat sheet. One with several dates, places or sponsors takes several rows."""

@@ -1,0 +1,1 @@
+"""The public pages of volunteer opportunities. They read only the published view."""

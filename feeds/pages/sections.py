@@ -1,0 +1,54 @@
+"""What volunteering adds to the site's other pages."""
+
+from typing import Any
+
+from django.db.models import F
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from core.publishing.models import Published, PublishedQuerySet
+from core.site import registry
+from feeds.models import Opportunity
+from feeds.search import Search, current
+
+ON_HOME_PAGE = 3
+ON_ORGANIZATION_PAGE = 5
+
+
+def register_pages() -> None:
+    registry.register_navigation(_("Volunteer"), "opportunities", order=30)
+    registry.register_kind(
+        registry.Kind(
+            name=Opportunity.table,
+            label=_("Volunteering"),
+            url_name="opportunity",
+            card_template="feeds/card.html",
+            order=30,
+        )
+    )
+    registry.register_home_section("feeds/home.html", _home, order=30)
+    registry.register_organization_section("feeds/organization.html", _organization, order=30)
+
+
+def of_organization(record_id: Any) -> PublishedQuerySet:
+    """By a directory or feed organization's id. Repeats count when theirs is the copy that names it."""
+    theirs = current(with_repeats=True).with_facet("organization", record_id)
+    repeats = theirs.filter(is_listed=False).exclude(
+        details__same__in=theirs.filter(is_listed=True).values("details__same")
+    )
+    one_of_each = repeats.order_by(F("details__same"), "record_id").distinct("details__same").values("pk")
+    return theirs.filter(is_listed=True) | theirs.filter(pk__in=one_of_each)
+
+
+def _some(entries: PublishedQuerySet, most: int) -> dict[str, Any] | None:
+    shown = list(Search().results(entries)[:most])
+    return {"entries": shown, "count": entries.count()} if shown else None
+
+
+def _home(request: HttpRequest) -> dict[str, Any] | None:
+    return _some(current(), ON_HOME_PAGE)
+
+
+def _organization(request: HttpRequest, organization: Published) -> dict[str, Any] | None:
+    found = _some(of_organization(organization.record_id), ON_ORGANIZATION_PAGE)
+    return found and found | {"id": organization.record_id}

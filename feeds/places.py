@@ -1,0 +1,159 @@
+"""What kind of place a location is, where it lies and which zone it is in."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from core.publishing.publishers import Point
+from core.search.places import distance_km, find_place, town_centre, zone_for
+from core.search.regions import plain_words, province_code, state_code
+from core.search.text import fold
+
+Location = Mapping[str, Any]
+
+# Coordinates further than this from the centre of their address's postcode or town contradict it.
+FURTHEST_FROM_ADDRESS_KM = 50
+COUNTRY_NAMES = {
+    **dict.fromkeys(("USA", "UNITEDSTATES", "UNITEDSTATESOFAMERICA", "AMERICA"), "US"),
+    **dict.fromkeys(("CAN", "CANADA"), "CA"),
+    **dict.fromkeys(("UK", "GBR", "UNITEDKINGDOM", "GREATBRITAIN"), "GB"),
+    **dict.fromkeys(("MEX", "MEXICO"), "MX"),
+}
+
+
+class Scope(models.TextChoices):
+    LOCAL = "local", _("In person")
+    STATEWIDE = "statewide", _("Statewide")
+    NATIONWIDE = "nationwide", _("Nationwide")
+    VIRTUAL = "virtual", _("Online or from home")
+    MICRO = "micro", _("Quick task")
+    SELF_DIRECTED = "self_directed", _("Do it yourself")
+
+
+def scope_of(location: Location) -> str:
+    """Nothing for a location that says nothing of where."""
+    if location.get("virtual"):
+        return Scope.VIRTUAL.value
+    if location.get("street_1") or location.get("city"):
+        return Scope.LOCAL.value
+    if location.get("region"):
+        return Scope.STATEWIDE.value
+    if location.get("postal_code") or location.get("latitude") is not None:
+        return Scope.LOCAL.value
+    return Scope.NATIONWIDE.value if location.get("country") else ""
+
+
+def locations_of(opportunity: Mapping[str, Any]) -> list[Location]:
+    """Its own, or else those of its hubs. Quick tasks and do-it-yourself projects inherit none."""
+    own = opportunity.get("locations", [])
+    if any(map(scope_of, own)) or opportunity.get("micro") or opportunity.get("self_directed"):
+        return own
+    return [hub["location"] for hub in opportunity.get("hubs", ()) if scope_of(hub.get("location", {}))] or own
+
+
+def scopes_of(opportunity: Mapping[str, Any]) -> list[str]:
+    flagged = (scope.value for scope in (Scope.MICRO, Scope.SELF_DIRECTED) if opportunity.get(scope.value))
+    return list(dict.fromkeys(filter(None, [*map(scope_of, locations_of(opportunity)), *flagged])))
+
+
+def country_code(country: str, region: str = "") -> str:
+    name = "".join(plain_words(country)).upper() if country else ""
+    return COUNTRY_NAMES.get(name, name) or ("CA" if region and province_code(region) else "US")
+
+
+@lru_cache(maxsize=1024)
+def area_code(region: str, country: str = "") -> str:
+    """Such as US-VA, however the state is spelled."""
+    code = state_code(region) or province_code(region) or "".join(plain_words(region)).upper()
+    return f"{country_code(country, region)}-{code}"
+
+
+def point_of(location: Location) -> Point | None:
+    """Where radius searches find a local place. Its address wins over coordinates that contradict it."""
+    if scope_of(location) != Scope.LOCAL:
+        return None
+    centre = _centre(*_address(location))
+    if location.get("latitude") is not None and location.get("longitude") is not None:
+        given = Point(location["latitude"], location["longitude"])
+        if not centre or distance_km(given, centre) <= FURTHEST_FROM_ADDRESS_KM:
+            return given
+    return centre
+
+
+def zone_of(locations: Iterable[Location]) -> ZoneInfo | None:
+    """That of the first location, if it is a physical place whose zone can be told."""
+    first = next(iter(locations), None)
+    if not first or first.get("virtual"):
+        return None
+    region = first.get("region", "") if _address(first)[3] == "US" else ""
+    return _zone(point_of(first), region)
+
+
+def town_of(location: Location) -> str:
+    """Such as "Athens, GA", with the state taken from the postcode where a feed leaves it out."""
+    postcode, city, region, country = _address(location)
+    if country == "US" and not (city and region) and (place := _postcode(postcode)):
+        city, region = city or place.town, region or place.state
+    return ", ".join(filter(None, (city, region)))
+
+
+def address_of(location: Location) -> str:
+    """On one line."""
+    lines = [location.get(key) for key in ("place_name", "street_1", "street_2", "street_3")]
+    postcode, _, _, country = _address(location)
+    # Feeds write "TBD" and "*****" here.
+    town = " ".join(
+        filter(
+            None, (town_of(location), postcode if re.search(r"\w{3}", postcode) and re.search(r"\d", postcode) else "")
+        )
+    )
+    return ", ".join(filter(None, [*lines, town, location.get("country") if country != "US" else ""]))
+
+
+def place_names(location: Location) -> set[str]:
+    """What a visitor might type for a local place."""
+    names = (location.get("city", ""), town_of(location), location.get("postal_code", ""))
+    return set(map(fold, names)) - {""} if scope_of(location) == Scope.LOCAL else set()
+
+
+def areas_of(location: Location) -> list[str]:
+    """The codes of its state, if that is known, and its country."""
+    postcode, _, region, country = _address(location)
+    if not region and country == "US" and (place := _postcode(postcode)):
+        region = place.state
+    return [area_code(region, country), country] if region else [country]
+
+
+def _address(location: Location) -> tuple[str, str, str, str]:
+    postcode, city, region, country = (location.get(key, "") for key in ("postal_code", "city", "region", "country"))
+    return postcode, city, region, _country(country, region)
+
+
+_country = lru_cache(maxsize=1024)(country_code)
+
+
+@lru_cache(maxsize=50_000)
+def _postcode(text: str) -> Any:
+    match = re.match(r"[0-9]{5}", text)
+    return find_place(match[0]) if match else None
+
+
+@lru_cache(maxsize=50_000)
+def _centre(postcode: str, city: str, region: str, country: str) -> Point | None:
+    if country != "US":
+        return None
+    place = _postcode(postcode)
+    if place and state_code(region) in (None, place.state):
+        return Point(place.latitude, place.longitude, is_approximate=True)
+    centre = town_centre(city, region) if city else None
+    return Point(*centre, is_approximate=True) if centre else None
+
+
+@lru_cache(maxsize=50_000)
+def _zone(point: Point | None, region: str) -> ZoneInfo | None:
+    return zone_for(point.latitude, point.longitude) if point else zone_for(None, None, state=region)

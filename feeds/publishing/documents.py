@@ -1,0 +1,148 @@
+"""Records as the documents that pages, APIs and every export are made from. Empty values are left out."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import UTC, date, datetime, time
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from core.exchange.models import ExtensionField
+from core.records import Publication, Record
+from core.schema import tables
+from core.site.models import SiteSettings
+from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Schedule, Venue
+from feeds.models.bases import PLACE_COLUMNS
+from feeds.places import locations_of, scopes_of, zone_of
+from feeds.timing.values import PACIFIC, parse_zone
+
+Document = dict[str, Any]
+
+_PUBLISHED = Publication.PUBLISHED.value
+# What documents leave out, or say in another way.
+_NOT_CONTENT = {
+    "feed_id", "extra", "publication", "internal_notes", "rank", "opportunity_id", "organization_id",
+    "directory_organization_id", "never_match", "created",
+}  # fmt: skip
+
+
+def content_columns(model: type[Record]) -> list[str]:
+    """The columns that a record's document holds under their own names."""
+    return [column for column in tables()[model.table].fields if column not in _NOT_CONTENT]
+
+
+class Documents:
+    def __init__(self, *, everything: bool = False) -> None:
+        self._everything = everything
+        self._public_extras = ExtensionField.public_names()
+        self._providers: dict[Any, Document] = {}
+
+    def build(self, kind: str, ids: Collection[str]) -> list[Document]:
+        build = {
+            Feed.table: self.feeds,
+            FeedOrganization.table: self.organizations,
+            Review.table: lambda ids: self._reviews(Q(pk__in=ids)),
+            Opportunity.table: self.opportunities,
+        }
+        return build[kind](ids)
+
+    def feeds(self, ids: Collection[Any]) -> list[Document]:
+        return [self._document(Feed, row) for row in self._rows(Feed, Q(pk__in=ids))]
+
+    def organizations(self, ids: Collection[Any]) -> list[Document]:
+        documents = [self._document(FeedOrganization, row) for row in self._rows(FeedOrganization, Q(pk__in=ids))]
+        for document in documents:
+            if location := {name: document.pop(name) for name in PLACE_COLUMNS if name in document}:
+                document["location"] = location
+        return documents
+
+    def opportunities(self, ids: Collection[str]) -> list[Document]:
+        documents = {row["id"]: self._document(Opportunity, row) for row in self._rows(Opportunity, Q(pk__in=ids))}
+        theirs = Q(opportunity__in=list(documents))
+        parts: dict[Any, dict[str, list[Document]]] = defaultdict(lambda: defaultdict(list))
+        for model, key in ((Schedule, "schedules"), (Venue, "locations")):
+            for row in model._default_manager.filter(theirs).values():
+                parts[str(row["opportunity_id"])][key].append(self._content(model, row))
+        links = list(Affiliation.objects.filter(theirs).values_list("opportunity", "organization", "role"))
+        organizations = {each["id"]: each for each in self.organizations({link[1] for link in links} - {None})}
+        for opportunity, organization, role in dict.fromkeys(links):
+            if str(organization) in organizations:
+                parts[str(opportunity)][f"{role}s"].append(organizations[str(organization)])
+        for review in self._reviews(theirs):
+            parts[review["opportunity_id"]]["reviews"].append(review)
+        return [self._completed(document | parts[document["id"]]) for document in documents.values()]
+
+    def _completed(self, document: Document) -> Document:
+        # They have no order, so equal sets must give equal documents.
+        schedules = sorted(document.get("schedules") or [{"open_ended": True}], key=_schedule_order)
+        is_own = "provider" not in document
+        if is_own and self._country not in ("", "US"):
+            for location in document.get("locations", ()):
+                if location and not location.get("virtual"):
+                    location.setdefault("country", self._country)
+        zone = zone_of(locations_of(document))
+        if is_own and not zone:
+            # Footprint would take these for Pacific times, but staff mean the site's own.
+            for schedule in schedules:
+                if "start_time" in schedule or "end_time" in schedule:
+                    schedule.setdefault("time_zone", timezone.get_default_timezone_name())
+        return document | {"schedules": schedules, "time_zone": (zone or PACIFIC).key, "scopes": scopes_of(document)}
+
+    def _reviews(self, chosen: Q) -> list[Document]:
+        """A review goes when anything that it is about is withheld."""
+        chosen &= Q(opportunity__isnull=False) | Q(organization__isnull=False)
+        for subject in () if self._everything else ("opportunity", "organization"):
+            chosen &= Q(**{subject: None}) | Q(**{f"{subject}__publication": _PUBLISHED})
+        return [
+            self._document(Review, row)
+            | {key: str(row[key]) for key in ("opportunity_id", "organization_id") if row[key]}
+            for row in self._rows(Review, chosen)
+        ]
+
+    def _rows(self, model: type[Record], chosen: Q) -> Iterable[dict[str, Any]]:
+        rows: QuerySet[Any] = model._default_manager.filter(chosen).order_by("pk")
+        return (rows if self._everything or model is Feed else rows.filter(publication=_PUBLISHED)).values()
+
+    def _document(self, model: type[Record], row: dict[str, Any]) -> Document:
+        document = {"id": str(row["id"]), **self._content(model, row)}
+        if feed_id := row.get("feed_id"):
+            if feed_id not in self._providers:
+                self._providers[feed_id] = self.feeds([feed_id])[0]
+            document["provider"] = self._providers[feed_id]
+        if self._everything and model is not Feed:
+            document["publication"] = row["publication"]
+            document |= {"internal_notes": row["internal_notes"]} if row["internal_notes"] else {}
+        return document
+
+    def _content(self, model: type[Record], row: dict[str, Any]) -> Document:
+        content = {}
+        for column, value in row.items():
+            if value is None or value == "" or value == [] or column in _NOT_CONTENT:
+                continue
+            if isinstance(value, datetime):
+                value = _stamp(value, row[f"{column}_zone"])
+            elif isinstance(value, date | time):
+                value = value.isoformat()
+            if column in tables()[model.table].fields and (value is not False or column != "virtual"):
+                content[column] = value
+        public = self._public_extras.get(model.table, ())
+        if extensions := {name: value for name, value in row["extra"].items() if self._everything or name in public}:
+            content["extensions"] = extensions
+        return content
+
+    @cached_property
+    def _country(self) -> str:
+        return SiteSettings.current().country
+
+
+def _stamp(moment: datetime, zone: str) -> str:
+    try:
+        return moment.astimezone(parse_zone(zone) if zone else UTC).isoformat()
+    except (OverflowError, ValueError):
+        return moment.isoformat()
+
+
+def _schedule_order(schedule: Document) -> tuple[str, ...]:
+    return schedule.get("start_date", ""), schedule.get("start_time", ""), str(sorted(schedule.items()))

@@ -1,0 +1,139 @@
+"""How each document is found: its words, facets, points and days."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from hashlib import blake2b
+
+from core.publishing.models import Published
+from core.publishing.publishers import Entry, Texts
+from core.search.text import fold
+from feeds.models import FeedOrganization, Opportunity
+from feeds.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
+from feeds.publishing.documents import Document
+from feeds.publishing.matching import Matcher, keys_of
+from feeds.timing import Plan, last_moment, plans_of
+from feeds.timing.calendar_index import index_days
+
+_FILLER = re.compile(r"\b(?:the|and|inc|incorporated|llc)\b| ")
+
+
+def tag_facet(tag: str) -> str:
+    """Providers' tags that differ only in case or spacing are one."""
+    return " ".join(tag.casefold().split())[:200]
+
+
+def organization_entries(documents: list[Document], matcher: Matcher) -> Iterator[Entry]:
+    rows = FeedOrganization.objects.filter(pk__in=[document["id"] for document in documents])
+    choices = {
+        str(record_id): rest
+        for record_id, *rest in rows.values_list(
+            "pk", "never_match", "directory_organization", "directory_organization__publication"
+        )
+    }
+    for document in documents:
+        never_match, chosen, publication = choices[document["id"]]
+        keys = [] if chosen or never_match else keys_of(document)
+        candidates = {str(chosen)} if publication == "published" else matcher.candidates(keys) if keys else set()
+        yield Entry(
+            document["id"],
+            document["name"],
+            document | ({"directory_id": min(candidates)} if len(candidates) == 1 else {}),
+            # So that a change in the directory finds the entries that it bears on.
+            facets=[*(f"match:{key}" for key in keys), *(f"candidate:{each}" for each in candidates)],
+            is_listed=False,
+        )
+
+
+def review_entry(document: Document) -> Entry:
+    subject = document.get("opportunity_id") or document["organization_id"]
+    return Entry(document["id"], document.get("reviewer_name", ""), document, parent_id=subject, is_listed=False)
+
+
+def opportunity_entries(documents: list[Document], repeats: set[str]) -> Iterator[Entry]:
+    """`repeats` are those that another provider's listing stands for in lists."""
+    named = {each["id"] for document in documents for each in _organizations(document)}
+    links = {
+        str(entry.record_id): {"directory_id": entry.data["directory_id"]}
+        for entry in Published.objects.of(FeedOrganization.table)
+        .filter(record_id__in=named)
+        .only("record_id", "document")
+        if "directory_id" in entry.data
+    }
+    sources = dict(Opportunity.objects.filter(pk__in=[each["id"] for each in documents]).values_list("pk", "source"))
+    source_of = {str(record_id): source for record_id, source in sources.items()}
+    for document in documents:
+        for organization in _organizations(document):
+            organization.update(links.get(organization["id"], {}))
+        origin = document["provider"]["id"] if "provider" in document else str(source_of[document["id"]] or "")
+        yield _opportunity_entry(document, origin, is_listed=document["id"] not in repeats)
+
+
+def ends_at(document: Document, plans: Iterable[Plan]) -> datetime | None:
+    return last_moment(plans, datetime.fromisoformat(document["expires"]) if "expires" in document else None)
+
+
+def _opportunity_entry(document: Document, origin: str, *, is_listed: bool) -> Entry:
+    plans, locations = plans_of(document), locations_of(document)
+    days = index_days(plans)
+    towns = sorted({town_of(location) for location in locations})
+    same = _sameness(document, plans)
+    names = [each["name"] for each in (*_organizations(document), document.get("provider")) if each]
+    return Entry(
+        document["id"],
+        document["title"],
+        document,
+        texts=Texts(
+            document["title"],
+            " ".join([*document.get("categories", ()), *document.get("audiences", ()), *names]),
+            " ".join(document.get(key, "") for key in ("abstract", "description")),
+            " ".join([document.get("skills", ""), *towns, *(each.get("place_name", "") for each in locations)]),
+        ),
+        facets=[*_facets(document), f"same:{same}", *(["pattern:yes"] if days["patterns"] else [])],
+        points=list(filter(None, map(point_of, locations))),
+        details={**days, "minimum_age": document.get("minimum_age", 0), "same": same, "origin": origin},
+        is_listed=is_listed,
+        ends_at=ends_at(document, plans),
+    )
+
+
+def _organizations(document: Document) -> list[Document]:
+    return [*document.get("sponsors", ()), *document.get("hubs", ())]
+
+
+def _facets(document: Document) -> Iterator[str]:
+    yield from (f"scope:{scope}" for scope in document["scopes"])
+    yield from (f"cause:{tag_facet(tag)}" for tag in document.get("categories", ()))
+    yield from (f"audience:{tag_facet(tag)}" for tag in document.get("audiences", ()))
+    for location in locations_of(document):
+        if scope_of(location) == Scope.LOCAL:
+            yield from (f"inside:{area}" for area in areas_of(location))
+            yield from (f"place:{name}" for name in place_names(location))
+        elif scope_of(location) in (Scope.STATEWIDE, Scope.NATIONWIDE):
+            yield f"throughout:{areas_of(location)[0]}"
+    for organization in _organizations(document):
+        yield from (f"organization:{organization[key]}" for key in ("id", "directory_id") if key in organization)
+    if "provider" in document:
+        yield f"provider:{document['provider']['id']}"
+
+
+def _sameness(document: Document, plans: list[Plan]) -> str:
+    """Equal for one listing as two providers give it: title, lead sponsor, towns and times agree."""
+    names = [document["title"], *(sponsor["name"] for sponsor in document.get("sponsors", ())[:1])]
+    places = {
+        area_code(each["region"]) if scope_of(each) == Scope.STATEWIDE else _town_key(town_of(each))
+        for each in locations_of(document)
+    }
+    times = {str((plan.first, plan.last, plan.start_time, plan.rule)) for plan in plans}
+    content = [
+        [_FILLER.sub("", fold(name)) for name in names],
+        sorted(places),
+        sorted(document["scopes"]),
+        sorted(times),
+    ]
+    return blake2b(str(content).encode(), digest_size=12).hexdigest()
+
+
+def _town_key(town: str) -> str:
+    name, _, region = town.rpartition(", ")
+    return f"{fold(name)} {area_code(region)}"

@@ -1,0 +1,136 @@
+"""Works out which documents a change reaches, and publishes those."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from django.db.models import QuerySet
+
+from core.publishing.models import Published
+from core.publishing.publishers import Entry, Publisher
+from core.publishing.touched import Touched
+from core.publishing.view import View
+from core.records import Publication
+from core.site.models import SiteSettings
+from core.sql import fetch_all, fetch_set, id_array
+from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review
+from feeds.publishing.documents import Documents
+from feeds.publishing.entries import opportunity_entries, organization_entries, review_entry
+from feeds.publishing.matching import Matcher, directory_keys
+
+MODELS = (Feed, FeedOrganization, Review, Opportunity)
+# For more than this, one pass over every entry is quicker than looking each up.
+MANY = 2000
+
+
+class FeedsPublisher(Publisher):
+    name = "feeds"
+
+    def publish(self, touched: Touched, view: View) -> None:
+        if touched.everything(self.name):
+            ids = {model.table: view.ids(model.table) | _ids(model._default_manager.all()) for model in MODELS}
+        else:
+            ids = {model.table: touched.ids(model.table) for model in MODELS}
+            ids[FeedOrganization.table] |= _near_directory_changes(view)
+            for column, table in (("opportunity_id", Opportunity.table), ("organization_id", FeedOrganization.table)):
+                ids[table] |= touched.former(Review.table, column)
+        if SiteSettings.table in touched.tables:
+            # The site is the provider of its exports, and its country is that of its own listings.
+            view.mark_outdated()
+            ids[Opportunity.table] |= _ids(Opportunity.objects.filter(feed=None))
+        if any(ids.values()):
+            _publish(ids, view)
+
+    def hidden(self) -> dict[str, set[str]]:
+        hidden = {
+            model.table: _ids(model._default_manager.exclude(publication=Publication.PUBLISHED))
+            for model in (FeedOrganization, Review, Opportunity)
+        }
+        return hidden | {Affiliation.table: _ids(Affiliation.objects.filter(organization=None))}
+
+
+def _publish(ids: dict[str, set[str]], view: View) -> None:
+    documents, matcher = Documents(), Matcher()
+    feeds = view.put(
+        Feed.table,
+        ids[Feed.table],
+        lambda batch: (Entry(each["id"], each["name"], each, is_listed=False) for each in documents.feeds(batch)),
+    )
+    for model in MODELS[1:]:
+        ids[model.table] |= _linked(model, "id", "feed_id", feeds)
+    organizations = view.put(
+        FeedOrganization.table,
+        ids[FeedOrganization.table],
+        lambda batch: organization_entries(documents.organizations(batch), matcher),
+    )
+    reviews = view.put(
+        Review.table,
+        ids[Review.table]
+        | _linked(Review, "id", "organization_id", organizations)
+        | _linked(Review, "id", "opportunity_id", ids[Opportunity.table]),
+        lambda batch: map(review_entry, documents.build(Review.table, batch)),
+    )
+    opportunities = (
+        ids[Opportunity.table]
+        | _linked(Affiliation, "opportunity_id", "organization_id", organizations)
+        | _linked(Review, "opportunity_id", "id", reviews)
+    )
+    if opportunities:
+        _publish_opportunities(opportunities, documents, view)
+
+
+def _publish_opportunities(ids: set[str], documents: Documents, view: View) -> None:
+    """Which listings repeat one another is known only once they are in the view, so those are put twice."""
+
+    def put(chosen: set[str], repeats: set[str]) -> None:
+        view.put(Opportunity.table, chosen, lambda batch: opportunity_entries(documents.opportunities(batch), repeats))
+
+    before = _groups(ids)
+    put(ids, {record_id for record_id, is_listed, _ in _standing(before) if not is_listed})
+    standing = _standing(None if before is None else before | (_groups(ids) or set()))
+    wrong = {record_id for record_id, is_listed, should_be in standing if is_listed != should_be}
+    put(wrong, {record_id for record_id, _, should_be in standing if not should_be})
+
+
+def _groups(ids: Collection[str]) -> set[str] | None:
+    """The facets that these share with their repeats. None stands for all."""
+    if len(ids) > MANY:
+        return None
+    query = "SELECT 'same:' || (details ->> 'same') FROM core_published WHERE record_id = ANY(%s::uuid[]) AND kind = %s"
+    return fetch_set(query, [id_array(ids), Opportunity.table])
+
+
+def _standing(groups: set[str] | None) -> list[tuple[Any, ...]]:
+    """Whether each is listed and whether it should be, leaving out those that rightly are.
+
+    The provider whose listing lasts longest stands for the rest, so time alone never changes the choice.
+    """
+    return fetch_all(
+        f"""SELECT * FROM (
+                SELECT record_id::text, is_listed, details ->> 'origin' = first_value(details ->> 'origin') OVER (
+                    PARTITION BY details ->> 'same'
+                    ORDER BY ends_at DESC NULLS FIRST, details ->> 'origin' <> '', record_id) AS should_be
+                FROM core_published WHERE kind = %(kind)s {"" if groups is None else "AND facets && %(groups)s::text[]"}
+            ) entries WHERE NOT (is_listed AND should_be)""",
+        {"kind": Opportunity.table, "groups": list(groups or ())},
+    )
+
+
+def _near_directory_changes(view: View) -> set[str]:
+    """The organizations whose match in the directory may have changed."""
+    if not (changed := view.changed["organization"]):
+        return set()
+    if len(changed) > MANY:
+        return view.ids(FeedOrganization.table)
+    facets = [*(f"candidate:{each}" for each in changed), *(f"match:{key}" for _, key in directory_keys(changed))]
+    matched = Published.objects.of(FeedOrganization.table).filter(facets__overlap=[facet[:400] for facet in facets])
+    return _ids(matched, "record_id") | _linked(FeedOrganization, "id", "directory_organization_id", changed)
+
+
+def _ids(rows: QuerySet[Any], column: str = "pk") -> set[str]:
+    return set(map(str, rows.values_list(column, flat=True)))
+
+
+def _linked(model: Any, wanted: str, by: str, ids: Iterable[str]) -> set[str]:
+    """The `wanted` column of the rows whose `by` column is among the ids."""
+    query = f"SELECT {wanted}::text FROM {model._meta.db_table} WHERE {by} = ANY(%s::uuid[])"
+    return fetch_set(query, [id_array(ids)]) - {None} if ids else set()

@@ -1,0 +1,59 @@
+"""What a visitor's "where" means."""
+
+from typing import NamedTuple
+
+from core.publishing.models import Published
+from core.search.places import Point, find_place, state_at
+from core.search.regions import province_code, state_code
+from core.search.text import fold
+from feeds.models import Opportunity
+from feeds.places import COUNTRY_NAMES, area_code, country_code, locations_of, place_names, point_of
+
+
+class Whereabouts(NamedTuple):
+    name: str
+    # None for a whole state or country.
+    point: Point | None
+    # The codes of its state, if known, and its country.
+    areas: tuple[str, ...]
+
+
+def locate(text: str) -> Whereabouts | None:
+    """A ZIP code, town, address, "lat,lon", state or country; or a town that only our listings know."""
+    place = find_place(text)
+    if place and not place.postcode and (listed := _listed_place(text)):
+        # Of namesakes, the one that this site has opportunities in.
+        return listed
+    if place:
+        state = place.state or state_at(place.point)
+        return Whereabouts(place.name, place.point, _areas(state, "US") if state else ())
+    region, _, country = text.partition(",")
+    if (state_code(region) or province_code(region)) and country_code(country, region) in ("US", "CA"):
+        return Whereabouts(text, None, _areas(region, country))
+    if (country := country_code(text)) in COUNTRY_NAMES.values() and fold(text):
+        return Whereabouts(text, None, (country,))
+    after_street = text.partition(",")[2].strip()
+    return _listed_place(text) or (locate(after_street) if text[:1].isdigit() and after_street else None)
+
+
+def _areas(region: str, country: str) -> tuple[str, ...]:
+    return (*([area_code(region, country)] if region else []), country_code(country, region))
+
+
+def _listed_place(text: str) -> Whereabouts | None:
+    name = fold(text)
+    entries = Published.objects.of(Opportunity.table).offered().with_facet("place", name).only("document")
+    found = [
+        (location, point)
+        for entry in entries.order_by("record_id")[:50]
+        for location in locations_of(entry.data)
+        if name in place_names(location) and (point := point_of(location))
+    ]
+    if not found:
+        return None
+    # The middle one, since an average could fall between two namesakes.
+    location, point = sorted(found, key=lambda pair: pair[1])[len(found) // 2]
+    known = find_place(text, near=point)
+    if known and known.state == ((location.get("region") and state_code(location["region"])) or state_at(point)):
+        return Whereabouts(known.name, known.point, _areas(known.state, "US"))
+    return Whereabouts(text, Point(*point[:2]), _areas(location.get("region", ""), location.get("country", "")))

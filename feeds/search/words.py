@@ -1,0 +1,34 @@
+"""Search words as All for Good documented them: all must match, with "phrases", -words and (this OR that)."""
+
+import operator
+import re
+from functools import reduce
+
+from django.contrib.postgres.search import SearchQuery, SearchRank
+from django.db.models import F
+
+from core.publishing.models import PublishedQuerySet
+from core.search.query import MOST_WORDS
+from core.search.text import fold
+
+_TERM = re.compile(r'(-?)(?:"([^"]*)"|([^\s()"]+))')
+
+
+def with_words(entries: PublishedQuerySet, text: str) -> tuple[PublishedQuerySet, list[str]]:
+    """The entries that match, and how to order them."""
+    # Each must hold, and holds if any of its terms does.
+    conditions: list[list[SearchQuery]] = []
+    is_alternative = False
+    for minus, phrase, word in _TERM.findall(text)[: 2 * MOST_WORDS]:
+        if word in ("OR", "AND"):
+            is_alternative = word == "OR" and bool(conditions)
+        elif words := fold(phrase or word):
+            term = SearchQuery(words, config="english", search_type="phrase" if phrase else "plain")
+            if not is_alternative:
+                conditions.append([])
+            conditions[-1].append(~term if minus else term)
+            is_alternative = False
+    if not conditions:
+        return entries, []
+    query = reduce(operator.and_, (reduce(operator.or_, terms) for terms in conditions))
+    return entries.filter(words=query).alias(rank=SearchRank(F("words"), query, normalization=1)), ["-rank"]

@@ -1,0 +1,16 @@
+from typing import Any
+
+from django import template
+
+from core.publishing.models import Published
+from feeds.pages.presenting import Shown
+from feeds.publishing.entries import tag_facet
+from feeds.search import Search
+
+register = template.Library()
+register.filter(tag_facet)
+
+
+@register.simple_tag
+def show_opportunity(entry: Published, search: Any = None) -> Shown:
+    return Shown(entry, search if isinstance(search, Search) else None)
