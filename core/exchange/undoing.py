@@ -1,36 +1,16 @@
-"""Takes an import back, from its history. What was edited since stays, and is reported."""
+"""Takes an import back. What was edited since stays, and is reported."""
 
-from collections.abc import Iterator
-from typing import Any
-
-import orjson
 from django.db import transaction
 from django.utils import timezone
 
-from core.curation.history import as_source, changing
-from core.exchange.loading.applying import patch_rows
-from core.exchange.loading.comparing import source_view
-from core.exchange.loading.merging import Values, differing, flatten, unflatten
-from core.exchange.loading.staging import content_of
+from core.curation.history import changing
+from core.curation.reverting import revert_change_sets
 from core.exchange.models import Conflict, Job, Source
 from core.exchange.permissions import check_may_write
 from core.exchange.progress import Progress
-from core.exchange.report import Report
 from core.locks import lock_for_writing
 from core.publishing.refresh import publish_pending
 from core.reading.errors import Refused
-from core.schema import BOOKKEEPING, Table, links_to, tables
-from core.sql import (
-    Spool,
-    columns_of,
-    create_scratch_table,
-    execute,
-    fetch_set,
-    fetch_value,
-    quote,
-    stream,
-    to_json,
-)
 
 
 @transaction.atomic
@@ -40,10 +20,10 @@ def run_undo(job: Job, progress: Progress) -> None:
     if original.kind != Job.Kind.IMPORT or original.state != Job.State.DONE:
         raise Refused(f"Only an applied import can be undone. This job is: {original.get_state_display().lower()}.")
     check_may_write(job.user, original.report.get("tables", {}))
-    undo = Undo(original)
+    change_sets = original.change_sets.values_list("pk", flat=True)
     with changing(user=job.user, reason=f"Undo of the import of {original.input_name}", job=job):
         progress.step("Restoring", 0, 70)
-        undo.run()
+        report = revert_change_sets(change_sets, what="the import", source_id=original.source_id)
         progress.step("Publishing", 70, 99)
         publish_pending(lambda: progress.advance(0))
     progress.check()
@@ -53,184 +33,5 @@ def run_undo(job: Job, progress: Progress) -> None:
     Job.objects.filter(pk=original.pk).update(state=Job.State.UNDONE)
     # Or the source's server would answer that nothing has changed since the file that was undone.
     Source.objects.filter(pk=original.source_id or 0).update(etag="", last_modified="")
-    job.state, job.report = Job.State.DONE, undo.report.as_json()
+    job.state, job.report = Job.State.DONE, report.as_json()
     job.finish()
-
-
-class Undo:
-    """Rows count as created if restored, updated if reverted, withdrawn if deleted, and conflicts if kept."""
-
-    def __init__(self, original: Job) -> None:
-        self.original = original
-        self.report = Report()
-        change_sets = ", ".join(str(pk) for pk in original.change_sets.values_list("pk", flat=True)) or "NULL"
-        create_scratch_table("made", f"SELECT * FROM core_change WHERE change_set_id IN ({change_sets})")
-        execute("ANALYZE made (table_name, record_id, action)")
-        # A later import and its own undo cancel out.
-        create_scratch_table(
-            "later",
-            f"""SELECT c.table_name, c.record_id, c.action, j.source_id FROM core_changeset s
-                JOIN core_change c ON c.change_set_id = s.id LEFT JOIN core_job j ON j.id = s.job_id
-                WHERE s.id > greatest({change_sets})
-                AND j.state IS DISTINCT FROM 'undone' AND j.kind IS DISTINCT FROM 'undo'""",
-        )
-        written = fetch_set("SELECT DISTINCT table_name FROM made")
-        self.tables = [table for table in tables().values() if table.name in written]
-
-    def run(self) -> None:
-        for table in self.tables:
-            self._restore(table)
-        for table in self.tables:
-            self._revert(table)
-        self._spare()
-        with as_source():
-            for table in reversed(self.tables):
-                self.report.tables[table.name]["withdrawn"] += execute(
-                    f"DELETE FROM {table.sql} WHERE id IN (SELECT id FROM doomed WHERE table_name = %s)",
-                    [table.name],
-                )
-
-    def _keep(self, table: Table, row: Values, message: str, field: str = "") -> None:
-        self.report.warn(message, field=field, value=f"{table.describe(row)} ({row['id']})")
-
-    def _restore(self, table: Table) -> None:
-        defaults = {column: field.get_default() for column, field in table.fields.items()}
-        create_scratch_table("restored", f"SELECT * FROM {table.sql} WITH NO DATA")
-        if not execute(
-            f"""INSERT INTO restored SELECT r.* FROM made m, jsonb_populate_record(NULL::{table.sql}, %s || before) r
-                WHERE table_name = %s AND action = 'delete'
-                AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = m.record_id)""",
-            [to_json(defaults), table.name],
-        ):
-            return
-        lost = [
-            f"r.{quote(column)} IS NOT NULL AND NOT EXISTS "
-            f"(SELECT FROM {tables()[link.target].sql} t WHERE t.id = r.{quote(column)})"
-            for column, link in table.links.items()
-        ]
-        orphaned = " OR ".join(f"({each})" for each in lost) or "false"
-        for (text,) in stream(f"SELECT to_jsonb(r)::text FROM restored r WHERE {orphaned}"):
-            self._keep(
-                table,
-                orjson.loads(text),
-                f"A removed {table.label} was not restored: what it belonged to is gone.",
-            )
-        columns = columns_of([*BOOKKEEPING, *table.fields])
-        self.report.tables[table.name]["created"] += execute(
-            f"INSERT INTO {table.sql} ({columns}) SELECT {columns} FROM restored r WHERE NOT ({orphaned})"
-        )
-        execute(
-            "DELETE FROM core_tombstone WHERE table_name = %s AND record_id IN (SELECT id FROM restored)",
-            [table.name],
-        )
-
-    def _revert(self, table: Table) -> None:
-        create_scratch_table("reverts", "record_id uuid, patch jsonb, is_own boolean")
-        spool = Spool("reverts", ("record_id", "patch", "is_own"))
-        for stored, before, after, is_superseded in self._updates(table):
-            is_own = stored["source_id"] is not None and stored["source_id"] == self.original.source_id
-            patch = self._reverted(table, stored, before, after)
-            if is_own:
-                # The next import must compare with what the source said before the one undone.
-                base = source_view(table, stored)
-                if not is_superseded:
-                    base = flatten(content_of(table, unflatten(base) | before | (before.get("source_values") or {})))
-                patch["source_values"] = unflatten(base) if differing(base, flatten(patch)) else None
-            spool.add((stored["id"], to_json(patch), is_own))
-        spool.flush()
-        patch_rows(table, "SELECT * FROM reverts WHERE NOT is_own")
-        with as_source():
-            patch_rows(table, "SELECT * FROM reverts WHERE is_own")
-
-    def _updates(self, table: Table) -> Iterator[tuple[Values, Values, Values, bool]]:
-        """Each updated row as it is now, with the earliest before and the latest after of every field."""
-        for stored, changes, is_superseded in stream(
-            f"""SELECT to_jsonb(t)::text, m.changes::text,
-                       m.record_id IN (SELECT record_id FROM later WHERE source_id = %(source)s)
-                FROM (SELECT record_id, jsonb_agg(jsonb_build_array(before, after) ORDER BY id) AS changes FROM made
-                      WHERE table_name = %(table)s AND action = 'update' GROUP BY record_id) m
-                JOIN {table.sql} t ON t.id = m.record_id""",
-            {"table": table.name, "source": self.original.source_id},
-        ):
-            before: Values = {}
-            after: Values = {}
-            for was, became in orjson.loads(changes):
-                before, after = was | before, after | became
-            yield orjson.loads(stored), before, after, is_superseded
-
-    def _reverted(self, table: Table, stored: Values, before: Values, after: Values) -> Values:
-        now = flatten(content_of(table, stored))
-        was, became = (flatten(content_of(table, stored | values)) for values in (before, after))
-        restored, kept = {}, False
-        for field in differing(was, became):
-            if now.get(field) == became.get(field) and self._can_link(table, field, was.get(field)):
-                restored[field] = was.get(field)
-            elif now.get(field) != was.get(field):
-                kept = True
-                self._keep(table, stored, f"This {table.label} was edited after the import. The edit stays.", field)
-        if kept or restored:
-            self.report.tables[table.name]["conflicts" if kept else "updated"] += 1
-        return unflatten(now | restored)
-
-    def _can_link(self, table: Table, field: str, target_id: Any) -> bool:
-        if field not in table.links or target_id is None:
-            return True
-        return bool(fetch_value(f"SELECT 1 FROM {tables()[table.links[field].target].sql} WHERE id = %s", [target_id]))
-
-    def _spare(self) -> None:
-        """Of the records that the import made, keep those edited since, whole, and all that they need."""
-        create_scratch_table("doomed", "SELECT table_name, record_id AS id FROM made WHERE action = 'create'")
-        create_scratch_table("spared", "table_name text, id uuid")
-        execute("ANALYZE doomed")
-        self._save("SELECT table_name, record_id FROM later WHERE action = 'update'")
-        for table in self.tables:
-            self._save_linked(table)
-        for table in self.tables:
-            for (text,) in stream(
-                f"SELECT to_jsonb(t)::text FROM {table.sql} t JOIN spared s USING (id) WHERE s.table_name = %s",
-                [table.name],
-            ):
-                message = f"This {table.label} was edited or put to use after the import, so it stays."
-                self._keep(table, orjson.loads(text), message)
-        while sum(self._save_linked(table) + self._save_parts(table) for table in self.tables):
-            pass
-        for table in self.tables:
-            self.report.tables[table.name]["conflicts"] += fetch_value(
-                f"SELECT count(*) FROM {table.sql} JOIN spared s USING (id) WHERE s.table_name = %s",
-                [table.name],
-            )
-
-    def _save(self, query: str) -> int:
-        return execute(
-            f"""WITH saved AS (DELETE FROM doomed WHERE (table_name, id) IN ({query}) RETURNING *)
-                INSERT INTO spared SELECT * FROM saved"""
-        )
-
-    def _save_linked(self, table: Table) -> int:
-        """Those that a row which stays links to."""
-        referrers = [(tables()[link.table], link.column) for link in links_to(table.name)]
-        referrers += [
-            (other, other.model.loose_owner[0])
-            for other in tables().values()
-            if other.model.loose_owner and not other.model.outlives_owner
-        ]
-        return sum(
-            self._save(
-                f"""SELECT '{table.name}', r.{quote(column)} FROM {other.sql} r WHERE r.{quote(column)} IS NOT NULL
-                    AND NOT EXISTS (SELECT FROM doomed d WHERE d.table_name = '{other.name}' AND d.id = r.id)"""
-            )
-            for other, column in referrers
-        )
-
-    def _save_parts(self, table: Table) -> int:
-        """A service that stays keeps its hours and phones."""
-        owners = [(link.column, f"'{link.target}'") for link in table.owners]
-        if loose := table.model.loose_owner:
-            owners.append((loose[0], f"p.{loose[1]}"))
-        return sum(
-            self._save(
-                f"""SELECT '{table.name}', p.id FROM {table.sql} p
-                    JOIN spared s ON s.id = p.{quote(column)} AND s.table_name = {target}"""
-            )
-            for column, target in owners
-        )
