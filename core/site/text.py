@@ -20,6 +20,8 @@ _HTML_NAMES = nh3.ALLOWED_TAGS | {"script", "style", "font", "iframe", "html", "
 _TAG_START = re.compile(r"<(?=/?([a-zA-Z][\w:-]*)[^<>@]*>)")
 _BLOCK_ENDS = re.compile(r"<br\s*/?>|</(?:p|li|div|t[dh]|d[td]|blockquote|pre)>")
 _LINKS_AND_TAGS = re.compile(r"""(<a\b.*?</a>|<(?:[^<>"]|"[^"]*")*>)""", re.S)
+# Codes between runs of hashes are other systems' internal markers, such as a county tag or a merge field.
+_MARKERS = re.compile(r"#{2,4}[A-Z0-9_]{1,30}#{2,4}")
 _LONGEST_EXCERPT_SOURCE = 3000
 _SHORTEST_EXCERPT = 40
 
@@ -72,9 +74,10 @@ def link_label(value: Any) -> str:
 
 
 def _as_html(value: Any) -> str:
+    text = _MARKERS.sub("", str(value or ""))
     # Angle brackets around a word that is no tag, as in "<your name>", are text.
     text = _TAG_START.sub(
-        lambda found: "<" if found[1].lower() in _HTML_NAMES or found[1].endswith(":") else "&lt;", str(value or "")
+        lambda found: "<" if found[1].lower() in _HTML_NAMES or found[1].endswith(":") else "&lt;", text
     )
     # A text's own headings would break the page's outline.
     return _HEADINGS.sub(lambda found: "</strong></p>" if found[1] else "<p><strong>", _markdown.render(text))

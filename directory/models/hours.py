@@ -1,3 +1,4 @@
+from dataclasses import fields
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -6,6 +7,7 @@ from django.db import models
 
 from core.fields import line, one_of, text, web_address
 from core.records import Record, has_owner
+from core.search.hours import Period, clock_in_words, describe_days
 
 HOURS_OWNERS = ("service", "location", "service_at_location")
 
@@ -73,7 +75,8 @@ class Schedule(Record):
 
     def __str__(self) -> str:
         if self.opens_at and self.closes_at:
-            return f"{self.byday} {self.opens_at:%H:%M}–{self.closes_at:%H:%M}".strip()
+            period = Period(**{field.name: getattr(self, field.name) for field in fields(Period)})
+            return f"{describe_days(period)} {clock_in_words(self.opens_at)} – {clock_in_words(self.closes_at)}".strip()
         return self.description or "Opening hours"
 
 

@@ -126,6 +126,9 @@ def _layout(table: Table) -> list[tuple[str, str, Any, bool, type | None]]:
 
 
 def _as_object(table: Table, row: dict[str, Any]) -> Document:
+    if table.name == "phone" and row["extension"].startswith("0") and row["extension"] != "0":
+        # HSDS makes an extension a number, and 007 dialled as 7 reaches someone else.
+        row = row | {"number": f"{row['number']} ext. {row['extension']}", "extension": ""}
     document = {"id": row["id"]}
     for column, name, unsaid, is_required, kind in _layout(table):
         value = row[column]

@@ -236,3 +236,9 @@ class TestAnyWrites(TestCase):
         piecemeal = set(Published.objects.values_list("kind", "record_id", "document", "index_digest"))
         republish()
         assert set(Published.objects.values_list("kind", "record_id", "document", "index_digest")) == piecemeal
+
+
+def test_an_extension_keeps_its_leading_zeros():
+    load(*pantry(), row("phone", service_id="1", number="555-0101", extension="007"))
+    [phone] = published(get(Service))["phones"]
+    assert (phone["number"], phone.get("extension")) == ("555-0101 ext. 007", None)

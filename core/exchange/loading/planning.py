@@ -111,7 +111,8 @@ def _count(plan: Plan, table: Table) -> None:
             f"SELECT count(*) FROM stage_{table.name} s WHERE _state = 'live' AND {is_new(table)}"
         )
         settled = counts["created"] + counts["updated"] + counts["conflicts"]
-        counts["unchanged"] = states[State.LIVE] - settled + states[State.REPEAT] + states[State.UNWANTED]
+        # A format may have counted rows that it had no need to stage.
+        counts["unchanged"] += states[State.LIVE] - settled + states[State.REPEAT] + states[State.UNWANTED]
         counts["conflicts"] += states[State.HELD]
         counts["rejected"] = states[State.REJECTED]
     # Conflicts over parts that the file no longer has, and so has no row for.

@@ -77,7 +77,8 @@ class Reader:
                     if ("\\" in text or not text.isascii()) and name not in sheet.links:
                         texts[name] = repair_text(text)
             if self._is_empty(sheet, row):
-                message = "The row says nothing but what it belongs to, and was passed over."
+                message = "The row says nothing but what it belongs to. It changes nothing, and counts as unchanged."
+                self.report.tables[row.table]["unchanged"] += 1
                 self.report.note(message, file=row.file, row=row.number)
                 continue
             row.key = "" if borrows_ids else clean_text(row.key)

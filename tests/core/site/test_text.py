@@ -104,3 +104,7 @@ def test_any_colour_gives_readable_links_and_buttons(colour):
 
 def test_contrast_is_wcags():
     assert contrast(parse_colour("#767676"), parse_colour("#ffffff")) == pytest.approx(4.54, abs=0.01)
+
+
+def test_another_systems_markers_are_not_shown():
+    assert rich_text("Room #12, line #3.\n\n##REGION_2##") == "<p>Room #12, line #3.</p>"
