@@ -2,7 +2,8 @@
 
 from core.curation.models import Change, ChangeSet, Tombstone, User
 from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
-from core.publishing.models import Published, PublishedPlace, PublisherState, Revision
+from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Revision
+from core.search.models import SearchCount
 from core.site.models import SiteSettings
 
 __all__ = [
@@ -12,11 +13,13 @@ __all__ = [
     "Download",
     "ExtensionField",
     "Job",
+    "PlaceRule",
     "PlannedChange",
     "Published",
     "PublishedPlace",
     "PublisherState",
     "Revision",
+    "SearchCount",
     "SiteSettings",
     "Source",
     "Tombstone",

@@ -3,6 +3,7 @@ from celery import shared_task
 from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
 from core.publishing.refresh import publish_pending
+from core.search import counting
 
 
 @shared_task
@@ -24,3 +25,8 @@ def prepare_downloads() -> None:
 @shared_task
 def fetch_due_sources() -> None:
     sources.fetch_due_sources()
+
+
+@shared_task
+def forget_old_searches() -> None:
+    counting.forget_old_searches()

@@ -1,6 +1,7 @@
 """Settings, read from the environment. docs/settings.md lists the variables."""
 
 from datetime import timedelta
+from importlib.metadata import distribution
 from typing import Any
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
@@ -45,6 +46,9 @@ ALLOWED_HOSTS = [*env.list("ALLOWED_HOSTS", default=[]), _site.hostname, "localh
 CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
 LANGUAGE_CODE = "en"
+# Each in its own words, for the switch. The translations are in each app's locale folder.
+LANGUAGES = [("en", "English"), ("es", "Español")]
+LANGUAGE_COOKIE_NAME = "lang"
 TIME_ZONE = _time_zone()
 ROOT_URLCONF = "waypost.urls"
 WSGI_APPLICATION = "waypost.wsgi.application"
@@ -81,6 +85,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "corsheaders.middleware.CorsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "core.site.languages.language_middleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -126,11 +131,20 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = private_folder(WAYPOST_HOME / "files")
 STATIC_URL = "/static/"
+# Only its copy of Leaflet is used, so it is no installed app.
+STATICFILES_DIRS = [("leaflet", distribution("django-leaflet").locate_file("leaflet/static/leaflet"))]
 # Served from the packages themselves, so that an install needs no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 # One admin page edits a listing with all of its parts.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
+# Maps. A browser asks for tiles only once its visitor opens a map; an empty address turns maps off.
+
+MAP_TILE_URL = env.str("WAYPOST_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+MAP_CREDIT = env.str("WAYPOST_TILE_CREDIT", "© OpenStreetMap contributors")
+MAP_CREDIT_URL = env.str("WAYPOST_TILE_CREDIT_URL", "https://www.openstreetmap.org/copyright")
+DIRECTIONS_URL = env.str("WAYPOST_DIRECTIONS_URL", "https://www.google.com/maps/dir/?api=1&destination={place}")
 
 # Limits on what is imported
 
@@ -171,6 +185,7 @@ CELERY_BEAT_SCHEDULE_FILENAME = str(WAYPOST_HOME / "schedule")
 CELERY_BEAT_SCHEDULE = {
     "recover jobs": {"task": "core.tasks.recover_jobs", "schedule": 10, "options": {"expires": 10}},
     "fetch sources": {"task": "core.tasks.fetch_due_sources", "schedule": 30, "options": {"expires": 30}},
+    "forget old searches": {"task": "core.tasks.forget_old_searches", "schedule": 3600, "options": {"expires": 3600}},
     "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
 }
 

@@ -13,6 +13,7 @@ from core.site.models import SiteSettings
 GROUPS = {
     "Name and look": ["name", "tagline", "logo", "colour"],
     "Who runs it": ["publisher", "contact_name", "contact_email", "contact_phone"],
+    "Visitors’ safety": ["crisis_numbers", "quick_exit_url"],
     "The data": ["licence_name", "licence_url", "country"],
 }
 

@@ -97,16 +97,35 @@ class Published(models.Model):
 
 
 class PublishedPlace(models.Model):
-    """A point at which a published record can be found."""
+    """Where, when and for whom a published record is offered. A hotline has no point."""
 
     published = models.ForeignKey(Published, on_delete=models.DO_NOTHING, db_constraint=False, related_name="places")
-    latitude = models.FloatField()
-    longitude = models.FloatField()
+    latitude = models.FloatField(null=True)
+    longitude = models.FloatField(null=True)
     # The centre of a postcode or town, and not the door.
     is_approximate = models.BooleanField()
+    # The keys of its PlaceRules.
+    timetable = models.BigIntegerField(null=True)
+    area = models.BigIntegerField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["latitude", "longitude"], name="core_publishedplace_point")]
+        indexes = [
+            models.Index(fields=["latitude", "longitude"], name="core_publishedplace_point"),
+            models.Index(fields=["area"], condition=models.Q(area__isnull=False), name="core_publishedplace_area"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.latitude}, {self.longitude}"
+
+
+class PlaceRule(models.Model):
+    """A timetable or a service area. Many places share one, so a search works each out once and filters by its key."""
+
+    # A digest of the definition, which therefore never changes.
+    key = models.BigIntegerField(primary_key=True)
+    kind = models.CharField()
+    # JSON text.
+    definition = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.key}"

@@ -12,9 +12,14 @@ if TYPE_CHECKING:
 
 
 class Point(NamedTuple):
-    latitude: float
-    longitude: float
+    """With no coordinates, it is somewhere that needs no visit, or whose area says where it is."""
+
+    latitude: float | None
+    longitude: float | None
     is_approximate: bool = False
+    # As `core.search.timetables` and `core.search.areas` define them.
+    timetable: str = ""
+    area: str = ""
 
 
 class Texts(NamedTuple):

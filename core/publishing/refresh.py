@@ -3,13 +3,15 @@
 from collections.abc import Callable, Collection
 from datetime import datetime
 
+from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from core.curation.models import ChangeSet
 from core.curation.triggers import transaction_setting
 from core.locks import lock_for_writing
 from core.publishing.models import PublisherState, Revision
+from core.publishing.place_rules import delete_unused_rules
 from core.publishing.publishers import publishers
 from core.publishing.touched import Touched
 from core.publishing.view import View
@@ -40,8 +42,18 @@ def current_revision(publisher: str) -> tuple[int, datetime | None]:
     return (found[0] or 0, found[1]) if found else (0, None)
 
 
-@transaction.atomic
+def view_version() -> str:
+    """Differs whenever anything in the view does, so it can key a cache."""
+    return str(Revision.objects.order_by("-id").values_list("id", "at").first())
+
+
 def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda: None) -> None:
+    # A visitor's request can publish, and its language must not reach what is stored.
+    with transaction.atomic(), translation.override(settings.LANGUAGE_CODE):
+        _write_view(afresh, on_batch)
+
+
+def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
     lock_for_writing()
     pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
     # With no tombstones of their own: they return if their owner does.
@@ -62,10 +74,12 @@ def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda
             publisher.publish(touched, view)
         if publisher.name in view.outdated:
             PublisherState.objects.update_or_create(name=publisher.name, defaults={"revision": view.revision})
+    if afresh or not touched.is_detailed:
+        delete_unused_rules()
     ChangeSet.objects.filter(id__in=pending).update(is_published=True)
     # Later writes in this transaction start a change set of their own.
     execute("SELECT set_config('waypost.change_set', '', true)")
-    if view.outdated:
+    if view.outdated or view.is_reindexed:
         Revision.objects.filter(pk=view.revision.pk).update(at=timezone.now())
 
 

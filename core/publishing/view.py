@@ -11,6 +11,7 @@ import orjson
 from django.utils import timezone
 
 from core.publishing.models import Revision
+from core.publishing.place_rules import RuleWriter
 from core.publishing.publishers import Entry
 from core.publishing.touched import Touched
 from core.search.text import fold, words_sql
@@ -42,6 +43,9 @@ class View:
         # The publishers whose downloads are now out of date.
         self.outdated: set[str] = set()
         self.publisher = ""
+        # Whether an entry is found differently although its document is the same.
+        self.is_reindexed = False
+        self._rules = RuleWriter()
 
     @cached_property
     def revision(self) -> Revision:
@@ -95,6 +99,7 @@ class View:
             if before and before[0].hex == digests[0]:
                 if before[1].hex == digests[1]:
                     continue
+                self.is_reindexed = True
                 modified, revision = before[2:]
             else:
                 changed.add(entry.id)
@@ -136,9 +141,13 @@ class View:
         )
         copy_rows(
             "core_publishedplace",
-            ("published_id", "latitude", "longitude", "is_approximate"),
-            ((keys[record_id], *point) for record_id, *point in points),
+            ("published_id", "latitude", "longitude", "is_approximate", "timetable", "area"),
+            (
+                (keys[record_id], *where, self._rules.key("timetable", timetable), self._rules.key("area", area))
+                for record_id, *where, timetable, area in points
+            ),
         )
+        self._rules.save()
 
 
 def _digest(content: bytes) -> str:

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from typing import Any
 
+from django.conf import settings
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
+from django.utils import translation
 from django.utils.cache import get_conditional_response
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
@@ -21,7 +23,8 @@ def serve_download(request: HttpRequest, format: Format | str, *, as_attachment:
     chosen = download_formats().get(format) if isinstance(format, str) else format
     if chosen is None:
         raise Http404("There is no such download.")
-    prepared, stream = open_download(chosen)
+    with translation.override(settings.LANGUAGE_CODE):
+        prepared, stream = open_download(chosen)
     etag = f'"{prepared.etag}"'
     response: HttpResponseBase | None = get_conditional_response(request, etag=etag)
     if response is None:

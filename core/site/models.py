@@ -1,11 +1,12 @@
 import uuid
 from typing import Self
 
-from django.core.validators import FileExtensionValidator, RegexValidator
+from django.core.validators import FileExtensionValidator, RegexValidator, URLValidator
 from django.db import models
 
 from core import fields
 from core.records import Tracked
+from core.site.crisis import validate_crisis_numbers
 
 SITE_ID = uuid.UUID(int=1)
 
@@ -39,6 +40,20 @@ class SiteSettings(Tracked):
         default="US",
         validators=[RegexValidator(r"^[A-Z]{2}\Z", "Use the country's two-letter code, such as US or GB.")],
         help_text="Two letters. Settles how phone numbers and dates such as 03/04/2024 are read.",
+    )
+    crisis_numbers = models.TextField(
+        blank=True,
+        default="",
+        help_text="Shown first when a search suggests danger to life. One on each line, such as “Crisis line: 988”. "
+        "Leave it empty for the national numbers of the US, Canada, the UK, Ireland, Australia or New Zealand.",
+        validators=[validate_crisis_numbers],
+    )
+    quick_exit_url = models.URLField(
+        "quick exit address",
+        blank=True,
+        default="",
+        validators=[URLValidator(schemes=["http", "https"])],
+        help_text="The ordinary page to which the Quick exit button leads. Wikipedia, if this is empty.",
     )
 
     class Meta:
