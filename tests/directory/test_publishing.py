@@ -22,6 +22,7 @@ from directory.models import (
     ServiceAtLocation,
     TaxonomyTerm,
 )
+from directory.publishing.publisher import KINDS, PLACES
 from tests.support.exchange import published
 from tests.support.rows import delete, edit, hours, load, pantry, row
 
@@ -233,9 +234,10 @@ class TestAnyWrites(TestCase):
             with changing(reason="A test's writes"):
                 for index in writes:
                     WRITES[index]()
-        piecemeal = set(Published.objects.values_list("kind", "record_id", "document", "index_digest"))
+        entries = Published.objects.of(*KINDS, PLACES).values_list("kind", "record_id", "document", "index_digest")
+        piecemeal = set(entries.all())
         republish()
-        assert set(Published.objects.values_list("kind", "record_id", "document", "index_digest")) == piecemeal
+        assert set(entries.all()) == piecemeal
 
 
 def test_an_extension_keeps_its_leading_zeros():
