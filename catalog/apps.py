@@ -6,6 +6,7 @@ class CatalogConfig(AppConfig):
 
     def ready(self) -> None:
         from catalog import formats, rules  # noqa: F401 - importing registers them
+        from catalog.curation import register_curation
         from catalog.demo import load_catalog_demo
         from catalog.pages.wiring import register_pages
         from catalog.publishing.publisher import CatalogPublisher
@@ -14,4 +15,5 @@ class CatalogConfig(AppConfig):
 
         register_publisher(CatalogPublisher())
         register_pages()
+        register_curation()
         register_demo(load_catalog_demo)

@@ -1,10 +1,14 @@
 """Each part of core keeps its own models; Django finds them here."""
 
 from core.curation.models import Change, ChangeSet, Tombstone, User
+from core.curation.review.models import Suggestion
+from core.curation.roles.models import Membership
+from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
 from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Revision
 from core.search.models import SearchCount
 from core.site.models import SiteSettings
+from core.site.rate_limits import RateCount
 
 __all__ = [
     "Change",
@@ -13,15 +17,21 @@ __all__ = [
     "Download",
     "ExtensionField",
     "Job",
+    "Membership",
     "PlaceRule",
     "PlannedChange",
     "Published",
     "PublishedPlace",
     "PublisherState",
+    "RateCount",
     "Revision",
     "SearchCount",
     "SiteSettings",
     "Source",
+    "Suggestion",
     "Tombstone",
     "User",
+    "Verification",
+    "VerificationRequest",
+    "VerificationSettings",
 ]

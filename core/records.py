@@ -92,6 +92,8 @@ class Listing(Record):
     )
     internal_notes = models.TextField(blank=True, default="", help_text="Only staff see these.")
 
+    # The field that holds the date of its last verification, where its standard has one.
+    verified_field: ClassVar[str] = ""
     withheld: ClassVar[tuple[str, ...]] = ("internal_notes",)
     when_unreadable: ClassVar[dict[str, Any]] = {"publication": Publication.DRAFT.value}
 

@@ -4,6 +4,7 @@ from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
 from core.publishing.refresh import publish_pending
 from core.search import counting
+from core.site.rate_limits import forget_old_counts
 
 
 @shared_task
@@ -30,3 +31,8 @@ def fetch_due_sources() -> None:
 @shared_task
 def forget_old_searches() -> None:
     counting.forget_old_searches()
+
+
+@shared_task
+def forget_rate_counts() -> None:
+    forget_old_counts()

@@ -10,6 +10,7 @@ class DirectoryConfig(AppConfig):
         from core.site.demo import register_demo
         from directory import formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
+        from directory.curation import register_curation
         from directory.demo import load_directory_demo
         from directory.pages.wiring import register_pages
         from directory.publishing.publisher import DirectoryPublisher
@@ -17,4 +18,5 @@ class DirectoryConfig(AppConfig):
         register_publisher(DirectoryPublisher())
         register_gatherer(gather_pages)
         register_pages()
+        register_curation()
         register_demo(load_directory_demo)

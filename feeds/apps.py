@@ -9,10 +9,12 @@ class FeedsConfig(AppConfig):
         from core.publishing.publishers import register_publisher
         from core.site.demo import register_demo
         from feeds import formats, rules  # noqa: F401 - importing registers them
+        from feeds.curation import register_curation
         from feeds.demo import load_feeds_demo
         from feeds.pages.sections import register_pages
         from feeds.publishing.publisher import FeedsPublisher
 
         register_publisher(FeedsPublisher())
         register_pages()
+        register_curation()
         register_demo(load_feeds_demo)

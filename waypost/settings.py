@@ -45,6 +45,8 @@ if _site.scheme not in ("http", "https") or not _site.hostname:
 ALLOWED_HOSTS = [*env.list("ALLOWED_HOSTS", default=[]), _site.hostname, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+# The reverse proxies in front of the site, whose X-Forwarded-For entries are believed.
+PROXY_COUNT = _count("WAYPOST_PROXY_COUNT", 0)
 LANGUAGE_CODE = "en"
 # Each in its own words, for the switch. The translations are in each app's locale folder.
 LANGUAGES = [("en", "English"), ("es", "Español")]
@@ -186,6 +188,7 @@ CELERY_BEAT_SCHEDULE = {
     "recover jobs": {"task": "core.tasks.recover_jobs", "schedule": 10, "options": {"expires": 10}},
     "fetch sources": {"task": "core.tasks.fetch_due_sources", "schedule": 30, "options": {"expires": 30}},
     "forget old searches": {"task": "core.tasks.forget_old_searches", "schedule": 3600, "options": {"expires": 3600}},
+    "forget rate counts": {"task": "core.tasks.forget_rate_counts", "schedule": 600, "options": {"expires": 600}},
     "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
 }
 
@@ -194,7 +197,7 @@ CELERY_BEAT_SCHEDULE = {
 AUTH_USER_MODEL = "core.User"
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "core.curation.roles.permissions.RoleBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},

@@ -1,13 +1,25 @@
+from typing import Any
+
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+
+from core.curation.roles.models import Role
 
 
 class User(AbstractUser):
     """A member of staff. Waypost has its own user table so that it can gain fields."""
 
+    # With none, only groups and single permissions count.
+    role = models.CharField(choices=Role.choices, blank=True, default="")
+
     def __str__(self) -> str:
         return self.get_full_name() or self.get_username()
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.role:
+            self.is_staff, self.is_superuser = True, self.role == Role.ADMINISTRATOR
+        super().save(*args, **kwargs)
 
 
 class ChangeSet(models.Model):

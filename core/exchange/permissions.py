@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
+from core.curation.roles.scope import is_scoped, needs_review
 from core.reading.errors import Refused
 from core.schema import tables
 
@@ -11,7 +12,8 @@ Counts = Mapping[str, Mapping[str, int]]
 
 
 def may_write(user: Any, table: str) -> bool:
-    return _holds(user, table, "add") and _holds(user, table, "change")
+    """By a job, which cannot wait for review."""
+    return not needs_review(user) and _holds(user, table, "add") and _holds(user, table, "change")
 
 
 def may_change(user: Any, table: str) -> bool:
@@ -28,12 +30,13 @@ def may_import(user: Any) -> bool:
 
 
 def may_view_withheld(user: Any, app: str) -> bool:
-    return all(may_view(user, table) for table in _listings_of(app))
+    return not is_scoped(user) and all(may_view(user, table) for table in _listings_of(app))
 
 
 def may_remove_demo(user: Any) -> bool:
     listings = [table.model._meta for table in tables().values() if table.is_listing]
-    return bool(user.has_perms([f"{meta.app_label}.delete_{meta.model_name}" for meta in listings]))
+    needed = [f"{meta.app_label}.delete_{meta.model_name}" for meta in listings]
+    return not needs_review(user) and bool(user.has_perms(needed))
 
 
 def check_may_write(user: Any, counts: Counts) -> None:
@@ -45,7 +48,7 @@ def check_may_write(user: Any, counts: Counts) -> None:
 def check_may_preview(user: Any, counts: Counts) -> None:
     """A preview shows stored values, the withheld ones among them."""
     compared = _tables_with(counts, "updated", "withdrawn", "conflicts")
-    _refuse("view", [table for table in compared if not may_view(user, table)])
+    _refuse("view", [table for table in compared if is_scoped(user) or not may_view(user, table)])
 
 
 def check_may_change(user: Any, table: str) -> None:
@@ -57,7 +60,7 @@ def check_may_view(user: Any, table: str) -> None:
 
 
 def check_may_view_withheld(user: Any, app: str) -> None:
-    _refuse("view", [table for table in _listings_of(app) if not may_view(user, table)])
+    _refuse("view", [table for table in _listings_of(app) if is_scoped(user) or not may_view(user, table)])
 
 
 def _tables_with(counts: Counts, *outcomes: str) -> list[str]:

@@ -56,6 +56,7 @@ class Service(Listing):
     essential = ("name",)
     withheld = (*Listing.withheld, "assurer_email")
     derived = ("last_modified",)
+    verified_field = "assured_date"
     synonyms = {
         "status": {
             **dict.fromkeys(["open", "yes", "true", "verified", "current", "operating", "live"], Status.ACTIVE),

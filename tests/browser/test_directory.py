@@ -15,7 +15,7 @@ SAVE_A_SAMPLE = """
 from django.test import Client
 from tests.support.forms import AdminForm
 client = Client(SERVER_NAME="localhost")
-client.force_login(User.objects.get(), "django.contrib.auth.backends.ModelBackend")
+client.force_login(User.objects.get())
 sample = [record for model in (Service, Organization, Location) for record in model.objects.order_by("pk")[:5]]
 print(len(sample), sum(len(AdminForm(client, record).save()) for record in sample))
 """

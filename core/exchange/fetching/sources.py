@@ -86,7 +86,7 @@ def _interval(source: Source) -> timedelta:
 
 
 def _tell_staff(subject: str, job: Job) -> None:
-    staff = User.objects.with_perm("core.change_source", backend="django.contrib.auth.backends.ModelBackend")
+    staff = User.objects.with_perm("core.change_source", backend="core.curation.roles.permissions.RoleBackend")
     body = f"{job.message}\n\nIts listings are as they were.\n\n{settings.SITE_URL}/admin/core/job/{job.pk}/change/\n"
     try:
         send_mail(" ".join(subject.split()), body, None, [user.email for user in staff if user.email])

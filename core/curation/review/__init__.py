@@ -1,0 +1,1 @@
+"""Changes that wait for a decision: from visitors, providers and contributors."""

@@ -1,0 +1,77 @@
+"""Which listings need checking. Each app says which of its tables are verified, and whom to ask."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Case, CharField, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Coalesce, Lower, NullIf, Trim
+from django.utils import timezone
+
+from core.curation.roles.scope import NOTHING, is_scoped, visible_to
+from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
+from core.exchange.permissions import may_view
+from core.publishing.models import Published, PublishedQuerySet
+from core.records import Listing
+
+
+@dataclass(frozen=True)
+class Verified:
+    model: type[Listing]
+    # Fields or expressions that may hold the provider's e-mail address, the best first.
+    addresses: tuple[Any, ...]
+    # Listings that are made up, about which nobody is asked.
+    demo: Q = Q(source__is_demo=True)  # noqa: RUF009 - never changed
+
+    def listings(self) -> QuerySet[Any]:
+        """Those that the public is offered, with `verified_on` and `address` to filter or select by."""
+        offered = Published.objects.of(self.model.table).offered().filter(record_id=OuterRef("pk"))
+        return self.dated(self.model._default_manager.filter(Exists(offered))).alias(address=self._address())
+
+    def dated(self, listings: QuerySet[Any]) -> QuerySet[Any]:
+        field = self.model.verified_field
+        return listings.annotate(verified_on=F(field) if field else Subquery(self.standing().values("verified_on")))
+
+    def due(self, settings: VerificationSettings) -> QuerySet[Any]:
+        """A date in the future is a mistake, and vouches for nothing. Tomorrow is today in another zone."""
+        fresh = (settings.fresh_since(), timezone.localdate() + timedelta(days=1))
+        if field := self.model.verified_field:
+            return self.listings().exclude(**{f"{field}__range": fresh})
+        return self.listings().filter(~Exists(self.standing().filter(verified_on__range=fresh)))
+
+    def standing(self) -> QuerySet[Verification]:
+        return Verification.objects.filter(table=self.model.table, record_id=OuterRef("pk"))
+
+    def asked(self, *states: str) -> Exists:
+        return Exists(self.standing().filter(request__state__in=states))
+
+    def _address(self) -> Case:
+        given = [NullIf(Trim(each), Value(""), output_field=CharField()) for each in self.addresses]
+        first = Lower(Coalesce(*given, Value(""), output_field=CharField()))
+        return Case(When(self.demo, then=Value("")), default=first, output_field=CharField())
+
+
+_verified: dict[str, Verified] = {}
+
+
+def register_verified(verified: Verified) -> None:
+    _verified[verified.model.table] = verified
+
+
+def verified_tables() -> dict[str, Verified]:
+    return dict(_verified)
+
+
+def due_for_verification(user: Any) -> PublishedQuerySet:
+    """The published entries that await this user: all that are due, but for those whose provider has time left.
+
+    Listed at `admin:core_verification_changelist`.
+    """
+    settings, found = VerificationSettings.current(), NOTHING
+    for name, verified in _verified.items():
+        if may_view(user, name):
+            due = visible_to(user, verified.due(settings))
+            if settings.asks_providers and not is_scoped(user):
+                due = due.filter(~verified.asked(VerificationRequest.State.WAITING))
+            found |= Q(kind=name, record_id__in=due.values("pk"))
+    return Published.objects.filter(found)
