@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from core.publishing.models import Published
 from core.search.places import distance_km
-from feeds.places import Location, Scope, locations_of, point_of, scope_of
+from feeds.places import Location, Scope, locations_of, point_of, scope_of, zone_of
 from feeds.search import Search
 from feeds.search.finding import USUAL_KM
 from feeds.timing import Plan, Shift, next_shifts, plans_of
@@ -40,9 +40,15 @@ class Listed:
     def current_plans(self) -> list[Plan]:
         return [plan for plan in self.plans if not plan.ends_at or plan.ends_at >= self.now]
 
+    @cached_property
+    def place_zone(self) -> ZoneInfo | None:
+        return zone_of(locations_of(self.data))
+
     def shifts(self, limit: int) -> list[Shift]:
-        if self.has_ended:
-            return []
+        """On the first place's clock, whatever zone the provider gave its times in."""
+        return [] if self.has_ended else [shift.seen_from(self.place_zone) for shift in self._shifts(limit)]
+
+    def _shifts(self, limit: int) -> list[Shift]:
         if not (days := self.search.days):
             return next_shifts(self.plans, self.now, limit)
         after = max(self.now, datetime.combine(days[0], time(), self.plans[0].zone))

@@ -70,7 +70,7 @@ def duration_and_rule(row: Cleaned) -> None:
 
 @row_rule(Schedule)
 def afternoon(row: Cleaned) -> None:
-    """ "9:00" to "1:00" ends in the afternoon, and nobody starts at "2:00" in the morning without saying so."""
+    """A shift from 9:00 to 1:00 ends in the afternoon, and nobody starts at 2:00 at night without saying so."""
     earliest = time(6)
     for column in ("start_time", "end_time"):
         clock, given = row.values.get(column), row.given(column)
@@ -92,6 +92,10 @@ def dates(row: Cleaned) -> None:
     for column in ("start_date", "end_date"):
         if (row.values.get(column) or date.max) < EARLIEST:
             row.warn(column, "The date looks like a placeholder, and is not shown.")
+
+
+@row_rule(Schedule)
+def occurs(row: Cleaned) -> None:
     if row.values.get("recurrence") and "recurrence" not in row.failed:
         plan = Plan.of(row.values, PACIFIC)
         if plan.series and not any(plan.days(plan.first or EARLIEST, LATEST)):

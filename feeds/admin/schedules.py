@@ -17,7 +17,7 @@ from core.admin.parts import Part
 from core.search.recurrence import WEEKDAYS
 from feeds.admin.boxes import parsed_text
 from feeds.models import Opportunity, Schedule
-from feeds.places import zone_of
+from feeds.places import locations_of, zone_of
 from feeds.publishing.documents import Documents
 from feeds.rules import tidy_rule
 from feeds.timing import Plan, next_shifts
@@ -66,10 +66,7 @@ def in_words(schedule: Schedule, zone: ZoneInfo) -> str:
         timezone.now(),
     )
     today = now.astimezone(plan.zone).date()
-    parts = [
-        plan_in_words(plan, today) + (f" ({plan.zone.key})" if plan.start_time is not None else ""),
-        *commitment_in_words(plan),
-    ]
+    parts = [plan_in_words(plan, today), *commitment_in_words(plan)]
     if plan.ends_at and plan.ends_at < now:
         parts.append("This is in the past")
     elif plan.rule or plan.series:
@@ -161,7 +158,7 @@ def _zone_of(page: Page) -> ZoneInfo:
     if "zone" not in vars(page):
         documents = Documents(everything=True).opportunities([str(page.listing.pk)])
         is_providers = any("provider" in each for each in documents)
-        found = next((zone_of(each.get("locations", ())) for each in documents), None)
+        found = next((zone_of(locations_of(each)) for each in documents), None)
         vars(page)["zone"] = found or (ZoneInfo(documents[0]["time_zone"]) if is_providers else _site_zone())
     return vars(page)["zone"]
 

@@ -41,6 +41,6 @@ def demo_opportunities(today: date) -> list[dict[str, Any]]:
 
 
 def _day(text: str, today: date) -> date:
-    """ "SA+1" is a week after the first Saturday to come."""
+    """SA+1 is a week after the first Saturday to come."""
     ahead = (WEEKDAYS.index(text[:2]) - today.weekday() - 1) % 7 + 1
     return today + timedelta(days=ahead, weeks=int(text[2:] or 0))

@@ -47,7 +47,7 @@ class Shown(Listed):
     def patterns(self) -> list[str]:
         """The schedules that a list of dates does not already tell."""
         plans = self.plans[-MOST_DATES:] if self.has_ended else [p for p in self.current_plans if not p.is_one_day]
-        return list(dict.fromkeys(plan_in_words(plan, self.today) for plan in plans))
+        return list(dict.fromkeys(plan_in_words(plan, self.today, self.place_zone) for plan in plans))
 
     @property
     def has_unknown_dates(self) -> bool:

@@ -31,6 +31,11 @@ class Shift(NamedTuple):
     has_start_time: bool
     has_end_time: bool
 
+    def seen_from(self, zone: ZoneInfo | None) -> "Shift":
+        if not zone or not self.has_start_time:
+            return self
+        return self._replace(start=self.start.astimezone(zone), end=self.end.astimezone(zone))
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -1,6 +1,7 @@
 """Schedules and shifts in plain words, in the active language."""
 
 from datetime import date, time
+from zoneinfo import ZoneInfo
 
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
@@ -22,8 +23,9 @@ def shift_hours(shift: Shift) -> str:
     return _hours(start, shift.end.time() if shift.has_end_time else None, shift.start.tzname() or "")
 
 
-def plan_in_words(plan: Plan, today: date) -> str:
-    """Its pattern of days and its times."""
+def plan_in_words(plan: Plan, today: date, place_zone: ZoneInfo | None = None) -> str:
+    """Its pattern of days and its times, with their zone unless that is the place's."""
+    zone = "" if plan.zone == place_zone else f"({plan.zone.key.replace('_', ' ')})"
     parts = [describe_rule(plan.rule, plan.zone)] if plan.rule else []
     if plan.first and plan.is_one_day:
         parts.append(date_in_words(plan.first))
@@ -33,7 +35,7 @@ def plan_in_words(plan: Plan, today: date) -> str:
         parts.append(_("until %(date)s") % {"date": date_in_words(plan.last)})
     elif plan.first and plan.first >= today:
         parts.append(_("from %(date)s") % {"date": date_in_words(plan.first)})
-    text = ", ".join(filter(None, [*(parts or [_("Ongoing")]), _hours(plan.start_time, plan.end_time)]))
+    text = ", ".join(filter(None, [*(parts or [_("Ongoing")]), _hours(plan.start_time, plan.end_time, zone)]))
     return text[0].upper() + text[1:]
 
 

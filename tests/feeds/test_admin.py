@@ -42,7 +42,7 @@ def test_staff_write_an_opportunity_with_a_plain_schedule(admin_client):
         ({"repeats": "monthly", "start_date": "2090-01-10"}, "2nd Tuesday"),
         (
             {"repeats": "once", "start_date": "2009-01-10", "start_time": "9am"},
-            "9 am (America/New_York). This is in the past",
+            "9 am (America/New York). This is in the past",
         ),
         ({"repeats": "flexible", "duration": "2 weeks"}, "Ongoing. Flexible hours. A commitment of 2 weeks."),
         ({"repeats": "weekly"}, "Give the first day."),

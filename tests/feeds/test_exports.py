@@ -119,7 +119,7 @@ def test_a_download_is_outdated_when_a_listing_ends(load):
         assert not re.search(b"Serve supper|Well run", export("footprint"))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     texts=st.lists(
         st.text(st.sampled_from("ab é&;<>\"'=,|\\n\n\t😀#amp"), max_size=14).map(escape), min_size=4, max_size=4

@@ -122,6 +122,13 @@ def test_a_page_and_its_calendar_until_it_ends(load, client):
     assert not Published.objects.of("review").exists()
 
 
+def test_dates_are_shown_on_the_places_clock(load, client):
+    in_utc = '<startDate>2090-01-08</startDate><startTime olsonTZ="Etc/UTC">01:00:00</startTime>'
+    load(feed(opportunity(when=[in_utc])))
+    page = client.get(Opportunity.objects.get().get_absolute_url()).text
+    assert "Sat, January 7, 2090" in page and "8 pm EST" in page
+
+
 def test_the_same_listing_from_two_providers_shows_once(load, client):
     load(feed(opportunity(sponsors="1"), opportunity("2", where=[ANNANDALE]), organizations=[organization()]))
     theirs = opportunity(

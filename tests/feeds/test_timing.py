@@ -124,7 +124,10 @@ def test_schedules_in_words():
         "start_time": "22:00",
         "end_time": "06:00",
     }
-    assert plan_in_words(Plan.of(fortnightly, zone), today) == "Every other week on Tuesday, 10 pm – 6 am the next day"
+    assert (
+        plan_in_words(Plan.of(fortnightly, zone), today, zone)
+        == "Every other week on Tuesday, 10 pm – 6 am the next day"
+    )
     flexible = Plan.of({"open_ended": True, "duration": "P2M", "hours_per_week": 10.0}, zone)
     assert commitment_in_words(flexible) == ["Flexible hours", "10 hours a week", "A commitment of 2 months"]
 
