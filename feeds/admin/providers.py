@@ -127,16 +127,10 @@ class FeedOrganizationAdmin(TabbedAdmin):
     def related_links(self, listing: Any) -> list[tuple[str, str]]:
         links = [(f"Opportunities ({listing.uses or 0})", _opportunities(affiliations__organization=listing.pk))]
         entry = Published.objects.of(listing.table).filter(record_id=listing.pk).first()
-        if (
-            match := entry
-            and Published.objects.of("organization").filter(record_id=entry.data.get("directory_id")).first()
-        ):
-            links.append(
-                (
-                    f"In the directory as {match.name}",
-                    reverse("admin:directory_organization_change", args=[match.record_id]),
-                )
-            )
+        matches = [entry.data["directory_id"]] if entry and "directory_id" in entry.data else []
+        for match in Published.objects.of("organization").filter(record_id__in=matches):
+            address = reverse("admin:directory_organization_change", args=[match.record_id])
+            links.append((f"In the directory as {match.name}", address))
         return links
 
     @display(description="opportunities")

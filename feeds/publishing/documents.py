@@ -1,7 +1,7 @@
 """Records as the documents that pages, APIs and every export are made from. Empty values are left out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, date, datetime, time
 from functools import cached_property
 from typing import Any
@@ -116,7 +116,7 @@ class Documents:
             document |= {"internal_notes": row["internal_notes"]} if row["internal_notes"] else {}
         return document
 
-    def _content(self, model: type[Record], row: dict[str, Any]) -> Document:
+    def _content(self, model: type[Record], row: Mapping[str, Any]) -> Document:
         content = {}
         for column, value in row.items():
             if value is None or value == "" or value == [] or column in _NOT_CONTENT:

@@ -21,7 +21,8 @@ _PATTERN_FIELDS = ("open_ended", "start_date", "end_date", "duration", "recurren
 
 def index_days(plans: Iterable[Plan]) -> dict[str, list[Any]]:
     """`spans` and `patterns`, for an entry's details."""
-    spans, patterns = [], []
+    spans: list[dict[str, Any]] = []
+    patterns = []
     for plan in plans:
         if plan.rule and plan.series and not _is_weekly(plan.rule):
             given = {name: (plan.given or {}).get(name) for name in _PATTERN_FIELDS}

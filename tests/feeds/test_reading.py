@@ -159,6 +159,11 @@ def test_a_volunteer_centres_own_sheet(load):
     assert counts(load(only_paint, "spring.csv", sync=True), "opportunity") == {"unchanged": 1, "withdrawn": 1}
 
 
+def test_an_id_is_the_same_after_a_spreadsheet_made_it_a_decimal(load):
+    load("ID,Opportunity\n7,Paint\n", "a.csv")
+    assert counts(load("ID,Opportunity\n7.0,Paint\n", "a.csv"), "opportunity") == {"unchanged": 1}
+
+
 ODD_VALUES = [
     " ", "0", "-1", "1e999", "9" * 30, "0001-01-01", "9999-12-31", "9999-12-31T23:59:59", "0001-01-01T00:00:00",
     "24:00:00", "23:59:59+14:00", "P999Y9999M", "FREQ=DAILY;UNTIL=99991231", "FREQ=DAILY;UNTIL=00010101T000000Z",

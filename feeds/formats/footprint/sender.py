@@ -48,7 +48,8 @@ class Sender:
             self._reading.report.warn(message, file=self._file, row=info.line, field="providerName")
         row = Row(Feed.table, self.feed_key, info.values, self._file, info.line, info.extra, headers=FEED_INFO.headers)
         yield row
-        if not self.credits:
+        # The loader gives a row its id. A pass that only collects rejected rows does not.
+        if row.id and not self.credits:
             self._reading.complete_for = {"feed_id": row.id}
             self._mention_other_source(row)
 
@@ -68,7 +69,7 @@ class Sender:
         return Parsed(1, dict.fromkeys(FEED_INFO.headers))
 
     def _mention_other_source(self, row: Row) -> None:
-        same = Feed.objects.filter(source_key=row.key).exclude(provider_id="").exclude(pk=row.id or None)
+        same = Feed.objects.filter(source_key=row.key).exclude(provider_id="").exclude(pk=row.id)
         if other := same.exclude(source=None).values_list("source__name", flat=True).first():
             message = f"The source “{other}” already gives this provider's feed. To update that, import under its name."
             self._reading.report.note(message, file=row.file, row=row.number, field="providerID")

@@ -57,6 +57,11 @@ def read(reading: Reading) -> Iterator[Row]:
         raise Refused(f"{reading.bundle.name} has no column of titles. Head one “Title”.")
 
 
+def _id(values: dict[str, Any]) -> str:
+    """A spreadsheet may have saved 7 as 7.0."""
+    return re.sub(r"\A([0-9]+)\.0\Z", r"\1", values.get("id", ""))
+
+
 @dataclass
 class _Line:
     number: int
@@ -74,7 +79,7 @@ class _Line:
             place.get("street_1"),
             place.get("city"),
         ]
-        return opportunity.get("id") or "/".join(fold(mark or "") for mark in marks)
+        return _id(opportunity) or "/".join(fold(mark or "") for mark in marks)
 
 
 class _Sheet:
@@ -127,7 +132,7 @@ class _Sheet:
 
     def _named(self, model: Any, line: _Line, group: str) -> Row | None:
         values = line.values.get(group, {})
-        key = values.get("id") or fold(values.get("name", ""))
+        key = _id(values) or fold(values.get("name", ""))
         row = self._row(model, key, line, group) if key else None
         if row and not row.values.get("name"):
             # With only an id, the line points at a stored record and says nothing of its name.
