@@ -69,10 +69,9 @@ def _between(rule: Rule, start: Start, zone: tzinfo, since: datetime, before: da
     if first is None:
         return
     since, before = (moment if moment.tzinfo else moment.replace(tzinfo=zone) for moment in (since, before))
-    # A change of the clocks can move a time into the window from up to two hours outside it.
-    low, high = _ticks(since, zone) - 7200, _ticks(before, zone) + 7200
+    low, high = _ticks(since, zone) - _margin(since, zone), _ticks(before, zone) + _margin(before, zone)
     earliest, latest = since.timestamp(), before.timestamp()
-    for day, times in _clipped(Series(rule, first), low, min(high, _end(rule, first, zone) or _LATEST)):
+    for day, times in _clipped(_series(rule, first), low, min(high, _end(rule, first, zone) or _LATEST)):
         for second in times:
             on_clock = _moment(day, second)
             moment = wall_clock(on_clock, zone)
@@ -81,6 +80,17 @@ def _between(rule: Rule, start: Start, zone: tzinfo, since: datetime, before: da
             if earliest <= moment.timestamp() < latest:
                 earliest = moment.timestamp() + 1
                 yield moment
+
+
+# Asking for one occurrence after another should not work out a day's 86,400 seconds each time.
+_series = lru_cache(maxsize=16)(Series)
+
+
+def _margin(edge: datetime, zone: tzinfo) -> int:
+    """A change of the clocks can move a time into a window from up to two hours outside it."""
+    day = min(max(edge.toordinal(), 3), LAST_DAY - 3)
+    offsets = {zone.utcoffset(datetime.fromordinal(day + shift)) for shift in (-2, 3)}
+    return 7200 if len(offsets) > 1 else 0
 
 
 def _clipped(series: Series, low: int, high: int) -> Iterator[Day]:
