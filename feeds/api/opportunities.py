@@ -57,7 +57,7 @@ def _represented(entry: Published, search: Search | None = None) -> dict[str, An
 
 
 @extend_schema_view(
-    get=extend_schema(operation_id="opportunities", tags=TAGS, responses=list_responses("Opportunities"))
+    get=extend_schema(operation_id="opportunities", filters=True, tags=TAGS, responses=list_responses("Opportunities"))
 )
 class OpportunityList(ListView):
     """Current volunteer opportunities."""

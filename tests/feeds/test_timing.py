@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from core.publishing.models import Published
+from core.search.recurrence import occurring
 from core.search.recurrence.series import Series
 from feeds.search import Search
 from feeds.timing import Plan, next_shifts, plans_of
@@ -97,6 +98,13 @@ def test_a_hostile_rule_takes_a_bounded_number_of_steps(rule):
         assert len(next_shifts([plan], datetime.fromisoformat("2030-01-01T00:00Z"), 5)) in (0, 5)
         assert plan.ends_at is None
     assert days_tried.call_count < 1000
+
+
+def test_a_rule_by_the_second_places_about_one_time_for_each_shift():
+    plan = Plan.of({"start_date": "2009-01-05", "recurrence": "FREQ=SECONDLY"}, ZoneInfo(CHICAGO))
+    with mock.patch.object(occurring, "wall_clock", side_effect=occurring.wall_clock) as times_placed:
+        assert len(next_shifts([plan], datetime.fromisoformat("2030-01-01T00:00Z"), 30)) == 30
+    assert times_placed.call_count < 60
 
 
 def test_clock_times_take_the_zone_that_the_standard_gives_them(load):
