@@ -37,6 +37,9 @@ def identify(cleaned: Cleaned) -> None:
     row, key = cleaned.row, str(dataset_id(identifier))
     if as_uuid(row.key) not in ("", key):
         cleaned.drop("identifier", "is not this dataset's identifier, which never changes")
+    elif not row.key and Dataset.objects.filter(pk=key).exists():
+        # Only a row added to an admin list comes without a key.
+        cleaned.drop("identifier", "is another dataset's, but each must be unique")
     else:
         row.key, row.is_claim = key, True
 

@@ -37,7 +37,9 @@ def address_of(distribution: Parsed) -> str:
 
 
 def _beside(special: dict[str, Any]) -> list[dict[str, Any]]:
-    given = {key: special.get(key) for key in ("downloadURL", "accessURL", "mediaType", "format") if key in special}
+    given: dict[str, Any] = {
+        key: special.get(key) for key in ("downloadURL", "accessURL", "mediaType", "format") if key in special
+    }
     service = clean_text(special.get("webService"))
     has_file = bool(clean_text(given.get("downloadURL")) or clean_text(given.get("accessURL")))
     if not service:

@@ -44,7 +44,7 @@ class Draft:
             rule = rules.keys.get(key)
             if rule and not rule.faults(original):
                 entry[key] = original
-            elif isinstance(original, list | dict):
+            elif isinstance(original, list | dict) or key == "accessRights":
                 self.lose(prefix + key, "This version holds only the main part of it. DCAT-US 3.0 has the rest.")
         for key, value in document.get("extra", {}).items():
             if key in entry:

@@ -69,12 +69,13 @@ class RowMaker:
         place = {"file": file, "number": number, "original": cells and cells.original}
         row = _row("dataset", str(record_id) if identifier else "", dataset, DATASET_KEYS, is_whole, is_newest, place)
         row.brings = ("distribution",) if is_whole or dataset.special else ()
-        rejection = ""
-        if identifier and clean_text(dataset.values.get("title")):
+        # A sheet with no column of titles can still update stored datasets.
+        is_usable = bool(identifier and clean_text(row.values.get("title", identifier)))
+        if is_usable:
             mark = hash(json.dumps(entry, sort_keys=True, default=str)), bool(series)
             first = self._seen.setdefault(record_id.int, mark)
             if first[0] != mark[0]:
-                rejection = "Its dataset was rejected."
+                is_usable = False
                 row.rejection, row.rejected_column = REPEATED, "identifier"
             elif first[1] != mark[1]:
                 row.is_mention, parts = True, []
@@ -86,7 +87,7 @@ class RowMaker:
             occurrences[address] += 1
             child = _row("distribution", key, part, DISTRIBUTION_KEYS, is_whole, is_newest, place)
             child.values |= {"dataset_id": row, "sequence": sequence}
-            child.rejection = rejection
+            child.rejection = "" if is_usable else "Its dataset was rejected. Row rejected."
             yield child
 
     def _read_access(self, dataset: Parsed, is_newest: bool, file: str, number: int) -> None:
@@ -101,7 +102,10 @@ class RowMaker:
                 message = "No limit on access is stated, so the dataset was taken as public."
                 self._report.note(message, file=file, row=number, field="accessRights")
         if statement and statement not in ACCESS_STATEMENTS.values():
-            dataset.keep_original("accessRights", statement, "access_level")
+            if is_newest:
+                dataset.keep_original("accessRights", statement, "access_level")
+            else:
+                dataset.extra["accessRights_as_given"] = statement
 
 
 def _unfold_newest(dataset: Parsed, parts: list[Parsed], series: str) -> None:

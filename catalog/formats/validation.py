@@ -1,6 +1,6 @@
 """Checks a data.json against its version's rules. Errors break the standard, and warnings its guidance."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from catalog.formats.json_reading import SERIES, catalog_files, open_entries
@@ -8,7 +8,7 @@ from catalog.formats.structures import plain
 from catalog.guidance import GUIDES, PLACEHOLDER, RIGHTS_RULE
 from catalog.models.settings import CatalogSettings, Version
 from catalog.standards import common_core, dcat_us_1, dcat_us_3
-from catalog.standards.checks import Fault
+from catalog.standards.checks import Fault, Group
 from catalog.values.codes import NON_PUBLIC, RESTRICTED
 from catalog.values.markers import is_placeholder, real
 from catalog.values.places import check_spatial
@@ -17,7 +17,7 @@ from core.reading.errors import Unreadable
 from core.reading.json_stream import JsonItems
 from core.reading.text import clean_text
 
-DATASET_RULES = {
+DATASET_RULES: dict[str, Callable[[bool], Group]] = {
     Version.COMMON_CORE.value: common_core.dataset_rules,
     Version.DCAT_US_1.value: dcat_us_1.dataset_rules,
     Version.DCAT_US_3.value: dcat_us_3.dataset_rules,

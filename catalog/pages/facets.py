@@ -85,7 +85,7 @@ def removals(request: HttpRequest, chosen: Chosen) -> list[Choice]:
 
 def _label(name: str, value: str) -> Any:
     if name in LINKED:
-        named = Published.objects.of(LINKED[name]).filter(record_id=as_uuid(value) or None)
+        named = Published.objects.of(LINKED[name]).filter(record_id__in=filter(None, [as_uuid(value)]))
         return named.values_list("name", flat=True).first() or value
     return ACCESS_LABELS.get(value, value) if name == "access_level" else value
 

@@ -32,8 +32,9 @@ def documents(
 
 def extension_names(*, everything: bool) -> list[str]:
     """Those that datasets use. A public export has only the public ones."""
-    used = fetch_set("SELECT DISTINCT jsonb_object_keys(extra) FROM catalog_dataset") if everything else set()
-    return sorted(used or (() if everything else ExtensionField.public_names().get(KIND, ())))
+    if everything:
+        return sorted(fetch_set("SELECT DISTINCT jsonb_object_keys(extra) FROM catalog_dataset"))
+    return sorted(ExtensionField.public_names().get(KIND, set()))
 
 
 def _published() -> Iterator[Document]:

@@ -101,7 +101,7 @@ def one_of(*words: str) -> Rule:
     return text(" or ".join(f"“{word}”" for word in words), lambda value: value in words)
 
 
-def many(item: Rule, **options: bool) -> Many:
+def many(item: Rule, **options: Any) -> Many:
     return Many(f"a list in which each item is {item.wanted}", item=item, **options)
 
 

@@ -35,7 +35,7 @@ def test_an_exact_repeat_is_counted_once(bring):
 
 
 def test_entries_with_no_identifier_or_title_are_rejected_and_the_rest_load(bring):
-    job = bring(entry(identifier=None, distribution=[file("a")]), entry(title=""), 7, entry("trees"))
+    job = bring(entry(identifier=None, distribution=[file("a")]), entry(title="", distribution=[file("b")]), 7, entry("trees"))
     assert counts(job, "dataset") == {"created": 1, "rejected": 3}
     assert not Distribution.objects.exists()
 
