@@ -35,7 +35,7 @@ def test_a_dataset_made_in_the_admin_is_on_the_site_and_in_data_json(site, page)
     page.wait_for_url("**q=trees")
     assert faults(page) == []
     page.get_by_role("link", name="Street trees").click()
-    assert page.get_by_role("link", name="Download: trees.csv").get_attribute("href") == "https://example.org/trees.csv"
+    assert page.get_by_role("link", name="Download trees.csv").get_attribute("href") == "https://example.org/trees.csv"
     assert faults(page) == []
 
     [ours] = page.request.get(f"{site.url}/data.json").json()["dataset"]

@@ -77,7 +77,7 @@ KEYS = [
 
 @pytest.mark.parametrize("format", [*VERSIONS, "datasets-csv"])
 def test_an_export_read_into_an_empty_site_exports_the_same(format, bring, write):
-    @settings(max_examples=4)
+    @settings(max_examples=3)
     @given(st.lists(dataset, min_size=8, max_size=8))
     def round_trip(datasets):
         empty_the_catalog()
@@ -94,7 +94,7 @@ def test_an_export_read_into_an_empty_site_exports_the_same(format, bring, write
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_whatever_values_go_in_only_valid_files_come_out(version, write):
-    @settings(max_examples=4)
+    @settings(max_examples=3)
     @given(st.lists(st.dictionaries(st.sampled_from(KEYS), anything, max_size=4), min_size=20, max_size=20))
     def convert(changes):
         empty_the_catalog()

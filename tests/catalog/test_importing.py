@@ -4,9 +4,12 @@ import pytest
 
 from catalog.models import Dataset, Distribution
 from core.curation.history import changing
-from core.exchange.models import Conflict
+from core.exchange.fetching.sources import fetch_due_sources
+from core.exchange.jobs import run_now
+from core.exchange.models import Conflict, Job, Source
 from tests.catalog.helpers import catalog_text, edit, entry, exported, written
 from tests.support.exchange import changed, counts, problems, run_import, undo
+from tests.support.web import Answer, web_server
 
 pytestmark = pytest.mark.django_db
 REDACTED = "[[REDACTED-EX B3]]"
@@ -35,7 +38,8 @@ def test_an_exact_repeat_is_counted_once(bring):
 
 
 def test_entries_with_no_identifier_or_title_are_rejected_and_the_rest_load(bring):
-    job = bring(entry(identifier=None, distribution=[file("a")]), entry(title="", distribution=[file("b")]), 7, entry("trees"))
+    nameless, untitled = entry(identifier=None, distribution=[file("a")]), entry(title="", distribution=[file("b")])
+    job = bring(nameless, untitled, 7, entry("trees"))
     assert counts(job, "dataset") == {"created": 1, "rejected": 3}
     assert not Distribution.objects.exists()
 
@@ -118,6 +122,25 @@ def test_an_unreadable_value_is_told_with_its_rule_and_kept_for_staff(bring):
     assert (problem["field"], problem["value"]) == ("modified", "last spring")
     stored = Dataset.objects.get()
     assert (stored.modified, stored.languages, stored.extra["modified_as_given"]) == ("", ["en"], "last spring")
+
+
+@pytest.mark.parametrize("level", ["Public.", "ｐｕｂｌｉｃ", " PUBLIC "])
+def test_an_access_level_is_read_however_it_was_typed(bring, level):
+    bring(entry(accessLevel=level))
+    assert Dataset.objects.get().access_level == "public"
+
+
+def test_a_catalog_is_harvested_on_its_schedule(settings):
+    settings.FETCH_ALLOW_HOSTS = ["127.0.0.1"]
+    datasets = [entry(name) for name in "abcd"]
+    with web_server() as server:
+        Source.objects.create(name="portal", url=f"{server.url}/data.json", fetch_every_hours=24)
+        for listed in (datasets, datasets[:3]):
+            server.answer = Answer(catalog_text(*listed).encode())
+            Source.objects.update(next_fetch_at=None)
+            fetch_due_sources()
+            assert run_now(Job.objects.get(state=Job.State.QUEUED)).state == "done"
+            assert list(exported()) == [each["identifier"] for each in listed]
 
 
 def test_an_unreadable_access_level_withholds_the_dataset(bring):

@@ -1,5 +1,6 @@
 import pytest
 
+from catalog.identity import dataset_id
 from catalog.models import Dataset
 from core.reading.cells import xlsx_writer
 from tests.catalog.helpers import configure, edit, entry
@@ -96,3 +97,16 @@ def test_the_whole_inventory_uploaded_again_changes_nothing(bring, write):
 def test_a_sheet_with_no_titles_is_refused_with_the_cause(write):
     job = run_import(write("x.csv", "colour,size\nred,1\n"), "refused", format="datasets-csv")
     assert "“title” column" in job.message
+
+
+def test_the_admins_list_import_edits_and_adds_but_keeps_identifiers_fixed(bring, write):
+    bring(entry(), entry("ponds"))
+    trees, ponds = dataset_id("trees"), dataset_id("ponds")
+    rows = f"id,identifier,title\n{trees},trees,Edited\n{ponds},lakes,Lakes\n,new,New\n,ponds,Twin\n"
+    job = run_import(write("rows.csv", rows), source=None, format="table", memory={"table": "dataset"})
+    assert counts(job, "dataset") == {"updated": 1, "created": 1, "rejected": 2}
+    assert dict(Dataset.objects.values_list("pk", "title")) == {
+        dataset_id("trees"): "Edited",
+        dataset_id("ponds"): "About ponds",
+        dataset_id("new"): "New",
+    }

@@ -15,6 +15,7 @@ from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading import values as parse
 from core.reading.errors import Refused, Unreadable
 from core.reading.spellings import Spellings
+from core.reading.text import plain_text
 
 # Takes a value that is not blank, and the file's column, by which dates and numbers are learned.
 Converter = Callable[[Any, Hashable], Any]
@@ -138,7 +139,7 @@ def _number(field: Any, spellings: Spellings) -> Converter:
 
 def _choice(field: Any) -> Converter:
     def plain(word: Any) -> str:
-        return re.sub(r"[\s_-]+", " ", str(word)).strip().lower()
+        return re.sub(r"[\s_-]+", " ", plain_text(str(word)) or str(word)).strip(" .").lower()
 
     known = {
         plain(word): str(choice) for word, choice in getattr(field.model, "synonyms", {}).get(field.name, {}).items()
