@@ -1,20 +1,32 @@
-"""Each test process gets a home of its own, and so its own embedded PostgreSQL."""
+"""Each test process gets a home of its own, and so its own embedded PostgreSQL.
+
+TEST_DATABASE_URL names a server to use instead. Its role must be allowed to create databases.
+"""
 
 import atexit
 import os
 import shutil
+import signal
 import tempfile
 
+# A run that is told to stop tears its fixtures down, as after Ctrl-C.
+signal.signal(signal.SIGTERM, signal.default_int_handler)
 _home = tempfile.mkdtemp(prefix="waypost-test-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
-for _name in ("DATABASE_URL", "REDIS_URL", "SITE_URL", "EMAIL_URL", "PORT", "DEBUG", "WAYPOST_ALLOW_HOSTS"):
-    os.environ.pop(_name, None)
+# Parallel workers inherit this, and so share one folder for the length of the run.
+os.environ.setdefault("TEST_RUN_FOLDER", _home)
+for _name in list(os.environ):
+    if _name.startswith("WAYPOST_") or _name in ("DATABASE_URL", "REDIS_URL", "SITE_URL", "EMAIL_URL", "PORT", "DEBUG"):
+        del os.environ[_name]
 os.environ.update(WAYPOST_HOME=_home, TIME_ZONE="America/New_York")
+if os.environ.get("TEST_DATABASE_URL"):
+    os.environ["DATABASE_URL"] = os.environ["TEST_DATABASE_URL"]
 
 from waypost.settings import *  # noqa: E402, F403
-from waypost.settings import DATABASES  # noqa: E402
+from waypost.settings import DATABASES, EMBEDDED_DATABASE  # noqa: E402
 
-DATABASES["default"]["TEST"] = {"TEMPLATE": "waypost"}
+os.environ.pop("DATABASE_URL", None)
+DATABASES["default"]["TEST"] = {"TEMPLATE": "waypost"} if EMBEDDED_DATABASE else {}
 DATABASES["default"]["OPTIONS"] = {"options": "-c synchronous_commit=off"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 AXES_ENABLED = False

@@ -1,7 +1,9 @@
 import os
 import warnings
+from datetime import timedelta
+from typing import Any
 
-from celery import Celery
+from celery import Celery, beat
 from celery.exceptions import SecurityWarning
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "waypost.settings")
@@ -11,3 +13,13 @@ warnings.filterwarnings("ignore", category=SecurityWarning, message="You're runn
 app = Celery("waypost")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+
+
+class Scheduler(beat.Scheduler):
+    """Keeps no file that a kill could damage. Each task first runs within a minute, however seldom it recurs."""
+
+    def setup_schedule(self) -> None:
+        self.merge_inplace({name: self._due_soon(entry) for name, entry in self.app.conf.beat_schedule.items()})
+
+    def _due_soon(self, entry: dict[str, Any]) -> dict[str, Any]:
+        return entry | {"last_run_at": self.app.now() - timedelta(seconds=max(0, entry["schedule"] - 60))}

@@ -1,15 +1,18 @@
 """The `waypost` command: Django's commands, on a database that is ready for them."""
 
 import os
+import signal
 import sys
 
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands
-from django.db import OperationalError
+from django.db import InterfaceError, OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
 
 # These need no tables, or manage them themselves.
 SELF_SUFFICIENT = {
+    "backup",
     "check",
     "collectstatic",
     "compilemessages",
@@ -17,7 +20,8 @@ SELF_SUFFICIENT = {
     "diffsettings",
     "makemessages",
     "makemigrations",
-    "migrate",
+    "restore",
+    "sendtestemail",
     "serve",
     "showmigrations",
     "sqlmigrate",
@@ -26,15 +30,34 @@ SELF_SUFFICIENT = {
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "waypost.settings")
-    command = sys.argv[1] if len(sys.argv) > 1 else "help"
+    # As for Ctrl-C, a transaction is rolled back, a job says it was cancelled and temporary files go.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         django.setup()
-        if command in get_commands().keys() - SELF_SUFFICIENT and not {"-h", "--help"} & set(sys.argv):
-            from waypost.upgrading import prepare_database
-
-            prepare_database(upgrade_server=False)
-        execute_from_command_line(sys.argv)
+        _run(sys.argv)
     except ImproperlyConfigured as error:
         sys.exit(f"Waypost cannot start: {error}")
-    except OperationalError as error:
+    except (OperationalError, InterfaceError) as error:
         sys.exit(f"The database did not answer: {error}")
+    except KeyboardInterrupt:
+        sys.exit("Stopped.")
+
+
+def _run(arguments: list[str]) -> None:
+    # These load models, which Django allows only once it is set up.
+    from core.locks import session_lock
+    from core.publishing.refresh import republish_outdated
+    from waypost.upgrading import check_server, is_behind, prepare_database
+
+    command = arguments[1] if len(arguments) > 1 else "help"
+    if command not in get_commands().keys() - SELF_SUFFICIENT or {"-h", "--help"} & set(arguments):
+        execute_from_command_line(arguments)
+    elif command == "migrate":
+        check_server()
+        with session_lock("migrate"):
+            execute_from_command_line(arguments)
+            if not is_behind(MigrationExecutor(connection)):
+                republish_outdated()
+    else:
+        prepare_database(upgrade_server=False)
+        execute_from_command_line(arguments)

@@ -17,10 +17,10 @@ django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 
-def _count(name: str, default: int) -> int:
+def _count(name: str, default: int, least: int = 0) -> int:
     text = env.str(name, "") or str(default)
-    if not text.isdecimal():
-        raise ImproperlyConfigured(f"{name} must be a whole number, not {text!r}.")
+    if not text.isdecimal() or int(text) < least:
+        raise ImproperlyConfigured(f"{name} must be a whole number, {least} or more, not {text!r}.")
     return int(text)
 
 
@@ -54,6 +54,8 @@ LANGUAGE_COOKIE_NAME = "lang"
 TIME_ZONE = _time_zone()
 ROOT_URLCONF = "waypost.urls"
 WSGI_APPLICATION = "waypost.wsgi.application"
+WEB_PROCESSES = _count("WEB_CONCURRENCY", 2, least=1)
+JOB_PROCESSES = _count("WAYPOST_JOB_CONCURRENCY", 2, least=1)
 
 INSTALLED_APPS = [
     "waypost",
@@ -183,7 +185,12 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_BEAT_SCHEDULE_FILENAME = str(WAYPOST_HOME / "schedule")
+# In KiB. A process that a large job has swollen is replaced when the job ends.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 350_000
+# Jobs have a queue and a worker of their own, so that they never keep the scheduled tasks waiting.
+CELERY_TASK_DEFAULT_QUEUE = "upkeep"
+CELERY_TASK_ROUTES = {"core.tasks.run_job": {"queue": "jobs"}}
+CELERY_BEAT_SCHEDULER = "waypost.celery:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "recover jobs": {"task": "core.tasks.recover_jobs", "schedule": 10, "options": {"expires": 10}},
     "fetch sources": {"task": "core.tasks.fetch_due_sources", "schedule": 30, "options": {"expires": 30}},
@@ -266,11 +273,14 @@ UNFOLD = {
     "SIDEBAR": {"navigation": "core.admin.navigation.sidebar"},
 }  # fmt: skip
 
+LOG_LEVEL = env.str("LOG_LEVEL", "").upper() or "WARNING"
+if LOG_LEVEL not in ("DEBUG", "INFO", "WARNING", "ERROR"):
+    raise ImproperlyConfigured("LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("LOG_LEVEL", "WARNING").upper()},
+    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
     "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
 }

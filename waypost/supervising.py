@@ -1,90 +1,97 @@
 """Keeps the site's processes running, and ends them together."""
 
 import ctypes
+import gc
+import multiprocessing
 import os
 import signal
-import subprocess
 import sys
-import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.process import BaseProcess
 
 SECONDS_TO_STOP = 8
 # A process that dies this soon after starting would only die again.
 TOO_SHORT_A_LIFE = 5
-PR_SET_PDEATHSIG = 1
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+PR_SET_PDEATHSIG, PR_SET_NAME = 1, 15
 
 
 class Child:
-    def __init__(
-        self, name: str, arguments: list[str], stop_signal: int = signal.SIGTERM, sockets: Sequence[int] = ()
-    ) -> None:
+    """A fork of this process, which so shares the code that is already loaded, and the memory that it takes."""
+
+    def __init__(self, name: str, run: Callable[[], object], stop_signal: int = signal.SIGTERM) -> None:
         self.name = name
-        self._command = [sys.executable, "-m", *arguments]
+        self._run = run
         self._stop_signal = stop_signal
-        self._sockets = sockets
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: BaseProcess | None = None
         self._started = 0.0
         self._short_lives = 0
 
     def start(self) -> None:
         self._started = time.monotonic()
-        self._process = subprocess.Popen(
-            self._command,
-            stdin=subprocess.DEVNULL,
-            pass_fds=self._sockets,
-            start_new_session=True,
-            preexec_fn=self._end_with_parent,
-        )
+        self._process = multiprocessing.get_context("fork").Process(target=self._live, args=[os.getpid()])
+        self._process.start()
 
     def keep_alive(self) -> None:
-        if self._process is None or self._process.poll() is None:
-            return
-        self.kill()
-        self._short_lives = self._short_lives + 1 if time.monotonic() - self._started < TOO_SHORT_A_LIFE else 0
-        if self._short_lives >= 3:
-            raise ChildProcessError(f"The {self.name} keeps stopping. Its messages above say why.")
-        print(f"The {self.name} stopped, and is being started again.", file=sys.stderr, flush=True)
-        self.start()
+        if not self.is_alive():
+            self.kill()
+            self._short_lives = self._short_lives + 1 if time.monotonic() - self._started < TOO_SHORT_A_LIFE else 0
+            if self._short_lives >= 3:
+                raise ChildProcessError(f"The {self.name} process keeps stopping. Its messages above say why.")
+            print(f"The {self.name} process stopped, and is being started again.", file=sys.stderr, flush=True)
+            self.start()
+
+    def is_alive(self) -> bool:
+        return self._process is not None and self._process.is_alive()
 
     def ask_to_stop(self) -> None:
-        if self._process:
-            self._process.send_signal(self._stop_signal)
-
-    def wait(self, deadline: float) -> None:
-        if self._process:
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(max(0, deadline - time.monotonic()))
+        if self._process and self._process.pid and self.is_alive():
+            os.kill(self._process.pid, self._stop_signal)
 
     def kill(self) -> None:
         """It and whatever it started. A job cut short stores nothing, and is run again."""
-        if self._process:
+        if self._process and self._process.pid:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+            self._process.kill()
+            self._process.join()
 
-    def _end_with_parent(self) -> None:
-        """Or a killed `serve` would leave a web server holding its port."""
+    def _live(self, parent: int) -> None:
+        os.setsid()
+        for number in ENDING_SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
         if sys.platform == "linux":
-            ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(self._stop_signal))
+            prctl = ctypes.CDLL(None).prctl
+            prctl(PR_SET_NAME, f"waypost-{self.name}".encode())
+            # Or a killed `serve` would leave a web server holding its port.
+            prctl(PR_SET_PDEATHSIG, int(self._stop_signal))
+        if os.getppid() == parent:
+            self._run()
 
 
 def supervise(children: list[Child]) -> None:
     """Returns after Ctrl-C or SIGTERM, with every child ended."""
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+    received: list[int] = []
+    for number in ENDING_SIGNALS:
+        # Under nohup, a closed terminal is no reason to stop.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, frame: received.append(number))
+    # Or each child's collector would touch, and so copy, every shared page.
+    gc.freeze()
     try:
         for child in children:
             child.start()
-        while not stopping.wait(0.2):
+        while not received:
             for child in children:
                 child.keep_alive()
+            time.sleep(0.2)
     finally:
         deadline = time.monotonic() + SECONDS_TO_STOP
         for child in children:
             child.ask_to_stop()
         for child in children:
-            child.wait(deadline)
+            while child.is_alive() and time.monotonic() < deadline:
+                time.sleep(0.05)
             child.kill()

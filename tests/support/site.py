@@ -1,5 +1,6 @@
 """A whole site in processes of its own: web server, worker, scheduler and database."""
 
+import fcntl
 import json
 import os
 import re
@@ -20,9 +21,28 @@ def wait_until(condition, seconds=90):
     return value
 
 
+def migrated_home():
+    """Made once in a run, by whichever process first needs it."""
+    folder = Path(os.environ["TEST_RUN_FOLDER"])
+    home, finished = folder / "migrated", folder / "migrated.done"
+    with (folder / "migrated.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not finished.exists():
+            Site(home, migrated=False).command("migrate", "--skip-checks")
+            with (home / "postgres" / "postgresql.conf").open("a") as configuration:
+                # No test cuts the power.
+                configuration.write("fsync = off\n")
+            finished.touch()
+    return home
+
+
 class Site:
-    def __init__(self, home, **environment):
+    def __init__(self, home, *, migrated=True, **environment):
+        """A new home is a copy of a migrated one, which saves most of the time that starting takes."""
         self.home = Path(home)
+        if migrated and not self.home.exists() and "DATABASE_URL" not in environment:
+            # Unlike shutil, cp keeps the owner, who for root is the database's own user.
+            subprocess.run(["cp", "-pR", migrated_home(), self.home], check=True)
         self.environment = {
             **os.environ,
             "DJANGO_SETTINGS_MODULE": "waypost.settings",
@@ -31,6 +51,13 @@ class Site:
             **environment,
         }
         self.process = self.url = self.password = None
+
+    def launch(self, *arguments, output=subprocess.PIPE):
+        """Start a command, and leave it running."""
+        return subprocess.Popen(
+            [sys.executable, "-m", "waypost", *map(str, arguments)],
+            env=self.environment, cwd=self.home.parent, stdout=output, stderr=output, text=True,
+        )  # fmt: skip
 
     def command(self, *arguments, check=True):
         done = subprocess.run(
@@ -53,14 +80,12 @@ class Site:
 
     def start(self, *arguments, port=0):
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(
-                [sys.executable, "-m", "waypost", "serve", "--port", str(port), *arguments],
-                env=self.environment, cwd=self.home.parent, stdout=log, stderr=log,
-            )  # fmt: skip
+            self.process = self.launch("serve", "--port", port, *arguments, output=log)
         wait_until(lambda: "Ctrl-C" in self.log.read_text() or self.process.poll() is not None)
         output = self.log.read_text()
         assert self.process.poll() is None, output
-        self.url = re.search(r"Waypost is at (\S+)/", output)[1]
+        if address := re.search(r"Waypost is at (\S+)/", output):
+            self.url = address[1]
         if password := re.search(r"Password: (\S+)", output):
             self.password = password[1]
         return self
