@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.publishing.publishers import Point
 from core.search.places import distance_km, find_place, town_centre, zone_for
 from core.search.regions import plain_words, province_code, state_code
 from core.search.text import fold
@@ -24,6 +23,13 @@ COUNTRY_NAMES = {
     **dict.fromkeys(("UK", "GBR", "UNITEDKINGDOM", "GREATBRITAIN"), "GB"),
     **dict.fromkeys(("MEX", "MEXICO"), "MX"),
 }
+
+
+class Spot(NamedTuple):
+    latitude: float
+    longitude: float
+    # The centre of a postcode or town, and not the door.
+    is_approximate: bool = False
 
 
 class Scope(models.TextChoices):
@@ -73,13 +79,13 @@ def area_code(region: str, country: str = "") -> str:
     return f"{country_code(country, region)}-{code}"
 
 
-def point_of(location: Location) -> Point | None:
+def point_of(location: Location) -> Spot | None:
     """Where radius searches find a local place. Its address wins over coordinates that contradict it."""
     if scope_of(location) != Scope.LOCAL:
         return None
     centre = _centre(*_address(location))
     if location.get("latitude") is not None and location.get("longitude") is not None:
-        given = Point(location["latitude"], location["longitude"])
+        given = Spot(location["latitude"], location["longitude"])
         if not centre or distance_km(given, centre) <= FURTHEST_FROM_ADDRESS_KM:
             return given
     return centre
@@ -144,16 +150,16 @@ def _postcode(text: str) -> Any:
 
 
 @lru_cache(maxsize=50_000)
-def _centre(postcode: str, city: str, region: str, country: str) -> Point | None:
+def _centre(postcode: str, city: str, region: str, country: str) -> Spot | None:
     if country != "US":
         return None
     place = _postcode(postcode)
     if place and state_code(region) in (None, place.state):
-        return Point(place.latitude, place.longitude, is_approximate=True)
+        return Spot(place.latitude, place.longitude, is_approximate=True)
     centre = town_centre(city, region) if city else None
-    return Point(*centre, is_approximate=True) if centre else None
+    return Spot(*centre, is_approximate=True) if centre else None
 
 
 @lru_cache(maxsize=50_000)
-def _zone(point: Point | None, region: str) -> ZoneInfo | None:
+def _zone(point: Spot | None, region: str) -> ZoneInfo | None:
     return zone_for(point.latitude, point.longitude) if point else zone_for(None, None, state=region)

@@ -6,7 +6,7 @@ from datetime import datetime
 from hashlib import blake2b
 
 from core.publishing.models import Published
-from core.publishing.publishers import Entry, Texts
+from core.publishing.publishers import Entry, Point, Texts
 from core.search.text import fold
 from feeds.models import FeedOrganization, Opportunity
 from feeds.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
@@ -90,7 +90,7 @@ def _opportunity_entry(document: Document, origin: str, *, is_listed: bool) -> E
             " ".join([document.get("skills", ""), *towns, *(each.get("place_name", "") for each in locations)]),
         ),
         facets=[*_facets(document), f"same:{same}", *(["pattern:yes"] if days["patterns"] else [])],
-        points=list(filter(None, map(point_of, locations))),
+        points=[Point(*spot) for spot in map(point_of, locations) if spot],
         details={**days, "minimum_age": document.get("minimum_age", 0), "same": same, "origin": origin},
         is_listed=is_listed,
         ends_at=ends_at(document, plans),

@@ -44,10 +44,10 @@ def _listed_place(text: str) -> Whereabouts | None:
     name = fold(text)
     entries = Published.objects.of(Opportunity.table).offered().with_facet("place", name).only("document")
     found = [
-        (location, point)
+        (location, Point(spot.latitude, spot.longitude))
         for entry in entries.order_by("record_id")[:50]
         for location in locations_of(entry.data)
-        if name in place_names(location) and (point := point_of(location))
+        if name in place_names(location) and (spot := point_of(location))
     ]
     if not found:
         return None
@@ -56,4 +56,4 @@ def _listed_place(text: str) -> Whereabouts | None:
     known = find_place(text, near=point)
     if known and known.state == ((location.get("region") and state_code(location["region"])) or state_at(point)):
         return Whereabouts(known.name, known.point, _areas(known.state, "US"))
-    return Whereabouts(text, Point(*point[:2]), _areas(location.get("region", ""), location.get("country", "")))
+    return Whereabouts(text, point, _areas(location.get("region", ""), location.get("country", "")))
