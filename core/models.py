@@ -5,6 +5,7 @@ from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
+from core.operations.models import Heartbeat
 from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Revision
 from core.search.models import SearchCount
 from core.site.models import SiteSettings
@@ -16,6 +17,7 @@ __all__ = [
     "Conflict",
     "Download",
     "ExtensionField",
+    "Heartbeat",
     "Job",
     "Membership",
     "PlaceRule",

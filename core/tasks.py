@@ -1,10 +1,16 @@
-from celery import shared_task
+"""What workers run. A scheduled task that can take long holds LONG_TASK, so a slot is free for the others."""
+
+from celery import Task, shared_task
 
 from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
+from core.locks import session_lock
+from core.operations import health, housekeeping
 from core.publishing.refresh import publish_pending
 from core.search import counting
 from core.site.rate_limits import forget_old_counts
+
+LONG_TASK = "long task"
 
 
 @shared_task
@@ -19,8 +25,23 @@ def recover_jobs() -> None:
 
 @shared_task
 def prepare_downloads() -> None:
-    publish_pending()
-    downloads.prepare_downloads()
+    with session_lock(LONG_TASK, wait=False) as held:
+        if held:
+            publish_pending()
+            downloads.prepare_downloads()
+
+
+@shared_task(bind=True)
+def clear_old(task: Task) -> None:
+    with session_lock(LONG_TASK, wait=False) as held:
+        if not held:
+            raise task.retry(countdown=7, max_retries=100)
+        housekeeping.clear_old()
+
+
+@shared_task
+def note_heartbeat(queue: str) -> None:
+    health.note_heartbeat(queue)
 
 
 @shared_task

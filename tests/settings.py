@@ -30,3 +30,5 @@ DATABASES["default"]["TEST"] = {"TEMPLATE": "waypost"} if EMBEDDED_DATABASE else
 DATABASES["default"]["OPTIONS"] = {"options": "-c synchronous_commit=off"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 AXES_ENABLED = False
+# Counting costs a query. tests/production turns these on.
+RATE_LIMITS = {"api": 0, "downloads": 0, "forms": 0}

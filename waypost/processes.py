@@ -5,10 +5,12 @@ import signal
 import socket
 from typing import Any
 
+from celery.signals import worker_ready
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from gunicorn.app.base import BaseApplication
 
+from core import tasks
 from waypost.celery import app
 from waypost.supervising import Child
 
@@ -50,6 +52,8 @@ def scheduler() -> list[Child]:
 
 def _worker(queue: str, processes: int) -> Child:
     def work() -> None:
+        # So that /healthz need not wait for the scheduler's first round.
+        worker_ready.connect(lambda **_: tasks.note_heartbeat.apply_async([queue], queue=queue), weak=False)
         # Celery's farewell, such as "Hitting Ctrl+C again will terminate all running tasks!", would only mislead.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         app.start([

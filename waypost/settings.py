@@ -1,5 +1,6 @@
 """Settings, read from the environment. docs/settings.md lists the variables."""
 
+import json
 from datetime import timedelta
 from importlib.metadata import distribution
 from typing import Any
@@ -24,6 +25,17 @@ def _count(name: str, default: int, least: int = 0) -> int:
     return int(text)
 
 
+def _storage() -> dict[str, Any]:
+    try:
+        options = json.loads(env.str("WAYPOST_STORAGE_OPTIONS", "") or "{}")
+    except ValueError:
+        options = None
+    if not isinstance(options, dict):
+        raise ImproperlyConfigured('WAYPOST_STORAGE_OPTIONS must be a JSON object, such as {"location": "/srv/files"}.')
+    backend = env.str("WAYPOST_STORAGE", "") or "django.core.files.storage.FileSystemStorage"
+    return {"BACKEND": backend, "OPTIONS": options}
+
+
 def _time_zone() -> str:
     try:
         return ZoneInfo(env.str("TIME_ZONE", "") or get_localzone_name() or "UTC").key
@@ -40,13 +52,10 @@ DEBUG = env.bool("DEBUG", False)
 SECRET_KEY = env.str("SECRET_KEY", "") or kept_secret_key(WAYPOST_HOME)
 SITE_URL = (env.str("SITE_URL", "") or f"http://127.0.0.1:{_count('PORT', 8000)}").rstrip("/")
 _site = urlsplit(SITE_URL)
-if _site.scheme not in ("http", "https") or not _site.hostname:
-    raise ImproperlyConfigured("SITE_URL must be a full address, such as https://help.example.org.")
+if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
+    raise ImproperlyConfigured("SITE_URL must be a full address with no path, such as https://help.example.org.")
 ALLOWED_HOSTS = [*env.list("ALLOWED_HOSTS", default=[]), _site.hostname, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
-# The reverse proxies in front of the site, whose X-Forwarded-For entries are believed.
-PROXY_COUNT = _count("WAYPOST_PROXY_COUNT", 0)
 LANGUAGE_CODE = "en"
 # Each in its own words, for the switch. The translations are in each app's locale folder.
 LANGUAGES = [("en", "English"), ("es", "Español")]
@@ -56,6 +65,25 @@ ROOT_URLCONF = "waypost.urls"
 WSGI_APPLICATION = "waypost.wsgi.application"
 WEB_PROCESSES = _count("WEB_CONCURRENCY", 2, least=1)
 JOB_PROCESSES = _count("WAYPOST_JOB_CONCURRENCY", 2, least=1)
+
+# Security. Waypost speaks plain HTTP, so an https address means that a proxy is in front of it.
+
+_is_https = _site.scheme == "https"
+# The proxies whose X-Forwarded-For entries are believed.
+PROXY_COUNT = _count("WAYPOST_PROXY_COUNT", int(_is_https))
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _is_https or PROXY_COUNT else None
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = _is_https
+SECURE_SSL_HOST = _site.netloc
+SECURE_HSTS_SECONDS = _count("WAYPOST_HSTS_SECONDS", 365 * 24 * 3600) if _is_https else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = env.bool("WAYPOST_HSTS_SUBDOMAINS", True)
+# An address such as /search/?q=refuge says too much about a visitor to be passed to the sites that we link to.
+SECURE_REFERRER_POLICY = "same-origin"
+# Requests in a minute from one client.
+RATE_LIMITS = {
+    "api": _count("WAYPOST_API_RATE_LIMIT", 10_000),
+    "downloads": _count("WAYPOST_DOWNLOAD_RATE_LIMIT", 5000),
+    "forms": _count("WAYPOST_FORM_RATE_LIMIT", 300),
+}
 
 INSTALLED_APPS = [
     "waypost",
@@ -85,7 +113,9 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "core.operations.health.health_middleware",
     "django.middleware.security.SecurityMiddleware",
+    "core.security.headers.content_policy_middleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "corsheaders.middleware.CorsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -93,6 +123,8 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "core.security.limits.rate_limit_middleware",
+    "core.security.limits.body_limit_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -128,12 +160,16 @@ _database: dict[str, Any] = (
 )
 if not EMBEDDED_DATABASE and "postgresql" not in _database.get("ENGINE", ""):
     raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database: postgres://user:password@host/name.")
+# Or a request would wait for minutes on a server that is cut off.
+_database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
 DATABASES = {"default": {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True, **_database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Files. Uploads and exports have no public address: views hand them out.
 
 MEDIA_ROOT = private_folder(WAYPOST_HOME / "files")
+STORAGES = {"default": _storage(), "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"}}
+KEEP_FILES_DAYS = _count("WAYPOST_KEEP_FILES_DAYS", 30, least=1)
 STATIC_URL = "/static/"
 # Only its copy of Leaflet is used, so it is no installed app.
 STATICFILES_DIRS = [("leaflet", distribution("django-leaflet").locate_file("leaflet/static/leaflet"))]
@@ -196,6 +232,16 @@ CELERY_BEAT_SCHEDULE = {
     "fetch sources": {"task": "core.tasks.fetch_due_sources", "schedule": 30, "options": {"expires": 30}},
     "forget old searches": {"task": "core.tasks.forget_old_searches", "schedule": 3600, "options": {"expires": 3600}},
     "forget rate counts": {"task": "core.tasks.forget_rate_counts", "schedule": 600, "options": {"expires": 600}},
+    **{
+        f"hear from {queue}": {
+            "task": "core.tasks.note_heartbeat",
+            "args": [queue],
+            "schedule": 20,
+            "options": {"queue": queue, "expires": 20},
+        }
+        for queue in ("jobs", "upkeep")
+    },
+    "clear old files": {"task": "core.tasks.clear_old", "schedule": 3600, "options": {"expires": 3600}},
     "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
 }
 
@@ -213,6 +259,11 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "core.site.rate_limits.client_address"
+AXES_LOCKOUT_TEMPLATE = "admin/locked_out.html"
+# Or its owner, by trying again too early, would stay locked out.
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_ON_SUCCESS = True
 AXES_ENABLE_ADMIN = False
 AXES_VERBOSE = False
@@ -224,6 +275,7 @@ if env.str("EMAIL_URL", ""):
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = private_folder(WAYPOST_HOME / "mail")
+EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", f"waypost@{_site.hostname}")
 
 # APIs
@@ -251,6 +303,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 CORS_ALLOW_ALL_ORIGINS = True
+CORS_EXPOSE_HEADERS = ["ETag", "Retry-After"]
 CORS_URLS_REGEX = r"^/(api/|downloads/|data\.json)"
 # The HSDS API also takes its queries as POST.
 CORS_ALLOW_METHODS = ["GET", "HEAD", "OPTIONS", "POST"]

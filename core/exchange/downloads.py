@@ -50,10 +50,14 @@ def prepare_downloads() -> None:
 
 
 def _open_ready(chosen: Format) -> tuple[Download, IO[bytes]] | None:
+    download = ready_download(chosen)
     try:
-        download = ready_download(chosen)
         return (download, cast(IO[bytes], download.file.open("rb").file)) if download else None
-    except OSError:
+    except FileNotFoundError:
+        return None
+    except Exception:
+        # A storage on another machine has errors of its own kinds.
+        logger.warning("The prepared %s download could not be opened.", chosen.name, exc_info=True)
         return None
 
 
@@ -78,7 +82,7 @@ def _prepare(chosen: Format) -> tuple[Download, IO[bytes]]:
         download.file.save(f"{revision}-{chosen.file_name}", File(stream))
         if previous and previous.file.name != download.file.name:
             previous.file.delete(save=False)
-    except OSError:
+    except Exception:
         # This visitor still gets the file.
         logger.exception("The %s download could not be stored.", chosen.name)
     stream.seek(0)

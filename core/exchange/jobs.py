@@ -22,7 +22,7 @@ from core.exchange.models import Job, Source
 from core.exchange.progress import Cancelled, Listener, Progress
 from core.exchange.undoing import run_undo
 from core.exchange.validating import run_validation
-from core.locks import session_lock
+from core.locks import is_locked, release_locks_if_cut_off, session_lock
 from core.reading.errors import Refused
 
 logger = logging.getLogger(__name__)
@@ -35,7 +35,8 @@ HANDLERS: dict[str, Callable[[Job, Progress], None]] = {
 }
 # A job that keeps killing its worker must not be tried for ever.
 MOST_ATTEMPTS = 3
-RESEND_AFTER = timedelta(seconds=20)
+RESEND_AFTER = timedelta(seconds=10)
+MOST_RESENT = 10
 
 # Sent with `job` whenever a run ends, however it ends.
 job_ended = Signal()
@@ -134,9 +135,16 @@ def recover_jobs() -> None:
             restarted = is_abandoned and _take_back(job)
         if restarted:
             _send(job)
-    for job in Job.objects.filter(state=Job.State.QUEUED, queued_at__lt=timezone.now() - RESEND_AFTER):
-        Job.objects.filter(pk=job.pk).update(queued_at=timezone.now())
+    waiting = Job.objects.filter(state=Job.State.QUEUED, queued_at__lt=timezone.now() - RESEND_AFTER)
+    # Oldest first. Behind busy workers each is sent many times, which costs a query apiece.
+    for job in waiting.order_by("queued_at")[:MOST_RESENT]:
         _send(job)
+
+
+def is_any_job_running() -> bool:
+    """On a worker, and not only by the word of its row."""
+    running = Job.objects.filter(state=Job.State.RUNNING).exclude(queued_at=None)
+    return any(is_locked(f"job {job_id}") for job_id in running.values_list("pk", flat=True))
 
 
 def _take_back(job: Job) -> bool:
@@ -174,20 +182,16 @@ def _send(job: Job) -> None:
 
 
 def _run(job: Job, listener: Listener | None = None) -> None:
-    source = job.source
+    source, session = job.source, connection.connection
     try:
+        release_locks_if_cut_off()
         with closing(Progress(job, listener)) as progress:
             HANDLERS[job.kind](job, progress)
     except (OperationalError, InterfaceError) as error:
-        if connection.in_atomic_block or not _is_connected():
+        if connection.in_atomic_block or connection.connection is not session or not connection.is_usable():
             # The row still says "running", and `recover_jobs` will find it so.
             raise
-        _end(
-            job,
-            source,
-            Job.State.FAILED,
-            f"The database could not finish the job: {error} Nothing was stored.",
-        )
+        _end(job, source, Job.State.FAILED, f"The database could not finish the job: {error} Nothing was stored.")
     except (Cancelled, KeyboardInterrupt):
         _end(job, source, Job.State.CANCELLED, "Cancelled. Nothing was stored.")
     except Refused as refusal:
@@ -196,20 +200,16 @@ def _run(job: Job, listener: Listener | None = None) -> None:
         _end(job, source, Job.State.FAILED, f"A file could not be read or written: {error.strerror or error}.")
     except Exception as error:
         logger.exception("Job %s failed.", job.pk)
-        _end(
-            job,
-            source,
-            Job.State.FAILED,
-            f"Waypost met a fault of its own ({type(error).__name__}). Nothing was stored.",
-        )
+        fault = f"The job met an unexpected fault ({type(error).__name__}), which is in the log. Nothing was stored."
+        _end(job, source, Job.State.FAILED, fault)
     job_ended.send(Job, job=job)
 
 
-def _is_connected() -> bool:
-    return connection.connection is not None and connection.is_usable()
-
-
 def _end(job: Job, source: Source | None, state: str, message: str) -> None:
+    if not Job.objects.filter(pk=job.pk, state=Job.State.RUNNING).exists():
+        # Its work was committed before the fault or the Ctrl-C came, and the row says so.
+        job.refresh_from_db()
+        return
     # A source made during the run was rolled back with it.
     job.source, job.state, job.message = source, state, message
     job.report = job.report | {"tables": {}}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import models
+from django.db import connection, models
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -42,12 +42,14 @@ class RateLimit:
             return 0
         now = timezone.now()
         key = salted_hmac(f"rate limit {self.name}", client, algorithm="sha256").hexdigest()[:32]
-        [(count, ends_at)] = fetch_all(
-            """INSERT INTO core_ratecount AS old (key, count, ends_at) VALUES (%(key)s, 1, %(end)s)
+        # A count is not worth a wait for the disk, unless it shares its transaction with other writes.
+        hurry = "NULL" if connection.in_atomic_block else "set_config('synchronous_commit', 'off', true)"
+        [(count, ends_at, _)] = fetch_all(
+            f"""INSERT INTO core_ratecount AS old (key, count, ends_at) VALUES (%(key)s, 1, %(end)s)
                ON CONFLICT (key) DO UPDATE SET
                    count = CASE WHEN old.ends_at <= %(now)s THEN 1 ELSE least(old.count, %(most)s) + 1 END,
                    ends_at = CASE WHEN old.ends_at <= %(now)s THEN %(end)s ELSE old.ends_at END
-               RETURNING count, ends_at""",
+               RETURNING count, ends_at, {hurry}""",
             {"key": key, "now": now, "end": now + self.window, "most": self.most},
         )
         return 0 if count <= self.most else math.ceil((ends_at - now).total_seconds())

@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
+from django.core.files.storage import storages
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connections
 
@@ -42,6 +43,7 @@ class Command(BaseCommand):
             children += processes.workers()
         if "scheduler" in parts:
             children += processes.scheduler()
+        _check_storage()
         prepare_database(upgrade_server=not only)
         if demo:
             load_demo()
@@ -77,6 +79,13 @@ def _settle_address(host: str, port: int) -> None:
         settings.SITE_URL = f"http://{name}:{port}"
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
         settings.CSRF_TRUSTED_ORIGINS = [settings.SITE_URL]
+
+
+def _check_storage() -> None:
+    try:
+        storages["default"]
+    except (ImportError, TypeError) as error:
+        raise CommandError(f"WAYPOST_STORAGE or WAYPOST_STORAGE_OPTIONS is wrong: {error}") from error
 
 
 def _first_login() -> str:

@@ -1,0 +1,1 @@
+"""Keeping a site running: its health, its housekeeping and its backups."""

@@ -1,0 +1,68 @@
+"""Clears what the site no longer needs. Jobs' reports and the history stay, so an import can always be undone."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+from django.db.models import Q
+from django.utils import timezone
+
+from core.exchange.loading.identity import as_uuid
+from core.exchange.models import Download, Job, PlannedChange
+
+# A file is stored before the row that names it, so a new one that nothing names may yet be claimed.
+GRACE = timedelta(days=1)
+
+
+def clear_old() -> None:
+    now = timezone.now()
+    _clear_jobs(now)
+    _clear_stray_files(now - GRACE)
+    call_command("clearsessions")
+
+
+def stored_files(folder: str = "") -> Iterator[str]:
+    """The name of every file in a folder of the storage, at any depth."""
+    try:
+        folders, files = default_storage.listdir(folder)
+    except FileNotFoundError:
+        return
+    prefix = f"{folder}/" if folder else ""
+    yield from (prefix + name for name in sorted(files))
+    for name in sorted(folders):
+        yield from stored_files(prefix + name)
+
+
+def _clear_jobs(now: datetime) -> None:
+    ended = Job.objects.exclude(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    old = ended.filter(finished_at__lt=now - timedelta(days=settings.KEEP_FILES_DAYS))
+    # Only the row changes here, in one statement, so a job that staff start again meanwhile keeps its file.
+    old.filter(state=Job.State.PREVIEWED).update(
+        state=Job.State.CANCELLED, message=f"Nobody applied this preview within {settings.KEEP_FILES_DAYS} days."
+    )
+    old.filter(~Q(upload="") | ~Q(result="")).update(upload="", result="")
+    # An hourly source would otherwise leave hundreds of copies of its file.
+    fetched = ended.filter(state=Job.State.DONE, options__unattended=True, finished_at__lt=now - GRACE)
+    fetched.exclude(upload="").update(upload="")
+    PlannedChange.objects.filter(job__in=old).delete()
+
+
+def _clear_stray_files(before: datetime) -> None:
+    """Those that no row names: the ones let go above, and any that a killed process or a full disk left."""
+    candidates = [*stored_files("jobs"), *stored_files("downloads")]
+    named = {*Download.objects.values_list("file", flat=True)}
+    for names in Job.objects.exclude(upload="", result="").values_list("upload", "result"):
+        named.update(names)
+    for name in candidates:
+        with suppress(FileNotFoundError):
+            if name not in named and default_storage.get_modified_time(name) < before:
+                default_storage.delete(name)
+                _remove_if_empty(name.rpartition("/")[0])
+
+
+def _remove_if_empty(folder: str) -> None:
+    if as_uuid(folder.rpartition("/")[2]) and not any(default_storage.listdir(folder)):
+        default_storage.delete(folder)
