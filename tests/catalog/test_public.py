@@ -202,11 +202,16 @@ def test_a_prepared_file_follows_the_site_to_a_new_address(client, parks, settin
     assert "https://help.example.org/downloads/hsds-json" in body(client, "/data.json")
 
 
-def test_the_demo_has_valid_datasets_and_can_be_removed(client):
+def test_the_demo_has_valid_datasets_and_can_be_removed(client, settings):
     load_demo()
     catalog, report = written()
     assert len(catalog["dataset"]) > 9
     assert report["left_out"] == []
+    own = [each for each in catalog["dataset"] if each["identifier"].startswith(settings.SITE_URL)]
+    links = {way.get("downloadURL") or way["accessURL"] for each in own for way in each["distribution"]}
+    paths = {link.removeprefix(settings.SITE_URL) for link in links}
+    assert {"/downloads/hsds-json", "/downloads/footprint", "/api/v1/opportunities/"} <= paths
+    assert all(client.head(path).status_code == 200 for path in paths if path.startswith("/api/"))
     assert "Food pantry visits" in body(
         client, Organization.objects.get(name="Long Table Food Network").get_absolute_url()
     )
