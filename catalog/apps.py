@@ -5,15 +5,17 @@ class CatalogConfig(AppConfig):
     name = "catalog"
 
     def ready(self) -> None:
-        from catalog import formats, rules  # noqa: F401 - importing registers them
+        from catalog import completeness, formats, rules  # noqa: F401 - importing registers them
         from catalog.curation import register_curation
         from catalog.demo import load_catalog_demo
         from catalog.pages.wiring import register_pages
         from catalog.publishing.publisher import CatalogPublisher
+        from core.curation.completeness.assessing import register_checklists
         from core.publishing.publishers import register_publisher
         from core.site.demo import register_demo
 
         register_publisher(CatalogPublisher())
+        register_checklists(completeness.DATASETS)
         register_pages()
         register_curation()
         register_demo(load_catalog_demo)

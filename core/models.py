@@ -1,17 +1,19 @@
 """Each part of core keeps its own models; Django finds them here."""
 
+from core.curation.completeness.models import Assessment, Tally
 from core.curation.models import Change, ChangeSet, Tombstone, User
 from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
 from core.operations.models import Heartbeat
-from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Revision
+from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Removal, Revision
 from core.search.models import SearchCount
 from core.site.models import SiteSettings
 from core.site.rate_limits import RateCount
 
 __all__ = [
+    "Assessment",
     "Change",
     "ChangeSet",
     "Conflict",
@@ -26,11 +28,13 @@ __all__ = [
     "PublishedPlace",
     "PublisherState",
     "RateCount",
+    "Removal",
     "Revision",
     "SearchCount",
     "SiteSettings",
     "Source",
     "Suggestion",
+    "Tally",
     "Tombstone",
     "User",
     "Verification",

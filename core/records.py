@@ -63,6 +63,8 @@ class Record(Tracked):
     withheld: ClassVar[tuple[str, ...]] = ()
     # Fields that exports work out afresh, so that a re-uploaded export must not store them.
     derived: ClassVar[tuple[str, ...]] = ()
+    # A database table whose rows exports add to this one's, so that a re-uploaded export must not store them.
+    also_exported_from: ClassVar[str] = ""
     # Other words that files use for a field's choices: {field: {word: choice}}.
     synonyms: ClassVar[dict[str, dict[str, str]]] = {}
     # For switches that withhold: the careful value to take when a file's cannot be read.

@@ -5,10 +5,11 @@ class DirectoryConfig(AppConfig):
     name = "directory"
 
     def ready(self) -> None:
+        from core.curation.completeness.assessing import register_checklists
         from core.exchange.fetching.downloading import register_gatherer
         from core.publishing.publishers import register_publisher
         from core.site.demo import register_demo
-        from directory import formats, rules  # noqa: F401 - importing registers them
+        from directory import completeness, formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
         from directory.curation import register_curation
         from directory.demo import load_directory_demo
@@ -16,6 +17,7 @@ class DirectoryConfig(AppConfig):
         from directory.publishing.publisher import DirectoryPublisher
 
         register_publisher(DirectoryPublisher())
+        register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS)
         register_gatherer(gather_pages)
         register_pages()
         register_curation()

@@ -6,15 +6,17 @@ class FeedsConfig(AppConfig):
     verbose_name = "Volunteering"
 
     def ready(self) -> None:
+        from core.curation.completeness.assessing import register_checklists
         from core.publishing.publishers import register_publisher
         from core.site.demo import register_demo
-        from feeds import formats, rules  # noqa: F401 - importing registers them
+        from feeds import completeness, formats, rules  # noqa: F401 - importing registers them
         from feeds.curation import register_curation
         from feeds.demo import load_feeds_demo
         from feeds.pages.sections import register_pages
         from feeds.publishing.publisher import FeedsPublisher
 
         register_publisher(FeedsPublisher())
+        register_checklists(completeness.OPPORTUNITIES, completeness.ORGANIZATIONS, completeness.REVIEWS)
         register_pages()
         register_curation()
         register_demo(load_feeds_demo)

@@ -81,7 +81,7 @@ class DatasetAdmin(ListFieldsMixin, ListingAdmin):
                 return "closed", "Staff only"
             return dataset.publication, dataset.get_publication_display()
 
-        return ["short_title", "publisher", "updated", "access_level", to_do, standing]
+        return ["short_title", "publisher", "updated", "access_level", to_do, "complete", standing]
 
     @admin.display(description="title", ordering="title")
     def short_title(self, dataset: Dataset) -> str:

@@ -4,6 +4,7 @@ from django.views.generic import RedirectView
 from catalog import api
 from catalog.pages import views
 from catalog.pages.changes import ChangesFeed
+from core.api.changes import register_followed
 
 urlpatterns = [
     path("datasets/", views.listing, name="datasets"),
@@ -14,3 +15,5 @@ urlpatterns = [
     path("api/v1/datasets/", api.DatasetList.as_view(), name="api-datasets"),
     path("api/v1/datasets/<str:id>/", api.DatasetDetail.as_view(), name="api-dataset"),
 ]
+
+register_followed("dataset", "api-dataset", api.DatasetDetail)

@@ -7,7 +7,9 @@ from django.db import models
 from django.http import HttpRequest
 from unfold import admin as unfold
 
+from core.admin.inline_rows import KeepingFormSet
 from core.admin.keeping import KeepingForm, with_base
+from core.admin.timelines import TimelineMixin
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url
@@ -42,7 +44,7 @@ class TypedTextMixin:
         return field
 
 
-class RecordAdmin(TypedTextMixin, unfold.ModelAdmin):
+class RecordAdmin(TimelineMixin, TypedTextMixin, unfold.ModelAdmin):
     warn_unsaved_form = True
     # Whatever `form` a subclass names inherits from this too.
     form_base: type[KeepingForm] = KeepingForm
@@ -59,9 +61,11 @@ class RecordAdmin(TypedTextMixin, unfold.ModelAdmin):
 class _Inline(TypedTextMixin):
     extra = 0
     form: Any
+    formset: Any
 
     def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
         kwargs["form"] = with_base(kwargs.get("form", self.form), KeepingForm)
+        kwargs["formset"] = with_base(kwargs.get("formset", self.formset), KeepingFormSet)
         return super().get_formset(request, obj, **kwargs)  # type: ignore[misc]
 
 

@@ -1,6 +1,5 @@
 """The form field for each kind of model field, on pages that edit a listing with its parts."""
 
-import hashlib
 from datetime import time
 from decimal import Decimal
 from typing import Any
@@ -8,11 +7,9 @@ from typing import Any
 from django import forms
 from django.db import models
 from django.http import HttpRequest
-from django.utils.functional import cached_property
 
 from core.admin.base import PARSERS, TypedText
 from core.admin.extensions import ExtensionsField, ExtensionsForm
-from core.admin.keeping import as_sent
 from core.admin.pickers import Picker
 from core.reading.errors import Unreadable
 from core.reading.values import parse_time
@@ -64,17 +61,6 @@ def box_for(field: Any, request: HttpRequest, **options: Any) -> Any:
     return field.formfield(**{**own, **options})
 
 
-def _digest(name: str, value: Any) -> str:
-    return hashlib.blake2s(f"{name}={as_sent(value)}".encode(), digest_size=6).hexdigest()
-
-
-def _shown_value(box: forms.BoundField) -> Any:
-    value, widget = box.field.prepare_value(box.initial), box.field.widget
-    if isinstance(widget, forms.CheckboxInput):
-        return bool(value)
-    return value if isinstance(widget, forms.Select) else widget.format_value(value)
-
-
 class BoxesForm(ExtensionsForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, label_suffix="", **kwargs)
@@ -86,20 +72,6 @@ class BoxesForm(ExtensionsForm):
                 self.initial[name] = int(value)
             elif isinstance(value, Decimal) and value == round(value, 2):
                 self.initial[name] = round(value, 2)
-
-    def shown(self) -> str:
-        """A digest of each box as the page first showed it, for the page to send back."""
-        if self.is_new:
-            return ""
-        if sent := self.data.get(self.add_prefix("as_shown")):
-            return sent
-        return " ".join(_digest(box.name, _shown_value(box)) for box in self if box.name != "extra")
-
-    @cached_property
-    def changed_data(self) -> list[str]:
-        """A box left alone must not put back what someone has changed since, in a pop-up or elsewhere."""
-        shown = self.data.get(self.add_prefix("as_shown"), "").split()
-        return [name for name in super().changed_data if _digest(name, self[name].data) not in shown]
 
     def boxes(self, names: tuple[str, ...]) -> list[forms.BoundField]:
         return [self[name] for name in names if name in self.fields]

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from core.admin.keeping import KeepingForm, same_text
+from core.admin.keeping import Box, KeepingForm, digest, same_text
 from core.exchange.models import ExtensionField
 from core.records import Record
 from core.schema import tables
@@ -52,8 +52,38 @@ class ExtensionRows(forms.Widget):
         return [{"key": key, "name": name, "text": text, "is_public": name in self.public} for key, name, text in value]
 
 
+class ExtensionsBox(Box):
+    """Each row is a box of its own, so that two people can change different ones."""
+
+    @property
+    def stored(self) -> dict[str, tuple[str, str, str]]:
+        return {_key(name): (_key(name), name, in_words(item)) for name, item in (self.initial or {}).items()}
+
+    def digests(self) -> list[str]:
+        pk = self.form.instance.pk
+        rows = [(digest(pk, "extra", key), digest(pk, f"extra {key}", text)) for key, _, text in self.stored.values()]
+        return [digest(pk, "extra", ""), *(each for row in rows for each in row)]
+
+    def was_left_alone(self, record_id: Any) -> bool:
+        return all(self._is_untouched(record_id, row) for row in self.sent or () if any(row))
+
+    @property
+    def data(self) -> Any:
+        pk, shown, stored = self.form.instance.pk, self.form.first_shown, self.stored
+        if self.sent is None or digest(pk, "extra", "") not in shown:
+            return self.sent
+        rows = [stored.get(row[0]) if self._is_untouched(pk, row) else row for row in self.sent]
+        names = {_key(name.strip()) for _, name, _ in self.sent} | {key for key, _, _ in self.sent}
+        added = [row for key, row in stored.items() if key not in names and digest(pk, "extra", key) not in shown]
+        return [*filter(None, rows), *added]
+
+    def _is_untouched(self, record_id: Any, row: tuple[str, str, str]) -> bool:
+        return digest(record_id, f"extra {row[0]}", row[2]) in self.form.first_shown
+
+
 class ExtensionsField(forms.Field):
     widget = ExtensionRows
+    bound_field_class = ExtensionsBox
     stored: dict[str, Any] = {}
     reserved: Collection[str] = ()
 

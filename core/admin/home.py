@@ -1,5 +1,6 @@
 """The admin's first page, and the sidebar's sections for what the apps share."""
 
+from collections import Counter
 from typing import Any
 
 from django.contrib import admin
@@ -7,11 +8,14 @@ from django.contrib.auth.models import Group
 from django.http import HttpRequest
 from django.urls import reverse
 
-from core.admin.conflicts import visible_conflicts
+from core.admin.dashboard import charts, work
+from core.admin.deleted import may_restore
 from core.admin.jobs.access import visible_jobs
 from core.admin.jobs.reports import STATE_COLOURS, job_title
 from core.admin.navigation import Item, add_to_sidebar
 from core.admin.wording import table_label
+from core.curation.completeness.assessing import checklists, tallies
+from core.curation.completeness.freshness import verified_days
 from core.curation.models import User
 from core.exchange.fetching.sources import failing_sources
 from core.exchange.models import Conflict, ExtensionField, Job, Source
@@ -26,6 +30,7 @@ IMPORT = Item("Import a file", "upload", "admin:core_job_import", may_import)
 EXPORT = Item("Export", "download", "admin:core_job_export")
 CHECK = Item("Check a file", "fact_check", "admin:core_job_check")
 SETTINGS = Item.for_model(SiteSettings, "settings")
+DELETED = Item("Deleted records", "restore_from_trash", "admin:core_tombstone_changelist", may_restore)
 TASKS = {
     IMPORT: "Bring in a spreadsheet or another system's data. You see a preview first.",
     EXPORT: "Get the data as a spreadsheet or in a standard's format.",
@@ -45,17 +50,22 @@ add_to_sidebar(
     Item.for_model(ExtensionField, "view_column"),
     order=80,
 )
-add_to_sidebar("Site", SETTINGS, Item.for_model(User, "person"), Item.for_model(Group, "group"), order=90)
+add_to_sidebar("Site", DELETED, SETTINGS, Item.for_model(User, "person"), Item.for_model(Group, "group"), order=90)
 
 
 def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     user = request.user
-    jobs = visible_jobs(user)
+    jobs, facts = visible_jobs(user), tallies(user)
+    days = verified_days(user, facts)
+    names = [name for name in checklists() if _pages(name).has_view_permission(request)]
     return context | {
-        "failing_sources": failing_sources() if user.has_perm("core.view_source") else [],
-        "open_conflicts": visible_conflicts(user).filter(state=Conflict.State.OPEN).count(),
+        "warnings": [each for name in names for each in work.warnings(user, name, facts[name])],
+        "queues": list(work.queues(user, days)),
+        "failing_sources": failing_sources()[:JOBS_SHOWN] if user.has_perm("core.view_source") else [],
         "previews": jobs.filter(state=Job.State.PREVIEWED).exclude(user=None, options__preview=True)[:JOBS_SHOWN],
-        "listings": _listings(request),
+        "listings": [_tile(request, name, facts[name]) for name in names if checklists()[name].has_tile],
+        "freshness": list(filter(None, (charts.freshness(name, days[name]) for name in names if name in days))),
+        "coverage": list(filter(None, (charts.coverage(name, facts[name]) for name in names))),
         "tasks": [(item, words) for item, words in TASKS.items() if item.is_for(user)],
         "recent_jobs": [(job, job_title(job), STATE_COLOURS.get(job.state)) for job in jobs[:JOBS_SHOWN]],
         "has_demo": has_demo(),
@@ -63,21 +73,21 @@ def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _listings(request: HttpRequest) -> list[dict[str, Any]]:
-    found = []
-    for table in tables().values():
-        if not (table.is_listing and admin.site.is_registered(table.model)):
-            continue
-        pages, meta = admin.site.get_model_admin(table.model), table.model._meta
-        if pages.has_view_permission(request):
-            name = f"admin:{meta.app_label}_{meta.model_name}"
-            found.append(
-                {
-                    "title": table_label(table.name, plural=True),
-                    "one": table.label,
-                    "published": pages.model._default_manager.filter(publication=Publication.PUBLISHED).count(),
-                    "url": reverse(f"{name}_changelist"),
-                    "add_url": reverse(f"{name}_add") if pages.has_add_permission(request) else "",
-                }
-            )
-    return found
+def _pages(table: str) -> Any:
+    return admin.site.get_model_admin(tables()[table].model)
+
+
+def _tile(request: HttpRequest, table: str, facts: Counter[str]) -> dict[str, Any]:
+    pages = _pages(table)
+    add_url = reverse(f"admin:{pages.opts.app_label}_{pages.opts.model_name}_add")
+    return {
+        "title": table_label(table, plural=True),
+        "one": tables()[table].label,
+        "url": work.list_url(table),
+        "published": facts[f"publication:{Publication.PUBLISHED}"],
+        "gaps": [
+            work.Count("Drafts", facts["publication:draft"], work.list_url(table, publication__exact="draft")),
+            *work.gaps(request.user, table, facts),
+        ],
+        "add_url": add_url if pages.has_add_permission(request) else "",
+    }

@@ -4,6 +4,7 @@ A browser cannot hand back every stored value exactly, and an import may store w
 Either would turn a plain Save into an edit, which the next import would then defend against its source.
 """
 
+import hashlib
 import re
 from typing import Any
 
@@ -42,8 +43,45 @@ def _is_as_shown(box: forms.BoundField) -> bool:
     return not box._has_changed()  # type: ignore[attr-defined]
 
 
+def digest(record_id: Any, name: str, value: Any) -> str:
+    return hashlib.blake2s(f"{record_id} {name}={as_sent(value)}".encode(errors="replace"), digest_size=6).hexdigest()
+
+
+class Box(forms.BoundField):
+    """A box that its user left alone holds what is stored now, whoever has changed that since."""
+
+    form: "KeepingForm"
+
+    def digests(self) -> list[str]:
+        return [digest(self.form.instance.pk, self.name, self.stored)]
+
+    @property
+    def stored(self) -> Any:
+        """As a browser would send it."""
+        value, widget = self.field.prepare_value(self.initial), self.field.widget
+        widget = getattr(widget, "widget", widget)
+        if isinstance(widget, forms.CheckboxInput):
+            return bool(value)
+        return value if isinstance(widget, forms.Select) else widget.format_value(value)
+
+    @property
+    def sent(self) -> Any:
+        return super().data
+
+    def was_left_alone(self, record_id: Any) -> bool:
+        return digest(record_id, self.name, self.sent) in self.form.first_shown
+
+    @property
+    def data(self) -> Any:
+        if self.form.is_new or not self.was_left_alone(self.form.instance.pk):
+            return self.sent
+        return self.sent if same_text(self.stored, self.sent) else self.stored
+
+
 class KeepingForm(forms.ModelForm):
     """A stored value that comes back as it was shown is neither checked nor rewritten."""
+
+    bound_field_class = Box
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -52,6 +90,22 @@ class KeepingForm(forms.ModelForm):
             # A one-line box drops line breaks.
             if isinstance(field.widget, forms.TextInput) and re.search(r"[\r\n]", str(self.initial.get(name))):
                 field.widget = UnfoldAdminTextareaWidget({"rows": 2})
+
+    def shown(self) -> str:
+        """A digest of what is stored for each box, for the page to send back."""
+        return "" if self.is_new else " ".join(each for box in self._boxes() for each in box.digests())
+
+    @cached_property
+    def first_shown(self) -> set[str]:
+        """The digests that came back, with this row or with the whole page."""
+        return set(self.data.get(self.add_prefix("as_shown"), self.data.get("as_shown", "")).split())
+
+    def differs_from_shown(self, record_id: Any) -> bool:
+        """For the row of a record that has gone: whether its user typed anything into it."""
+        return not all(box.was_left_alone(record_id) for box in self._boxes() if not box.is_hidden)
+
+    def _boxes(self) -> list[Box]:
+        return [box for box in self if isinstance(box, Box)]
 
     @cached_property
     def changed_data(self) -> list[str]:

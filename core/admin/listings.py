@@ -3,17 +3,18 @@
 from typing import Any
 
 from django.contrib import admin
-from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.utils import flatten_fieldsets, model_ngettext
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
+from core.admin.completeness import ChoiceFilter, CompletenessMixin
 from core.admin.deleting import BriefDeletion
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
 from core.admin.origin import staff_edits
 from core.admin.table_files import TableFilesMixin
+from core.admin.together import EditingTogether
 from core.exchange.models import Source
 from core.publishing.models import Published
 from core.records import Publication
@@ -21,21 +22,17 @@ from core.records import Publication
 STAFF_FIELDS = ("publication", "internal_notes", "extra")
 
 
-class SourceFilter(admin.SimpleListFilter):
+class SourceFilter(ChoiceFilter):
     title = parameter_name = "source"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [("staff", "Entered by staff"), *((str(source.pk), source.name) for source in Source.objects.all())]
 
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        if not (value := self.value()):
-            return queryset
-        if value not in dict(self.lookup_choices):
-            raise IncorrectLookupParameters
+    def narrow(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
         return queryset.filter(source=None if value == "staff" else value)
 
 
-class ListingAdmin(TableFilesMixin, BriefDeletion, RecordAdmin):
+class ListingAdmin(EditingTogether, CompletenessMixin, TableFilesMixin, BriefDeletion, RecordAdmin):
     """Adds the publication badge, filters, actions and staff fields to whatever a subclass declares."""
 
     form_base = ExtensionsForm
@@ -48,12 +45,12 @@ class ListingAdmin(TableFilesMixin, BriefDeletion, RecordAdmin):
         css = {"all": ["listings/listings.css"]}
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        columns = list(super().get_list_display(request))
+        columns = [*super().get_list_display(request), *self.completeness_columns()]
         return columns if "publication_badge" in columns else [*columns, "publication_badge"]
 
     def get_list_filter(self, request: HttpRequest) -> Any:
         own = [each for each in super().get_list_filter(request) if each not in ("publication", SourceFilter)]
-        return ["publication", *own, SourceFilter]
+        return ["publication", *self.completeness_filters(), *own, SourceFilter]
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         fieldsets = list(super().get_fieldsets(request, obj))
@@ -119,6 +116,9 @@ class ListingAdmin(TableFilesMixin, BriefDeletion, RecordAdmin):
             stored = self.model._default_manager.select_related("source").get(pk=original.pk)
             is_hidden = stored.publication == Publication.PUBLISHED and not self.has_public_page(stored)
             response.context_data.update(
-                listing=stored, staff_edits=staff_edits(stored), why_hidden=is_hidden and self.why_hidden(stored)
+                completeness=self.completeness_of(stored, request.user),
+                listing=stored,
+                staff_edits=staff_edits(stored),
+                why_hidden=is_hidden and self.why_hidden(stored),
             )
         return response

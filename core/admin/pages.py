@@ -17,7 +17,8 @@ View = Callable[..., Any]
 def render_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
     request.current_app = admin.site.name
     shared = admin.site.each_context(request)
-    return TemplateResponse(request, f"admin/exchange/{template}.html", {**shared, "title": title, **context})
+    folder = "admin" if "/" in template else "admin/exchange"
+    return TemplateResponse(request, f"{folder}/{template}.html", {**shared, "title": title, **context})
 
 
 def page_url(route: str, view: View, name: str) -> URLPattern:

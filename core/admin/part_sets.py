@@ -10,6 +10,7 @@ from django.http import HttpRequest
 
 from core.admin.boxes import box_for
 from core.admin.parts import Part
+from core.exchange.loading.identity import as_uuid
 from core.exchange.models import ExtensionField
 from core.records import Record
 
@@ -76,10 +77,14 @@ class PartSet:
         sent = dict.fromkeys(page.data.getlist(self.prefix) if page.data else ())
         stored = {str(row.pk): row for row in page.rows(part, parent)}
         new = [key for key in sent if re.fullmatch(r"new\d{1,15}", key)]
-        self.has_lost_rows = bool(sent.keys() - stored.keys() - set(new))
+        lost = [self._row(key, is_sent=True) for key in sent if as_uuid(key) and key not in stored]
         if part.starts_open and not outer and not page.data and parent._state.adding:
             new = ["new0"]
         self.rows = [self._row(key, stored.get(key), is_sent=key in sent) for key in (*stored, *new)]
+        # Someone else removed these. What was typed into one comes back as a new row.
+        revived = [row for row in lost if _was_typed_into(row)]
+        self.has_lost_rows = any(row.first_shown for row in revived)
+        self.rows += revived
 
     @property
     def kind(self) -> str:
@@ -110,6 +115,12 @@ class PartSet:
         return not self.has_lost_rows and all(
             row.is_removed or (not row.errors and all(inner.is_valid() for inner in row.sets)) for row in self.rows
         )
+
+
+def _was_typed_into(row: Part) -> bool:
+    return not row.is_removed and (
+        row.differs_from_shown(row.key) or any(inner.is_edited for each in row.sets for inner in each.rows)
+    )
 
 
 def blank_rows(page: Page) -> dict[str, Part]:

@@ -12,12 +12,13 @@ from django.urls import URLPattern
 from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
+from core.admin.completeness import ChoiceFilter
 from core.admin.jobs.access import visible_jobs
 from core.admin.jobs.forms import format_field, is_web_address
 from core.admin.jobs.listing import outcome_in_words
 from core.admin.jobs.reports import STATE_COLOURS
 from core.admin.pages import action_url
-from core.exchange.fetching.sources import fetch_now
+from core.exchange.fetching.sources import failing_sources, fetch_now
 from core.exchange.models import Job, Source
 from core.exchange.permissions import may_import, may_remove_demo
 from core.reading.errors import Refused
@@ -51,10 +52,21 @@ class SourceForm(forms.ModelForm):
             self.add_error("url", "A source on a schedule needs an address to fetch from.")
 
 
+class HealthFilter(ChoiceFilter):
+    title = parameter_name = "health"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("failing", "Failing")]
+
+    def narrow(self, queryset: QuerySet[Any], value: str) -> QuerySet[Any]:
+        return queryset.filter(pk__in=failing_sources())
+
+
 @admin.register(Source)
 class SourceAdmin(ModelAdmin):
     form = SourceForm
     list_display = ["name", "health", "fetch_every_hours", "last_success_at", "next_fetch_at"]
+    list_filter = [HealthFilter]
     search_fields = ["name", "url"]
     change_form_outer_after_template = "admin/exchange/source_runs.html"
     # Deleting needs a look at each source's records.

@@ -2,7 +2,10 @@ from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.negotiation import DefaultContentNegotiation
 
+from core.api.changes import Changes
+
 urlpatterns = [
+    path("v1/changes/", Changes.as_view(), name="api-changes"),
     path("openapi.json", SpectacularJSONAPIView.as_view(), name="openapi"),
     # The split view keeps its script out of the page.
     path(

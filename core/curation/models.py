@@ -2,9 +2,18 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
+from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 
 from core.curation.roles.models import Role
+
+# The ids that a changed row linked to before the change.
+FORMER_LINKS = models.Func(
+    "before",
+    template="""jsonb_path_query_array(%(expressions)s,
+        '$.keyvalue() ? (@.key like_regex "_id$" && @.value.type() == "string").value')""",
+    output_field=models.JSONField(),
+)
 
 
 class User(AbstractUser):
@@ -60,6 +69,13 @@ class Change(models.Model):
     before = models.JSONField(null=True)
     after = models.JSONField(null=True)
 
+    class Meta:
+        # Partial, so that creations, which are the bulk of an import, pay for neither.
+        indexes = [
+            GinIndex(FORMER_LINKS, condition=models.Q(before__isnull=False), name="core_change_former_links"),
+            models.Index(fields=["table", "id"], condition=models.Q(action="delete"), name="core_change_deletions"),
+        ]
+
     def __str__(self) -> str:
         return f"{self.get_action_display()} {self.table} {self.record_id}"
 
@@ -74,6 +90,11 @@ class Tombstone(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["table", "record_id"], name="core_tombstone_record")]
+        indexes = [
+            models.Index(
+                fields=["merged_into"], condition=models.Q(merged_into__isnull=False), name="core_tombstone_merged"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.table} {self.record_id}"

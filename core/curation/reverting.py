@@ -67,6 +67,7 @@ class Undo:
             f"""SELECT c.table_name, c.record_id, c.action, j.source_id FROM core_changeset s
                 JOIN core_change c ON c.change_set_id = s.id LEFT JOIN core_job j ON j.id = s.job_id
                 WHERE s.id > greatest({change_sets})
+                {"" if records is None else "AND c.record_id IN (SELECT record_id FROM made)"}
                 AND j.state IS DISTINCT FROM 'undone' AND j.kind IS DISTINCT FROM 'undo'""",
         )
         # The rows that did not exist before, even if they have been deleted again.
@@ -115,6 +116,13 @@ class Undo:
         ):
             return
         execute("UPDATE restored SET source_id = NULL WHERE source_id NOT IN (SELECT id FROM core_source)")
+        if self.source_id is None and table.is_part:
+            # What its source took away is staff's own once they put it back, or the next import would take it again.
+            execute(
+                """UPDATE restored r SET source_id = NULL, source_values = NULL
+                   FROM made m JOIN core_changeset s ON s.id = m.change_set_id JOIN core_job j ON j.id = s.job_id
+                   WHERE m.record_id = r.id AND m.action = 'delete' AND j.source_id = r.source_id"""
+            )
         for column, link in table.links.items():
             self._drop_lost(table, column, is_needed=link.required or link.is_owner)
         columns = columns_of([*BOOKKEEPING, *table.fields])

@@ -79,6 +79,7 @@ class Published(models.Model):
         indexes = [
             models.Index(fields=["kind", "sort_name", "record_id"], name="core_published_by_name"),
             models.Index(fields=["kind", "revision"], name="core_published_revision"),
+            models.Index(fields=["revision", "record_id", "kind"], name="core_published_in_order"),
             models.Index(
                 fields=["parent_id"],
                 condition=models.Q(parent_id__isnull=False),
@@ -129,3 +130,20 @@ class PlaceRule(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.key}"
+
+
+class Removal(models.Model):
+    """An entry that has left the view, for those who hold a copy. It goes if the entry returns."""
+
+    kind = models.CharField()
+    record_id = models.UUIDField()
+    revision = models.BigIntegerField()
+    merged_into = models.UUIDField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["record_id", "kind"], name="core_removal_record")]
+        indexes = [models.Index(fields=["revision", "record_id", "kind"], name="core_removal_in_order")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.record_id}"

@@ -17,7 +17,7 @@ class Touched:
     """`ids(table)` holds each changed record and, up the chain, every record that one is or was a part of."""
 
     def __init__(self, change_sets: list[int], *, everything: bool = False) -> None:
-        self._change_sets = change_sets
+        self.change_sets = change_sets
         self._ids: dict[str, set[str]] = defaultdict(set)
         self._former: dict[tuple[str, str], set[str]] = defaultdict(set)
         self._everything = everything
@@ -55,7 +55,7 @@ class Touched:
         return fetch_set(
             """SELECT record_id::text FROM core_change WHERE record_id = ANY(%s::uuid[])
                AND change_set_id = ANY(%s::bigint[]) AND table_name = %s AND action = 'create'""",
-            [id_array(among), self._change_sets, table],
+            [id_array(among), self.change_sets, table],
         )
 
     def add(self, table: str, ids: Iterable[str]) -> None:
@@ -71,7 +71,7 @@ class Touched:
         for name, record_id, before in stream(
             """SELECT table_name, record_id::text, before::text FROM core_change
                WHERE change_set_id = ANY(%s::bigint[])""",
-            [self._change_sets],
+            [self.change_sets],
         ):
             self._ids[name].add(record_id)
             if before and (table := tables().get(name)):
@@ -94,7 +94,7 @@ class Touched:
                WHERE f.is_public OR c.action = 'update'
                UNION SELECT before ->> 'applies_to', before ->> 'name' FROM core_change
                WHERE change_set_id = ANY(%(sets)s::bigint[]) AND table_name = %(table)s AND action = 'delete'""",
-            {"sets": self._change_sets, "table": ExtensionField.table},
+            {"sets": self.change_sets, "table": ExtensionField.table},
         )
         for table, name in changed:
             if table in tables():

@@ -37,7 +37,7 @@ TEXTS = ("names", "categories", "description", "other")
 class View:
     def __init__(self, touched: Touched, on_batch: Callable[[], None] = lambda: None) -> None:
         self._touched = touched
-        self._on_batch = on_batch
+        self.report_progress = on_batch
         # By kind, the entries whose documents appeared, changed or went.
         self.changed: dict[str, set[str]] = defaultdict(set)
         # The publishers whose downloads are now out of date.
@@ -59,7 +59,7 @@ class View:
         changed: set[str] = set()
         for batch in batched(sorted(ids), BATCH_SIZE):
             changed |= self._put_batch(kind, batch, list(build(batch)))
-            self._on_batch()
+            self.report_progress()
         self.changed[kind] |= changed
         if changed:
             self.mark_outdated()
@@ -107,9 +107,21 @@ class View:
                 modified, revision = min(own_date or now, now), self.revision.pk
             rows.append(_row(entry, document, modified, revision, digests))
             points += [(entry.id, *point) for point in dict.fromkeys(entry.points)]
+        self._note_removals(kind, gone, {entry.id for entry in entries} - stored.keys())
         self._remove(kind, gone | (stored.keys() & {row[0] for row in rows}))
         self._insert(kind, rows, points)
         return changed
+
+    def _note_removals(self, kind: str, gone: set[str], new: set[str]) -> None:
+        if new:
+            execute("DELETE FROM core_removal WHERE record_id = ANY(%s::uuid[]) AND kind = %s", [id_array(new), kind])
+        if gone:
+            execute(
+                """INSERT INTO core_removal (kind, record_id, revision, merged_into)
+                   SELECT %(kind)s, gone, %(revision)s, t.merged_into FROM unnest(%(ids)s::uuid[]) gone
+                   LEFT JOIN core_tombstone t ON t.table_name = %(kind)s AND t.record_id = gone""",
+                {"kind": kind, "revision": self.revision.pk, "ids": id_array(gone)},
+            )
 
     def _remove(self, kind: str, ids: set[str]) -> None:
         if ids:

@@ -4,17 +4,12 @@ import re
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
-from django.contrib import admin
-from django.contrib.admin.options import IncorrectLookupParameters
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.http import HttpRequest
-from django.utils import timezone
+from django.db.models import Q, QuerySet
 
 from core.admin.pickers import PickerFilter
-from directory.models import Address, Attribute, Location, Phone, Schedule, Service, ServiceAtLocation, TaxonomyTerm
+from directory.models import Address, Attribute, Location, Phone, Service, ServiceAtLocation, TaxonomyTerm
 
 MOST_WORDS = 12
 
@@ -52,69 +47,6 @@ def search(
 
 def owning(phones: QuerySet[Any], *paths: str) -> Q:
     return Q(*(("pk__in", phones.values(path)) for path in paths), _connector="OR")
-
-
-def lacks(model: Any, *paths: str) -> Q:
-    return Q(*(~Exists(model.objects.filter(**{path: OuterRef("pk")})) for path in paths))
-
-
-class GapFilter(admin.SimpleListFilter):
-    title, parameter_name = "what needs attention", "gap"
-
-    def gaps(self) -> dict[str, tuple[str, Q]]:
-        raise NotImplementedError
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(key, label) for key, (label, _) in self.gaps().items()]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        if not (key := self.value()):
-            return queryset
-        if key not in self.gaps():
-            raise IncorrectLookupParameters
-        return queryset.filter(self.gaps()[key][1])
-
-
-def _uncategorized() -> Q:
-    return Q(~Exists(Attribute.objects.filter(link_id=OuterRef("pk"), taxonomy_term__isnull=False)))
-
-
-class ServiceGaps(GapFilter):
-    def gaps(self) -> dict[str, tuple[str, Q]]:
-        """A place's phone or hours, and its organization's phone, serve for a service that has none."""
-        own, its_places = ("service", "service_at_location__service"), "location__service_at_locations__service"
-        year_ago = timezone.localdate() - timedelta(days=365)
-        hours_of_places = Schedule.objects.filter(
-            service=None, service_at_location=None, **{its_places: OuterRef("pk")}
-        )
-        return {
-            "phone": ("No phone", lacks(Phone, *own, its_places, "contact__service", "organization__services")),
-            "hours": ("No hours", lacks(Schedule, *own) & Q(~Exists(hours_of_places))),
-            "place": ("No place", lacks(ServiceAtLocation, "service")),
-            "category": ("No category", _uncategorized()),
-            "organization": ("Stand-in organization", Q(organization__is_stand_in=True)),
-            "checked": ("Not checked for a year", Q(assured_date=None) | Q(assured_date__lt=year_ago)),
-        }
-
-
-class OrganizationGaps(GapFilter):
-    def gaps(self) -> dict[str, tuple[str, Q]]:
-        return {
-            "stand-in": ("Stand-in", Q(is_stand_in=True)),
-            "phone": ("No phone", lacks(Phone, "organization", "contact__organization")),
-            "services": ("No services", lacks(Service, "organization")),
-        }
-
-
-class LocationGaps(GapFilter):
-    def gaps(self) -> dict[str, tuple[str, Q]]:
-        return {
-            "address": ("No address", lacks(Address, "location") & ~Q(location_type="virtual")),
-            "point": ("No map point", Q(latitude=None, location_type="physical")),
-            "phone": ("No phone", lacks(Phone, "location", "contact__location")),
-            "hours": ("No hours", lacks(Schedule, "location")),
-            "services": ("No services", lacks(ServiceAtLocation, "location")),
-        }
 
 
 class CategoryFilter(PickerFilter):

@@ -39,7 +39,7 @@ class LocationAdmin(DirectoryAdmin):
         ),
     }
     list_display = ("label", "address", "keeper", "service_count")
-    list_filter = (finding.LocationGaps, "confidential", "location_type", finding.OrganizationFilter)
+    list_filter = ("confidential", "location_type", finding.OrganizationFilter)
     deletion_note = "Services offered here stay, but lose this place and the hours that they keep at it."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:

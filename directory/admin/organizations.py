@@ -46,7 +46,7 @@ class OrganizationAdmin(DirectoryAdmin):
         "Publishing and more": (PUBLISHING, EXTRA_FIELDS),
     }
     list_display = ("label", "website", "service_count", "location_count")
-    list_filter = (finding.OrganizationGaps, finding.CategoryFilter)
+    list_filter = (finding.CategoryFilter,)
     deletion_note = "An organization with services cannot be deleted: move or delete them first. Its locations stay."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:

@@ -62,7 +62,6 @@ class ServiceAdmin(DirectoryAdmin):
     }
     list_display = ("name", "provider", "where", "running", "assured_date")
     list_filter = (
-        finding.ServiceGaps,
         "status",
         finding.CategoryFilter,
         finding.OrganizationFilter,

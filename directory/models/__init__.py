@@ -5,7 +5,7 @@ from directory.models.contacts import Contact, Language, Phone, Url
 from directory.models.hours import HolidayClosure, Schedule
 from directory.models.locations import Accessibility, Address, Location
 from directory.models.organizations import Funding, Organization, OrganizationIdentifier, Program
-from directory.models.provenance import Metadata, MetaTableDescription
+from directory.models.provenance import ChangeNote, Metadata, MetaTableDescription
 from directory.models.service_details import CostOption, RequiredDocument, ServiceArea, ServiceCapacity, Unit
 from directory.models.services import Service, ServiceAtLocation
 
@@ -13,6 +13,7 @@ __all__ = [
     "Accessibility",
     "Address",
     "Attribute",
+    "ChangeNote",
     "Contact",
     "CostOption",
     "Funding",

@@ -18,6 +18,7 @@ class Metadata(Record):
 
     loose_owner = ("resource_id", "resource_type")
     outlives_owner = True
+    also_exported_from = "directory_changenote"
 
     class Meta:
         verbose_name = "source's change note"
@@ -36,3 +37,23 @@ class MetaTableDescription(Record):
 
     def __str__(self) -> str:
         return self.name
+
+
+class ChangeNote(models.Model):
+    """A public change made on this site, with the fields of `metadata`. Publishing writes these."""
+
+    number = models.BigAutoField(primary_key=True)
+    id = models.UUIDField(unique=True)
+    resource_id = models.UUIDField(db_index=True)
+    resource_type = models.CharField()
+    last_action_date = models.DateField()
+    last_action_type = models.CharField()
+    field_name = models.CharField()
+    previous_value = models.TextField()
+    replacement_value = models.TextField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.last_action_type} {self.field_name}"

@@ -12,6 +12,7 @@ from core.schema import Table, tables
 from core.sql import columns_of, fetch_value, id_array
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS, OWN_FIELDS, REQUIRED_TEXTS, Nested
 from directory.publishing.gate import Gate, OpenGate
+from directory.publishing.notes import own_notes
 from directory.publishing.streets import ConfidentialStreets
 
 Document = dict[str, Any]
@@ -93,10 +94,18 @@ class Documents:
             _, table_column = tables()[nested.table].model.loose_owner or ("", "")
             takers = [(name, each) for name, each in documents if key == "metadata" or name not in _UNCLASSIFIED]
             groups = self._grouped(nested, {document["id"] for _, document in takers})
+            if key == "metadata":
+                self._add_own_notes(groups, {document["id"] for _, document in takers})
             for name, document in takers:
                 items = [item for item in groups.get(document["id"], ()) if item[table_column] == name]
                 if items or (key == "attributes" and tables()[name].is_listing):
                     document[key] = items
+
+    def _add_own_notes(self, groups: dict[str, list[Document]], ids: set[str]) -> None:
+        table = tables()["metadata"]
+        for row in own_notes(ids):
+            if admitted := self.gate.admit(table, row):
+                groups[row["resource_id"]].append(_as_object(table, admitted))
 
 
 # The standard gives these no attributes, and giving them some would let a document contain itself.

@@ -4,10 +4,13 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
+from core.exchange.loading.identity import as_uuid
 from core.exchange.models import ExtensionField
 from core.records import WITHHELD
 from core.schema import Table, tables
 from core.sql import fetch_set, id_array
+from directory.nesting import LISTS
+from directory.publishing.notes import EMPTY
 
 Values = dict[str, Any]
 
@@ -104,6 +107,20 @@ class Gate:
         ) - {None}
 
     @cached_property
+    def _near_confidential(self) -> set[str]:
+        """Those too whose earlier wording may have told the way there: its organizations, and all that they run."""
+        return self._confidential and self._confidential | fetch_set(
+            """WITH near AS (
+                   SELECT unnest(ARRAY[l.organization_id, s.organization_id]) AS id FROM directory_location l
+                   LEFT JOIN directory_serviceatlocation at ON at.location_id = l.id
+                   LEFT JOIN directory_service s ON s.id = at.service_id WHERE l.confidential)
+               SELECT id::text FROM near
+               UNION SELECT id::text FROM directory_service WHERE organization_id IN (SELECT id FROM near)
+               UNION SELECT at.id::text FROM directory_serviceatlocation at
+                     JOIN directory_location l ON l.id = at.location_id WHERE l.confidential"""
+        ) - {None}
+
+    @cached_property
     def _public_extensions(self) -> dict[str, set[str]]:
         return ExtensionField.public_names()
 
@@ -113,12 +130,16 @@ class Gate:
         field = note["field_name"]
         is_public = (
             table is not None
-            and note["resource_id"] not in self._confidential
+            and note["resource_id"] not in self._near_confidential
             and field not in table.model.withheld
             and (field in table.columns or field in self._public_extensions.get(table.name, ()))
         )
-        for column in ("updated_by",) if is_public else ("updated_by", "previous_value", "replacement_value"):
-            note[column] = note[column] and WITHHELD
+        note["updated_by"] = note["updated_by"] and WITHHELD
+        # A note of a part that came or went holds only its id.
+        names_a_part = table is not None and field in (*LISTS.get(table.name, ()), "attributes")
+        for column in () if is_public else ("previous_value", "replacement_value"):
+            if note[column] and not (names_a_part and (note[column] == EMPTY or as_uuid(note[column]))):
+                note[column] = WITHHELD
 
 
 class OpenGate(Gate):

@@ -11,6 +11,7 @@ from core.sql import fetch_set, id_array, quote
 from directory.publishing.documents import MOST_NESTED_LOCATIONS, Documents
 from directory.publishing.entries import Entries, place_entries
 from directory.publishing.gate import Gate
+from directory.publishing.notes import forget_values, write_notes
 
 # Each before those whose documents can contain it.
 KINDS = ("taxonomy", "taxonomy_term", "unit", "meta_table_description", "location", "organization", "service")
@@ -22,7 +23,7 @@ class DirectoryPublisher(Publisher):
 
     def publish(self, touched: Touched, view: View) -> None:
         if touched.everything(self.name):
-            writer = _Writer(view)
+            writer = _Writer(view, touched)
             for kind in KINDS:
                 writer.put(kind, view.ids(kind) | fetch_set(f"SELECT id::text FROM {tables()[kind].sql}"))
         elif any(touched.ids(name) for name, table in tables().items() if table.model._meta.app_label == self.name):
@@ -36,8 +37,8 @@ class DirectoryPublisher(Publisher):
 
 
 class _Writer:
-    def __init__(self, view: View) -> None:
-        self._view = view
+    def __init__(self, view: View, touched: Touched) -> None:
+        self._view, self._touched = view, touched
         self._documents = Documents()
         self._entries = Entries()
 
@@ -46,6 +47,10 @@ class _Writer:
 
     def _build(self, kind: str, ids: list[str]) -> Iterator[Entry]:
         documents = self._documents.build(kind, ids)
+        if noted := write_notes(kind, documents, self._touched):
+            documents = [each for each in documents if each["id"] not in noted] + self._documents.build(kind, noted)
+        if kind == "location":
+            forget_values(documents)
         if kind == "service":
             places = {entry.id: entry for service in documents for entry in place_entries(service)}
             self._view.put(
@@ -60,30 +65,30 @@ def _publish_touched(touched: Touched, view: View) -> None:
     """Changes spread only as far as documents really change, so that saving one service stays cheap."""
     _spread_classification(touched)
     _spread_visibility(touched, view)
-    writer = _Writer(view)
+    writer = _Writer(view, touched)
     for kind in ("taxonomy", "taxonomy_term", "unit", "meta_table_description"):
         writer.put(kind, touched.ids(kind))
     locations = touched.ids("location")
-    hosts = _linked("location", "organization_id", "id", locations) | touched.former("location", "organization_id")
+    hosts = linked("location", "organization_id", "id", locations) | touched.former("location", "organization_id")
     changed_locations = writer.put("location", locations)
     changed_organizations = writer.put("organization", touched.ids("organization") | hosts)
     writer.put(
         "service",
         touched.ids("service")
-        | _linked(PLACES, "service_id", "location_id", changed_locations)
-        | _linked("service", "id", "organization_id", changed_organizations | _chains(touched)),
+        | linked(PLACES, "service_id", "location_id", changed_locations)
+        | linked("service", "id", "organization_id", changed_organizations | _chains(touched)),
     )
 
 
 def _spread_classification(touched: Touched) -> None:
-    terms = touched.ids("taxonomy_term") | _linked("taxonomy_term", "id", "taxonomy_id", touched.ids("taxonomy"))
+    terms = touched.ids("taxonomy_term") | linked("taxonomy_term", "id", "taxonomy_id", touched.ids("taxonomy"))
     below = terms
-    while below := _linked("taxonomy_term", "id", "parent_id", below) - terms:
+    while below := linked("taxonomy_term", "id", "parent_id", below) - terms:
         terms |= below
     touched.add("taxonomy_term", terms)
-    touched.add("attribute", _linked("attribute", "id", "taxonomy_term_id", terms))
-    touched.add("service_capacity", _linked("service_capacity", "id", "unit_id", touched.ids("unit")))
-    touched.add("service", _linked("service", "id", "program_id", touched.ids("program")))
+    touched.add("attribute", linked("attribute", "id", "taxonomy_term_id", terms))
+    touched.add("service_capacity", linked("service_capacity", "id", "unit_id", touched.ids("unit")))
+    touched.add("service", linked("service", "id", "program_id", touched.ids("program")))
 
 
 def _spread_visibility(touched: Touched, view: View) -> None:
@@ -98,11 +103,11 @@ def _spread_visibility(touched: Touched, view: View) -> None:
         return shown ^ (ids - hidden[kind])
 
     organizations = flipped("organization", touched.ids("organization"))
-    touched.add("organization", _linked("organization", "id", "parent_organization_id", organizations))
+    touched.add("organization", linked("organization", "id", "parent_organization_id", organizations))
     organizations |= _near_confidential_places(touched)
     touched.add("organization", organizations)
-    touched.add("service", _linked("service", "id", "organization_id", organizations))
-    touched.add("location", _linked("location", "id", "organization_id", organizations))
+    touched.add("service", linked("service", "id", "organization_id", organizations))
+    touched.add("location", linked("location", "id", "organization_id", organizations))
     touched.add("location", _places_of(touched.ids("service")) | touched.former(PLACES, "location_id"))
     services, locations = (flipped(kind, touched.ids(kind)) for kind in ("service", "location"))
     owners = {
@@ -110,15 +115,15 @@ def _spread_visibility(touched: Touched, view: View) -> None:
         "service": services,
         "location": locations,
         PLACES: touched.ids(PLACES)
-        | _linked(PLACES, "id", "service_id", services)
-        | _linked(PLACES, "id", "location_id", locations),
+        | linked(PLACES, "id", "service_id", services)
+        | linked(PLACES, "id", "location_id", locations),
     }
     # A part with several owners names each of them.
     for owner in (*owners, "contact", "phone"):
         for link in links_to(owner):
             if link.is_owner and len(tables()[link.table].owners) > 1:
                 ids = owners[owner] if owner in owners else touched.ids(owner)
-                touched.add(link.table, _linked(link.table, "id", link.column, ids))
+                touched.add(link.table, linked(link.table, "id", link.column, ids))
 
 
 def _near_confidential_places(touched: Touched) -> set[str]:
@@ -129,18 +134,18 @@ def _near_confidential_places(touched: Touched) -> set[str]:
            WHERE kind = 'location' AND record_id = ANY(%(ids)s::uuid[]) AND facets @> '{confidential:yes}'""",
         {"ids": id_array(touched.ids("location") | _places_of(touched.ids("service")))},
     )
-    services = _linked(PLACES, "service_id", "location_id", secret)
-    return _linked("location", "organization_id", "id", secret) | _linked("service", "organization_id", "id", services)
+    services = linked(PLACES, "service_id", "location_id", secret)
+    return linked("location", "organization_id", "id", secret) | linked("service", "organization_id", "id", services)
 
 
 def _chains(touched: Touched) -> set[str]:
     """Large organizations, whose nested places depend on which of them have services."""
-    places = _linked(PLACES, "location_id", "id", touched.ids(PLACES)) | touched.former(PLACES, "location_id")
+    places = linked(PLACES, "location_id", "id", touched.ids(PLACES)) | touched.former(PLACES, "location_id")
     return (
         fetch_set(
             """SELECT organization_id::text FROM directory_location WHERE organization_id = ANY(%s::uuid[])
            GROUP BY 1 HAVING count(*) > %s""",
-            [id_array(_linked("location", "organization_id", "id", places)), MOST_NESTED_LOCATIONS],
+            [id_array(linked("location", "organization_id", "id", places)), MOST_NESTED_LOCATIONS],
         )
         if PLACES in touched.tables
         else set()
@@ -148,10 +153,10 @@ def _chains(touched: Touched) -> set[str]:
 
 
 def _places_of(services: Iterable[str]) -> set[str]:
-    return _linked(PLACES, "location_id", "service_id", set(services))
+    return linked(PLACES, "location_id", "service_id", set(services))
 
 
-def _linked(table: str, wanted: str, by: str, ids: set[str]) -> set[str]:
+def linked(table: str, wanted: str, by: str, ids: set[str]) -> set[str]:
     """The `wanted` column of the rows whose `by` column is among the ids."""
     if not ids:
         return set()

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from core.api.changes import register_followed
 from feeds.api import opportunities, volopps
 
 urlpatterns = [
@@ -7,3 +8,5 @@ urlpatterns = [
     path("v1/opportunities/<str:id>/", opportunities.OpportunityDetail.as_view(), name="api-opportunity"),
     path("volopps", volopps.VolOpps.as_view(), name="volopps"),
 ]
+
+register_followed("opportunity", "api-opportunity", opportunities.OpportunityDetail)

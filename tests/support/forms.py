@@ -50,9 +50,13 @@ class AdminForm:
         self.url = admin_url(record, "add" if isinstance(record, type) else "change")
         response = client.get(self.url)
         assert response.status_code == 200
+        self._form_id = f"{record._meta.model_name}_form"
+        self._read(response)
+
+    def _read(self, response):
         self.page = lxml.html.fromstring(response.text)
         self.data = {}
-        for name, value in _values(self.page.get_element_by_id(f"{record._meta.model_name}_form")):
+        for name, value in _values(self.page.get_element_by_id(self._form_id)):
             self.data.setdefault(name, []).append(value)
 
     def fill(self, prefix="", **values):
@@ -89,3 +93,10 @@ class AdminForm:
         response, errors, changes = self._send()
         assert (response.status_code, changes) == (200, [])
         return errors
+
+    def again(self):
+        """The form that comes back refused, as it then stands."""
+        response = self.client.post(self.url, self.data)
+        assert response.status_code == 200
+        self._read(response)
+        return self

@@ -34,6 +34,7 @@ def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) 
             linker.redirect(
                 table.name, {each: id_from_key(stage.namespace, "nothing", f"-{each}") for each in ambiguous}
             )
+            _pass_over_our_own(table)
             linker.link(table)
             compare_stored(plan, table)
         if table.is_part:
@@ -44,6 +45,11 @@ def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) 
         _count(plan, table)
     plan.flush()
     return plan
+
+
+def _pass_over_our_own(table: Table) -> None:
+    if other := table.model.also_exported_from:
+        execute(f"UPDATE stage_{table.name} s SET _state = '{State.REPEAT}' FROM {other} o WHERE o.id = s.id")
 
 
 def save_preview(plan: Plan, job: Job) -> None:

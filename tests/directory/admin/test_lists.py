@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from core.publishing.refresh import publish_pending
 from directory import models
 from tests.support.forms import admin_url
 
@@ -33,7 +34,9 @@ def test_filters_find_what_is_missing(listed, pantry):
     models.Service.objects.filter(pk=pantry.pk).update(assured_date=date.today())
     food = models.TaxonomyTerm.objects.create(name="Food")
     food.children.create(name="Groceries").attributes.create(link_id=pantry.pk, link_entity="service")
-    for gap in ("phone", "hours", "place", "category", "organization", "checked"):
+    publish_pending()
+    assert listed(models.Service, verified="never") == ["Bare"]
+    for gap in ("phone", "hours", "place", "category", "organization"):
         assert listed(models.Service, gap=gap) == ["Bare"]
     for query in ({"category": food.pk}, {"place": pantry.location.pk}, {"organization": pantry.organization_id}):
         assert listed(models.Service, **query) == ["Food pantry"]

@@ -1,0 +1,131 @@
+"""Turns changes made here into HSDS `metadata`.
+
+A note comes from comparing a public document with the one before it, so both of its values were public.
+The gate then treats it as it does a source's note, which withholds the values if they are secret now.
+"""
+
+import uuid
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import orjson
+from django.utils import timezone
+
+from core.publishing.touched import Touched
+from core.records import WITHHELD
+from core.schema import tables
+from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, to_json
+from directory.nesting import LISTS
+
+Document = dict[str, Any]
+
+MOST_NOTES = 10
+LONGEST_VALUE = 500
+# The standard's tables allow no blank here.
+EMPTY = "(no value)"
+_NAMESPACE = uuid.UUID("0b0c4a0e-6f0b-4c56-9d0e-5a1d3c7e2f41")
+_COLUMNS = "id, resource_id, resource_type, last_action_date, last_action_type, field_name, previous_value, " \
+           "replacement_value"  # fmt: skip
+
+
+def own_notes(ids: Iterable[str]) -> list[Document]:
+    """The latest of each record, oldest first, as rows of `metadata`."""
+    rows = fetch_value(
+        f"""SELECT json_agg(r)::text FROM (
+                SELECT {_COLUMNS}, %s AS updated_by, '{{}}'::json AS extra FROM (
+                    SELECT *, row_number() OVER (PARTITION BY resource_id ORDER BY number DESC) AS age
+                    FROM directory_changenote WHERE resource_id = ANY(%s::uuid[])) n
+                WHERE age <= {MOST_NOTES} ORDER BY number) r""",
+        [WITHHELD, id_array(ids)],
+    )
+    return orjson.loads(rows or "[]")
+
+
+def write_notes(kind: str, documents: list[Document], touched: Touched) -> set[str]:
+    """Note how these differ from what is published. Returns the ids of those that gained a note."""
+    if not touched.change_sets:
+        return set()
+    new = {document["id"]: document for document in documents}
+    found = [
+        (record_id, *note)
+        for record_id, text in fetch_all(
+            "SELECT record_id::text, document FROM core_published WHERE kind = %s AND record_id = ANY(%s::uuid[])",
+            [kind, id_array(new)],
+        )
+        for note in _differences(kind, orjson.loads(text), new[record_id])
+    ]
+    # What differs only because the gate now hides or shows it was not changed.
+    written = found and fetch_set(
+        """SELECT record_id::text FROM core_change
+           WHERE record_id = ANY(%s::uuid[]) AND change_set_id = ANY(%s::bigint[])""",
+        [id_array({cause for _, cause, _ in found}), touched.change_sets],
+    )
+    found = [each for each in found if each[1] in written]
+    if found:
+        _store([note for *_, note in found], max(touched.change_sets))
+    return {record_id for record_id, *_ in found}
+
+
+def forget_values(places: list[Document]) -> None:
+    """For good, as a place can move and become public again, and what it was while confidential stays secret."""
+    ids = [each["id"] for place in places if "confidential" in place for each in (place, *place["addresses"])]
+    if ids:
+        execute(
+            """UPDATE directory_changenote SET previous_value = %(mark)s, replacement_value = %(mark)s
+               WHERE resource_id = ANY(%(ids)s::uuid[]) AND last_action_type = 'update'
+               AND (previous_value, replacement_value) <> (%(mark)s, %(mark)s)""",
+            {"mark": WITHHELD, "ids": id_array(ids)},
+        )
+
+
+def _differences(name: str, old: Document, new: Document) -> Iterator[tuple[str, Document]]:
+    """Each note, after the id of the row that must have been written for it to be true."""
+    table = tables()[name]
+    # A part that has moved is in another document too, which may have been written already.
+    if table.is_part and any(old.get(link.column) != new.get(link.column) for link in table.owners):
+        return
+
+    def note(action: str, field: str, before: Any, after: Any) -> Document:
+        return {
+            "resource_id": new["id"], "resource_type": name, "last_action_type": action, "field_name": field,
+            "previous_value": _text(before), "replacement_value": _text(after),
+        }  # fmt: skip
+
+    for field, column in table.columns.items():
+        if old.get(field, "") != new.get(field, "") and column not in table.model.derived:
+            # A link may lead to what is withheld later, and a person who was replaced has left.
+            is_told = column not in table.links and name != "contact"
+            values = (old.get(field), new.get(field)) if is_told else (WITHHELD, WITHHELD)
+            yield new["id"], note("update", field, *values)
+    lists = {key: each.table for key, each in LISTS.get(name, {}).items() if tables()[each.table].is_part}
+    for key, inner in (lists | {"attributes": "attribute"}).items():
+        olds, news = ({part["id"]: part for part in side.get(key, ())} for side in (old, new))
+        for part_id in olds | news:
+            if part_id not in news:
+                yield part_id, note("delete", key, part_id, None)
+            elif part_id not in olds:
+                yield part_id, note("create", key, None, part_id)
+            elif olds[part_id] != news[part_id]:
+                yield from _differences(inner, olds[part_id], news[part_id])
+
+
+def _text(value: Any) -> str:
+    if value is None or not (text := value.strip() if isinstance(value, str) else to_json(value)):
+        return EMPTY
+    # Cut at a word, since half of a street would get past the gate.
+    return text if len(text) <= LONGEST_VALUE else text[:LONGEST_VALUE].rpartition(" ")[0].rstrip() + "…"
+
+
+def _store(notes: list[Document], change_set: int) -> None:
+    """The moment is part of the id, or another site's notes could get the same ones."""
+    moment = fetch_value("SELECT at FROM core_changeset WHERE id = %s", [change_set])
+    for note in notes:
+        name = [moment.isoformat(), note["resource_id"], note["field_name"], note["last_action_type"]]
+        part = [] if note["last_action_type"] == "update" else [note["previous_value"], note["replacement_value"]]
+        note["id"] = str(uuid.uuid5(_NAMESPACE, " ".join(name + part)))
+        note["last_action_date"] = timezone.localdate(moment, timezone.get_default_timezone()).isoformat()
+    execute(
+        f"""INSERT INTO directory_changenote ({_COLUMNS})
+            SELECT {_COLUMNS} FROM json_populate_recordset(NULL::directory_changenote, %s) ON CONFLICT DO NOTHING""",
+        [to_json(notes)],
+    )

@@ -1,0 +1,98 @@
+import pytest
+from django.db import transaction
+
+from core.curation.history import changing
+from core.publishing.refresh import republish
+from directory.models import Address, Contact, Location, Metadata, Phone, Service
+from tests.support.exchange import changed, errors_in, export, published, run_import
+from tests.support.rows import delete, edit, hours, load, pantry, row
+
+pytestmark = pytest.mark.django_db
+
+
+def county(opens="9am"):
+    load(
+        *pantry(),
+        row("location", "1", name="Annex", organization_id="1"),
+        row("address", "1", location_id="1", address_1="4417 Larkspur Ln", city="Ambler"),
+        row("service_at_location", "1", service_id="1", location_id="1"),
+        row("phone", "1", service_id="1", number="212-555-0101"),
+        row("contact", "1", service_id="1", name="Front desk"),
+        hours("MO", opens, "5pm"),
+    )
+    return Service.objects.get()
+
+
+def notes(document):
+    keys = ("last_action_type", "field_name", "previous_value", "replacement_value")
+    return [tuple(map(note.get, keys)) for note in document.get("metadata", ())]
+
+
+def test_edits_and_imports_are_noted_and_a_first_import_is_not():
+    service = county()
+    assert b"metadata" not in export("hsds-json")
+    old_hours = published(service)["schedules"][0]["id"]
+    edit(service, name="Larder", alert="Side door", internal_notes="Slow", assurer_email="checker@example.org")
+    edit(Phone.objects.get(), number="212-555-0102")
+    county(opens="10am")
+    document = published(service)
+    assert notes(document) == [
+        ("update", "name", "Food pantry", "Larder"),
+        ("update", "alert", "(no value)", "Side door"),
+        ("delete", "schedules", old_hours, "(no value)"),
+        ("create", "schedules", "(no value)", document["schedules"][0]["id"]),
+    ]
+    assert notes(document["phones"][0]) == [("update", "number", "212-555-0101", "212-555-0102")]
+    assert {note["updated_by"] for note in document["metadata"]} == {"(withheld)"}
+    republish()
+    assert published(service) == document
+
+
+def test_only_the_latest_notes_are_given():
+    service = county()
+    for number in range(12):
+        edit(service, name=f"Name {number}")
+    assert [note[3] for note in notes(published(service))] == [f"Name {number}" for number in range(2, 12)]
+
+
+def test_a_value_that_was_withheld_then_or_is_now_is_in_no_note():
+    service = county()
+    edit(service, publication="draft")
+    edit(service, description="Unannounced")
+    edit(service, description="Behind the red church", publication="published")
+    edit(service, description="Groceries")
+    edit(Contact.objects.get(), name="Director", private=True)
+    edit(Contact.objects.get(), name="Trustee")
+    delete(Contact.objects.get())
+    edit(Address.objects.get(), address_1="88 Quince St")
+    assert b"Larkspur" in export("hsds-json")
+    edit(Location.objects.get(), confidential=True)
+    public = export("hsds-json").decode()
+    assert [word for word in ("Unannounced", "church", "Front desk", "Director", "Trustee", "Larkspur", "Quince")
+            if word in public] == []  # fmt: skip
+
+
+def test_a_place_that_has_moved_and_is_public_again_does_not_tell_where_it_hid():
+    county()
+    edit(Address.objects.get(), address_1="88 Quince St")
+    edit(Location.objects.get(), confidential=True)
+    edit(Address.objects.get(), address_1="5 Open Rd")
+    edit(Location.objects.get(), confidential=False)
+    assert b"Open Rd" in export("hsds-json")
+    assert b"Quince" not in export("hsds-json")
+
+
+@pytest.mark.parametrize(("format", "name"), [("hsds-json", "ours.json"), ("hsds-package", "ours.zip")])
+def test_notes_are_valid_travel_to_another_site_and_are_not_stored_again_here(write, format, name):
+    with transaction.atomic():
+        edit(county(), name="Larder", minimum_age=18, alert="Side door")
+        with changing(reason="Another phone"):
+            Service.objects.get().phones.create(number="212-555-0102")
+        edit(Contact.objects.get(), name="Reception")
+        path, first = write(name, export(format)), export("hsds-json")
+        assert not {file for file, _ in errors_in(path, format) if "metadata" in file}
+        assert (changed(run_import(path)), Metadata.objects.count()) == (set(), 0)
+        assert export("hsds-json") == first
+        transaction.set_rollback(True)
+    run_import(path)
+    assert export("hsds-json").decode().split(",") == first.decode().split(",")
