@@ -65,7 +65,8 @@ class PublishedView(GenericAPIView[Published]):
         return Page([found[each] for each in ids if each in found], number, size, total)
 
     def entry(self, record_id: str) -> Published:
-        found = self.get_queryset().filter(record_id=as_uuid(record_id) or None).first()
+        key = as_uuid(record_id)
+        found = self.get_queryset().filter(record_id=key).first() if key else None
         if found is None:
             raise NotFound(f"No public {self.kind.replace('_', ' ')} has this id.")
         return found

@@ -50,7 +50,7 @@ def listing(table: str, summary: str) -> Any:
         | _of_type("boolean", "first_page", "last_page", "empty")
         | {"contents": {"type": "array", "items": _reference(table)}},
     }
-    common = {
+    common: dict[str, Any] = {
         "tags": TAGS,
         "filters": True,
         "responses": {

@@ -192,7 +192,7 @@ def _with_services(organizations: Sequence[Published], *, in_full: bool) -> list
 
 def _places(entries: Sequence[Published]) -> list[Document]:
     found = Published.objects.of("service").filter(record_id__in={entry.parent_id for entry in entries})
-    places = {}
+    places: dict[str, Document] = {}
     for text in found.values_list("document", flat=True):
         service = orjson.loads(text)
         places |= {place["id"]: place | {"service": service} for place in service.pop("service_at_locations")}
