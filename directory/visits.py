@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
-from core.reading.errors import Unreadable
-from core.search.hours import Closure, Period
+from core.search.hours import Closure, OpeningState, Period, opening_state
 from core.search.places import zone_for
+from core.search.timetables import readable
 
 Document = dict[str, Any]
-Read = TypeVar("Read", Period, Closure)
 
 _SAYS_WHEN = ("opens_at", "closes_at", "byday", "bymonthday", "byyearday", "dtstart", "description", "schedule_link")
 
@@ -40,11 +40,11 @@ class Visit:
 
     @cached_property
     def periods(self) -> list[Period]:
-        return _readable(Period, self.schedules)
+        return readable(Period, self.schedules)
 
     @cached_property
     def closures(self) -> list[Closure]:
-        return _readable(Closure, self.holiday_closures)
+        return readable(Closure, self.holiday_closures)
 
     @property
     def hours_in_words(self) -> list[str]:
@@ -52,13 +52,20 @@ class Visit:
         texts = (schedule.get(key) for schedule in self.schedules for key in ("description", "notes"))
         return list(dict.fromkeys(filter(None, texts)))
 
-    @cached_property
+    def state_at(self, moment: datetime) -> OpeningState:
+        return opening_state(self.periods, self.closures, self.zone, moment)
+
+    @property
     def zone(self) -> tzinfo:
         """The place's time zone, or else the site's."""
+        return self.own_zone or timezone.get_default_timezone()
+
+    @cached_property
+    def own_zone(self) -> ZoneInfo | None:
         point = self.location.get("latitude"), self.location.get("longitude")
         is_in_us = self.address.get("country", "").upper() in ("", "US", "USA")
         area = [self.address.get(key, "") if is_in_us else "" for key in ("postal_code", "city", "state_province")]
-        return zone_for(*point, *area) or timezone.get_default_timezone()
+        return zone_for(*point, *area)
 
 
 def visits(service: Document) -> list[Visit]:
@@ -143,14 +150,3 @@ def for_no_service(rows: Iterable[Document]) -> list[Document]:
 def for_organization(rows: Iterable[Document]) -> list[Document]:
     """Of an organization's phones or contacts, those that are not for one service or place."""
     return [row for row in for_no_service(rows) if not row.get("location_id")]
-
-
-def _readable(kind: type[Read], rows: list[Document]) -> list[Read]:
-    found = []
-    for row in rows:
-        try:
-            found.append(kind.from_hsds(row))
-        except Unreadable:
-            # Hours that make no sense are unknown; the rest still hold.
-            continue
-    return found

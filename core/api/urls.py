@@ -3,8 +3,10 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from core.api.changes import Changes
+from core.api.search import SearchView
 
 urlpatterns = [
+    path("v1/search/", SearchView.as_view(), name="api-search"),
     path("v1/changes/", Changes.as_view(), name="api-changes"),
     path("openapi.json", SpectacularJSONAPIView.as_view(), name="openapi"),
     # The split view keeps its script out of the page.

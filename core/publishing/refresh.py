@@ -44,7 +44,9 @@ def current_revision(publisher: str) -> tuple[int, datetime | None]:
 
 def view_version() -> str:
     """Differs whenever anything in the view does, so it can key a cache."""
-    return str(Revision.objects.order_by("-id").values_list("id", "at").first())
+    latest = Revision.objects.order_by("-id").values_list("id", "at").first()
+    # With its date, since a restored backup uses numbers again.
+    return f"{latest[0]}-{latest[1].timestamp()}" if latest else "0"
 
 
 def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda: None) -> None:

@@ -58,6 +58,13 @@ class Touched:
             [id_array(among), self.change_sets, table],
         )
 
+    def has_updated(self, table: str, column: str) -> bool:
+        return fetch_value(
+            """SELECT EXISTS (SELECT FROM core_change
+               WHERE change_set_id = ANY(%s::bigint[]) AND table_name = %s AND before ? %s)""",
+            [self._change_sets, table, column],
+        )
+
     def add(self, table: str, ids: Iterable[str]) -> None:
         """Count more records as touched, with those they are parts of."""
         if not (new := set(ids) - self._ids[table]):

@@ -175,12 +175,12 @@ def _zip_place(code: str) -> Place | None:
     return None
 
 
-def _town_key(name: str) -> str:
+def town_key(name: str) -> str:
     return "".join(_LONG_FORMS.get(word, word) for word in plain_words(name))
 
 
 def _towns_named(name: str, state: str = "") -> list[_Town]:
-    towns = _towns().get(key, ()) if (key := _town_key(name)) else ()
+    towns = _towns().get(key, ()) if (key := town_key(name)) else ()
     return [town for town in towns if not state.strip() or town.state == state_code(state)]
 
 
@@ -227,7 +227,7 @@ def _towns() -> dict[str, tuple[_Town, ...]]:
                 size, has_streets = (1, counties[row["county"]]), row["zip_code_type"] == "STANDARD"
                 for standing, spellings in enumerate(names):
                     for name in spellings:
-                        mentions[_town_key(name)].append(_Town(*point, name, state, standing, size, has_streets))
+                        mentions[town_key(name)].append(_Town(*point, name, state, standing, size, has_streets))
         for key, found in mentions.items():
             towns[key] = (*towns.get(key, ()), _central(found))
     return towns

@@ -31,15 +31,19 @@ def matching(entries: PublishedQuerySet, text: str | Understanding, *, every_wor
     return ranked.order_by("-score", "sort_name", "record_id")
 
 
-def within(entries: PublishedQuerySet, point: Sequence[float], km: float) -> PublishedQuerySet:
-    """Those with a place that near to (latitude, longitude), each with its `distance_km`."""
-    latitude, longitude = point[:2]
-    distance = RawSQL(
+def distance_sql(point: Sequence[float]) -> tuple[str, tuple[float, ...]]:
+    """Kilometres from a row of `core_publishedplace`."""
+    return (
         """2 * %s * asin(least(1, sqrt(sin(radians(latitude - %s) / 2) ^ 2
            + cos(radians(%s)) * cos(radians(latitude)) * sin(radians(longitude - %s) / 2) ^ 2)))""",
-        [EARTH_RADIUS_KM, latitude, latitude, longitude],
-        output_field=FloatField(),
+        (EARTH_RADIUS_KM, point[0], point[0], point[1]),
     )
+
+
+def within(entries: PublishedQuerySet, point: Sequence[float], km: float) -> PublishedQuerySet:
+    """Those with a place that near to (latitude, longitude), each with its `distance_km`."""
+    latitude = point[0]
+    distance = RawSQL(*distance_sql(point), output_field=FloatField())
     reach = math.degrees(km / EARTH_RADIUS_KM)
     places = PublishedPlace.objects.annotate(km=distance)
     near = places.filter(latitude__range=(latitude - reach, latitude + reach), km__lte=km)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.functional import SimpleLazyObject
@@ -9,14 +10,24 @@ from django.utils.functional import SimpleLazyObject
 from core.site.demo import has_demo
 from core.site.models import SiteSettings
 from core.site.registry import navigation
+from core.site.shortlist import saved_ids
 
 
 def site(request: HttpRequest) -> dict[str, Any]:
     return {
-        "site_settings": SimpleLazyObject(SiteSettings.current),
+        "site_settings": SimpleLazyObject(lambda: settings_of(request)),
         "site_has_demo": SimpleLazyObject(has_demo),
         "site_navigation": SimpleLazyObject(lambda: _links(request.path)),
+        "site_languages": settings.LANGUAGES,
+        "shortlist": SimpleLazyObject(lambda: saved_ids(request)),
     }
+
+
+def settings_of(request: Any) -> SiteSettings:
+    """Read once for a view and its templates."""
+    if not hasattr(request, "site_settings"):
+        request.site_settings = SiteSettings.current()
+    return request.site_settings
 
 
 def _links(path: str) -> list[dict[str, Any]]:

@@ -13,6 +13,11 @@ class CrisisNumber(NamedTuple):
     number: str
     is_for_texts: bool = False
 
+    @property
+    def address(self) -> str:
+        """Just as it is written, since short and free numbers have no international form."""
+        return ("sms:" if self.is_for_texts else "tel:") + re.sub(r"[^+0-9]", "", self.number)
+
 
 _EMERGENCY, _SUICIDE, _ABUSE = _("Emergency"), _("Suicide and crisis line"), _("Domestic abuse helpline")
 _BY_TEXT = CrisisNumber(_("Crisis line, by text message"), "988", is_for_texts=True)

@@ -2,28 +2,40 @@
 
 import uuid
 from typing import Any
+from urllib.parse import urlencode
 
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
 from core.publishing.models import Published
+from core.search.finding.asking import one_line
 
 PER_PAGE = 20
 MOST_PER_PAGE = 100
-LONGEST_PARAMETER = 300
 
 
 def parameter(request: HttpRequest, name: str) -> str:
     """On one line, of a bounded length, and without the characters that PostgreSQL refuses."""
-    text = request.GET.get(name, "")[:LONGEST_PARAMETER]
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+    return one_line(request.GET.get(name, ""))
 
 
 def page_of(request: HttpRequest, entries: Any, per_page: int = PER_PAGE) -> Page[Any]:
     """The page that `page` and `per_page` ask for, or the nearest that exists."""
-    size = min(_number(request, "per_page") or per_page, MOST_PER_PAGE)
-    return Paginator(entries, size).get_page(_number(request, "page") or 1)
+    number, size = page_asked(request, per_page)
+    return Paginator(entries, size).get_page(number)
+
+
+def page_asked(request: HttpRequest, per_page: int = PER_PAGE) -> tuple[int, int]:
+    """Its number and size."""
+    return min(_number(request, "page") or 1, 2**31), min(_number(request, "per_page") or per_page, MOST_PER_PAGE)
+
+
+def address_with(request: HttpRequest, **changes: Any) -> str:
+    """The first page of this list, with these parameters changed or, if None, removed."""
+    parameters = {name: parameter(request, name) for name in request.GET if name not in ("page", "lang")} | changes
+    query = urlencode({name: value for name, value in parameters.items() if value not in (None, "")})
+    return f"{request.path}?{query}" if query else request.path
 
 
 def published_or_404(kind: str, record_id: uuid.UUID) -> Published:

@@ -6,7 +6,7 @@ from django.db import models
 
 from core import fields
 from core.records import Tracked
-from core.site.crisis import validate_crisis_numbers
+from core.site import crisis
 
 SITE_ID = uuid.UUID(int=1)
 
@@ -46,7 +46,7 @@ class SiteSettings(Tracked):
         default="",
         help_text="Shown first when a search suggests danger to life. One on each line, such as “Crisis line: 988”. "
         "Leave it empty for the national numbers of the US, Canada, the UK, Ireland, Australia or New Zealand.",
-        validators=[validate_crisis_numbers],
+        validators=[crisis.validate_crisis_numbers],
     )
     quick_exit_url = models.URLField(
         "quick exit address",
@@ -62,6 +62,14 @@ class SiteSettings(Tracked):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def exit_address(self) -> str:
+        return self.quick_exit_url or "https://www.wikipedia.org/"
+
+    @property
+    def numbers_for_a_crisis(self) -> list[crisis.CrisisNumber]:
+        return crisis.crisis_numbers(self.crisis_numbers, self.country)
 
     @classmethod
     def current(cls) -> Self:

@@ -22,7 +22,7 @@ class NavigationEntry(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Kind:
-    """A kind of published entry that /search/ finds."""
+    """A kind of published entry that has pages."""
 
     name: str
     # In the plural, such as "Services".
@@ -32,6 +32,8 @@ class Kind:
     # Renders one `<li class="card">` from `entry`, `url` and `site_settings`.
     card_template: str = "site/card.html"
     order: int = 50
+    # Otherwise it has only a list of its own, and a place in the sitemap.
+    is_in_search: bool = True
 
     def url(self, entry: Published) -> str:
         return reverse(self.url_name, args=[entry.record_id])
@@ -62,6 +64,11 @@ def register_kind(kind: Kind) -> None:
 
 
 def kinds() -> dict[str, Kind]:
+    """Those that /search/ finds."""
+    return {name: kind for name, kind in all_kinds().items() if kind.is_in_search}
+
+
+def all_kinds() -> dict[str, Kind]:
     return {kind.name: kind for kind in sorted(_kinds.values(), key=lambda kind: kind.order)}
 
 

@@ -1,5 +1,7 @@
 """The template library `pages`."""
 
+import json
+from datetime import date
 from typing import Any
 from urllib.parse import quote
 
@@ -9,8 +11,11 @@ from django.utils.safestring import SafeString, mark_safe
 
 from core.publishing.models import Published
 from core.reading.phones import tel_link
-from core.site import capitals, icons, text
-from core.site.registry import kinds
+from core.search.recurrence import words
+from core.site import capitals, distances, icons, listing, text
+from core.site.registry import all_kinds
+
+_SCRIPT_ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&"}
 
 register = template.Library()
 register.filter(text.rich_text)
@@ -18,6 +23,7 @@ register.filter(text.excerpt)
 register.filter(text.safe_link)
 register.filter(text.link_label)
 register.filter(capitals.calm)
+register.filter(distances.distance_in_words)
 register.simple_tag(icons.icon)
 
 
@@ -51,7 +57,25 @@ def phone_link(number: Any, country: str = "US") -> SafeString:
 @register.simple_tag(takes_context=True)
 def result_card(context: template.Context, entry: Published) -> str:
     """The card that the entry's kind registered."""
-    kind = kinds()[entry.kind]
+    kind = all_kinds()[entry.kind]
     assert context.template
     with context.push(entry=entry, url=kind.url(entry)):
         return context.template.engine.get_template(kind.card_template).render(context)
+
+
+@register.simple_tag
+def json_ld(thing: dict[str, Any]) -> SafeString:
+    """schema.org markup. No text in it can end its element."""
+    markup = json.dumps({"@context": "https://schema.org/"} | thing).translate(_SCRIPT_ESCAPES)
+    return format_html('<script type="application/ld+json">{}</script>', mark_safe(markup))
+
+
+@register.simple_tag(takes_context=True)
+def address_with(context: template.Context, **changes: Any) -> str:
+    return listing.address_with(context["request"], **changes)
+
+
+@register.filter(expects_localtime=True)
+def date_in_words(day: date) -> str:
+    """With the month in full, and in the order of the visitor's language."""
+    return words.date_in_words(day)

@@ -2,13 +2,19 @@ from django.conf import settings
 from django.urls import path
 from django.views.generic import RedirectView
 
-from core.site import downloads, views
+from core.site import downloads, shortlist, sitemaps, views
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("search/", views.search, name="search"),
     path("downloads/", downloads.downloads, name="downloads"),
     path("downloads/<str:format>", downloads.download, name="download"),
+    path("exit", views.quick_exit, name="quick-exit"),
+    path("shortlist/change", shortlist.change, name="shortlist-change"),
+    path("robots.txt", sitemaps.robots),
+    path("sitemap.xml", sitemaps.index, name="sitemap"),
+    path("sitemap-sections.xml", sitemaps.sections, name="sitemap-sections"),
+    path("sitemap-<slug:kind>-<int:number>.xml", sitemaps.listings, name="sitemap-listings"),
     path("theme.css", views.theme, name="theme"),
     path("logo", views.logo, name="logo"),
     path("favicon.ico", RedirectView.as_view(url=f"{settings.STATIC_URL}site/favicon.svg")),

@@ -2,19 +2,21 @@
 
 import mimetypes
 
-from django.db.models import Count
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.conf import settings
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
 from django.utils.cache import patch_cache_control
-from django.views.decorators.cache import cache_control
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import cache_control, never_cache
+from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
-from core.publishing.models import Published
-from core.search.query import matching
+from core.site import shortlist
 from core.site.colours import palette
-from core.site.listing import page_of, parameter
+from core.site.listing import parameter
 from core.site.models import SiteSettings
 from core.site.registry import kinds, sections
+from core.site.results import results_page
 
 A_DAY = 24 * 60 * 60
 
@@ -26,17 +28,20 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def search(request: HttpRequest) -> HttpResponse:
-    query, chosen = parameter(request, "q"), kinds().get(parameter(request, "kind"))
-    found = matching(Published.objects.of(*kinds()).offered().defer("words"), query)
-    counts = dict(found.order_by().values_list("kind").annotate(Count("id")))
-    context = {
-        "query": query,
-        "chosen_kind": chosen,
-        "kinds": [(kind, counts.get(name, 0)) for name, kind in kinds().items() if name in counts or kind == chosen],
-        "total": sum(counts.values()),
-        "page": page_of(request, found.of(chosen.name) if chosen else found),
-    }
-    return render(request, "site/search.html", context)
+    return render(request, "site/results.html", results_page(request, tuple(kinds())) | {"heading": _("Search")})
+
+
+# A script's beacon is a POST.
+@csrf_exempt
+@never_cache
+def quick_exit(request: HttpRequest) -> HttpResponse:
+    """Leaves for an ordinary page, and takes this site's cookies for visitors out of the browser."""
+    is_beacon = request.method == "POST"
+    response = HttpResponse(status=204) if is_beacon else HttpResponseRedirect(SiteSettings.current().exit_address)
+    response["Referrer-Policy"] = "no-referrer"
+    for name in (shortlist.COOKIE, settings.LANGUAGE_COOKIE_NAME):
+        response.delete_cookie(name)
+    return response
 
 
 @require_safe

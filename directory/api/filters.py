@@ -8,8 +8,11 @@ from drf_spectacular.utils import extend_schema_field
 from core.api.errors import BadParameter
 from core.api.filters import ChangedSince, IdFacet, Option, PagedFilters, Switch, Words
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.places import postcode_centre
-from core.search.query import within
+from core.publishing.refresh import view_version
+from core.search.finding.asking import one_line
+from core.search.finding.placing import is_within, may_serve, sql, with_a_place
+from core.search.whereabouts import locate
+from core.site.models import SiteSettings
 
 TERM_HELP = "Only those with this very term."
 TAXONOMY_HELP = "Only those with any term of this taxonomy."
@@ -78,7 +81,7 @@ class Metres(Option, django_filters.NumberFilter):
 class ServiceAtLocationFilters(OfferFilters):
     """Filters services, and then finds their places."""
 
-    postcode = Option(help_text="The postcode to measure from.")
+    postcode = Option(help_text="Leaves out those whose service area does not take in this postcode.")
     proximity = Metres(min_value=0, max_value=20_000_000, help_text="Metres from the postcode's centre.")
 
     def filter_queryset(self, queryset: PublishedQuerySet) -> PublishedQuerySet:
@@ -87,8 +90,14 @@ class ServiceAtLocationFilters(OfferFilters):
         if services.query.where != everything.query.where:
             queryset = queryset.filter(parent_id__in=services.order_by().values("record_id"))
         postcode, metres = self.form.cleaned_data["postcode"], self.form.cleaned_data["proximity"]
-        if metres is None:
+        if not postcode and metres is None:
             return queryset
-        if not (centre := postcode_centre(postcode or "")):
-            raise BadParameter("postcode", "proximity needs a postcode that this site knows.")
-        return within(queryset, centre, float(metres) / 1000)
+        version = view_version()
+        where = locate(one_line(postcode), SiteSettings.current().country, version) if postcode else None
+        if not where or (metres is not None and not where.point):
+            reason = "This site does not know where that is." if postcode else "proximity needs a postcode."
+            raise BadParameter("postcode", reason)
+        condition = may_serve(where, version)
+        if metres is not None:
+            condition = sql("{} AND {}", condition, is_within(where, float(metres) / 1000))
+        return with_a_place(queryset, condition)

@@ -15,6 +15,7 @@ Values = dict[str, Any]
 
 LANGUAGES = {"en": "English", "es": "Spanish", "ne": "Nepali", "so": "Somali"}
 HOLIDAYS = {"01-01": "New Year's Day", "07-04": "Independence Day", "12-25": "Christmas Day"}
+COUNTY = {"region": "Larkhaven County", "state_province": "OH", "country": "US"}
 PHONE_TYPES = {"phone": "voice", "text": "text", "tty": "textphone"}
 
 
@@ -64,7 +65,7 @@ class Community:
         self._hours(values.pop("hours", ""), location_id=key)
         if "address" in values:
             street, town = values.pop("address")
-            area = {"city": town, "state_province": "OH", "postal_code": self._postcodes[town], "country": "US"}
+            area = {"city": town, "postal_code": self._postcodes[town], **COUNTY}
             self._add("address", location_id=key, address_1=street, address_type="physical", **area)
             values["latitude"], values["longitude"] = values.pop("point")
         for feature in values.pop("accessibility", ()):

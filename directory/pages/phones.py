@@ -21,12 +21,18 @@ def can_be_called(phone: Document) -> bool:
     return _kind(phone) not in KINDS and bool(phone_address(phone))
 
 
+def can_be_texted(phone: Document) -> bool:
+    return _kind(phone) in ("text", "sms")
+
+
 def phone_address(phone: Document, country: str = "US") -> str:
-    """Its `tel:` link. A fax has none, nor has a text line: someone who cannot safely speak must not start a call."""
+    """Its `tel:` link, or `sms:` for a text line: someone who cannot safely speak must not start a call."""
     number, code = phone["number"], phone.get("country_code", "").lstrip("+")
     if code.isdecimal() and code != "1" and not number.startswith("+"):
         number = f"+{code} {number}"
-    return "" if _kind(phone) in ("fax", "text", "sms") else tel_link(number, str(phone.get("extension", "")), country)
+    if can_be_texted(phone):
+        return tel_link(number, country=country).replace("tel:", "sms:").partition(";")[0]
+    return "" if _kind(phone) == "fax" else tel_link(number, str(phone.get("extension", "")), country)
 
 
 def phone_notes(phone: Document) -> list[str]:

@@ -4,14 +4,19 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
+from typing import Any
+from urllib.parse import quote
 
+from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from core.publishing.models import Published
 from core.search.hours import Closure, HoursLine, Period, describe_closure, describe_hours
 from core.search.hours.opening import final_day
 from core.site.capitals import calm
-from directory.visits import Document, Visit, for_no_service
+from directory.pages.badges import Badge, opening_badge
+from directory.visits import Document, Visit, for_no_service, location_visit
 
 MOST_CLOSURES = 12
 
@@ -21,6 +26,9 @@ class Place:
     visit: Visit
     # The ids of phones and contacts that the page shows elsewhere.
     shown: set[str] = field(default_factory=set)
+    # As its entry's details have it: latitude, longitude, and "exact", "near" or "private".
+    point: Any = None
+    is_running: bool = True
 
     @property
     def location(self) -> Document:
@@ -38,6 +46,27 @@ class Place:
     @property
     def is_for_mail(self) -> bool:
         return "postal" in (self.location.get("location_type"), self.visit.address.get("address_type"))
+
+    @property
+    def is_approximate(self) -> bool:
+        return bool(self.point) and self.point[2] != "exact"
+
+    @cached_property
+    def badge(self) -> Badge | None:
+        return opening_badge([self.visit]) if self.is_running else None
+
+    @property
+    def directions(self) -> str:
+        """By its street, which leads to the door more surely than a file's coordinates. Never to a mere centre."""
+        if self.is_virtual or self.is_for_mail or self.location.get("confidential"):
+            return ""
+        address = self.visit.address
+        if address.get("address_1") and (address.get("city") or address.get("postal_code")):
+            keys = ("address_1", "city", "state_province", "postal_code", "country")
+            place = ", ".join(address[key] for key in keys if address.get(key))
+        else:
+            place = f"{self.point[0]},{self.point[1]}" if self.point and not self.is_approximate else ""
+        return settings.DIRECTIONS_URL.replace("{place}", quote(place, safe=",")) if place else ""
 
     @property
     def address_lines(self) -> list[str]:
@@ -130,6 +159,11 @@ class Place:
 
     def _describe(self, periods: list[Period]) -> list[HoursLine]:
         return describe_hours(periods, self.visit.zone, self.now.date()) if periods else []
+
+
+def place_of(entry: Published) -> Place:
+    """Of a location's entry."""
+    return Place(location_visit(entry.data), point=next(iter(entry.details.get("points", ())), None))
 
 
 def address_lines(address: Document) -> list[str]:

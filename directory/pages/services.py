@@ -4,21 +4,22 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
-from django.conf.locale import LANG_INFO
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core.publishing.models import Published
+from core.search.facets import language_label, language_value
 from core.site.capitals import calm
 from directory.models.organizations import STAND_IN_NAME
-from directory.pages.phones import can_be_called
+from directory.models.services import Status
+from directory.pages.badges import Badge, opening_badge
+from directory.pages.phones import can_be_called, can_be_texted
 from directory.pages.places import Place
+from directory.publishing.facets import NO_AGE_LIMIT
 from directory.visits import Document, for_organization, visits
 
 STALE_AFTER_DAYS = 365
 CURRENCY_SIGNS = {"USD": "$", "GBP": "£", "EUR": "€"}
-# Files write an age like this for "no limit".
-NO_AGE_LIMIT = 99
 
 
 class ServicePage:
@@ -48,7 +49,26 @@ class ServicePage:
     @cached_property
     def places(self) -> list[Place]:
         shown = {part["id"] for part in (*self.phones, *self.service["contacts"])}
-        return sorted((Place(visit, shown) for visit in self.visits), key=lambda place: place.name)
+        points = self.entry.details.get("points") or [None] * len(self.visits)
+        places = (Place(visit, shown, point, self.is_running) for visit, point in zip(self.visits, points, strict=True))
+        return sorted(places, key=lambda place: place.name)
+
+    @property
+    def is_running(self) -> bool:
+        return self.service["status"] == Status.ACTIVE
+
+    @cached_property
+    def badge(self) -> Badge | None:
+        return opening_badge(self.visits) if self.is_running else None
+
+    @property
+    def badge_place(self) -> str:
+        """Which of several places the badge is for."""
+        return Place(self.badge.visit).name if self.badge and len(self.visits) > 1 else ""
+
+    @property
+    def text_phone(self) -> Document | None:
+        return next(filter(can_be_texted, self.phones), None)
 
     @property
     def towns(self) -> list[str]:
@@ -101,11 +121,7 @@ class ServicePage:
 
     @property
     def is_free(self) -> bool:
-        """Only when nothing says otherwise: "Free for members" is not."""
-        says_free = self.fees.strip(" .!").lower() in ("free", "none", "no fee", "no fees", "no cost", "no charge")
-        costs_nothing = all(price.get("amount") == 0 for price in self.prices)
-        for_all = any(not price.get("option") and not price["starts"] for price in self.prices)
-        return costs_nothing and (says_free or (for_all and not self.fees))
+        return "free:yes" in self.entry.facets
 
     @property
     def languages(self) -> list[Document]:
@@ -125,9 +141,10 @@ class ServicePage:
 
 
 def language_name(language: Document) -> str:
-    code = language.get("code", "")
-    known = LANG_INFO.get(code.lower(), {}).get("name")
-    return calm(language.get("name")) or (_(str(known)) if known else code)
+    """In the visitor's language, if the name is one that is known and says nothing more."""
+    name = language.get("name") or language.get("code", "")
+    value = "" if "(" in name else language_value(name)
+    return language_label(value) if 0 < len(value) <= 3 else calm(name)
 
 
 def _amount_in_words(price: Document) -> str:

@@ -1,17 +1,19 @@
 import uuid
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.query import matching
-from core.site.listing import page_of, parameter, published_or_404
+from core.site.listing import page_of, published_or_404
+from core.site.maps import map_of
 from core.site.registry import sections
-from directory.pages.categories import category_menu
-from directory.pages.places import Place
+from core.site.results import results_page
+from directory.pages.alternatives import alternatives, withdrawn_page
+from directory.pages.markup import location_markup, organization_markup, service_markup
+from directory.pages.places import Place, place_of
 from directory.pages.services import ServicePage
 from directory.visits import for_organization, location_visit
 
@@ -25,29 +27,26 @@ LISTS = {
 
 @require_safe
 def listing(request: HttpRequest, kind: str) -> HttpResponse:
-    query = parameter(request, "q")
-    found = matching(_offered(kind), query)
-    menu = category_menu(found, parameter(request, "category"), show_all=parameter(request, "categories") == "all")
-    chosen = menu["chosen"]
     heading, question = LISTS[kind]
-    context = {
-        "heading": heading,
-        "label": question,
-        "query": query,
-        "menu": menu,
-        "keep": [("category", chosen.id)] if chosen else [],
-        "card": f"directory/{kind}_card.html",
-        "page": page_of(request, found.with_facet("category", chosen.id) if chosen else found),
-    }
-    return render(request, "directory/list.html", context)
+    context = {"heading": heading, "label": question, "asks_where": kind != "organization"}
+    return render(request, "site/results.html", results_page(request, (kind,)) | context)
 
 
 @require_safe
 def service(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
-    entry = published_or_404("service", record_id)
-    return render(
-        request, "directory/service.html", {"entry": entry, "service": entry.data, "about": ServicePage(entry)}
-    )
+    try:
+        entry = published_or_404("service", record_id)
+    except Http404:
+        if gone := withdrawn_page(request, record_id):
+            return gone
+        raise
+    about = ServicePage(entry)
+    context = {"entry": entry, "service": entry.data, "about": about}
+    if entry.is_listed:
+        context |= {"markup": service_markup(about), "map": map_of([entry])}
+    if not about.is_running:
+        context["alternatives"] = alternatives(about)
+    return render(request, "directory/service.html", context)
 
 
 @require_safe
@@ -62,6 +61,7 @@ def organization(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
         "places": [Place(location_visit(each)) for each in entry.data["locations"]],
         "parent": _organization(entry.parent_id),
         "branches": _offered("organization").filter(parent_id=record_id).by_name().values("record_id", "name"),
+        "markup": organization_markup(entry.data) if entry.is_listed else None,
         "sections": sections("organization", request, entry),
     }
     return render(request, "directory/organization.html", context)
@@ -70,10 +70,13 @@ def organization(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
 @require_safe
 def location(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
     entry = published_or_404("location", record_id)
+    place = place_of(entry)
     context = {
         "entry": entry,
         "location": entry.data,
-        "place": Place(location_visit(entry.data)),
+        "place": place,
+        "markup": location_markup(place),
+        "map": map_of([entry]),
         "host": _organization(entry.parent_id),
         "page": page_of(request, _offered("service").with_facet("location", record_id).by_name()),
     }

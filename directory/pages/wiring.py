@@ -1,7 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from core.site.registry import Kind, register_home_section, register_kind, register_navigation
-from directory.pages.categories import home_categories
+from directory.pages.home import home_categories
 
 
 def register_pages() -> None:
@@ -17,4 +17,7 @@ def register_pages() -> None:
             order=10,
         )
     )
+    for name, label in (("organization", _("Organizations")), ("location", _("Locations"))):
+        card = f"directory/{name}_card.html"
+        register_kind(Kind(name=name, label=label, url_name=name, card_template=card, is_in_search=False))
     register_home_section("directory/home_categories.html", home_categories, order=10)

@@ -6,17 +6,27 @@ from functools import cached_property
 from typing import Any
 
 from core.publishing.publishers import Entry, Point, Texts
-from core.search.places import postcode_centre, town_centre
+from core.search.place_names import address_keys
 from core.sql import fetch_all
 from directory.models.organizations import STAND_IN_NAME
 from directory.models.services import Status
 from directory.publishing.documents import Document
+from directory.publishing.facets import age_limits, filter_facets
+from directory.publishing.gate import Gate
+from directory.publishing.points import Points, area_of
+from directory.visits import Visit, location_visit, visits
 
 OFFERED = (Status.ACTIVE, Status.TEMPORARILY_CLOSED)
+# The facet of a location that is placed among the others of its town.
+BY_NEIGHBOURS = "placed:by_neighbours"
+_PLACE_NAMES = {"town": "city", "county": "region", "postcode": "postal_code"}
 
 
 class Entries:
     """Reads only documents that have passed the gate, so the index can leak nothing more than they do."""
+
+    def __init__(self, gate: Gate) -> None:
+        self._points = Points(gate)
 
     def of(self, kind: str, document: Document) -> Entry:
         if kind in ("service", "organization", "location", "taxonomy_term"):
@@ -30,6 +40,8 @@ class Entries:
         terms = _terms(service, *places)
         details = ("audience", "eligibility_description", "application_process")
         modified = service.pop("last_modified", None)
+        its_visits, is_running = visits(service), service["status"] == Status.ACTIVE
+        points = [self._points.for_search(each, area_of(service, each), is_running=is_running) for each in its_visits]
         return Entry(
             service["id"],
             service["name"],
@@ -50,13 +62,27 @@ class Entries:
                 f"organization:{organization['id']}",
                 *(f"location:{location['id']}" for location in locations),
                 *self._term_facets(terms),
+                *filter_facets(service, its_visits),
             ],
-            points=[point for location in locations if (point := point_of(location))],
+            points=points,
+            details={"points": _for_pages(points, locations or [{}]), **age_limits(service)},
             parent_id=organization["id"],
             is_listed=service["status"] in OFFERED,
             modified_key="last_modified",
             first_modified=datetime.fromisoformat(modified) if modified else None,
         )
+
+    def of_places(self, service: Document) -> Iterator[Entry]:
+        """A service at a location is listed by the API, which reads it out of its service's document."""
+        for link in service["service_at_locations"]:
+            visit = Visit(link, link["location"], phones=[], schedules=[], holiday_closures=[])
+            yield Entry(
+                link["id"],
+                service["name"],
+                {"id": link["id"], "service_id": service["id"], "location_id": link["location_id"]},
+                points=[self._points.of(visit)._replace(area=area_of(service, visit))],
+                parent_id=service["id"],
+            )
 
     def _organization(self, organization: Document) -> Entry:
         return Entry(
@@ -71,7 +97,8 @@ class Entries:
 
     def _location(self, location: Document) -> Entry:
         address = main_address(location)
-        point = point_of(location)
+        visit = location_visit(location)
+        point = self._points.for_search(visit)
         return Entry(
             location["id"],
             location.get("name") or address.get("address_1") or address.get("city") or "Unnamed location",
@@ -80,8 +107,14 @@ class Entries:
             facets=[
                 *self._term_facets(_terms(location)),
                 *(["confidential:yes"] if "confidential" in location else []),
+                *([BY_NEIGHBOURS] if address and self._points.needs_neighbours(visit) else []),
+                *address_keys(address),
             ],
-            points=[point] if point else [],
+            points=[point] if point.latitude is not None or point.area else [],
+            details={
+                "points": _for_pages([point], [location]),
+                **{name: address[key] for name, key in _PLACE_NAMES.items() if address.get(key)},
+            },
             parent_id=location.get("organization_id"),
         )
 
@@ -114,36 +147,20 @@ class Entries:
         )
 
 
-def place_entries(service: Document) -> Iterator[Entry]:
-    """A service at a location is listed by the API, which reads it out of its service's document."""
-    for place in service["service_at_locations"]:
-        point = point_of(place["location"])
-        yield Entry(
-            place["id"],
-            service["name"],
-            {"id": place["id"], "service_id": service["id"], "location_id": place["location_id"]},
-            points=[point] if point else [],
-            parent_id=service["id"],
-        )
-
-
 def main_address(location: Document) -> Document:
     """Where to go, or failing that any address, or nothing."""
     addresses = location["addresses"]
     return next((each for each in addresses if each["address_type"] == "physical"), addresses[0] if addresses else {})
 
 
-def point_of(location: Document) -> Point | None:
-    """A confidential location's document has only its town, so that is where it is placed."""
-    if "latitude" in location and "longitude" in location:
-        return Point(location["latitude"], location["longitude"])
-    address = main_address(location)
-    if location["location_type"] == "virtual" or address.get("country", "").upper() not in ("", "US", "USA"):
-        return None
-    centre = postcode_centre(address.get("postal_code", "")) or town_centre(
-        address.get("city", ""), address.get("state_province", "")
-    )
-    return Point(*centre, is_approximate=True) if centre else None
+def _for_pages(points: list[Point], locations: list[Document]) -> list[Any]:
+    """For each place in turn: nothing, or its latitude, its longitude and how exact they are."""
+    return [
+        None
+        if point.latitude is None
+        else [*point[:2], "private" if "confidential" in location else "near" if point.is_approximate else "exact"]
+        for point, location in zip(points, locations, strict=True)
+    ]
 
 
 def _terms(*documents: Document) -> list[Document]:

@@ -7,9 +7,11 @@ from core.publishing.publishers import Entry, Publisher
 from core.publishing.touched import Touched
 from core.publishing.view import View
 from core.schema import links_to, tables
+from core.search.place_names import is_us
+from core.site.models import SITE_ID, SiteSettings
 from core.sql import fetch_set, id_array, quote
 from directory.publishing.documents import MOST_NESTED_LOCATIONS, Documents
-from directory.publishing.entries import Entries, place_entries
+from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.gate import Gate
 from directory.publishing.notes import forget_values, write_notes
 
@@ -20,9 +22,10 @@ PLACES = "service_at_location"
 
 class DirectoryPublisher(Publisher):
     name = "directory"
+    version = 2
 
     def publish(self, touched: Touched, view: View) -> None:
-        if touched.everything(self.name):
+        if touched.everything(self.name) or _has_moved_country(touched):
             writer = _Writer(view, touched)
             for kind in KINDS:
                 writer.put(kind, view.ids(kind) | fetch_set(f"SELECT id::text FROM {tables()[kind].sql}"))
@@ -40,7 +43,7 @@ class _Writer:
     def __init__(self, view: View, touched: Touched) -> None:
         self._view, self._touched = view, touched
         self._documents = Documents()
-        self._entries = Entries()
+        self._entries = Entries(self._documents.gate)
 
     def put(self, kind: str, ids: set[str]) -> set[str]:
         return self._view.put(kind, ids, lambda batch: self._build(kind, batch))
@@ -52,7 +55,7 @@ class _Writer:
         if kind == "location":
             forget_values(documents)
         if kind == "service":
-            places = {entry.id: entry for service in documents for entry in place_entries(service)}
+            places = {entry.id: entry for service in documents for entry in self._entries.of_places(service)}
             self._view.put(
                 PLACES,
                 places.keys() | self._view.ids(PLACES, parents=ids),
@@ -70,13 +73,42 @@ def _publish_touched(touched: Touched, view: View) -> None:
         writer.put(kind, touched.ids(kind))
     locations = touched.ids("location")
     hosts = linked("location", "organization_id", "id", locations) | touched.former("location", "organization_id")
+    towns = _towns_of(locations)
     changed_locations = writer.put("location", locations)
+    if changed_locations and (followers := _placed_among(towns | _towns_of(locations))):
+        writer.put("location", followers)
+        changed_locations |= followers
     changed_organizations = writer.put("organization", touched.ids("organization") | hosts)
     writer.put(
         "service",
         touched.ids("service")
         | linked(PLACES, "service_id", "location_id", changed_locations)
         | linked("service", "id", "organization_id", changed_organizations | _chains(touched)),
+    )
+
+
+def _has_moved_country(touched: Touched) -> bool:
+    """The site's country says whether five digits with no country are a ZIP code."""
+    if SiteSettings.table not in touched.tables:
+        return False
+    is_new = touched.created(SiteSettings.table, [str(SITE_ID)])
+    return not is_us(SiteSettings.current().country) if is_new else touched.has_updated(SiteSettings.table, "country")
+
+
+def _towns_of(locations: set[str]) -> set[str]:
+    """As published at present, with their postcodes."""
+    facets = fetch_set(
+        "SELECT unnest(facets) FROM core_published WHERE kind = 'location' AND record_id = ANY(%s::uuid[])",
+        [id_array(locations)],
+    )
+    return {facet for facet in facets if facet.startswith(("town:", "postcode:"))}
+
+
+def _placed_among(towns: set[str]) -> set[str]:
+    """The locations whose points are worked out from the others in these towns."""
+    return fetch_set(
+        "SELECT record_id::text FROM core_published WHERE facets @> %s::text[] AND facets && %s::text[]",
+        [[BY_NEIGHBOURS], list(towns)],
     )
 
 

@@ -26,7 +26,7 @@ def test_the_demo_loads_cleanly_shows_on_every_page_and_goes_without_trace(clien
         assert page.count("<h1") == 1
         assert "made-up places" in page
         assert "Hidden Larch" not in page
-        assert not re.search(r"<script| style=", page)
+        assert not re.search(r'<script(?! src=| type="application/(ld\+)?json")| style=', page)
 
     total = sum(stored().values())
     assert remove_demo() == total

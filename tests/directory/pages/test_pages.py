@@ -38,7 +38,7 @@ def test_the_barest_records_have_whole_pages(client):
 def words(client, target):
     response = client.get(target if isinstance(target, str) else target.get_absolute_url())
     assert response.status_code == 200
-    return " ".join(re.sub("<[^>]*>", " ", response.text).split())
+    return " ".join(re.sub("<[^>]*>", " ", response.text.partition("<body>")[2]).split())
 
 
 def place(**values):
@@ -83,7 +83,9 @@ def test_a_service_page_answers_in_order(client):
 
 def test_a_buildings_hours_are_labelled(client):
     load(*pantry(), *place(), row("schedule", location_id="1", byday="MO", opens_at="09:00", closes_at="17:00"))
-    assert "The building’s hours Mon 9 am – 5 pm This service may keep other" in words(client, Service.objects.get())
+    page = words(client, Service.objects.get())
+    assert re.search("The building’s hours .* Mon 9 am – 5 pm This service may keep other", page)
+    assert "(the building’s hours)" in words(client, "/services/")
 
 
 def test_what_is_withheld_is_on_no_page(client):
@@ -127,15 +129,18 @@ def test_categories_count_their_children_and_lists_are_paged(client):
 @pytest.mark.parametrize("count", [1, 12])
 def test_query_counts(client, django_assert_num_queries, count):
     load(*categorised(count))
-    pinned = {"/": 5, "/search/?q=supper": 5, "/services/": 6, "/organizations/": 6, "/locations/": 6}
+    # Once what is kept until the next change has been worked out.
+    pinned = {"/": 3, "/search/?q=supper": 6, "/services/": 4, "/organizations/": 5, "/locations/": 4}
     pinned |= {
         model.objects.first().get_absolute_url(): n for model, n in [(Service, 3), (Organization, 6), (Location, 6)]
     }
     # Without the sections of other apps, which pin their own.
     ours = {"home": {name: each for name, each in registry._sections["home"].items() if name.startswith("directory/")}}
     for path, queries in pinned.items():
-        with mock.patch.object(registry, "_sections", ours), django_assert_num_queries(queries):
+        with mock.patch.object(registry, "_sections", ours):
             client.get(path)
+            with django_assert_num_queries(queries):
+                client.get(path)
 
 
 def test_odd_query_strings_are_no_error(client):

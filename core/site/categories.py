@@ -1,18 +1,14 @@
 """The categories that a set of results falls into, as a tree with counts."""
 
-import uuid
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
-from django.http import HttpRequest
-
-from core.publishing.models import Published, PublishedQuerySet
-from core.search.query import facet_counts
+from core.publishing.models import Published
 from core.search.text import fold
-from core.sql import id_array
 
 MOST_ON_HOME = 12
-MOST_IN_A_LIST = 30
+MOST_IN_A_LIST = 14
 # The first whose stem starts a word of the category's name.
 ICONS = {
     "globe": "environment international",
@@ -75,15 +71,14 @@ class Category:
         return trail
 
 
-def categories_of(entries: PublishedQuerySet, chosen_id: str = "") -> dict[str, Category]:
-    """By id and in order of name: those that any entry is in, and the chosen one even if none is."""
-    counts = facet_counts(entries, "category")
-    wanted = id_array({*counts, chosen_id} - {""})
-    # One parameter, however many categories there are.
-    terms = (
-        Published.objects.of("taxonomy_term").by_name().extra(where=["record_id = ANY(%s::uuid[])"], params=[wanted])
-    )
-    rows = [(str(a), str(b), name) for a, b, name in terms.values_list("record_id", "parent_id", "name")]
+def categories_of(counts: dict[str, int], version: str, chosen_id: str = "") -> dict[str, Category]:
+    """By id and in order of name: those that are counted, and the chosen one and its parents even if they are not."""
+    terms = _terms(version) if counts or chosen_id else {}
+    wanted = set(counts)
+    while chosen_id in terms and chosen_id not in wanted:
+        wanted.add(chosen_id)
+        chosen_id = terms[chosen_id][1]
+    rows = [(key, *terms[key][1:]) for key in sorted(wanted & terms.keys(), key=terms.__getitem__)]
     found = {key: Category(key, name, counts.get(key, 0)) for key, _parent, name in rows}
     for key, parent_id, _name in rows:
         category, parent = found[key], found.get(parent_id)
@@ -94,10 +89,10 @@ def categories_of(entries: PublishedQuerySet, chosen_id: str = "") -> dict[str, 
     return found
 
 
-def category_menu(entries: PublishedQuerySet, asked: str, *, show_all: bool = False) -> dict[str, Any]:
+def category_menu(counts: dict[str, int], version: str, asked: str, *, show_all: bool = False) -> dict[str, Any]:
     """The chosen category, and the choices to offer: its children, or failing those its siblings."""
-    categories = categories_of(entries, _as_id(asked))
-    chosen = categories.get(_as_id(asked))
+    categories = categories_of(counts, version, asked)
+    chosen = categories.get(asked)
     opened = chosen if chosen is None or chosen.children else chosen.parent
     choices = opened.children if opened else [each for each in categories.values() if not each.parent]
     shown = {*_largest(choices, len(choices) if show_all else MOST_IN_A_LIST), chosen}
@@ -109,24 +104,18 @@ def category_menu(entries: PublishedQuerySet, asked: str, *, show_all: bool = Fa
     }
 
 
-def home_categories(request: HttpRequest) -> dict[str, Any] | None:
-    services = Published.objects.of("service").offered()
-    if not (count := services.count()):
-        return None
-    top = _largest([each for each in categories_of(services).values() if not each.parent], MOST_ON_HOME)
-    return {
-        "count": count,
-        "categories": sorted(top, key=lambda each: URGENCY.index(each.icon)),
-        "services": [] if top else services.defer("words").by_name()[:6],
-    }
+def top_categories(counts: dict[str, int], version: str) -> list[Category]:
+    """The largest of those with no parent, the most pressing needs first."""
+    top = _largest([each for each in categories_of(counts, version).values() if not each.parent], MOST_ON_HOME)
+    return sorted(top, key=lambda each: URGENCY.index(each.icon))
 
 
 def _largest(categories: list[Category], most: int) -> list[Category]:
     return sorted(categories, key=lambda each: -each.count)[:most]
 
 
-def _as_id(text: str) -> str:
-    try:
-        return str(uuid.UUID(text))
-    except ValueError:
-        return ""
+@lru_cache(maxsize=1)
+def _terms(version: str) -> dict[str, tuple[int, str, str]]:
+    """By id: each term's place in order of name, its parent and its name."""
+    rows = Published.objects.of("taxonomy_term").by_name().values_list("record_id", "parent_id", "name")
+    return {str(key): (position, str(parent), name) for position, (key, parent, name) in enumerate(rows)}

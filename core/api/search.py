@@ -1,0 +1,69 @@
+"""/api/v1/search/."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from core.api.errors import BadParameter
+from core.api.filters import PagedFilters
+from core.api.views import LARGEST_PAGE_SIZE, USUAL_PAGE_SIZE, list_responses
+from core.publishing.models import Published
+from core.search.finding import SearchForm, find
+from core.site.models import SiteSettings
+from core.site.registry import kinds
+
+
+class SearchResultSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    id = serializers.UUIDField()
+    name = serializers.CharField()
+    url = serializers.URLField()
+    distance_km = serializers.FloatField(
+        allow_null=True, help_text="Null without `near`, and for one that serves the place but is not within reach."
+    )
+
+
+def _parameters() -> list[OpenApiParameter]:
+    types: dict[type, type] = {forms.FloatField: float, forms.IntegerField: int}
+    fields = SearchForm.base_fields | {name: each.field for name, each in PagedFilters.base_filters.items()}
+    return [
+        OpenApiParameter(name, types.get(type(field), str), description=str(field.help_text))
+        for name, field in fields.items()
+    ]
+
+
+class SearchView(APIView):
+    @extend_schema(
+        operation_id="search",
+        summary="Search services, datasets and volunteer opportunities",
+        tags=["Search"],
+        parameters=_parameters(),
+        responses=list_responses("SearchPage", SearchResultSerializer()),
+    )
+    def get(self, request: Request) -> Response:
+        form = SearchForm(request.query_params, tuple(kinds()), SiteSettings.current().country)
+        paging = PagedFilters(request.query_params, Published.objects.none()).form
+        for name, messages in (*form.errors.items(), *paging.errors.items()):
+            raise BadParameter(name, " ".join(messages))
+        number = paging.cleaned_data["page"] or 1
+        size = min(paging.cleaned_data["per_page"] or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
+        search = form.search()
+        results = find(search, offset=(number - 1) * size, limit=size)
+        answer = {"count": results.total, "results": [_result(entry) for entry in results.entries]}
+        return Response(answer | ({"searched_for": search.words.corrected} if search.words.corrected else {}))
+
+
+def _result(entry: Any) -> dict[str, Any]:
+    return {
+        "kind": entry.kind,
+        "id": str(entry.record_id),
+        "name": entry.name,
+        "url": settings.SITE_URL + kinds()[entry.kind].url(entry),
+        "distance_km": None if entry.distance_km is None else round(entry.distance_km, 2),
+    }

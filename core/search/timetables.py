@@ -1,0 +1,96 @@
+"""Which places are open at a moment. Each distinct timetable is worked out once, by the code that badges use."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+import orjson
+from django.utils import timezone
+
+from core.publishing.place_rules import RuleStore
+from core.reading.errors import Unreadable
+from core.search.hours import Closure, Period, open_spans
+from core.search.hours.opening import Span
+from core.sql import id_array
+
+Rows = Iterable[Mapping[str, Any]]
+Read = TypeVar("Read", Period, Closure)
+
+_SCHEDULE_KEYS = [field.name for field in fields(Period)]
+_CLOSURE_KEYS = [field.name for field in fields(Closure) if field.name != "description"]
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    periods: list[Period]
+    closures: list[Closure]
+    # None for the site's own.
+    zone: ZoneInfo | None
+
+
+def timetable_definition(schedules: Rows, closures: Rows, zone: ZoneInfo | None) -> str:
+    """Equal for equal hours, whatever their ids, notes and order."""
+    return orjson.dumps(
+        [_essentials(schedules, _SCHEDULE_KEYS), _essentials(closures, _CLOSURE_KEYS), zone.key if zone else ""]
+    ).decode()
+
+
+def open_timetables(version: str, at: datetime) -> str:
+    """The keys of those that are certainly open then, as an SQL array."""
+    if not 1 < at.year < 9997:
+        return id_array(())
+    at, site_zone = at.astimezone(UTC), timezone.get_default_timezone()
+    changes, _spans = _day(version, site_zone, at.date())
+    return _open_from(version, site_zone, changes[bisect_right(changes, at) - 1])
+
+
+def readable(kind: type[Read], rows: Rows) -> list[Read]:
+    found = []
+    for row in rows:
+        try:
+            found.append(kind.from_hsds(row))
+        except Unreadable:
+            # Hours that make no sense are unknown; the rest still hold.
+            continue
+    return found
+
+
+def _essentials(rows: Rows, keys: list[str]) -> list[orjson.Fragment]:
+    texts = {orjson.dumps({key: row[key] for key in keys if key in row}) for row in rows}
+    return [orjson.Fragment(text) for text in sorted(texts)]
+
+
+def _read(definition: Any) -> Timetable:
+    schedules, closures, zone = definition
+    return Timetable(readable(Period, schedules), readable(Closure, closures), ZoneInfo(zone) if zone else None)
+
+
+_timetables = RuleStore("timetable", _read)
+
+
+@lru_cache(maxsize=16)
+def _open_from(version: str, site_zone: tzinfo, change: datetime) -> str:
+    _changes, spans = _day(version, site_zone, change.date())
+    return id_array(key for key, (opens, closes) in spans if opens <= change < closes)
+
+
+@lru_cache(maxsize=4)
+def _day(version: str, site_zone: tzinfo, day: date) -> tuple[list[datetime], list[tuple[int, Span]]]:
+    """The moments of a UTC day at which anything opens or closes, and every timetable's spans in it."""
+    start = datetime.combine(day, time(), UTC)
+    spans = [
+        (key, span)
+        for key, timetable in _timetables.at(version).items()
+        for span in _spans_of(timetable, timetable.zone or site_zone, start)
+    ]
+    return sorted({start, *(moment for _key, span in spans for moment in span)}), spans
+
+
+# So that an edit costs only the timetables that it added.
+@lru_cache(maxsize=60_000)
+def _spans_of(timetable: Timetable, zone: tzinfo, start: datetime) -> list[Span]:
+    return open_spans(timetable.periods, timetable.closures, zone, start, start + timedelta(days=1))

@@ -1,0 +1,114 @@
+"""What site/results.html shows, for /search/ and for the directory's lists."""
+
+from dataclasses import replace
+from typing import Any
+from urllib.parse import parse_qs, urlencode
+
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from core.search.counting import count_search
+from core.search.finding import Results, Search, SearchForm, find
+from core.search.finding.asking import one_line
+from core.site.capitals import calm
+from core.site.categories import category_menu, top_categories
+from core.site.context import settings_of
+from core.site.distances import distance_in_words, radii
+from core.site.filters import Choice, Filters
+from core.site.listing import address_with, page_asked, parameter
+from core.site.maps import map_of
+
+# What a new search from the boxes of a results page carries over.
+_KEPT = ("kind", "within_km", "open_at", "category", "language", "age", "free", "accessibility")
+
+
+def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]:
+    country = settings_of(request).country
+    form = SearchForm(request.GET, kinds, country)
+    search = form.search()
+    results, page = _page(request, search)
+    if _is_new_search(request):
+        count_search(search.words.text, found=bool(results.total))
+    filters = Filters(request, search, results, country)
+    show_all = parameter(request, "more") == "category"
+    menu = category_menu(results.counts["category"], search.version, search.category, show_all=show_all)
+    where = search.where
+    return {
+        "search": search,
+        "query": search.words.corrected or search.words.text,
+        "typed": search.words.text,
+        "near": parameter(request, "near"),
+        "is_near_point": bool(where and where.point and not any(map(str.isalpha, where.name))),
+        "asks_where": True,
+        "errors": {name: " ".join(messages) for name, messages in form.errors.items()},
+        "keep": [(name, form.data[name]) for name in _KEPT if name not in form.errors],
+        "whole_search": [(name, value) for name, value in form.data.items() if name not in form.errors],
+        "page": page,
+        "menu": menu,
+        "kinds": filters.kinds(),
+        "switches": filters.switches(),
+        "groups": filters.groups(),
+        "chosen": filters.chosen(),
+        "map": map_of(results.entries, where and where.point),
+        "ways_out": [] if results.total else _ways_out(request, search, results, country),
+        "other_categories": [] if results.total else _other_categories(request, search),
+    }
+
+
+def _page(request: HttpRequest, search: Search) -> tuple[Results, Page[Any]]:
+    """The page that was asked for, or else the last."""
+    number, size = page_asked(request)
+    results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
+    paginator = Paginator(range(results.total), size)
+    if number > paginator.num_pages:
+        number = paginator.num_pages
+        results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
+    return results, Page(results.entries, number, paginator)
+
+
+def _is_new_search(request: HttpRequest) -> bool:
+    """Turning a page, choosing a filter or saving a result is the same search."""
+    before = parse_qs(request.headers.get("Referer", "").partition("?")[2])
+    asked = [parameter(request, name) for name in ("q", "near")]
+    is_same = asked == [one_line(before.get(name, [""])[-1]) for name in ("q", "near")]
+    return request.method == "GET" and any(asked) and not is_same and "page" not in request.GET
+
+
+def _ways_out(request: HttpRequest, search: Search, results: Results, country: str) -> list[Choice]:
+    """Searches like this one that do find something."""
+    removals = {
+        "open_at": _("Include those that are closed, or whose hours we do not know"),
+        "category": _("Look in all categories"),
+        "language": _("Any language"),
+        "age": _("Any age"),
+        "free": _("Include those that may charge"),
+        "accessibility": _("Include those that state no such access"),
+        "kind": _("Everything"),
+    }
+    ways = [
+        Choice(label, address_with(request, **{name: None}), total)
+        for name, label in removals.items()
+        if (total := results.without(name))
+    ]
+    if not ways and (total := sum(results.left_out_by.values())):
+        ways.append(Choice(_("Remove all filters"), address_with(request, **dict.fromkeys(removals)), total))
+    if search.where and (everywhere := find(replace(search, where=None), limit=0).total):
+        for km in (km for km in radii(country) if km > search.km and search.where.point):
+            if total := find(replace(search, km=km), limit=0).total:
+                label = _("Look within %(distance)s") % {"distance": distance_in_words(km, country)}
+                ways.append(Choice(label, address_with(request, within_km=f"{km:g}"), total))
+                break
+        ways.append(Choice(_("Look everywhere"), address_with(request, near=None, within_km=None), everywhere))
+    return ways
+
+
+def _other_categories(request: HttpRequest, search: Search) -> list[Choice]:
+    """Those that have something, in the same area."""
+    browsing = Search(kinds=search.kinds, where=search.where, km=search.km, version=search.version)
+    counts = find(browsing, limit=0, with_counts=True).counts["category"]
+    area = {name: value for name in ("near", "within_km") if search.where and (value := parameter(request, name))}
+    return [
+        Choice(calm(each.name), f"{request.path}?{urlencode(area | {'category': each.id})}", each.count)
+        for each in top_categories(counts, search.version)
+    ]

@@ -1,0 +1,72 @@
+"""Whether a place is open, in a few words."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+from django.utils import timezone
+from django.utils.dates import WEEKDAYS
+from django.utils.translation import gettext as _
+
+from core.search.hours import OpeningState, clock_in_words
+from core.search.recurrence.words import date_in_words
+from directory.visits import Visit
+
+# "Open now" is a little behind by the time it is shown.
+_NOW_SECONDS = 60
+
+
+class Badge(NamedTuple):
+    is_open: bool
+    label: str
+    detail: str
+    visit: Visit
+
+
+def opening_badge(visits: Iterable[Visit], at: datetime | None = None) -> Badge | None:
+    """Of the first that is open, or else the first to open. None if any may be open for all that is known."""
+    at = at or timezone.now()
+    states = []
+    for visit in visits:
+        state = visit.state_at(at)
+        if state.is_open:
+            return _badge(visit, state, at)
+        states.append((visit, state))
+    if not states or any(state.status == "unknown" for _visit, state in states):
+        return None
+    visit, state = min(states, key=lambda pair: pair[1].next_opening.timestamp() if pair[1].next_opening else 1e18)
+    return _badge(visit, state, at)
+
+
+def _badge(visit: Visit, state: OpeningState, at: datetime) -> Badge:
+    is_now = abs((timezone.now() - at).total_seconds()) < _NOW_SECONDS
+    local = at.astimezone(visit.zone)
+    if state.is_open:
+        label = _("Open now") if is_now else _("Open then")
+        detail = _until(state.closes_at, local) if state.closes_at else _("24 hours")
+    else:
+        label = _("Closed now") if is_now else _("Closed then")
+        detail = _opens(state.next_opening, local, is_now) if state.next_opening else ""
+    if (state.closes_at or state.next_opening) and local.utcoffset() != timezone.localtime(at).utcoffset():
+        detail = f"{detail} {(state.closes_at or state.next_opening or local).tzname()}"
+    if visit.has_building_hours and visit.link and visit.location.get("location_type") != "virtual":
+        detail = _("%(times)s (the building’s hours)") % {"times": detail}
+    return Badge(state.is_open, label, detail.strip(), visit)
+
+
+def _until(closes: datetime, local: datetime) -> str:
+    parts = {"day": WEEKDAYS[closes.weekday()], "time": clock_in_words(closes.time())}
+    if (closes - local).days < 1:
+        return _("until %(time)s") % parts
+    if (closes.hour, closes.minute) == (0, 0):
+        # Midnight is the end of the day before.
+        parts["day"] = WEEKDAYS[(closes.weekday() - 1) % 7]
+    return _("until %(day)s %(time)s") % parts
+
+
+def _opens(opens: datetime, local: datetime, is_now: bool) -> str:
+    days, parts = (opens.date() - local.date()).days, {"time": clock_in_words(opens.time())}
+    if is_now and days < 2 and not (days and (opens.hour, opens.minute) == (0, 0)):
+        return (_("opens tomorrow %(time)s") if days else _("opens today %(time)s")) % parts
+    day = WEEKDAYS[opens.weekday()] if days < 7 else f"{date_in_words(opens.date(), with_year=days > 300)},"
+    return _("opens %(day)s %(time)s") % (parts | {"day": day})

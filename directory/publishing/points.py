@@ -1,0 +1,92 @@
+"""Where each place is, when it is open and whom it serves, as the search holds them."""
+
+from collections import defaultdict
+from functools import cached_property
+from statistics import median
+
+from core.publishing.publishers import Point
+from core.search.areas import address_definition, area_definition
+from core.search.place_names import address_keys, is_us, name_key, postcode_keys
+from core.search.places import postcode_centre, town_centre
+from core.search.regions import state_code
+from core.search.timetables import timetable_definition
+from core.site.models import SiteSettings
+from core.sql import fetch_all, id_array
+from directory.publishing.gate import Gate
+from directory.visits import Document, Visit
+
+NOWHERE = Point(None, None)
+
+
+class Points:
+    """Reads gated documents, so a confidential place has only its town to go by. Make a new one after any write."""
+
+    def __init__(self, gate: Gate) -> None:
+        self._gate = gate
+
+    def of(self, visit: Visit) -> Point:
+        """Its own coordinates, or else the centre of its postcode or town."""
+        location = visit.location
+        if location.get("location_type", "virtual") == "virtual":
+            return NOWHERE
+        if "latitude" in location and "longitude" in location:
+            return Point(location["latitude"], location["longitude"])
+        centre = self._from_table(visit.address) or self._from_neighbours(visit.address)
+        return Point(centre[0], centre[1], is_approximate=True) if centre else NOWHERE
+
+    def needs_neighbours(self, visit: Visit) -> bool:
+        """Whether its point depends on other places', and must follow them."""
+        return "latitude" not in visit.location and not self._from_table(visit.address)
+
+    def for_search(self, visit: Visit, area: str = "", *, is_running: bool = True) -> Point:
+        point = self.of(visit)
+        if point.latitude is None and not area and visit.location.get("location_type") == "physical":
+            area = address_definition(address_keys(visit.address))
+        rows = (*visit.schedules, *visit.holiday_closures) if is_running else ()
+        has_times = any("opens_at" in row for row in rows)
+        timetable = timetable_definition(visit.schedules, visit.holiday_closures, visit.own_zone) if has_times else ""
+        return point._replace(timetable=timetable, area=area)
+
+    def _from_table(self, address: Document) -> tuple[float, float] | None:
+        country, state = address.get("country") or self._country, address.get("state_province", "")
+        if not (is_us(country) if country else not state or state_code(state)):
+            return None
+        return postcode_centre(address.get("postal_code", "")) or town_centre(address.get("city", ""), state)
+
+    def _from_neighbours(self, address: Document) -> tuple[float, float] | None:
+        state = name_key("state", address.get("state_province", ""))
+        for key in filter(None, [*postcode_keys(address.get("postal_code", "")), town_of(address)]):
+            namesakes = self._neighbours.get(key, ())
+            if points := [point for its, *point in namesakes if its == state or not (its and state)]:
+                # To about a kilometre, so that it is not the door of the only other place in town.
+                return round(median(p[0] for p in points), 2), round(median(p[1] for p in points), 2)
+        return None
+
+    @cached_property
+    def _country(self) -> str:
+        return SiteSettings.current().country
+
+    @cached_property
+    def _neighbours(self) -> dict[str, list[tuple[str, float, float]]]:
+        """By town and by postcode, the state and coordinates of each place whose coordinates are public."""
+        found = defaultdict(list)
+        for town, state, postcode, latitude, longitude in fetch_all(
+            """SELECT city, state_province, postal_code, latitude, longitude
+               FROM directory_location l JOIN directory_address a ON a.location_id = l.id
+               WHERE NOT confidential AND latitude IS NOT NULL AND longitude IS NOT NULL
+               AND address_type = 'physical' AND l.id <> ALL(%s::uuid[])""",
+            [id_array(self._gate.hidden["location"])],
+        ):
+            for key in (name_key("town", town), *postcode_keys(postcode)):
+                found[key].append((name_key("state", state), latitude, longitude))
+        return found
+
+
+def town_of(address: Document) -> str:
+    return name_key("town", address.get("city", ""))
+
+
+def area_of(service: Document, visit: Visit) -> str:
+    """The areas of this service at this place, or else the service's own."""
+    general = (each for each in service["service_areas"] if "service_at_location_id" not in each)
+    return area_definition(visit.link.get("service_areas") or general, visit.address.get("state_province", ""))
