@@ -65,7 +65,14 @@ def test_service_areas_by_name_postcode_and_outline(client):
         *("San Carlos", "City of San Carlos, CA", "San Mateo County", "Santa Clara and San Mateo Counties"),
         *("California", "CA", "Oregon, California", "94002, 94070", "Nationwide", {"extent": json.dumps(feature)}),
     ]
-    not_serving = ["Belmont", "San Carlos, AZ", "Marin County residents", "Nevada", "94002", {"extent": json.dumps(ring)}]
+    not_serving = [
+        "Belmont",
+        "San Carlos, AZ",
+        "Marin County residents",
+        "Nevada",
+        "94002",
+        {"extent": json.dumps(ring)},
+    ]
     unclear = ["The Peninsula", "San Mateo", {"extent": "<kml/>"}, {"extent": '{"type": "Polygon", "coordinates": 3}'}]
     directory(
         *(service(f"Serving {n}", MIAMI, areas=[area]) for n, area in enumerate(serving)),

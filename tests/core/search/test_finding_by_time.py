@@ -6,8 +6,8 @@ import pytest
 from core.publishing.models import PlaceRule, Published
 from core.publishing.refresh import republish
 from directory.models import Schedule
-from directory.pages.services import ServicePage
 from directory.pages.badges import opening_badge
+from directory.pages.services import ServicePage
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, distances, names, service, shift
 from tests.support.rows import edit, row
 
@@ -18,7 +18,12 @@ ALWAYS = shift("MO,TU,WE,TH,FR,SA,SU", "00:00", "00:00")
 
 def test_an_overnight_shift_is_on_the_places_clock_for_every_viewer(client):
     directory(service("Night", SAN_CARLOS, hours=[shift("SA", "20:00", "04:00")]))
-    for sunday_at_two in ("2030-01-06T02:00-08:00", "2030-01-06T10:00Z", "2030-01-06T19:00+09:00", "2030-01-06T19:00 09:00"):
+    for sunday_at_two in (
+        "2030-01-06T02:00-08:00",
+        "2030-01-06T10:00Z",
+        "2030-01-06T19:00+09:00",
+        "2030-01-06T19:00 09:00",
+    ):
         assert names(client, open_at=sunday_at_two) == ["Night"]
     assert names(client, open_at="2030-01-05T02:00-08:00") == []
     assert names(client, open_at="2002-01-06T02:00-08:00") == ["Night"]
@@ -61,7 +66,11 @@ def test_the_filter_and_the_badge_agree(client):
 
 
 def test_unknown_is_not_closed_and_temporarily_closed_is_not_open(client):
-    directory(service("Open", hours=[ALWAYS]), service("Unknown"), service("Shut", hours=[ALWAYS], status="temporarily closed"))
+    directory(
+        service("Open", hours=[ALWAYS]),
+        service("Unknown"),
+        service("Shut", hours=[ALWAYS], status="temporarily closed"),
+    )
     assert names(client, open_at="now") == ["Open"]
     page = client.get("/services/").text
     assert "Open now (1)" in page

@@ -92,7 +92,18 @@ def test_a_bad_parameter_is_named_by_the_api_and_explained_on_the_page(client, t
 
 @pytest.mark.parametrize("path", ["/search/", "/api/v1/search/"])
 def test_nothing_typed_gives_a_500(client, town, path):
-    odd = ["\0", "'\"\\", "a & !b | (c:*) <->", "%s {} %(x)s", "a" * 10_000, "food " * 2000, "-1", "1e400", "²", "٣٣١٠١"]
+    odd = [
+        "\0",
+        "'\"\\",
+        "a & !b | (c:*) <->",
+        "%s {} %(x)s",
+        "a" * 10_000,
+        "food " * 2000,
+        "-1",
+        "1e400",
+        "²",
+        "٣٣١٠١",
+    ]
     odd += ["91,181", "90,180", "-90,-180", "0001-01-01T00:00+14:00", "9996-12-31T23:59-12:00", "9" * 30, ",", "\ufdfa"]
     for text in odd:
         assert client.get(f"{path}?q={quote(text)}&near=94070").status_code == 200
