@@ -3,6 +3,8 @@
 from django.db.models import Q
 
 from catalog.models import Dataset, PublisherLink
+from catalog.suggesting import DatasetReport, NewDataset
+from core.curation.review.forms import register_forms
 from core.curation.roles.scope import NOTHING, Organizations, register_scope
 from core.curation.verification.due import Verified, register_verified
 from directory.models import Organization
@@ -18,5 +20,6 @@ def _own_datasets(organizations: Organizations) -> Q:
 
 
 def register_curation() -> None:
+    register_forms(DatasetReport, NewDataset)
     register_scope(Dataset, _own_datasets)
     register_verified(Verified(Dataset, ("contact_email",)))

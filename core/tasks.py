@@ -2,6 +2,7 @@
 
 from celery import Task, shared_task
 
+from core.curation.verification.asking import send_requests
 from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
 from core.locks import session_lock
@@ -57,3 +58,8 @@ def forget_old_searches() -> None:
 @shared_task
 def forget_rate_counts() -> None:
     forget_old_counts()
+
+
+@shared_task
+def ask_providers() -> None:
+    send_requests()

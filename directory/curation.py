@@ -4,10 +4,12 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, Subquery
 
+from core.curation.review.forms import register_forms
 from core.curation.roles.models import Membership, Role
 from core.curation.roles.scope import Organizations, register_scope, register_shared
 from core.curation.verification.due import Verified, register_verified
 from directory.models import Contact, Location, Organization, Service, ServiceAtLocation, Taxonomy, TaxonomyTerm, Unit
+from directory.suggesting.forms import LocationReport, NewService, OrganizationReport, ServiceReport
 
 
 def _own_locations(organizations: Organizations) -> Q:
@@ -26,6 +28,7 @@ def _contact_address(**owner: Any) -> Subquery:
 
 
 def register_curation() -> None:
+    register_forms(ServiceReport, OrganizationReport, LocationReport, NewService)
     register_scope(Organization, lambda own: Q(pk__in=own[Organization.table]), has_members=True)
     register_scope(Service, lambda own: Q(organization__in=own[Organization.table]))
     register_scope(Location, _own_locations)

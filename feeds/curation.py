@@ -2,11 +2,13 @@
 
 from django.db.models import OuterRef, Q, Subquery
 
+from core.curation.review.forms import register_forms
 from core.curation.roles.scope import Organizations, register_scope
 from core.curation.verification.due import Verified, register_verified
 from directory.models import Organization
 from feeds.models import Affiliation, FeedOrganization, Opportunity
 from feeds.models.opportunities import Role
+from feeds.suggesting import NewOpportunity, OpportunityReport
 
 
 def _own_organizations(organizations: Organizations) -> Q:
@@ -21,6 +23,7 @@ def _own_opportunities(organizations: Organizations) -> Q:
 
 
 def register_curation() -> None:
+    register_forms(OpportunityReport, NewOpportunity)
     register_scope(FeedOrganization, _own_organizations, has_members=True)
     register_scope(Opportunity, _own_opportunities)
 

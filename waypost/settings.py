@@ -56,6 +56,7 @@ if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
     raise ImproperlyConfigured("SITE_URL must be a full address with no path, such as https://help.example.org.")
 ALLOWED_HOSTS = [*env.list("ALLOWED_HOSTS", default=[]), _site.hostname, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+SUGGESTIONS_PER_HOUR = _count("WAYPOST_SUGGESTIONS_PER_HOUR", 10)
 LANGUAGE_CODE = "en"
 # Each in its own words, for the switch. The translations are in each app's locale folder.
 LANGUAGES = [("en", "English"), ("es", "Español")]
@@ -231,6 +232,7 @@ CELERY_BEAT_SCHEDULE = {
     "recover jobs": {"task": "core.tasks.recover_jobs", "schedule": 10, "options": {"expires": 10}},
     "fetch sources": {"task": "core.tasks.fetch_due_sources", "schedule": 30, "options": {"expires": 30}},
     "forget old searches": {"task": "core.tasks.forget_old_searches", "schedule": 3600, "options": {"expires": 3600}},
+    "ask providers": {"task": "core.tasks.ask_providers", "schedule": 900, "options": {"expires": 900}},
     "forget rate counts": {"task": "core.tasks.forget_rate_counts", "schedule": 600, "options": {"expires": 600}},
     **{
         f"hear from {queue}": {

@@ -18,6 +18,7 @@ from catalog.models.settings import Version
 from catalog.publishing.documents import KIND, Document, Documents
 from catalog.publishing.own_entries import OWN_IDS, with_addresses
 from catalog.values.codes import NON_PUBLIC
+from core.curation.roles.scope import is_scoped
 from core.exchange.permissions import may_view
 from core.publishing.models import Published
 from core.records import Publication
@@ -35,8 +36,13 @@ def gap_reasons(ids: Iterable[UUID], version: str) -> dict[UUID, list[str]]:
     return {UUID(document["id"]): _reasons(document, version, builder.settings) for document, _ in built}
 
 
+def may_see_readiness(user: Any) -> bool:
+    """It is about the whole catalog, drafts included."""
+    return may_view(user, Dataset.table) and not is_scoped(user)
+
+
 def readiness(request: HttpRequest) -> HttpResponse:
-    if not may_view(request.user, Dataset.table):
+    if not may_see_readiness(request.user):
         raise PermissionDenied
     settings = CatalogSettings.current()
     version = Version(request.GET["version"] if request.GET.get("version") in Version.values else settings.version)

@@ -1,5 +1,19 @@
 """The admin's pages for what the three apps share. Importing a module registers its pages."""
 
 from core.admin import conflicts, deleted, extension_fields, home, jobs, people, searches, site_settings, sources
+from core.curation.review import admin as review
+from core.curation.verification import admin as verification
 
-__all__ = ["conflicts", "deleted", "extension_fields", "home", "jobs", "people", "searches", "site_settings", "sources"]
+__all__ = [
+    "conflicts",
+    "deleted",
+    "extension_fields",
+    "home",
+    "jobs",
+    "people",
+    "review",
+    "searches",
+    "site_settings",
+    "sources",
+    "verification",
+]

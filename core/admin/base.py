@@ -10,6 +10,7 @@ from unfold import admin as unfold
 from core.admin.inline_rows import KeepingFormSet
 from core.admin.keeping import KeepingForm, with_base
 from core.admin.timelines import TimelineMixin
+from core.admin.scoped import ScopedAdmin
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url
@@ -44,7 +45,7 @@ class TypedTextMixin:
         return field
 
 
-class RecordAdmin(TimelineMixin, TypedTextMixin, unfold.ModelAdmin):
+class RecordAdmin(ScopedAdmin, TimelineMixin, TypedTextMixin, unfold.ModelAdmin):
     warn_unsaved_form = True
     # Whatever `form` a subclass names inherits from this too.
     form_base: type[KeepingForm] = KeepingForm

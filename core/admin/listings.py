@@ -10,11 +10,13 @@ from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
 from core.admin.completeness import ChoiceFilter, CompletenessMixin
+from core.admin.curated import CuratedListing
 from core.admin.deleting import BriefDeletion
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
 from core.admin.origin import staff_edits
 from core.admin.table_files import TableFilesMixin
 from core.admin.together import EditingTogether
+from core.curation.roles.scope import hidden_fields, is_scoped
 from core.exchange.models import Source
 from core.publishing.models import Published
 from core.records import Publication
@@ -32,11 +34,11 @@ class SourceFilter(ChoiceFilter):
         return queryset.filter(source=None if value == "staff" else value)
 
 
-class ListingAdmin(EditingTogether, CompletenessMixin, TableFilesMixin, BriefDeletion, RecordAdmin):
+class ListingAdmin(CuratedListing, EditingTogether, CompletenessMixin, TableFilesMixin, BriefDeletion, RecordAdmin):
     """Adds the publication badge, filters, actions and staff fields to whatever a subclass declares."""
 
     form_base = ExtensionsForm
-    actions = ["publish", "withdraw", "return_to_draft"]
+    actions = ["publish", "withdraw", "return_to_draft", "mark_verified"]
     change_form_before_template = "admin/listings/standing.html"
     change_form_after_template = "admin/listings/origin.html"
     list_per_page = 50
@@ -50,6 +52,9 @@ class ListingAdmin(EditingTogether, CompletenessMixin, TableFilesMixin, BriefDel
 
     def get_list_filter(self, request: HttpRequest) -> Any:
         own = [each for each in super().get_list_filter(request) if each not in ("publication", SourceFilter)]
+        if is_scoped(request.user):
+            # The filters by source and by feed would list them all.
+            return ["publication", *self.completeness_filters(), *(each for each in own if each != "feed")]
         return ["publication", *self.completeness_filters(), *own, SourceFilter]
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
@@ -115,10 +120,12 @@ class ListingAdmin(EditingTogether, CompletenessMixin, TableFilesMixin, BriefDel
             # After a refused form, `original` holds what was typed.
             stored = self.model._default_manager.select_related("source").get(pk=original.pk)
             is_hidden = stored.publication == Publication.PUBLISHED and not self.has_public_page(stored)
+            # A suggestion that is being amended is not published yet.
+            is_hidden = is_hidden and not hasattr(request, "amended_suggestion")
             response.context_data.update(
                 completeness=self.completeness_of(stored, request.user),
                 listing=stored,
-                staff_edits=staff_edits(stored),
+                staff_edits=staff_edits(stored, hidden_fields(request.user, stored.table)),
                 why_hidden=is_hidden and self.why_hidden(stored),
             )
         return response

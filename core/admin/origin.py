@@ -14,7 +14,7 @@ class Edit(NamedTuple):
     source_said: str
 
 
-def staff_edits(record: Record) -> list[Edit]:
+def staff_edits(record: Record, hidden: tuple[str, ...] = ()) -> list[Edit]:
     """The fields that no longer hold what the record's source gave."""
     if not record.source_values:
         return []
@@ -27,7 +27,7 @@ def staff_edits(record: Record) -> list[Edit]:
     edits = [
         Edit(str(field.verbose_name), "" if field.is_relation else in_words(given[column]) or "(empty)")
         for column, field in table.fields.items()
-        if column in (differing or ()) and column != "extra" and field.editable
+        if column in (differing or ()) and column not in ("extra", *hidden) and field.editable
     ]
     extra = given.get("extra") or {}
     return edits + [

@@ -15,9 +15,10 @@ View = Callable[..., Any]
 
 
 def render_page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    """`template` is in admin/exchange, unless it names its own folder under admin."""
+    folder = "admin" if "/" in template else "admin/exchange"
     request.current_app = admin.site.name
     shared = admin.site.each_context(request)
-    folder = "admin" if "/" in template else "admin/exchange"
     return TemplateResponse(request, f"{folder}/{template}.html", {**shared, "title": title, **context})
 
 

@@ -12,6 +12,7 @@ from django.utils.functional import cached_property
 
 from core.admin.boxes import BoxesForm
 from core.admin.extensions import register_extensions
+from core.curation.roles.scope import name_for
 from core.records import Record
 
 if TYPE_CHECKING:
@@ -67,8 +68,11 @@ class Part(BoxesForm):
         names = [name for name in self.instance.owners if name not in self.own_links()]
         return [owner for name in names if (owner := getattr(self.instance, name))]
 
+    def name_of(self, record: Record) -> str:
+        return name_for(self.page.request.user, record)
+
     def note(self) -> str:
-        names = " and ".join(f"the {owner._meta.verbose_name} “{owner}”" for owner in self.other_owners())
+        names = " and ".join(f"the {owner._meta.verbose_name} “{self.name_of(owner)}”" for owner in self.other_owners())
         return names and f"Shared with {names}. A change shows there too; removing it here leaves it there."
 
     def store(self) -> None:

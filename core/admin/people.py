@@ -1,52 +1,111 @@
-"""Staff accounts and their groups."""
+"""Accounts, their roles and invitations, and groups."""
 
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
-from django.contrib.auth.models import Group, Permission
-from django.db.models import Q
+from django.contrib.auth.models import Group
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.admin import ModelAdmin
-from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
+from unfold.forms import AdminPasswordChangeForm
 
 from core.curation.models import User
+from core.curation.roles.forms import AccountForm, InvitationForm, organization_boxes
+from core.curation.roles.models import Role
+from core.curation.roles.passwords import invite, password_link
+from core.site.mail import no_server_notice
 
 admin.site.unregister(Group)
 
 
 @admin.register(User)
 class UserAdmin(auth_admin.UserAdmin, ModelAdmin):
-    form = UserChangeForm
-    add_form = UserCreationForm
+    form = AccountForm
+    add_form = InvitationForm
+    add_form_template = None
     change_password_form = AdminPasswordChangeForm
-    list_display = ["username", "first_name", "last_name", "email", "is_active", "is_superuser", "last_login"]
+    list_display = ["username", "first_name", "last_name", "email", "shown_role", "is_active", "last_login"]
+    list_filter = ["role", "is_active"]
     readonly_fields = ["last_login", "date_joined"]
+    actions = ["send_invitation"]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        """Only a superuser hands out permissions, or anyone who edits users could take them all."""
-        powers = [] if request.user.is_superuser else ["is_superuser", "groups", "user_permissions"]
-        return [*self.readonly_fields, *powers]
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        """Only an administrator hands out powers, or anyone who edits users could take them all.
+
+        Nobody changes their own, so a site always keeps an administrator.
+        """
+        hands_out = request.user.is_superuser and obj != request.user
+        role = ["role", *organization_boxes()] if hands_out else []
+        if obj is None:
+            password = {"fields": ["username", "password1", "password2"], "classes": ["collapse"]}
+            return [
+                (None, {"fields": ["email", "first_name", "last_name", *role]}),
+                ("Or give them a username and password yourself", password),
+            ]
+        active = [] if obj == request.user else ["is_active"]
+        further = {"fields": ["groups", "user_permissions"], "classes": ["collapse"]}
+        return [
+            (None, {"fields": ["username", "password", "email", "first_name", "last_name", *role, *active]}),
+            *([("Permissions beyond the role", further)] if hands_out else []),
+            ("Dates", {"fields": self.readonly_fields}),
+        ]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        base = self.form if obj else self.add_form
+        boxes = organization_boxes() if request.user.is_superuser and obj != request.user else {}
+        return super().get_form(request, obj, change=change, **{**kwargs, "form": type(base.__name__, (base,), boxes)})
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return super().has_change_permission(request, obj) and _is_no_stronger(obj, request.user)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_delete_permission(request, obj) and _is_no_stronger(obj, request.user)
+        is_other = obj != request.user
+        return super().has_delete_permission(request, obj) and is_other and _is_no_stronger(obj, request.user)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         # The public have no accounts, so a new one is always for the admin.
         obj.is_staff = obj.is_staff or not change
         super().save_model(request, obj, form, change)
 
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        form.save_memberships()
+        if not change and not form.instance.has_usable_password():
+            _invite(request, form.instance)
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> Any:
+        """Django's goes on to a second form, which has nothing more to ask."""
+        return ModelAdmin.response_add(self, request, obj, post_url_continue)
+
+    @admin.display(description="role", ordering="role")
+    def shown_role(self, user: User) -> str | None:
+        return Role.ADMINISTRATOR.label if user.is_superuser else user.get_role_display() or None
+
+    @admin.action(description="Send a link to choose a password", permissions=["change"])
+    def send_invitation(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
+        for user in queryset:
+            if user.email and user.is_active and self.has_change_permission(request, user):
+                _invite(request, user)
+            else:
+                messages.warning(request, f"{user} has no e-mail address, is not active, or is not yours to change.")
+
+
+def _invite(request: HttpRequest, user: User) -> None:
+    problem = invite(user, by=request.user)
+    if problem := (problem and f"The invitation could not be sent: {problem}.") or no_server_notice():
+        messages.warning(request, f"{problem} Give {user} this link yourself: {password_link(user)}")
+    else:
+        messages.success(request, f"An invitation was sent to {user.email}.")
+
 
 def _is_no_stronger(other: Any, user: Any) -> bool:
     """Setting someone's password is as good as having their permissions."""
     if other is None or user.is_superuser:
         return True
-    held = Permission.objects.filter(Q(user=other) | Q(group__user=other))
-    names = held.values_list("content_type__app_label", "codename")
-    return not other.is_superuser and user.has_perms([f"{app}.{codename}" for app, codename in names])
+    # As if active, which they could be made again.
+    held = User(pk=other.pk, role=other.role).get_all_permissions()
+    return not other.is_superuser and user.has_perms(held)
 
 
 @admin.register(Group)

@@ -12,6 +12,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 
+from core.curation.roles.scope import name_for
+
 
 class ChoicesView(AutocompleteJsonView):
     def serialize_result(self, obj: Any, to_field_name: str) -> dict[str, Any]:
@@ -49,10 +51,13 @@ class Picker(AutocompleteSelect):
         except ValidationError:
             return None
 
+    def label(self, record: Any) -> str:
+        return name_for(self.request.user, record, self.target.choice_label)
+
     def optgroups(self, name: str, value: Any, attr: Any = None) -> Any:
         options = [self.create_option(name, "", "", False, 0)]
         if record := self.find(value[0] if value else None):
-            options.append(self.create_option(name, record.pk, self.target.choice_label(record), True, 1))
+            options.append(self.create_option(name, record.pk, self.label(record), True, 1))
         return [(None, options, 0)]
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:

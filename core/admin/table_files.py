@@ -15,6 +15,7 @@ from import_export.admin import ExportMixin
 
 from core.admin.jobs.forms import UploadForm
 from core.admin.pages import page_url, render_page
+from core.curation.roles.scope import is_scoped
 from core.exchange import jobs
 from core.exchange.formats import Format
 from core.exchange.permissions import may_view, may_write
@@ -87,6 +88,8 @@ def _export_action(chosen: Format) -> Any:
 
 def _start_export(request: HttpRequest, rows: QuerySet[Any], chosen: Format) -> HttpResponse:
     job = jobs.new_export(chosen.name, user=request.user, table=rows.model.table, everything=True)
+    if is_scoped(request.user):
+        job.options["is_scoped"] = True
     stem = f"{slugify(rows.model._meta.verbose_name_plural)}-{timezone.localdate()}"
     job.input_name = chosen.file_name.replace("rows", stem)
     keep_selection(job, rows.prefetch_related(None))

@@ -17,6 +17,7 @@ from core.admin.pages import render_page
 from core.curation.models import ChangeSet
 from core.curation.restoring import deletions
 from core.curation.timeline import Timeline
+from core.curation.triggers import read_setting
 from core.exchange.loading.identity import as_uuid
 from core.locks import lock_for_writing
 
@@ -42,7 +43,9 @@ class EditingTogether:
             if (record := self.get_object(request, unquote(object_id))) is None:
                 return self._gone(request, as_uuid(unquote(object_id)))
             timeline = Timeline(record.table, record.pk)
-            unseen = timeline.change_sets(after=int(as_of))
+            # This request has already written a suggestion that is being amended, which the page did show.
+            own = read_setting("change_set")
+            unseen = [number for number in timeline.change_sets(after=int(as_of)) if str(number) != own]
             request.unseen_changes = tell(timeline.entries(unseen[:MOST_ENTRIES]), request.user)
         # Before the record is read, so that a change in between is shown once too often and never missed.
         request.as_of = ChangeSet.objects.aggregate(last=Max("pk", default=0))["last"]

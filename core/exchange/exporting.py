@@ -8,6 +8,7 @@ from typing import IO, Any, BinaryIO, cast
 
 from django.core.files import File
 
+from core.curation.roles.scope import is_scoped
 from core.exchange.formats import Format, Writing, format_to_write
 from core.exchange.models import Job
 from core.exchange.permissions import check_may_view, check_may_view_withheld
@@ -53,6 +54,8 @@ def export_to_path(name: str, path: Path, *, everything: bool = False, progress:
 def check_may_export(user: Any, job: Job) -> None:
     if table := job.options.get("table"):
         check_may_view(user, table)
+        if is_scoped(user) and not job.options.get("is_scoped"):
+            raise Refused("This export has records that are not your organization's.")
     elif job.options.get("everything"):
         check_may_view_withheld(user, format_to_write(job.format).app)
 

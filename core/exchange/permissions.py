@@ -55,6 +55,13 @@ def check_may_change(user: Any, table: str) -> None:
     _refuse("change", [] if may_change(user, table) else [table])
 
 
+def check_may_accept(user: Any, table: str, action: str) -> None:
+    """Accepting a suggestion takes the permission that making the change would. Parts go by their listing's change."""
+    if table in tables():
+        needed = "change" if tables()[table].is_part else action
+        _refuse(needed, [] if _holds(user, table, needed) else [table])
+
+
 def check_may_view(user: Any, table: str) -> None:
     _refuse("view", [] if may_view(user, table) else [table])
 

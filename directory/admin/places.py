@@ -50,8 +50,9 @@ class Places(Part):
         return location
 
     def label(self) -> str:
-        location = self.fields["location"].widget.find(self["location"].value())
-        return location_label(location) if location else ""
+        picker: Any = self.fields["location"].widget
+        location = picker.find(self["location"].value())
+        return picker.label(location) if location else ""
 
     def discard(self) -> None:
         super().discard()
@@ -135,7 +136,7 @@ class Timed(Placed):
     def note(self) -> str:
         place = self.instance.service_at_location
         if isinstance(self.parent, Location) and (service := self.instance.service or (place and place.service)):
-            return f"Only for the service “{service}”."
+            return f"Only for the service “{self.name_of(service)}”."
         return ""
 
     def discard(self) -> None:

@@ -2,12 +2,13 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import path
 from unfold.decorators import display
 
 from core.admin.tabbed import Group, TabbedForm
+from core.curation.roles.scope import NOTHING, is_scoped, visible_to
 from directory.admin import finding
 from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin
 from directory.admin.contacts import Contacts, Languages, Links, Phones
@@ -15,7 +16,7 @@ from directory.admin.details import Areas, Capacities, Categories, Documents, Fu
 from directory.admin.hours import Closures, Hours
 from directory.admin.places import Places, address_of
 from directory.admin.typed_hours import preview
-from directory.models import Organization, Service
+from directory.models import Location, Organization, Service, ServiceAtLocation
 
 
 class ServiceForm(TabbedForm):
@@ -54,7 +55,7 @@ class ServiceAdmin(DirectoryAdmin):
         ),
         "Publishing and more": (
             PUBLISHING,
-            Group("Last check", ("assured_date", "assurer_email")),
+            Group("Who checks it", ("assurer_email",), folded=True),
             Funders,
             Group("Licences and accreditations", ("licenses", "accreditations"), folded=True),
             EXTRA_FIELDS,
@@ -71,7 +72,18 @@ class ServiceAdmin(DirectoryAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         services = super().get_queryset(request).select_related("organization")
-        return services.prefetch_related("service_at_locations__location__addresses")
+        # A provider's service may be offered at a place that is not theirs to see.
+        places = visible_to(request.user, Location.objects.all())
+        links = ServiceAtLocation.objects.filter(location__in=places) if is_scoped(request.user) else None
+        return services.prefetch_related(
+            Prefetch("service_at_locations", links), "service_at_locations__location__addresses"
+        )
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
+        """A search by street would tell a provider where another's confidential place is."""
+        if is_scoped(request.user):
+            return finding.search(queryset, search_term, by_word=lambda _: NOTHING, by_phone=lambda _: NOTHING), False
+        return super().get_search_results(request, queryset, search_term)
 
     def get_urls(self) -> Any:
         view = self.admin_site.admin_view(preview)

@@ -39,9 +39,8 @@ class Service(Listing):
     eligibility_description = text("who can get it", "Such as limits on income or where people live.")
     minimum_age = models.FloatField("youngest age", null=True, blank=True, validators=[MinValueValidator(0)])
     maximum_age = models.FloatField("oldest age", null=True, blank=True, validators=[MinValueValidator(0)])
-    assured_date = models.DateField(
-        "last checked", null=True, blank=True, help_text="When someone last confirmed this with the provider."
-    )
+    # Moved by a verification or by its source, and never by an edit.
+    assured_date = models.DateField("last checked", null=True, blank=True, editable=False)
     assurer_email = email_address("checked by (e-mail)", "Only staff see this.")
     licenses = text("licences")
     alert = text("alert", "A short notice at the top of the page, such as a change of entrance.")

@@ -9,12 +9,13 @@ from django.utils import timezone
 from unfold.decorators import display
 
 from core.admin.tabbed import Group, TabbedAdmin, TabbedForm
+from core.curation.roles.scope import is_scoped, visible_to
 from core.exchange.loading.identity import as_uuid
 from core.publishing.models import Published
 from feeds.admin.boxes import HeadCount, Tags
 from feeds.admin.parts import Organizations, Places
 from feeds.admin.schedules import Dates, preview
-from feeds.models import UNKNOWN, Affiliation, Opportunity, Venue
+from feeds.models import UNKNOWN, Affiliation, FeedOrganization, Opportunity, Venue
 from feeds.pages.presenting import Shown
 
 PUBLISHING = ("publication", "internal_notes")
@@ -97,6 +98,8 @@ class OpportunityAdmin(TabbedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         lead = Affiliation.objects.filter(opportunity=OuterRef("pk"), role="sponsor").exclude(organization=None)
+        if is_scoped(request.user):
+            lead = lead.filter(organization__in=visible_to(request.user, FeedOrganization.objects.all()))
         return super().get_queryset(request).annotate(lead_sponsor=Subquery(lead.values("organization__name")[:1]))
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
@@ -108,7 +111,8 @@ class OpportunityAdmin(TabbedAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
         for word in search_term.replace("\0", " ").split()[:10]:
-            sponsors = Affiliation.objects.filter(organization__name__icontains=word)
+            named = visible_to(request.user, FeedOrganization.objects.filter(name__icontains=word))
+            sponsors = Affiliation.objects.filter(organization__in=named)
             places = Venue.objects.filter(Q(city__icontains=word) | Q(postal_code__startswith=word))
             by_id = Q(given_id=word) | Q(pk=as_uuid(word) or None)
             by_part = Q(pk__in=sponsors.values("opportunity")) | Q(pk__in=places.values("opportunity"))

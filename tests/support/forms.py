@@ -31,6 +31,9 @@ def _values(root):
     for box in root.xpath(".//*[self::input or self::select or self::textarea][@name]"):
         if root.tag != "template" and box.xpath("ancestor::template"):
             continue
+        if box.get("multiple") is not None:
+            yield from ((box.get("name"), value) for value in box.xpath("option[@selected]/@value"))
+            continue
         if box.tag == "textarea":
             value = (box.text or "").removeprefix("\n")
         elif box.tag == "select":
@@ -38,16 +41,23 @@ def _values(root):
         elif box.get("type") == "checkbox":
             if box.get("checked") is None:
                 continue
-            value = "on"
+            value = box.get("value", "on")
         else:
             value = re.sub(r"[\r\n]", "", box.get("value", ""))
         yield box.get("name"), re.sub(r"\r\n?|\n", "\r\n", value)
 
 
+def form_data(form):
+    data = {}
+    for name, value in _values(form):
+        data.setdefault(name, []).append(value)
+    return data
+
+
 class AdminForm:
-    def __init__(self, client, record):
+    def __init__(self, client, record, url=None):
         self.client = client
-        self.url = admin_url(record, "add" if isinstance(record, type) else "change")
+        self.url = url or admin_url(record, "add" if isinstance(record, type) else "change")
         response = client.get(self.url)
         assert response.status_code == 200
         self._form_id = f"{record._meta.model_name}_form"
@@ -55,9 +65,7 @@ class AdminForm:
 
     def _read(self, response):
         self.page = lxml.html.fromstring(response.text)
-        self.data = {}
-        for name, value in _values(self.page.get_element_by_id(self._form_id)):
-            self.data.setdefault(name, []).append(value)
+        self.data = form_data(self.page.get_element_by_id(self._form_id))
 
     def fill(self, prefix="", **values):
         for name, value in values.items():

@@ -2,6 +2,7 @@
 
 import orjson
 
+from core.curation.verification.models import Verification
 from core.exchange.loading.merging import (
     EXTRA,
     Values,
@@ -66,6 +67,7 @@ def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape)
     if not (moved := differing(base, theirs)):
         return ""
     updates, conflicts = three_way(base, theirs, ours)
+    _settle_verified_date(table, stored, theirs, updates, conflicts)
     merged = ours | updates
     for field in conflicts:
         plan.add_conflict(
@@ -81,6 +83,25 @@ def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape)
         moved=moved,
     )
     return "conflicts" if conflicts else "updated" if updates else ""
+
+
+def _settle_verified_date(table: Table, stored: Values, theirs: Values, updates: Values, conflicts: list[str]) -> None:
+    """Two verifications never disagree: once there has been one here, the later date stands."""
+    field = _verified_field(table)
+    if field not in (*updates, *conflicts):
+        return
+    is_later = (theirs[field] or "") > (stored[field] or "")
+    ours = Verification.objects.filter(table=table.name, record_id=stored["id"], verified_on__isnull=False)
+    if field in conflicts:
+        conflicts.remove(field)
+        if is_later:
+            updates[field] = theirs[field]
+    elif not is_later and ours.exists():
+        del updates[field]
+
+
+def _verified_field(table: Table) -> str:
+    return getattr(table.model, "verified_field", "")
 
 
 def _edit(plan: Plan, table: Table, stored: Values, said: Values) -> str:
@@ -104,6 +125,7 @@ def _dispute(plan: Plan, table: Table, stored: Values, said: Values) -> str:
         field: value
         for field, value in _real_differences(plan, table, stored, said).items()
         if not is_blank(value)
+        and field != _verified_field(table)
         and plan.raise_once(table, stored, Conflict.Kind.FIELD, field=field, ours=ours.get(field), theirs=value)
     }
     if not disputed:
@@ -120,6 +142,9 @@ def _real_differences(plan: Plan, table: Table, stored: Values, said: Values) ->
         for field, value in sorted(said.items())
         if ours.get(field) != value and field not in table.model.derived
     }
+    # An old export, uploaded again, must not take back a verification.
+    if (verified := _verified_field(table)) in changes and (changes[verified] or "") < (stored[verified] or ""):
+        del changes[verified]
     if not changes or plan.terms.source_id is None:
         return changes
     unseen = {*table.model.withheld}

@@ -31,8 +31,13 @@ def keep_selection(job: Job, rows: QuerySet[Any]) -> None:
 def write_table(writing: Writing, write_rows: RowWriter) -> None:
     """The options are `table`, and `selection` from `keep_selection`."""
     table = table_for(writing.options.get("table"))
-    names = fetch_set(f"SELECT DISTINCT jsonb_object_keys(extra) FROM {table.sql} WHERE jsonb_typeof(extra) = 'object'")
-    resource = RecordResource(table, sorted(names))
+    if writing.options.get("is_scoped"):
+        resource = _scoped_resource(table, writing)
+    else:
+        names = fetch_set(
+            f"SELECT DISTINCT jsonb_object_keys(extra) FROM {table.sql} WHERE jsonb_typeof(extra) = 'object'"
+        )
+        resource = RecordResource(table, sorted(names))
     columns, is_native = resource.get_export_fields(), write_rows is write_json
     version = f"{table.name}-{ChangeSet.objects.aggregate(last=Max('id'))['last'] or 0}"
     rows = (
@@ -40,6 +45,15 @@ def write_table(writing: Writing, write_rows: RowWriter) -> None:
         for record in _records(table, resource, writing)
     )
     write_rows(writing.stream, [*resource.get_export_headers(), VERSION], rows)
+
+
+def _scoped_resource(table: Table, writing: Writing) -> RecordResource:
+    """For a provider: no staff notes, and neither names of linked records nor columns that may be others'."""
+    names = {name for record in _records(table, RecordResource(table), writing) for name in record.extra}
+    resource = RecordResource(table, sorted(names))
+    for header in (*resource.link_names, *(table.standard_names[column] for column in table.model.withheld)):
+        resource.fields.pop(header, None)
+    return resource
 
 
 def _records(table: Table, resource: RecordResource, writing: Writing) -> Iterator[Any]:

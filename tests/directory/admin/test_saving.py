@@ -20,6 +20,7 @@ from tests.support.shared import shared
 NOT_IN_A_FORM = {
     "metadata": "A source's own notes of its changes. Staff's are in the history.",
     "meta_table_description": "Describes a source's files, not a listing.",
+    "service.assured_date": "Set by verifying, which is apart from editing.",
     "service.last_modified": "Worked out on publishing.",
     "organization.is_stand_in": "Follows from the name.",
     "attribute.link_id": "The page that the row is on.",

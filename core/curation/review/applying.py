@@ -1,0 +1,109 @@
+"""Compares a proposal with what is stored now, and writes what still fits."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+
+from django.db import IntegrityError, transaction
+from django.db.models import ProtectedError
+
+from core.curation.models import Tombstone
+from core.curation.review.proposals import CREATE, DELETE, UPDATE, RowChange, Values, content, current_row, sql_name
+from core.reading.errors import Refused
+from core.records import tracked_models
+from core.schema import tables
+from core.sql import columns_of, execute
+
+
+@dataclass
+class Checked:
+    change: RowChange
+    # The present values of the fields that someone else has changed since.
+    moved: Values = field(default_factory=dict)
+    # Why it can no longer be made.
+    obstacle: str = ""
+
+    @property
+    def is_stale(self) -> bool:
+        return bool(self.moved or self.obstacle)
+
+
+def check(changes: list[RowChange]) -> list[Checked]:
+    """In an order in which they can be written: each row after those that it links to."""
+    order = list(tables())
+    checked = [_compare(change) for change in changes]
+    checked.sort(key=lambda each: order.index(name) if (name := each.change["table"]) in order else -1)
+    coming = {(change["table"], change["id"]) for change in changes if change["action"] == CREATE}
+    for each in checked:
+        if not each.obstacle and (missing := _missing_link(each.change, coming)):
+            each.obstacle = f"The {missing} that it belongs to or names has since been deleted or merged."
+            coming.discard((each.change["table"], each.change["id"]))
+    return checked
+
+
+def fingerprint(checked: list[Checked]) -> str:
+    """Of what has gone stale, so that nobody accepts over a change that they were not shown."""
+    stale = [(each.change["id"], each.moved, each.obstacle) for each in checked if each.is_stale]
+    return hashlib.sha256(json.dumps(stale, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def write(checked: list[Checked]) -> None:
+    changes = [each.change for each in checked if not each.obstacle]
+    try:
+        with transaction.atomic():
+            for change in changes:
+                if change["action"] != DELETE:
+                    _store(change)
+            for change in reversed(changes):
+                if change["action"] == DELETE:
+                    # By the model's rules, which also take any parts that it has gained.
+                    tracked_models()[change["table"]]._default_manager.filter(pk=change["id"]).delete()
+            execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
+    except ProtectedError as error:
+        raise Refused("It deletes a record that others now depend on.") from error
+    except IntegrityError as error:
+        raise Refused("It no longer fits the stored data. Make the change by hand, and decline this.") from error
+
+
+def _compare(change: RowChange) -> Checked:
+    if change["table"] not in tracked_models():
+        return Checked(change, obstacle="This kind of record is no longer kept.")
+    now = current_row(change["table"], change["id"])
+    if change["action"] == CREATE:
+        return Checked(change, obstacle="It has since been added." if now else "")
+    if now is None:
+        return Checked(change, obstacle="It has since been deleted, replaced or merged.")
+    before, after = content(change["before"]), change["after"]
+    moved = [name for name in before if name in now and now[name] not in (before[name], after.get(name, before[name]))]
+    return Checked(change, {name: now[name] for name in moved})
+
+
+def _missing_link(change: RowChange, coming: set[tuple[str, str]]) -> str:
+    if not (table := tables().get(change["table"])):
+        return ""
+    after = change["after"]
+    targets = [(link.target, after[column]) for column, link in table.links.items() if after.get(column)]
+    for name, record_id in [*targets, *table.owners_of(after)]:
+        if (name, record_id) not in coming and not current_row(name, record_id):
+            return tables()[name].label
+    return ""
+
+
+def _store(change: RowChange) -> None:
+    model, name = tracked_models()[change["table"]], sql_name(change["table"])
+    fields = {each.attname: each for each in model._meta.concrete_fields}
+    values = {column: value for column, value in change["after"].items() if column in fields}
+    source = f"FROM jsonb_populate_record(NULL::{name}, %(row)s)"
+    if change["action"] == UPDATE:
+        columns = columns_of(values)
+        sql = f"UPDATE {name} SET ({columns}) = (SELECT {columns} {source}) WHERE id = %(id)s"
+    else:
+        # An upgrade may have added a column while the proposal waited.
+        values |= {column: each.get_default() for column, each in fields.items() if column not in values}
+        columns = columns_of(values)
+        # Two proposals may both be the first to use an extension field.
+        repeats = "" if change["table"] in tables() else "ON CONFLICT DO NOTHING"
+        sql = f"INSERT INTO {name} ({columns}) SELECT {columns} {source} {repeats}"
+        Tombstone.objects.filter(table=change["table"], record_id=change["id"]).delete()
+    if values:
+        execute(sql, {"row": json.dumps(values, default=str), "id": change["id"]})

@@ -1,0 +1,1 @@
+"""What the public may suggest about the directory."""
