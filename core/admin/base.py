@@ -9,8 +9,8 @@ from unfold import admin as unfold
 
 from core.admin.inline_rows import KeepingFormSet
 from core.admin.keeping import KeepingForm, with_base
-from core.admin.timelines import TimelineMixin
 from core.admin.scoped import ScopedAdmin
+from core.admin.timelines import TimelineMixin
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.admin.entries import ScopedWords
-from core.admin.wording import Named, Words, field_label, is_shown, table_label
+from core.admin.wording import Named, field_label, is_shown
 from core.curation.review.applying import Checked
 from core.curation.review.proposals import CREATE, DELETE, UPDATE, RowChange, Values, current_row
-from core.curation.roles.scope import hidden_fields, is_visible_to, name_for
+from core.curation.roles.scope import hidden_fields, is_visible_to
 from core.exchange.loading.merging import flatten, is_blank
 from core.schema import Table, tables
 
