@@ -9,6 +9,7 @@ from core.exchange.models import Conflict, Download, ExtensionField, Job, Planne
 from core.operations.models import Heartbeat
 from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Removal, Revision
 from core.search.models import SearchCount
+from core.search.words.models import IndexSize, ThesaurusEntry, Word
 from core.site.models import SiteSettings
 from core.site.rate_limits import RateCount
 
@@ -20,6 +21,7 @@ __all__ = [
     "Download",
     "ExtensionField",
     "Heartbeat",
+    "IndexSize",
     "Job",
     "Membership",
     "PlaceRule",
@@ -35,9 +37,11 @@ __all__ = [
     "Source",
     "Suggestion",
     "Tally",
+    "ThesaurusEntry",
     "Tombstone",
     "User",
     "Verification",
     "VerificationRequest",
     "VerificationSettings",
+    "Word",
 ]

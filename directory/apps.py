@@ -8,6 +8,7 @@ class DirectoryConfig(AppConfig):
         from core.curation.completeness.assessing import register_checklists
         from core.exchange.fetching.downloading import register_gatherer
         from core.publishing.publishers import register_publisher
+        from core.search.words.thesaurus import register_kinds_of_help
         from core.site.demo import register_demo
         from directory import completeness, formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
@@ -18,6 +19,7 @@ class DirectoryConfig(AppConfig):
 
         register_publisher(DirectoryPublisher())
         register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS)
+        register_kinds_of_help("service", "organization", "location", "taxonomy_term")
         register_gatherer(gather_pages)
         register_pages()
         register_curation()

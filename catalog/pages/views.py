@@ -109,7 +109,7 @@ def _related(entry: Published) -> list[Published]:
     candidates = others.filter(facets__overlap=shared).values("pk")[:_CANDIDATES]
     in_common = RawSQL("(SELECT count(*) FROM unnest(facets) facet WHERE facet = ANY(%s::text[]))", [shared])
     title_words = " or ".join(re.findall(r"\w+", fold(entry.name))[:_TITLE_WORDS])
-    alike = SearchRank(F("words"), SearchQuery(title_words, config="english", search_type="websearch"))
+    alike = SearchRank(F("words"), SearchQuery(title_words, config="simple", search_type="websearch"))
     ranked = Published.objects.filter(pk__in=candidates).order_by(
         in_common.desc(), alike.desc(), "sort_name", "record_id"
     )

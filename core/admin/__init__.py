@@ -1,8 +1,19 @@
 """The admin's pages for what the three apps share. Importing a module registers its pages."""
 
-from core.admin import conflicts, deleted, extension_fields, home, jobs, people, searches, site_settings, sources
-from core.curation.review import admin as review
-from core.curation.verification import admin as verification
+from core.admin import (
+    conflicts,
+    deleted,
+    extension_fields,
+    home,
+    jobs,
+    people,
+    review,
+    searches,
+    site_settings,
+    sources,
+    thesaurus,
+    verification,
+)
 
 __all__ = [
     "conflicts",
@@ -15,5 +26,6 @@ __all__ = [
     "searches",
     "site_settings",
     "sources",
+    "thesaurus",
     "verification",
 ]

@@ -22,6 +22,7 @@ from core.exchange.models import Conflict, ExtensionField, Job, Source
 from core.exchange.permissions import may_import, may_remove_demo
 from core.records import Publication
 from core.schema import tables
+from core.search.words.models import ThesaurusEntry
 from core.site.demo import has_demo
 from core.site.models import SiteSettings
 
@@ -50,7 +51,15 @@ add_to_sidebar(
     Item.for_model(ExtensionField, "view_column"),
     order=80,
 )
-add_to_sidebar("Site", DELETED, SETTINGS, Item.for_model(User, "person"), Item.for_model(Group, "group"), order=90)
+add_to_sidebar(
+    "Site",
+    DELETED,
+    SETTINGS,
+    Item.for_model(ThesaurusEntry, "manage_search", "Search words"),
+    Item.for_model(User, "person"),
+    Item.for_model(Group, "group"),
+    order=90,
+)
 
 
 def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:

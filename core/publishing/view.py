@@ -14,24 +14,15 @@ from core.publishing.models import Revision
 from core.publishing.place_rules import RuleWriter
 from core.publishing.publishers import Entry
 from core.publishing.touched import Touched
-from core.search.text import fold, words_sql
-from core.sql import (
-    batched,
-    copy_rows,
-    create_scratch_table,
-    execute,
-    fetch_all,
-    fetch_set,
-    id_array,
-    to_json,
-)
+from core.search.text import fold, indexed
+from core.search.words.vocabulary import WordCounts
+from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array, to_json
 
 BATCH_SIZE = 500
 STORED = (
     "record_id", "parent_id", "name", "sort_name", "document", "details", "facets", "is_listed", "ends_at",
-    "modified", "revision", "document_digest", "index_digest",
+    "modified", "revision", "document_digest", "index_digest", "words", "kind",
 )  # fmt: skip
-TEXTS = ("names", "categories", "description", "other")
 
 
 class View:
@@ -57,9 +48,11 @@ class View:
         Returns the ids whose documents appeared, changed or went.
         """
         changed: set[str] = set()
+        counts = WordCounts(kind)
         for batch in batched(sorted(ids), BATCH_SIZE):
-            changed |= self._put_batch(kind, batch, list(build(batch)))
+            changed |= self._put_batch(kind, batch, list(build(batch)), counts)
             self.report_progress()
+        counts.save()
         self.changed[kind] |= changed
         if changed:
             self.mark_outdated()
@@ -76,7 +69,7 @@ class View:
         """Say that this publisher's downloads have changed, as they can with no entry changing."""
         self.outdated.add(self.publisher)
 
-    def _put_batch(self, kind: str, ids: list[str], entries: list[Entry]) -> set[str]:
+    def _put_batch(self, kind: str, ids: list[str], entries: list[Entry], counts: WordCounts) -> set[str]:
         stored = {
             row[0]: row[1:]
             for row in fetch_all(
@@ -105,10 +98,12 @@ class View:
                 changed.add(entry.id)
                 own_date = entry.first_modified if entry.id in brand_new else None
                 modified, revision = min(own_date or now, now), self.revision.pk
-            rows.append(_row(entry, document, modified, revision, digests))
+            vector, words = indexed(entry.texts)
+            counts.add(words)
+            rows.append((*_row(entry, document, modified, revision, digests), vector, kind))
             points += [(entry.id, *point) for point in dict.fromkeys(entry.points)]
         self._note_removals(kind, gone, {entry.id for entry in entries} - stored.keys())
-        self._remove(kind, gone | (stored.keys() & {row[0] for row in rows}))
+        self._remove(kind, gone | (stored.keys() & {row[0] for row in rows}), counts)
         self._insert(kind, rows, points)
         return changed
 
@@ -123,32 +118,27 @@ class View:
                 {"kind": kind, "revision": self.revision.pk, "ids": id_array(gone)},
             )
 
-    def _remove(self, kind: str, ids: set[str]) -> None:
-        if ids:
-            execute(
-                """WITH gone AS (
-                       DELETE FROM core_published WHERE record_id = ANY(%s::uuid[]) AND kind = %s RETURNING id)
-                   DELETE FROM core_publishedplace WHERE published_id = ANY(ARRAY(SELECT id FROM gone))""",
-                [id_array(ids), kind],
-            )
+    def _remove(self, kind: str, ids: set[str], counts: WordCounts) -> None:
+        if not ids:
+            return
+        for (words,) in fetch_all(
+            """WITH gone AS (
+                   DELETE FROM core_published WHERE record_id = ANY(%s::uuid[]) AND kind = %s RETURNING id, words),
+               places AS (DELETE FROM core_publishedplace WHERE published_id = ANY(ARRAY(SELECT id FROM gone)))
+               SELECT array_to_string(tsvector_to_array(words), ' ') FROM gone""",
+            [id_array(ids), kind],
+        ):
+            counts.remove(words.split())
 
     def _insert(self, kind: str, rows: list[tuple[Any, ...]], points: list[tuple[Any, ...]]) -> None:
-        if not rows:
+        if rows:
+            copy_rows("core_published", STORED, rows)
+        if not points:
             return
-        create_scratch_table(
-            "new_entries",
-            f"""SELECT {", ".join(STORED)}, {", ".join(f"''::text AS {name}" for name in TEXTS)}
-                FROM core_published WITH NO DATA""",
-        )
-        # The scratch copy is read once, so compressing it would be wasted work.
-        execute("ALTER TABLE new_entries ALTER document SET STORAGE EXTERNAL")
-        copy_rows("new_entries", STORED + TEXTS, rows)
         keys = dict(
             fetch_all(
-                f"""INSERT INTO core_published (kind, {", ".join(STORED)}, words)
-                    SELECT %s, {", ".join(STORED)}, {words_sql(TEXTS)} FROM new_entries
-                    RETURNING record_id::text, id""",
-                [kind],
+                "SELECT record_id::text, id FROM core_published WHERE record_id = ANY(%s::uuid[]) AND kind = %s",
+                [id_array({point[0] for point in points}), kind],
             )
         )
         copy_rows(
@@ -179,7 +169,7 @@ def _row(entry: Entry, document: bytes, modified: datetime, revision: int, diges
     return (
         entry.id, entry.parent_id, entry.name, fold(entry.name)[:200], document.decode(), to_json(entry.details),
         sorted({facet[:400] for facet in entry.facets}), entry.is_listed, entry.ends_at, modified, revision,
-        *digests, *(fold(text) for text in entry.texts),
+        *digests,
     )  # fmt: skip
 
 

@@ -4,17 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from django.contrib.postgres.search import SearchQuery, SearchRank
 from django.core.exceptions import EmptyResultSet
-from django.db.models import F, FloatField, OuterRef, Subquery, Value
+from django.db.models import FloatField, OuterRef, Subquery
 from django.db.models.expressions import RawSQL
 
 from core.publishing.models import PublishedPlace, PublishedQuerySet
-from core.search.text import fold
-from core.search.words import Understanding
+from core.search.words.ranking import ranked
+from core.search.words.understanding import Understanding, as_typed, understand
 from core.sql import fetch_all
 
-MOST_WORDS = 20
 EARTH_RADIUS_KM = 6371.0088
 
 
@@ -23,12 +21,9 @@ def matching(entries: PublishedQuerySet, text: str | Understanding, *, every_wor
 
     With `every_word`, only those that have all of the words, uncorrected and without the thesaurus.
     """
-    words = fold(text if isinstance(text, str) else text.text).split()[:MOST_WORDS]
-    if not words:
-        return entries.annotate(score=Value(0.0)).by_name()
-    query = SearchQuery(" ".join(words), config="english")
-    ranked = entries.filter(words=query).annotate(score=SearchRank(F("words"), query, normalization=1))
-    return ranked.order_by("-score", "sort_name", "record_id")
+    if every_word:
+        return ranked(entries, as_typed(text if isinstance(text, str) else text.text), every_word=True)
+    return ranked(entries, understand(text) if isinstance(text, str) else text, every_word=False)
 
 
 def distance_sql(point: Sequence[float]) -> tuple[str, tuple[float, ...]]:

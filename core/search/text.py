@@ -3,25 +3,57 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from operator import add
+from typing import NamedTuple
 
 _MARKS = re.compile("[\u0300-\u036f'’]")
 _TAGS = re.compile(r"</?[a-zA-Z][^<>]*>|&#?\w{2,8};")
 _SEPARATORS = re.compile(r"[\W_]+")
-# PostgreSQL refuses a search vector over 1 MB.
+_ASCII_SEPARATORS = {code: " " for code in range(128) if not chr(code).isalnum()} | {ord("'"): None}
 LONGEST_TEXT = 50_000
+LONGEST_WORD = 60
+# Neither indexed nor searched for, so "Meals on Wheels" is two words side by side.
+STOP_WORDS = frozenset(
+    {"a", "an", "and", "are", "as", "at", "be", "by", "for", "from", "in", "is", "of", "on", "or", "that", "the"}
+    | {"to", "with", "al", "con", "de", "del", "el", "en", "la", "las", "los", "para", "por", "un", "una", "y"}
+)
+# By a text's weight, what is written after each of its words. PostgreSQL counts positions to 16,383.
+_MOST_WORDS = {"A": 200, "B": 1500, "C": 8000, "D": 2000}
+_STARTS = {"A": 1, "B": 300, "C": 2000, "D": 11_000}
+_PLACES = [[f":{_STARTS[weight] + n}{weight}" for n in range(most)] for weight, most in _MOST_WORDS.items()]
 
 
 def fold(text: str) -> str:
     """Lower-case words without accents, markup or punctuation, so that "Food/Café" finds "cafe"."""
     text = _TAGS.sub(" ", text[:LONGEST_TEXT])
-    if not text.isascii():
-        text = unicodedata.normalize("NFKD", text)
+    if text.isascii():
+        return " ".join(text.lower().translate(_ASCII_SEPARATORS).split())
+    text = unicodedata.normalize("NFKD", text)
     return _SEPARATORS.sub(" ", _MARKS.sub("", text.casefold())).strip()
 
 
-def words_sql(columns: Sequence[str]) -> str:
-    """The search vector of up to four folded texts, the first weighing most."""
-    return " || ".join(
-        f"setweight(to_tsvector('english', {column}), '{weight}')"
-        for column, weight in zip(columns, "ABCD", strict=False)
-    )
+def words_of(text: str) -> list[str]:
+    """The words of a text that are indexed and searched for."""
+    return [word[:LONGEST_WORD] for word in fold(text).split() if word not in STOP_WORDS]
+
+
+class Indexed(NamedTuple):
+    # A `tsvector`, as PostgreSQL reads one.
+    vector: str
+    words: set[str]
+
+
+def indexed(texts: Sequence[str]) -> Indexed:
+    """Up to four texts, the first weighing most.
+
+    Words are kept as written, not stemmed: a search can then tell "housing" from "house", and the index is its own
+    spelling list. Folded words hold only letters and digits, so they need no quoting.
+    """
+    placed: list[str] = []
+    distinct: set[str] = set()
+    for text, places in zip(texts, _PLACES, strict=False):
+        if text:
+            words = words_of(text)[: len(places)]
+            placed += map(add, words, places)
+            distinct.update(words)
+    return Indexed(" ".join(placed), distinct)

@@ -1,5 +1,6 @@
 """What each public document is found, filtered and placed by."""
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import cached_property
@@ -20,6 +21,7 @@ OFFERED = (Status.ACTIVE, Status.TEMPORARILY_CLOSED)
 # The facet of a location that is placed among the others of its town.
 BY_NEIGHBOURS = "placed:by_neighbours"
 _PLACE_NAMES = {"town": "city", "county": "region", "postcode": "postal_code"}
+_OF_PEOPLE = re.compile(r"(?i)eligib|target|population|audience|situation")
 
 
 class Entries:
@@ -38,7 +40,6 @@ class Entries:
         locations = [place["location"] for place in places]
         organization = service["organization"]
         terms = _terms(service, *places)
-        details = ("audience", "eligibility_description", "application_process")
         modified = service.pop("last_modified", None)
         its_visits, is_running = visits(service), service["status"] == Status.ACTIVE
         points = [self._points.for_search(each, area_of(service, each), is_running=is_running) for each in its_visits]
@@ -46,18 +47,7 @@ class Entries:
             service["id"],
             service["name"],
             service,
-            Texts(
-                names=_join(service, "name", "alternate_name"),
-                categories=" ".join([*(term["name"] for term in terms), service.get("keywords", "")]),
-                description=_join(service, "short_desc", "description"),
-                other=" ".join(
-                    [
-                        "" if _is_stand_in(organization) else _join(organization, "name", "alternate_name"),
-                        _join(service, *details),
-                        *(_place_words(location) for location in locations),
-                    ]
-                ),
-            ),
+            service_texts(service),
             facets=[
                 f"organization:{organization['id']}",
                 *(f"location:{location['id']}" for location in locations),
@@ -145,6 +135,33 @@ class Entries:
         return dict(
             fetch_all("SELECT id::text, parent_id::text FROM directory_taxonomyterm WHERE parent_id IS NOT NULL")
         )
+
+
+def service_texts(service: Document) -> Texts:
+    """Whom a service is for counts for less than what it is: a clinic for the homeless is not a shelter."""
+    places, organization = service["service_at_locations"], service["organization"]
+    kinds, audiences = [], []
+    for attribute in (each for document in (service, *places) for each in document.get("attributes", ())):
+        if term := attribute.get("taxonomy_term"):
+            (audiences if _OF_PEOPLE.search(attribute.get("link_type", "")) else kinds).append(term["name"])
+    return Texts(
+        names=_join(service, "name", "alternate_name"),
+        categories=" ".join([*dict.fromkeys(kinds), service.get("keywords", "")]),
+        description=" ".join(
+            [
+                _join(service, "short_desc", "description"),
+                _join(service.get("program", {}), "name"),
+                "" if _is_stand_in(organization) else _join(organization, "name", "alternate_name"),
+            ]
+        ),
+        other=" ".join(
+            [
+                *dict.fromkeys(audiences),
+                _join(service, "audience", "eligibility_description", "application_process"),
+                *dict.fromkeys(_place_words(place["location"]) for place in places),
+            ]
+        ),
+    )
 
 
 def main_address(location: Document) -> Document:

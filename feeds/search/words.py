@@ -8,22 +8,26 @@ from django.contrib.postgres.search import SearchQuery, SearchRank
 from django.db.models import F
 
 from core.publishing.models import PublishedQuerySet
-from core.search.query import MOST_WORDS
-from core.search.text import fold
+from core.search.text import words_of
+from core.search.words.exact import phrase_queries
 
+MOST_WORDS = 20
 _TERM = re.compile(r'(-?)(?:"([^"]*)"|([^\s()"]+))')
 
 
 def with_words(entries: PublishedQuerySet, text: str) -> tuple[PublishedQuerySet, list[str]]:
     """The entries that match, and how to order them."""
+    if not text:
+        return entries, []
     # Each must hold, and holds if any of its terms does.
     conditions: list[list[SearchQuery]] = []
     is_alternative = False
-    for minus, phrase, word in _TERM.findall(text)[: 2 * MOST_WORDS]:
+    typed = _TERM.findall(text)[: 2 * MOST_WORDS]
+    phrases = [words_of(phrase or word)[:MOST_WORDS] for _, phrase, word in typed]
+    for (minus, _, word), words, term in zip(typed, phrases, phrase_queries(phrases), strict=True):
         if word in ("OR", "AND"):
             is_alternative = word == "OR" and bool(conditions)
-        elif words := fold(phrase or word):
-            term = SearchQuery(words, config="english", search_type="phrase" if phrase else "plain")
+        elif words:
             if not is_alternative:
                 conditions.append([])
             conditions[-1].append(~term if minus else term)

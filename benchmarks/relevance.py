@@ -1,0 +1,171 @@
+"""How well search answers everyday queries on the Miami directory, beside plain BM25.
+
+    python -m benchmarks.relevance [--tuning] [--each] [--home FOLDER]
+
+The directory is loaded without its categories, which then judge the results.
+"""
+
+import argparse
+import csv
+import io
+import os
+import sqlite3
+import sys
+import tempfile
+import tomllib
+import zipfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+import django
+
+MIAMI = Path(__file__).resolve().parents[2] / "shared/data/directory/miami-211.zip"
+QUERIES = Path(__file__).with_name("relevance_queries.toml")
+CATEGORY_FILES = ("taxonomy.csv", "services_taxonomy.csv")
+TOP = 5
+LEAST_PRECISION = 0.70
+LEAST_GAIN = 1.4
+
+Search = Callable[[str], list[str]]
+
+
+class Query(NamedTuple):
+    text: str
+    codes: tuple[str, ...]
+    is_held_out: bool
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--tuning", action="store_true", help="leave out the held-out queries")
+    parser.add_argument("--each", action="store_true", help="print every query's figures")
+    parser.add_argument("--home", type=Path, help="keep the loaded directory in this folder for the next run")
+    options = parser.parse_args()
+    if not MIAMI.exists():
+        parser.error(f"{MIAMI} is absent")
+    with tempfile.TemporaryDirectory(prefix="waypost-relevance-") as scratch:
+        start_site(options.home or Path(scratch) / "home")
+        try:
+            load_without_categories(Path(scratch))
+            return report([q for q in read_queries() if not (options.tuning and q.is_held_out)], each=options.each)
+        finally:
+            django.db.connections.close_all()
+
+
+def start_site(home: Path) -> None:
+    """Never the operator's own database."""
+    os.environ.pop("DATABASE_URL", None)
+    os.environ.pop("REDIS_URL", None)
+    os.environ.update(WAYPOST_HOME=str(home), DJANGO_SETTINGS_MODULE="waypost.settings")
+    django.setup()
+    from waypost.upgrading import prepare_database
+
+    prepare_database(upgrade_server=False)
+
+
+def load_without_categories(scratch: Path) -> None:
+    from core.exchange.jobs import new_import, run_now
+    from core.publishing.models import Published
+
+    if not Published.objects.exists():
+        print("Loading the directory…", file=sys.stderr)
+        with zipfile.ZipFile(MIAMI) as whole, zipfile.ZipFile(scratch / MIAMI.name, "w") as part:
+            for name in whole.namelist():
+                if Path(name).name not in (*CATEGORY_FILES, "datapackage.json"):
+                    part.writestr(name, whole.read(name))
+        job = run_now(new_import(scratch / MIAMI.name))
+        if job.state != "done":
+            raise SystemExit(job.message)
+    if Published.objects.of("taxonomy_term").exists():
+        raise SystemExit("That home has categories, which must not be in the index.")
+
+
+def read_queries() -> list[Query]:
+    judged = tomllib.loads(QUERIES.read_text("utf-8"))
+    return [Query(text, tuple(codes), number % 3 == 0) for number, (text, codes) in enumerate(judged.items(), 1)]
+
+
+def category_codes() -> dict[str, set[str]]:
+    """By the service's id on the site."""
+    from directory.models import Service
+
+    codes = defaultdict(set)
+    with zipfile.ZipFile(MIAMI) as archive:
+        name = next(name for name in archive.namelist() if Path(name).name == "services_taxonomy.csv")
+        for row in csv.DictReader(io.StringIO(archive.read(name).decode(errors="replace"))):
+            codes[row["service_id"]].add(row["taxonomy_id"])
+    return {str(key): codes[original] for key, original in Service.objects.values_list("pk", "source_key")}
+
+
+def waypost_search(text: str) -> list[str]:
+    from core.publishing.models import Published
+    from core.search.query import matching
+
+    found = matching(Published.objects.of("service").offered(), text)
+    return [str(key) for key in found.values_list("record_id", flat=True)[:TOP]]
+
+
+def bm25_search(tokenizer: str, stop_words: Iterable[str] = ()) -> Search:
+    """SQLite's BM25 for any of the words, over the very texts that Waypost indexes."""
+    from core.publishing.models import Published
+    from core.search.text import fold
+    from directory.publishing.entries import service_texts
+
+    database = sqlite3.connect(":memory:")
+    database.execute(f"CREATE VIRTUAL TABLE services USING fts5(id UNINDEXED, text, tokenize = '{tokenizer}')")
+    database.executemany(
+        "INSERT INTO services VALUES (?, ?)",
+        (
+            (str(entry.record_id), fold(" ".join(service_texts(entry.data))))
+            for entry in Published.objects.of("service").offered().by_name().iterator()
+        ),
+    )
+
+    def search(text: str) -> list[str]:
+        words = " OR ".join(f'"{word}"' for word in fold(text).split() if word not in stop_words)
+        sql = "SELECT id FROM services WHERE services MATCH ? ORDER BY bm25(services), rowid LIMIT ?"
+        return [key for (key,) in database.execute(sql, [words, TOP])] if words else []
+
+    return search
+
+
+def precision(found: Sequence[str], query: Query, codes: dict[str, set[str]]) -> float:
+    """A missing result counts as a wrong one."""
+    return sum(any(code.startswith(query.codes) for code in codes[key]) for key in found) / TOP
+
+
+def report(queries: Sequence[Query], *, each: bool) -> int:
+    from core.search.words.plain import FILLER
+
+    codes = category_codes()
+    searches = {
+        "Waypost": waypost_search,
+        "BM25": bm25_search("unicode61"),
+        "BM25, stems, stop words": bm25_search("porter unicode61", FILLER),
+    }
+    scores = {query: [precision(search(query.text), query, codes) for search in searches.values()] for query in queries}
+    print(f"{f'Precision at {TOP}':46}", *(f"{name:>8}" for name in searches), "Gain", sep="  ")
+
+    def line(title: str, chosen: Sequence[Query]) -> bool:
+        ours, *baselines = figures = [mean(column) for column in zip(*map(scores.get, chosen), strict=True)]
+        cells = (f"{figure:{max(len(name), 8)}.2f}" for name, figure in zip(searches, figures, strict=True))
+        gain = f"{ours / max(baselines):.2f}" if len(chosen) > 1 else ""
+        print(f"{title:46}", *cells, gain, sep="  ")
+        return ours >= LEAST_PRECISION and ours >= LEAST_GAIN * max(baselines)
+
+    for query in queries if each else ():
+        line(query.text + " *" * query.is_held_out, [query])
+    for title, is_held_out in (("Used in tuning", False), ("Held out *", True)):
+        if chosen := [query for query in queries if query.is_held_out == is_held_out]:
+            line(f"{title} ({len(chosen)})", chosen)
+    is_met = line(f"All ({len(queries)})", queries)
+    print("The gain is over the better baseline. Which categories answer a query is model-labelled.")
+    print(f"The target, {LEAST_PRECISION:.2f} and a gain of {LEAST_GAIN}, is {'met' if is_met else 'missed'}.")
+    return 0 if is_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,90 @@
+"""Corrects words against the thesaurus and the published view's own words."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from core.search.words.forms import numbers_of, root
+from core.search.words.plain import FILLER, SPELT_RIGHT, UNSAID, is_everyday
+from core.search.words.slips import is_slip, sound
+from core.search.words.thesaurus import Thesaurus
+from core.search.words.vocabulary import forms_of, words_like
+
+MOST_CORRECTED = 8
+# Directories have slips of their own. A word in this few entries may be one.
+FEW_ENTRIES = 2
+# With a capital, a word shorter than this is taken for a name unless it resembles one of the thesaurus's.
+SHORTEST_NAME_CORRECTED = 8
+
+
+class Spelling(NamedTuple):
+    # What to search for instead of words that no entry has.
+    corrections: dict[str, str]
+    # What words that an entry or two do have may also mean.
+    guesses: dict[str, str]
+
+
+def check_spelling(words: Sequence[str], capitalised: Collection[str], thesaurus: Thesaurus) -> Spelling:
+    said = [word for word in words if word not in UNSAID]
+    doubtful = [word for word in dict.fromkeys(said) if _is_doubtful(word, thesaurus)]
+    known = forms_of(doubtful, with_kin=doubtful) if doubtful else {}
+    entries = {word: sum(form.entries for form in forms) for word, forms in known.items()}
+    spelling = Spelling({}, {})
+    for word in [word for word in doubtful if entries.get(word, 0) <= FEW_ENTRIES][:MOST_CORRECTED]:
+        meant = _in_phrase(word, said, thesaurus) or _in_thesaurus(word, thesaurus)
+        if word in known:
+            if meant and len(word) > 5:
+                spelling.guesses[word] = meant
+        elif meant := meant or _in_index(word, word in capitalised):
+            spelling.corrections[word] = meant
+            said = [meant if each == word else each for each in said]
+    return spelling
+
+
+def _is_doubtful(word: str, thesaurus: Thesaurus) -> bool:
+    if not (3 <= len(word) <= 25 and word.isascii() and word.isalpha()) or is_everyday(word):
+        return False
+    return not any(number in SPELT_RIGHT or number in thesaurus.spellings for number in numbers_of(word))
+
+
+def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
+    """A neighbour settles what a short or badly mangled word is: "food stmps", "kil myself"."""
+    at = said.index(word)
+    before, after = (root(said[place]) if 0 <= place < len(said) else "" for place in (at - 1, at + 1))
+
+    def fits(meant: str) -> bool:
+        key = root(meant)
+        pairs = thesaurus.pairs & {(before, key), (key, after)}
+        # Nearly anything follows "need" or "no".
+        telling = any(not FILLER.issuperset(set(pair) - {key}) for pair in pairs)
+        distance = OSA.distance(word, meant)
+        if sound(word) == sound(meant) or (distance == 1 and word[0] == meant[0]):
+            return bool(pairs)
+        return telling and distance <= (1 if len(word) < 6 else 2)
+
+    return next(filter(fits, _nearest(word, thesaurus.spellings)), "")
+
+
+def _in_thesaurus(word: str, thesaurus: Thesaurus) -> str:
+    if word in thesaurus.run_together:
+        return thesaurus.run_together[word]
+    near = _nearest(word, [*thesaurus.spellings, *FILLER])
+    slips = [meant for meant in near if is_slip(word, meant, is_likely=True)]
+    return min(slips, key=lambda meant: (OSA.distance(word, meant), sound(word) != sound(meant)), default="")
+
+
+def _in_index(word: str, is_capitalised: bool) -> str:
+    if len(word) < (SHORTEST_NAME_CORRECTED if is_capitalised else 5):
+        return ""
+    slips = [meant for meant in _nearest(word, words_like(word, 2)) if is_slip(word, meant, is_likely=False)]
+    if not slips:
+        return ""
+    entries = {meant: sum(form.entries for form in forms) for meant, forms in forms_of(slips).items()}
+    return min(slips, key=lambda meant: (OSA.distance(word, meant), -entries.get(meant, 0)))
+
+
+def _nearest(word: str, words: Iterable[str]) -> list[str]:
+    found = process.extract(word, list(words), scorer=OSA.distance, score_cutoff=3 if len(word) > 6 else 2, limit=None)
+    return [meant for meant, _, _ in sorted(found, key=lambda each: (each[1], each[0]))]
