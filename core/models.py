@@ -1,6 +1,7 @@
 """Each part of core keeps its own models; Django finds them here."""
 
 from core.curation.completeness.models import Assessment, Tally
+from core.curation.duplicates.models import CarriedLink, DuplicatePair, DuplicateSearch, Merge
 from core.curation.models import Change, ChangeSet, Tombstone, User
 from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
@@ -15,15 +16,19 @@ from core.site.rate_limits import RateCount
 
 __all__ = [
     "Assessment",
+    "CarriedLink",
     "Change",
     "ChangeSet",
     "Conflict",
     "Download",
+    "DuplicatePair",
+    "DuplicateSearch",
     "ExtensionField",
     "Heartbeat",
     "IndexSize",
     "Job",
     "Membership",
+    "Merge",
     "PlaceRule",
     "PlannedChange",
     "Published",

@@ -2,6 +2,7 @@
 
 from celery import Task, shared_task
 
+from core.curation.duplicates import finding
 from core.curation.verification.asking import send_requests
 from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
@@ -63,3 +64,8 @@ def forget_rate_counts() -> None:
 @shared_task
 def ask_providers() -> None:
     send_requests()
+
+
+@shared_task
+def find_duplicates() -> None:
+    finding.find_duplicates_if_due()

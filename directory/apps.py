@@ -10,7 +10,7 @@ class DirectoryConfig(AppConfig):
         from core.publishing.publishers import register_publisher
         from core.search.words.thesaurus import register_kinds_of_help
         from core.site.demo import register_demo
-        from directory import completeness, formats, rules  # noqa: F401 - importing registers them
+        from directory import completeness, duplicates, formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
         from directory.curation import register_curation
         from directory.demo import load_directory_demo

@@ -128,6 +128,7 @@ MIDDLEWARE = [
     "core.security.limits.body_limit_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "core.curation.duplicates.redirects.MergeRedirectMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -245,6 +246,7 @@ CELERY_BEAT_SCHEDULE = {
     },
     "clear old files": {"task": "core.tasks.clear_old", "schedule": 3600, "options": {"expires": 3600}},
     "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
+    "find duplicates": {"task": "core.tasks.find_duplicates", "schedule": 60, "options": {"expires": 60}},
 }
 
 # Signing in

@@ -16,6 +16,7 @@ from rest_framework.response import Response
 
 from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import PagedFilters
+from core.curation.duplicates.redirects import redirect_if_merged
 from core.exchange.loading.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
 
@@ -68,6 +69,7 @@ class PublishedView(GenericAPIView[Published]):
         key = as_uuid(record_id)
         found = self.get_queryset().filter(record_id=key).first() if key else None
         if found is None:
+            redirect_if_merged(self.kind, as_uuid(record_id))
             raise NotFound(f"No public {self.kind.replace('_', ' ')} has this id.")
         return found
 

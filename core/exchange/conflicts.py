@@ -1,5 +1,6 @@
 """Settles the disagreements that imports queue."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import orjson
@@ -7,6 +8,7 @@ from django.db import IntegrityError
 from django.utils import timezone
 
 from core.curation.history import as_source, changing
+from core.curation.models import Tombstone
 from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.merging import flatten, unflatten
 from core.exchange.loading.staging import content_of
@@ -60,9 +62,12 @@ def _set_field(table: Table, conflict: Conflict) -> None:
 def _replace_row(table: Table, conflict: Conflict) -> None:
     stored = stored_row(table, conflict.record_id)
     if conflict.kind != Conflict.Kind.ADDITION:
-        with as_source():
+        # A part that stands for a merged record's too is still in another's file, so it needs a tombstone.
+        is_shared = Tombstone.objects.filter(table=table.name, merged_into=conflict.record_id).update(merged_into=None)
+        with nullcontext() if is_shared else as_source():
             table.model._default_manager.filter(pk=conflict.record_id).delete()
     if conflict.theirs:
+        Tombstone.objects.filter(table=table.name, record_id=conflict.theirs["id"]).delete()
         defaults = {column: field.get_default() for column, field in table.fields.items()}
         position = stored["position"] if stored else table.model().position
         row = defaults | conflict.theirs | {"source_id": conflict.source_id, "position": position}

@@ -5,9 +5,9 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.core.paginator import Page, Paginator
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest
 
+from core.curation.duplicates.redirects import redirect_if_merged
 from core.publishing.models import Published
 from core.search.finding.asking import one_line
 
@@ -39,7 +39,10 @@ def address_with(request: HttpRequest, **changes: Any) -> str:
 
 
 def published_or_404(kind: str, record_id: uuid.UUID) -> Published:
-    return get_object_or_404(Published.objects.of(kind).defer("words"), record_id=record_id)
+    if entry := Published.objects.of(kind).defer("words").filter(record_id=record_id).first():
+        return entry
+    redirect_if_merged(kind, record_id)
+    raise Http404
 
 
 def _number(request: HttpRequest, name: str) -> int:

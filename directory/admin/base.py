@@ -8,7 +8,9 @@ from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.urls import reverse
 
+from core.admin.duplicates.pages import compare_two
 from core.admin.tabbed import Group, TabbedAdmin
+from core.curation.duplicates.pairs import mergeable_tables
 from directory.admin.finding import search
 
 PUBLISHING = Group("Publishing", ("publication", "internal_notes"))
@@ -27,12 +29,16 @@ def list_url(model_name: str, **filters: Any) -> str:
 
 class DirectoryAdmin(TabbedAdmin):
     ordering = ("name", "pk")
+    actions = [*TabbedAdmin.actions, compare_two]
     search_fields = ("name",)
     search_help_text = "Name, phone, address or id"
 
     @property
     def media(self) -> forms.Media:
         return super().media + forms.Media(js=["directory/admin.js"], css={"all": ["directory/admin.css"]})
+
+    def has_merge_permission(self, request: HttpRequest) -> bool:
+        return self.model.table in mergeable_tables(request.user)
 
     def by_word(self, word: str) -> Q:
         raise NotImplementedError

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from core.curation.history import as_source
+from core.exchange.loading.merged import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, is_new
 from core.exchange.models import ExtensionField, Job
 from core.schema import Table, tables
@@ -27,6 +28,7 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
                 carry_out(tables()[name], is_edit)
     if source_id is not None:
         _queue_conflicts(job, source_id)
+        note_merged(plan, source_id)
     _register_extension_fields(plan)
     if inserted > ANALYZE_AFTER:
         execute("ANALYZE core_change")

@@ -22,7 +22,9 @@ class Linker:
         self.source_id = source_id
         self._stand_ins: set[tuple[str, str]] = set()
         create_scratch_table("redirects", "table_name text, old uuid, new uuid")
-        self._has_redirects = bool(
+        # The staged links that named a merged record.
+        create_scratch_table("carried", "table_name text, record_id uuid, column_name text, origin_id uuid")
+        self._has_redirects = self.has_merges = bool(
             execute(
                 """INSERT INTO redirects SELECT table_name, record_id, merged_into FROM core_tombstone
                    WHERE merged_into IS NOT NULL"""
@@ -71,8 +73,17 @@ class Linker:
         if loose := table.model.loose_owner:
             targets[loose[0]] = f"s.{loose[1]}"
         for column, target in targets.items():
+            if self.has_merges:
+                execute(
+                    f"""INSERT INTO carried SELECT %s, s.id, %s, d.record_id FROM stage_{table.name} s
+                        JOIN core_tombstone d ON d.table_name = {target} AND d.record_id = s.{quote(column)}
+                        WHERE d.merged_into IS NOT NULL AND s._state = 'live'""",
+                    [table.name, column],
+                )
+            # A record merged with its own parent is not a part of itself.
+            new = "nullif(r.new, s.id)" if target == f"'{table.name}'" else "r.new"
             execute(
-                f"""UPDATE stage_{table.name} s SET {quote(column)} = r.new FROM redirects r
+                f"""UPDATE stage_{table.name} s SET {quote(column)} = {new} FROM redirects r
                     WHERE r.table_name = {target} AND r.old = s.{quote(column)}"""
             )
 

@@ -9,6 +9,7 @@ import orjson
 
 from core.exchange.loading.comparing import may_edit, source_view
 from core.exchange.loading.linking import Linker
+from core.exchange.loading.merged import carried_from, changed_since_merge, repeat_copies, replaced_copies
 from core.exchange.loading.merging import Values, differing, flatten, is_blank
 from core.exchange.loading.plan import Action, Plan, is_new, shown
 from core.exchange.loading.staging import Stage, State, content_of
@@ -37,7 +38,11 @@ def plan_parts(plan: Plan, linker: Linker, table: Table) -> None:
             if ownership.owner.name in plan.foreign:
                 _match_by_content(plan, linker, table, ownership)
             _hold_additions(plan, table, ownership)
-    if _find_leaving(plan, table, ownerships):
+    leaving = _find_leaving(plan, table, ownerships)
+    if linker.has_merges and table.name in plan.stage:
+        linker.redirect(table.name, repeat_copies(plan, table))
+        _contest_copies(plan, table)
+    if leaving:
         _plan_removals(plan, table)
 
 
@@ -93,7 +98,9 @@ def _hold_additions(plan: Plan, table: Table, ownership: Ownership) -> None:
     rows = stage.rows(
         table,
         f"""JOIN {owner.sql} o ON {ownership.join("s", "o")}
-            WHERE {is_new(table)} AND o.source_id IS DISTINCT FROM %(source)s {claimed}""",
+            WHERE {is_new(table)} AND o.source_id IS DISTINCT FROM %(source)s {claimed}
+            AND NOT EXISTS (SELECT FROM core_tombstone d WHERE d.source_id = %(source)s
+                            AND d.record_id IN ({carried_from(table, "s", ownership.column, staged=True)}))""",
         {"source": plan.terms.source_id, "claims": claims},
     )
 
@@ -118,11 +125,22 @@ def _find_leaving(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
         if not bringing:
             continue
         editing = stage.shapes_where(owner.name, lambda shape: table.name in shape.brings and may_edit(plan, shape))
+        # A part that came with a merged record is that record's to replace, unless a complete file has dropped it.
+        of_others = carried_from(table, "c", ownership.column)
+        if terms.sync:
+            of_others += f" AND k.origin_id IN (SELECT id FROM stage_{owner.name})"
+        found += execute(
+            f"""INSERT INTO leaving SELECT c.id FROM core_carriedlink k JOIN stage_{owner.name} p ON p.id = k.origin_id
+                JOIN {table.sql} c ON c.id = k.record_id AND k.table_name = %(table)s AND k.column_name = %(column)s
+                WHERE p._state = '{State.UNWANTED}' AND p._shape = ANY(%(bringing)s) AND c.source_id = %(source)s
+                AND NOT EXISTS (SELECT FROM staying WHERE staying.id = c.id) {still_named(stage, table)}""",
+            {"bringing": bringing, "source": terms.source_id, "table": table.name, "column": ownership.column},
+        )
         found += execute(
             f"""INSERT INTO leaving SELECT c.id FROM {table.sql} c
                 JOIN stage_{owner.name} p ON {ownership.join("c", "p")} JOIN {owner.sql} o ON o.id = p.id
                 WHERE p._state = 'live' AND p._shape = ANY(%(bringing)s)
-                AND (c.source_id = %(source)s
+                AND (c.source_id = %(source)s AND NOT EXISTS ({of_others})
                      OR (p._shape = ANY(%(editing)s::int[]) AND (o.source_id = %(source)s) IS NOT TRUE))
                 AND NOT EXISTS (SELECT FROM staying WHERE staying.id = c.id) {still_named(stage, table)}""",
             {"bringing": bringing, "editing": editing, "source": terms.source_id},
@@ -160,6 +178,14 @@ def _plan_removals(plan: Plan, table: Table) -> None:
             elif state := _contest(plan, table, old, new):
                 held.append((new and new["_seq"], {"_state": state}))
     plan.stage.amend(table, held)  # type: ignore[arg-type]
+
+
+def _contest_copies(plan: Plan, table: Table) -> None:
+    """Two merged records had the same hours, kept once, and now one's source gives others."""
+    pairs = [(kept, staged) for staged, kept, _ in changed_since_merge(plan, table)]
+    for outgoing, incoming, copies in replaced_copies(plan, table):
+        pairs += [(old, new) for old, new in _pairs(table, outgoing, incoming) if new and old["id"] in copies]
+    plan.stage.amend(table, [(new["_seq"], {"_state": _contest(plan, table, old, new)}) for old, new in pairs])
 
 
 def _edited_among_leaving(plan: Plan, table: Table) -> dict[str, Values]:

@@ -7,6 +7,7 @@ import orjson
 from core.exchange.loading.comparing import compare_stored, source_view
 from core.exchange.loading.identity import id_from_key
 from core.exchange.loading.linking import Linker
+from core.exchange.loading.merged import plan_merged_listings, vouched_for
 from core.exchange.loading.merging import flatten, is_blank
 from core.exchange.loading.parts import plan_parts, still_named
 from core.exchange.loading.plan import Action, Plan, Terms, is_new, shown
@@ -37,6 +38,8 @@ def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) 
             _pass_over_our_own(table)
             linker.link(table)
             compare_stored(plan, table)
+            if linker.has_merges and table.is_listing:
+                plan_merged_listings(plan, table)
         if table.is_part:
             plan_parts(plan, linker, table)
     for table in relevant:
@@ -93,6 +96,7 @@ def _plan_withdrawals(plan: Plan, table: Table) -> None:
     offered += "".join(f" AND c.{quote(column)} = %s" for column in limits)
     parameters = [plan.terms.source_id, *limits.values()]
     absent = f"AND NOT EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = c.id)" if table.name in plan.stage else ""
+    absent += vouched_for(plan, table)
     change = {"publication": Publication.WITHDRAWN.value}
     counts = plan.counts[table.name]
     for (text,) in stream(

@@ -1,0 +1,1 @@
+"""Finds records that are likely the same, and merges them. Each app says what to compare."""

@@ -1,0 +1,103 @@
+"""Merges one record into another, as one change set."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from core.curation.duplicates.choosing import Side, are_both_public, fingerprint, is_public, merged_values, side_of
+from core.curation.duplicates.kinds import Kind, kinds
+from core.curation.duplicates.models import Merge
+from core.curation.duplicates.moving import Move
+from core.curation.duplicates.pairs import check_may_merge, pair_of
+from core.curation.history import changing
+from core.curation.triggers import read_setting
+from core.exchange.loading.applying import patch_rows
+from core.exchange.loading.merging import Values, only, unflatten
+from core.exchange.models import Conflict
+from core.locks import lock_for_writing
+from core.publishing.refresh import publish_pending
+from core.reading.errors import Refused
+from core.records import Publication
+from core.schema import Table
+from core.sql import execute, quote, to_json
+
+
+@transaction.atomic
+def merge_records(
+    table: str,
+    survivor_id: Any,
+    merged_id: Any,
+    *,
+    user: Any = None,
+    chosen: Mapping[str, Any] | None = None,
+    may_change_visibility: bool = False,
+    seen: str | None = None,
+) -> Merge:
+    """`chosen` gives, by column, the id of the record whose value stays. `seen` is the two records' fingerprint.
+
+    A merge that shows what was withheld, or hides what was public, is refused without `may_change_visibility`.
+    """
+    check_may_merge(user, table)
+    kind = kinds()[table]
+    pair_of(table, survivor_id, merged_id)
+    lock_for_writing()
+    publish_pending()
+    survivor, merged = side_of(kind, survivor_id), side_of(kind, merged_id)
+    if seen is not None and seen != fingerprint(survivor, merged):
+        raise Refused("One of these records changed while you were comparing them. Check them again.")
+    names = {str(record_id): name for record_id, (name, _) in kind.describe([survivor.id, merged.id]).items()}
+    values = merged_values(kind, survivor, merged, chosen or {})
+    move = Move()
+    # The reason has no names: a timeline must not tell one provider of another's withheld record.
+    with changing(user=user, reason=f"Merged two {kind.table.model._meta.verbose_name_plural}"):
+        patch_record(kind.table, survivor.id, unflatten(values))
+        move.absorb(kind.table, merged.id, survivor.id)
+        _break_cycles(kind.table, survivor.id)
+        change_set_id = int(read_setting("change_set"))
+    if not may_change_visibility and _changed_visibility(kind, survivor, merged):
+        raise Refused("This merge changes what the public can see. Confirm that you mean it to.")
+    return Merge.objects.create(
+        table=table,
+        survivor_id=survivor.id,
+        merged_id=merged.id,
+        survivor_name=names[survivor.id],
+        merged_name=names[merged.id],
+        change_set_id=change_set_id,
+        was_public=are_both_public(kind, survivor, merged),
+        source_id=merged.source_id,
+        is_in_source=merged.values["publication"] != Publication.WITHDRAWN,
+        notes=move.notes | {"switches": only(values, kind.switches), "conflicts": _close_conflicts(move)},
+    )
+
+
+def patch_record(table: Table, record_id: Any, patch: Values) -> None:
+    patch_rows(table, "SELECT %s::uuid AS record_id, %s::jsonb AS patch", [record_id, to_json(patch)])
+
+
+def _changed_visibility(kind: Kind, survivor: Side, merged: Side) -> bool:
+    if survivor.is_public or merged.is_public:
+        return not (are_both_public(kind, survivor, merged) and is_public(kind, survivor.id))
+    # Of two withheld records, a draft may be less ready than one whose organization alone holds it back.
+    return is_public(kind, survivor.id) or survivor.values["publication"] != merged.values["publication"]
+
+
+def _break_cycles(table: Table, record_id: str) -> None:
+    """An organization merged with its own parent must not become a part of itself."""
+    for column in (quote(column) for column, link in table.links.items() if link.target == table.name):
+        execute(
+            f"""WITH RECURSIVE above (id) AS (
+                    SELECT {column} FROM {table.sql} WHERE id = %(id)s
+                    UNION SELECT t.{column} FROM {table.sql} t JOIN above USING (id))
+                UPDATE {table.sql} SET {column} = NULL WHERE id = %(id)s AND id IN (SELECT id FROM above)""",
+            {"id": record_id},
+        )
+
+
+def _close_conflicts(move: Move) -> list[int]:
+    gone = [step["old"] for step in move.notes["absorbed"]]
+    found = Conflict.objects.filter(record_id__in=gone, state=Conflict.State.OPEN)
+    ids = list(found.values_list("pk", flat=True))
+    found.update(state=Conflict.State.SUPERSEDED, resolved_at=timezone.now())
+    return ids

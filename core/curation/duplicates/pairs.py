@@ -1,0 +1,77 @@
+"""The pairs that wait for a decision, and who may make it."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from core.curation.duplicates.kinds import kinds
+from core.curation.duplicates.models import DuplicatePair
+from core.curation.roles.scope import is_scoped, needs_review
+from core.reading.errors import Refused
+
+
+def may_merge(user: Any, table: str) -> bool:
+    """A merge takes effect at once and reaches across organizations. No user is an operator's command."""
+    meta = kinds()[table].table.model._meta
+    needed = [f"{meta.app_label}.{action}_{meta.model_name}" for action in ("change", "delete")]
+    return user is None or (user.has_perms(needed) and not is_scoped(user) and not needs_review(user))
+
+
+def mergeable_tables(user: Any) -> list[str]:
+    return [name for name in kinds() if may_merge(user, name)]
+
+
+def check_may_merge(user: Any, table: str) -> None:
+    if table not in kinds():
+        raise Refused("Records of this kind cannot be merged.")
+    if not may_merge(user, table):
+        plural = kinds()[table].table.model._meta.verbose_name_plural
+        raise Refused(f"This needs permission to change and delete all {plural}. Ask whoever manages the site's users.")
+
+
+def open_pairs(user: Any = None) -> QuerySet[DuplicatePair]:
+    """Those that the user may decide, the likeliest first."""
+    return _pairs(user).filter(state=DuplicatePair.State.OPEN).order_by("-score", "first_id", "second_id")
+
+
+def different_pairs(user: Any = None) -> QuerySet[DuplicatePair]:
+    return _pairs(user).filter(state=DuplicatePair.State.DIFFERENT).order_by("-decided_at", "id")
+
+
+def pair_of(table: str, one: Any, other: Any) -> DuplicatePair:
+    """The stored pair of two records, or an unsaved one."""
+    first_id, second_id = sorted(UUID(str(each)) for each in (one, other))
+    if first_id == second_id:
+        raise Refused("Choose two different records.")
+    identity = {"table": table, "first_id": first_id, "second_id": second_id}
+    return DuplicatePair.objects.filter(**identity).first() or DuplicatePair(**identity)
+
+
+def mark_different(table: str, one: Any, other: Any, *, user: Any = None) -> None:
+    """No search offers these two again."""
+    _decide(pair_of(table, one, other), DuplicatePair.State.DIFFERENT, user)
+
+
+def reopen(table: str, one: Any, other: Any, *, user: Any = None) -> None:
+    _decide(pair_of(table, one, other), DuplicatePair.State.OPEN, user)
+
+
+def _decide(pair: DuplicatePair, state: str, user: Any) -> None:
+    check_may_merge(user, pair.table)
+    DuplicatePair.objects.update_or_create(
+        table=pair.table,
+        first_id=pair.first_id,
+        second_id=pair.second_id,
+        defaults={"state": state, "decided_at": timezone.now(), "decided_by": user},
+    )
+
+
+def _pairs(user: Any) -> QuerySet[DuplicatePair]:
+    """A pair outlasts its records, so that it is there again if a merge or a deletion is undone."""
+    found = Q(pk__in=[])
+    for name in mergeable_tables(user):
+        records = kinds()[name].table.model._default_manager
+        found |= Q(*(Exists(records.filter(pk=OuterRef(side))) for side in ("first_id", "second_id")), table=name)
+    return DuplicatePair.objects.filter(found)

@@ -1,0 +1,94 @@
+"""Takes a merge back. What was edited since stays, and is reported."""
+
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from core.curation.duplicates.choosing import side_of
+from core.curation.duplicates.kinds import Kind, kinds
+from core.curation.duplicates.merging import patch_record
+from core.curation.duplicates.models import CarriedLink, Merge
+from core.curation.duplicates.moving import move_back, referrers
+from core.curation.duplicates.pairs import check_may_merge
+from core.curation.history import changing
+from core.curation.models import Tombstone
+from core.curation.reverting import revert_change_sets
+from core.exchange.conflicts import stored_row
+from core.exchange.models import Conflict
+from core.exchange.report import Report
+from core.locks import lock_for_writing
+from core.reading.errors import Refused
+from core.schema import Table
+from core.sql import fetch_set, quote
+
+
+@transaction.atomic
+def undo_merge(merge: Merge, *, user: Any = None) -> Report:
+    check_may_merge(user, merge.table)
+    kind = kinds()[merge.table]
+    lock_for_writing()
+    merge.refresh_from_db()
+    _check_is_undoable(kind, merge)
+    before = side_of(kind, merge.survivor_id).values
+    edited = _edited_since(kind.table, merge)
+    with changing(user=user, reason=f"Undid a merge of two {kind.table.model._meta.verbose_name_plural}"):
+        move_back(merge.notes)
+        report = revert_change_sets([merge.change_set_id], what="the merge")
+        for table, record_id in edited:
+            message = f"This {table.label} was added or changed after the merge, and was left so."
+            report.note(message, value=table.describe(stored_row(table, record_id) or {}))
+        # Nobody can say which of the two records the newer details are of.
+        if edited and (switched_on := {column: True for column in kind.switches if before[column]}):
+            for record_id in (merge.survivor_id, merge.merged_id):
+                patch_record(kind.table, record_id, switched_on)
+            report.warn(f"Both records are {' and '.join(switched_on)}, as there were edits since. Check each.")
+    _reopen_conflicts(merge)
+    merge.undone_at = timezone.now()
+    merge.notes["report"] = report.as_json()
+    merge.save()
+    return report
+
+
+def _check_is_undoable(kind: Kind, merge: Merge) -> None:
+    if merge.undone_at or stored_row(kind.table, merge.merged_id):
+        raise Refused("This merge has been undone already.")
+    if not stored_row(kind.table, merge.survivor_id):
+        raise Refused(f"“{merge.survivor_name}” has since been deleted or merged. Undo that first.")
+    own = [step["old"] for step in merge.notes["absorbed"]]
+    earlier = [origin for step in merge.notes["absorbed"] for origin in step["origins"]]
+    carried = CarriedLink.objects.filter(origin_id__in=own).values("record_id")
+    later = Merge.objects.filter(survivor_id=merge.survivor_id, pk__gt=merge.pk, undone_at=None)
+    kept = Tombstone.objects.filter(merged_into__in=carried).exclude(record_id__in=earlier)
+    copies = set(map(str, kept.values_list("record_id", flat=True)))
+    for other in later.order_by("-pk"):
+        if copies.intersection(step["old"] for step in other.notes["absorbed"]):
+            raise Refused(f"The later merge of “{other.merged_name}” shares details with this one. Undo that first.")
+
+
+def _edited_since(table: Table, merge: Merge) -> list[tuple[Table, Any]]:
+    """Among the survivor and the rows that link to it."""
+    places = [(table, "r.id = %(id)s")]
+    places += [(each.table, f"r.{quote(each.column)} = %(id)s AND {each.condition}") for each in referrers(table)]
+    return [
+        (other, record_id)
+        for other, condition in places
+        for record_id in fetch_set(
+            f"""SELECT r.id FROM {other.sql} r JOIN core_change c ON c.record_id = r.id
+                WHERE {condition} AND c.table_name = %(table)s AND c.change_set_id > %(since)s""",
+            {"id": merge.survivor_id, "table": other.name, "since": merge.change_set_id},
+        )
+    ]
+
+
+def _reopen_conflicts(merge: Merge) -> None:
+    """Those that the merged record's source raised against the survivor no longer apply."""
+    Conflict.objects.filter(pk__in=merge.notes["conflicts"]).update(state=Conflict.State.OPEN, resolved_at=None)
+    kept = [step["new"] for step in merge.notes["absorbed"]]
+    Conflict.objects.filter(
+        record_id__in=kept,
+        source=merge.source_id or 0,
+        state=Conflict.State.OPEN,
+        base=None,
+        created_at__gt=merge.change_set.at,
+    ).update(state=Conflict.State.SUPERSEDED, resolved_at=timezone.now())

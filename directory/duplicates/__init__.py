@@ -1,0 +1,8 @@
+"""What makes two organizations, locations or services the same, and how their fields merge."""
+
+from core.curation.duplicates.kinds import register_kind
+from directory.duplicates.locations import Locations
+from directory.duplicates.organizations import Organizations
+from directory.duplicates.services import Services
+
+register_kind(Organizations(), Locations(), Services())
