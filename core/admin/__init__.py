@@ -3,23 +3,21 @@
 from core.admin import (
     conflicts,
     deleted,
-    duplicates,
     extension_fields,
     home,
     jobs,
     people,
-    review,
     searches,
     site_settings,
     sources,
     thesaurus,
-    verification,
 )
+from core.curation.review import admin as review
+from core.curation.verification import admin as verification
 
 __all__ = [
     "conflicts",
     "deleted",
-    "duplicates",
     "extension_fields",
     "home",
     "jobs",
