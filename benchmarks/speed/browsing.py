@@ -1,0 +1,56 @@
+"""One visitor on one connection, who times each request to its last byte."""
+
+import http.client
+import time
+from collections.abc import Iterable
+from statistics import median
+from urllib.parse import urlencode, urlsplit
+
+import lxml.html
+
+
+class Visitor:
+    def __init__(self, url: str, session: str = "") -> None:
+        self._connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=600)
+        self._cookies = {"sessionid": session} if session else {}
+        self._last_used = 0.0
+        self.body = b""
+        self.etag = ""
+
+    def time(self, path: str, *, form: str | None = None, expect: int = 200, etag: str = "") -> float:
+        headers = {"Cookie": "; ".join(map("=".join, self._cookies.items()))} if self._cookies else {}
+        headers |= {"If-None-Match": etag} if etag else {}
+        headers |= {"Content-Type": "application/x-www-form-urlencoded"} if form else {}
+        start = time.perf_counter()
+        if start - self._last_used > 1:
+            # The server may have closed an idle connection.
+            self._connection.close()
+        self._connection.request("POST" if form else "GET", path, form, headers)
+        response = self._connection.getresponse()
+        self.body = response.read()
+        self._last_used = time.perf_counter()
+        if response.status != expect:
+            raise RuntimeError(f"{path} answered {response.status}, not {expect}.")
+        self.etag = response.headers.get("ETag", "")
+        for cookie in response.headers.get_all("Set-Cookie", ()):
+            if cookie.startswith("csrftoken="):
+                self._cookies["csrftoken"] = cookie.split(";")[0].split("=")[1]
+        return self._last_used - start
+
+    def typical(self, path: str, repeats: int) -> float:
+        """The median, after two requests to warm up."""
+        return median([self.time(path) for _ in range(repeats + 2)][2:])
+
+    def save(self, path: str, **changes: str) -> float:
+        """Open an admin form, and time sending it back with these changes."""
+        self.time(path)
+        form = lxml.html.fromstring(self.body).xpath("//form[.//*[@name='_save']] | //form[contains(@id, '_form')]")[0]
+        for blank in form.xpath(".//template"):
+            blank.drop_tree()
+        values = [(name, changes.get(name, value.removeprefix("\n"))) for name, value in form.form_values()]
+        return self.time(path, form=urlencode(values), expect=302)
+
+
+def percentile(times: Iterable[float], share: float) -> float:
+    ordered = sorted(times)
+    return ordered[round(share * (len(ordered) - 1))]

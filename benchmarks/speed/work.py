@@ -1,0 +1,100 @@
+"""Does one piece of work in a process of its own, so that its memory is its own, and prints what it took."""
+
+import io
+import json
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import django
+from django.core.management import call_command
+
+Facts = dict[str, Any]
+
+
+def megabytes(pid: int | str, field: str) -> float:
+    """From Linux's /proc, and 0 elsewhere."""
+    status = Path(f"/proc/{pid}/status")
+    found = re.search(rf"{field}:\s+(\d+)", status.read_text()) if status.exists() else None
+    return int(found[1]) / 1024 if found else 0
+
+
+def _cpu_seconds(pid: int) -> float:
+    statistics = Path(f"/proc/{pid}/schedstat")
+    return int(statistics.read_text().split()[0]) / 1e9 if statistics.exists() else 0
+
+
+def measured(work: Callable[[], Facts]) -> Facts:
+    from core.sql import fetch_value
+
+    backend, samples, finished = fetch_value("SELECT pg_backend_pid()"), [0.0], threading.Event()
+
+    def watch() -> None:
+        # Without the buffers that all of PostgreSQL's processes share.
+        while not finished.wait(0.1):
+            samples.append(megabytes(backend, "RssAnon"))
+
+    threading.Thread(target=watch, daemon=True).start()
+    start, python, database = time.perf_counter(), time.process_time(), _cpu_seconds(backend)
+    facts = work()
+    finished.set()
+    return {
+        "seconds": time.perf_counter() - start,
+        "python_cpu": time.process_time() - python,
+        "database_cpu": _cpu_seconds(backend) - database,
+        "python_mb": megabytes("self", "VmHWM"),
+        "database_mb": max(samples),
+    } | facts
+
+
+def import_file(path: str, format: str) -> Facts:
+    output = io.StringIO()
+    call_command("import_data", path, format=format, json=True, stdout=output, stderr=io.StringIO())
+    tables = json.loads(output.getvalue())["tables"].values()
+    totals = {outcome: sum(table[outcome] for table in tables) for outcome in next(iter(tables))}
+    return totals | {"rows": sum(totals.values())}
+
+
+def export_file(path: str, format: str) -> Facts:
+    call_command("export_data", format, path, stderr=io.StringIO())
+    return {"bytes": Path(path).stat().st_size}
+
+
+def baseline(path: str, name: str) -> Facts:
+    from benchmarks.speed.baselines import library_import, raw_copy
+
+    package = Path(path)
+    rows, seconds = library_import(package) if name == "library" else raw_copy(package, with_links=name == "links")
+    return {"rows": rows, "seconds": seconds}
+
+
+def settle() -> Facts:
+    """Do what autovacuum would soon do anyway, and sign an administrator in."""
+    from django.test import Client
+
+    from core.curation.models import User
+    from core.sql import execute
+
+    execute("VACUUM ANALYZE")
+    client = Client()
+    client.force_login(
+        User.objects.filter(username="bench").first() or User.objects.create_superuser("bench"),
+        "core.curation.roles.permissions.RoleBackend",
+    )
+    return {"session": client.cookies["sessionid"].value}
+
+
+TASKS: dict[str, Callable[..., Facts]] = {
+    "import": import_file,
+    "export": export_file,
+    "baseline": baseline,
+    "settle": settle,
+}
+
+if __name__ == "__main__":
+    django.setup()
+    print(json.dumps(measured(lambda: TASKS[sys.argv[1]](*sys.argv[2:]))))
