@@ -1,3 +1,5 @@
+import gc
+
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
 from django.db.models.signals import post_migrate
@@ -15,6 +17,8 @@ class CoreConfig(AppConfig):
         from core.exchange.jobs import job_ended
         from core.exchange.table_files import TO_READ, TO_WRITE
 
+        # Imports and exports hold batches of many small objects, which the default of 700 walks over and over.
+        gc.set_threshold(50_000)
         post_migrate.connect(install_triggers, sender=self)
         job_ended.connect(note_run)
         register_format(TO_READ, *TO_WRITE)

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from django.apps import apps
 from django.db import models
 from django.db.models.deletion import Collector
+from django.db.models.functions import Left
 
 # Stands where public data leaves something out that must have a value.
 WITHHELD = "(withheld)"
@@ -107,6 +108,11 @@ class Listing(Record):
                 name="%(app_label)s_%(class)s_publication",
             )
         ]
+
+
+def alphabetical(field: str) -> tuple[Left, models.F]:
+    """The order of an admin list, and of its index, which would refuse a name of several thousand characters."""
+    return Left(field, 200), models.F("id")
 
 
 def has_owner(owners: Iterable[str]) -> models.CheckConstraint:

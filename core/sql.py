@@ -26,6 +26,11 @@ def id_array(ids: Iterable[Any]) -> str:
     return "{" + ",".join(map(str, ids)) + "}"
 
 
+def text_array(texts: Iterable[str]) -> str:
+    """As `id_array`, for a `text[]`."""
+    return "{" + ",".join(['"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"' for text in texts]) + "}"
+
+
 def execute(sql: str, parameters: Parameters = None) -> int:
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
@@ -91,6 +96,11 @@ def create_scratch_table(name: str, definition: str) -> None:
         execute(f"CREATE TEMP TABLE {name} ON COMMIT DROP AS {definition}")
     else:
         execute(f"CREATE TEMP TABLE {name} ({definition}) ON COMMIT DROP")
+
+
+def analyze(table: str) -> None:
+    """Rough statistics of every column, for rows that autovacuum cannot see until they are committed."""
+    execute(f"SET LOCAL default_statistics_target = 10; ANALYZE {table}; SET LOCAL default_statistics_target = DEFAULT")
 
 
 @contextmanager

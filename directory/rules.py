@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from core.exchange.loading.cleaning import Cleaned, row_rule
 from core.reading.errors import Unreadable
@@ -104,6 +105,7 @@ def days(row: Cleaned) -> None:
                 _keep_as_words(row)
 
 
+@lru_cache(maxsize=4096)
 def _read_days(column: str, given: str) -> str:
     try:
         period = Period.from_hsds({column: given})

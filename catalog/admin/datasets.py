@@ -19,7 +19,7 @@ from catalog.values.frequencies import is_overdue
 from core.admin.base import StackedInline
 from core.admin.listings import ListingAdmin
 from core.admin.pages import page_url
-from core.records import Publication
+from core.records import Publication, alphabetical
 
 _BADGES = {"published": "success", "draft": "warning", "withdrawn": "danger", "closed": "info"}
 _FEDERAL = [("bureau_codes", "program_codes"), ("investment_uii", "system_of_records"), "data_quality"]
@@ -60,7 +60,7 @@ class DatasetAdmin(ListFieldsMixin, ListingAdmin):
     inlines = [DistributionInline]
     list_filter = [AttentionFilter, "access_level"]
     search_fields = ["title", "identifier", "publisher", "keywords", "contact_name"]
-    ordering = ["title"]
+    ordering = alphabetical("title")
     compressed_fields = False
     change_form_before_template = "admin/catalog/standing.html"
 

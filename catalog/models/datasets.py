@@ -9,7 +9,7 @@ from django.urls import reverse
 from catalog.identity import dataset_id, distribution_id
 from catalog.values.codes import NON_PUBLIC, PUBLIC, RESTRICTED
 from core.fields import line, one_of, text
-from core.records import Listing, Record
+from core.records import Listing, Record, alphabetical
 
 _DICTIONARY_NAMES = {"described_by": "describedBy", "described_by_type": "describedByType", "conforms_to": "conformsTo"}
 
@@ -107,7 +107,10 @@ class Dataset(Described, Listing):
             *Listing.Meta.constraints,
             one_of("access_level", AccessLevel, "catalog_dataset_access_level", blank=True),
         ]
-        indexes = [HashIndex(fields=["is_part_of"], name="catalog_dataset_parent")]
+        indexes = [
+            HashIndex(fields=["is_part_of"], name="catalog_dataset_parent"),
+            models.Index(*alphabetical("title"), name="catalog_dataset_title"),
+        ]
 
     def __str__(self) -> str:
         return self.title

@@ -75,7 +75,7 @@ class Published(models.Model):
     objects = PublishedQuerySet.as_manager()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["record_id", "kind"], name="core_published_record")]
+        constraints = [models.UniqueConstraint(fields=["kind", "record_id"], name="core_published_record")]
         indexes = [
             models.Index(fields=["kind", "sort_name", "record_id"], name="core_published_by_name"),
             models.Index(fields=["kind", "revision"], name="core_published_revision"),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from functools import cached_property
 from hashlib import blake2b
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 from django.utils import timezone
@@ -16,13 +16,21 @@ from core.publishing.publishers import Entry
 from core.publishing.touched import Touched
 from core.search.text import fold, indexed
 from core.search.words.vocabulary import WordCounts
-from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array, to_json
+from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
 
 BATCH_SIZE = 500
 STORED = (
     "record_id", "parent_id", "name", "sort_name", "document", "details", "facets", "is_listed", "ends_at",
     "modified", "revision", "document_digest", "index_digest", "words", "kind",
 )  # fmt: skip
+
+
+class _Write(NamedTuple):
+    entry: Entry
+    document: bytes
+    modified: datetime
+    revision: int
+    digests: tuple[str, str]
 
 
 class View:
@@ -42,14 +50,21 @@ class View:
     def revision(self) -> Revision:
         return Revision.objects.create(at=timezone.now())
 
-    def put(self, kind: str, ids: Iterable[str], build: Callable[[list[str]], Iterable[Entry]]) -> set[str]:
+    def put(
+        self,
+        kind: str,
+        ids: Iterable[str],
+        build: Callable[[list[str]], Iterable[Entry]],
+        order: Callable[[str], Any] | None = None,
+    ) -> set[str]:
         """Publish what `build` makes of each batch of ids, and remove the ids it makes nothing of.
 
+        `order` sorts the ids, to bring those that share their parts into one batch.
         Returns the ids whose documents appeared, changed or went.
         """
         changed: set[str] = set()
         counts = WordCounts(kind)
-        for batch in batched(sorted(ids), BATCH_SIZE):
+        for batch in batched(sorted(ids, key=order), BATCH_SIZE):
             changed |= self._put_batch(kind, batch, list(build(batch)), counts)
             self.report_progress()
         counts.save()
@@ -83,7 +98,7 @@ class View:
         brand_new = self._touched.created(kind, dated) if dated else set()
         gone = stored.keys() - {entry.id for entry in entries}
         changed = set(gone)
-        rows, points = [], []
+        writes = []
         now = timezone.now()
         for entry in entries:
             document = orjson.dumps(entry.document)
@@ -98,13 +113,10 @@ class View:
                 changed.add(entry.id)
                 own_date = entry.first_modified if entry.id in brand_new else None
                 modified, revision = min(own_date or now, now), self.revision.pk
-            vector, words = indexed(entry.texts)
-            counts.add(words)
-            rows.append((*_row(entry, document, modified, revision, digests), vector, kind))
-            points += [(entry.id, *point) for point in dict.fromkeys(entry.points)]
+            writes.append(_Write(entry, document, modified, revision, digests))
         self._note_removals(kind, gone, {entry.id for entry in entries} - stored.keys())
-        self._remove(kind, gone | (stored.keys() & {row[0] for row in rows}), counts)
-        self._insert(kind, rows, points)
+        self._remove(kind, gone | (stored.keys() & {each.entry.id for each in writes}), counts)
+        self._insert(kind, writes, counts)
         return changed
 
     def _note_removals(self, kind: str, gone: set[str], new: set[str]) -> None:
@@ -130,9 +142,11 @@ class View:
         ):
             counts.remove(words.split())
 
-    def _insert(self, kind: str, rows: list[tuple[Any, ...]], points: list[tuple[Any, ...]]) -> None:
-        if rows:
-            copy_rows("core_published", STORED, rows)
+    def _insert(self, kind: str, writes: list[_Write], counts: WordCounts) -> None:
+        if writes:
+            # Made one by one, so that PostgreSQL stores each row while the next is made.
+            copy_rows("core_published", STORED, (_row(kind, each, counts) for each in writes))
+        points = [(each.entry.id, *point) for each in writes for point in dict.fromkeys(each.entry.points)]
         if not points:
             return
         keys = dict(
@@ -163,13 +177,16 @@ def _index_of(entry: Entry) -> bytes:
     )  # fmt: skip
 
 
-def _row(entry: Entry, document: bytes, modified: datetime, revision: int, digests: tuple[str, str]) -> tuple[Any, ...]:
+def _row(kind: str, write: _Write, counts: WordCounts) -> tuple[Any, ...]:
+    entry, document, modified, revision, digests = write
+    vector, words = indexed(entry.texts)
+    counts.add(words)
     if entry.modified_key:
         document = orjson.dumps(entry.document | {entry.modified_key: timestamp(modified)})
     return (
         entry.id, entry.parent_id, entry.name, fold(entry.name)[:200], document.decode(), to_json(entry.details),
-        sorted({facet[:400] for facet in entry.facets}), entry.is_listed, entry.ends_at, modified, revision,
-        *digests,
+        text_array(sorted({facet[:400] for facet in entry.facets})), entry.is_listed, entry.ends_at, modified, revision,
+        *digests, vector, kind,
     )  # fmt: skip
 
 

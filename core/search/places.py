@@ -167,12 +167,19 @@ def _postcode_place(postcode: str) -> Place | None:
     return _zip_place(match[1]) if match else None
 
 
-@lru_cache(maxsize=50_000)
 def _zip_place(code: str) -> Place | None:
-    for row in zipcodes.matching(code):
+    return _zip_places(code[:3]).get(code)
+
+
+@cache
+def _zip_places(prefix: str) -> dict[str, Place]:
+    """A district at a time, since the library goes through all of its codes for each question."""
+    places: dict[str, Place] = {}
+    for row in zipcodes.similar_to(prefix):
         if point := _point(row["lat"], row["long"]):
-            return Place(*point, f"{row['city']}, {row['state']} {code}", row["city"], row["state"], code)
-    return None
+            code, town, state = row["zip_code"], row["city"], row["state"]
+            places.setdefault(code, Place(*point, f"{town}, {state} {code}", town, state, code))
+    return places
 
 
 def town_key(name: str) -> str:

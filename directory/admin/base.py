@@ -11,6 +11,7 @@ from django.urls import reverse
 from core.admin.duplicates.pages import compare_two
 from core.admin.tabbed import Group, TabbedAdmin
 from core.curation.duplicates.pairs import mergeable_tables
+from core.records import alphabetical
 from directory.admin.finding import search
 
 PUBLISHING = Group("Publishing", ("publication", "internal_notes"))
@@ -28,7 +29,7 @@ def list_url(model_name: str, **filters: Any) -> str:
 
 
 class DirectoryAdmin(TabbedAdmin):
-    ordering = ("name", "pk")
+    ordering = alphabetical("name")
     actions = [*TabbedAdmin.actions, compare_two]
     search_fields = ("name",)
     search_help_text = "Name, phone, address or id"

@@ -31,6 +31,7 @@ class Contact(Record):
 
     class Meta:
         constraints = [has_owner(CONTACT_OWNERS)]
+        indexes = [models.Index(fields=["id"], condition=models.Q(private=True), name="directory_contact_private")]
 
     def __str__(self) -> str:
         return self.name or self.title or self.email or "Contact"

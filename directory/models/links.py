@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import models
 
-from core.records import release_or_delete
+from core.records import alphabetical, release_or_delete
 
 
 def owner(model: str, related_name: str) -> Any:
@@ -26,3 +26,11 @@ def reference(model: str, related_name: str, **options: Any) -> Any:
         related_name=related_name,
         **options,
     )
+
+
+def listing_indexes(table: str) -> list[models.Index]:
+    """For the admin's list, and for the gate, which asks at every save what is hidden."""
+    return [
+        models.Index(*alphabetical("name"), name=f"directory_{table}_name"),
+        models.Index(fields=["id"], condition=~models.Q(publication="published"), name=f"directory_{table}_hidden"),
+    ]

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from core.fields import email_address, line, one_of, text, web_address
 from core.records import Listing, Record
-from directory.models.links import owner, reference
+from directory.models.links import listing_indexes, owner, reference
 
 
 class PlaceType(models.TextChoices):
@@ -48,6 +48,10 @@ class Location(Listing):
     when_unreadable = {**Listing.when_unreadable, "confidential": True}
 
     class Meta(Listing.Meta):
+        indexes = [
+            *listing_indexes("location"),
+            models.Index(fields=["id"], condition=models.Q(confidential=True), name="directory_location_secret"),
+        ]
         constraints = [
             *Listing.Meta.constraints,
             one_of("location_type", PlaceType, "directory_location_type"),

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from core.fields import any_uri, email_address, line, text, web_address
 from core.records import Listing, Record, has_owner
-from directory.models.links import owner, reference, shared_owner
+from directory.models.links import listing_indexes, owner, reference, shared_owner
 
 STAND_IN_NAME = "Organization not known"
 
@@ -35,6 +35,9 @@ class Organization(Listing):
 
     essential = ("name",)
     stand_in_values = {"name": STAND_IN_NAME, "is_stand_in": True}
+
+    class Meta(Listing.Meta):
+        indexes = listing_indexes("organization")
 
     def __str__(self) -> str:
         return f"{self.name} (id {self.source_key})" if self.is_stand_in and self.source_key else self.name

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from core.fields import email_address, line, one_of, text, web_address
 from core.records import Listing, Record
-from directory.models.links import owner, reference
+from directory.models.links import listing_indexes, owner, reference
 
 
 class Status(models.TextChoices):
@@ -66,6 +66,7 @@ class Service(Listing):
     }
 
     class Meta(Listing.Meta):
+        indexes = listing_indexes("service")
         constraints = [
             *Listing.Meta.constraints,
             one_of("status", Status, "directory_service_status"),

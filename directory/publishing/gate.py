@@ -94,7 +94,8 @@ class Gate:
         hide("contact", f"private OR {only_under(*owners)}")
         hide(
             "phone",
-            f"contact_id IN (SELECT id FROM directory_contact WHERE private) OR {only_under(*owners, 'contact')}",
+            f"""contact_id = ANY(ARRAY(SELECT id FROM directory_contact WHERE private))
+                OR {only_under(*owners, "contact")}""",
         )
         return hidden
 

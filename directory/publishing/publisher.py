@@ -1,15 +1,15 @@
 """Works out which of the directory's documents a change reaches, and publishes those."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from core.publishing.publishers import Entry, Publisher
 from core.publishing.touched import Touched
-from core.publishing.view import View
+from core.publishing.view import BATCH_SIZE, View
 from core.schema import links_to, tables
 from core.search.place_names import is_us
 from core.site.models import SITE_ID, SiteSettings
-from core.sql import fetch_set, id_array, quote
+from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.publishing.documents import MOST_NESTED_LOCATIONS, Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.gate import Gate
@@ -46,7 +46,7 @@ class _Writer:
         self._entries = Entries(self._documents.gate)
 
     def put(self, kind: str, ids: set[str]) -> set[str]:
-        return self._view.put(kind, ids, lambda batch: self._build(kind, batch))
+        return self._view.put(kind, ids, lambda batch: self._build(kind, batch), _by_organization(kind, ids))
 
     def _build(self, kind: str, ids: list[str]) -> Iterator[Entry]:
         documents = self._documents.build(kind, ids)
@@ -62,6 +62,15 @@ class _Writer:
                 lambda batch: (places[each] for each in batch if each in places),
             )
         return (self._entries.of(kind, document) for document in documents)
+
+
+def _by_organization(kind: str, ids: set[str]) -> Callable[[str], Any] | None:
+    """A service's document holds its organization's, which is built once for each batch that needs it."""
+    if kind != "service" or len(ids) <= BATCH_SIZE:
+        return None
+    query = "SELECT id::text, organization_id::text FROM directory_service WHERE id = ANY(%s::uuid[])"
+    organizations = dict(fetch_all(query, [id_array(ids)]))
+    return lambda service: (organizations.get(service, ""), service)
 
 
 def _publish_touched(touched: Touched, view: View) -> None:

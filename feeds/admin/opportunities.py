@@ -12,6 +12,7 @@ from core.admin.tabbed import Group, TabbedAdmin, TabbedForm
 from core.curation.roles.scope import is_scoped, visible_to
 from core.exchange.loading.identity import as_uuid
 from core.publishing.models import Published
+from core.records import alphabetical
 from feeds.admin.boxes import HeadCount, Tags
 from feeds.admin.parts import Organizations, Places
 from feeds.admin.schedules import Dates, preview
@@ -84,7 +85,7 @@ class OpportunityAdmin(TabbedAdmin):
     list_display = ("title", "sponsor", "when", "where", "provider")
     list_filter = (Standing, "feed")
     list_select_related = ("feed",)
-    ordering = ("title", "pk")
+    ordering = alphabetical("title")
     search_fields = ("title",)
     search_help_text = "Title, sponsor, town, ZIP code or id"
 

@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from core.fields import email_address, line, one_of, text, web_address
-from core.records import Record
+from core.records import Record, alphabetical
 from feeds.models.bases import Place, Provided
 
 # Footprint's codes for a number of people.
@@ -62,6 +62,7 @@ class Opportunity(Provided):
     class Meta(Provided.Meta):
         verbose_name_plural = "opportunities"
         constraints = [*Provided.Meta.constraints, one_of("sex_restricted_to", Sex, "feeds_opportunity_sex")]
+        indexes = [models.Index(*alphabetical("title"), name="feeds_opportunity_title")]
 
     def __str__(self) -> str:
         return self.title

@@ -7,7 +7,7 @@ from core.exchange.loading.merged import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, is_new
 from core.exchange.models import ExtensionField, Job
 from core.schema import Table, tables
-from core.sql import batched, columns_of, execute, fetch_all, stream
+from core.sql import analyze, batched, columns_of, execute, fetch_all, stream
 
 # Past this many new rows, plans made for the table when it was small would be ruinous.
 ANALYZE_AFTER = 1000
@@ -31,7 +31,7 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
         note_merged(plan, source_id)
     _register_extension_fields(plan)
     if inserted > ANALYZE_AFTER:
-        execute("ANALYZE core_change")
+        analyze("core_change")
 
 
 def patch_rows(table: Table, patches: str, parameters: list[object] | None = None) -> None:
@@ -57,9 +57,7 @@ def _insert(table: Table, source_id: int | None) -> int:
         [source_id],
     )
     if count > ANALYZE_AFTER:
-        execute(
-            f"ANALYZE {table.sql} ({columns_of(['id', 'source_id', *table.links, *(table.model.loose_owner or ())])})"
-        )
+        analyze(table.sql)
     return count
 
 

@@ -187,7 +187,7 @@ class Cleaner:
         row = cleaned.row
         if key := clean_text(row.key):
             row.id = id_from_key(self.namespace, row.table, key)
-            if not as_uuid(key):
+            if row.id != key and not as_uuid(key):
                 cleaned.source_key = key
                 if "+" in key and is_mangled_id(key):
                     self.mangled.add(row.id)

@@ -8,11 +8,14 @@ from uuid import UUID
 import orjson
 
 _UUID = re.compile(r"(?:urn:uuid:|\{)?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.IGNORECASE)
+_CANONICAL = re.compile("-".join(f"[0-9a-f]{{{count}}}" for count in (8, 4, 4, 4, 12)))
 _ANY_SOURCE = bytes(16)
 
 
 def as_uuid(key: str) -> str:
     """The key in canonical form if it is a UUID, else ""."""
+    if _CANONICAL.fullmatch(key):
+        return key
     match = _UUID.fullmatch(key) if len(key) >= 36 else None
     return match[1].lower() if match else ""
 
