@@ -12,6 +12,7 @@ from core.search.words.thesaurus import Key, Thesaurus
 MOST_SKIPPED = 2
 # "Food for my dog" is "dog food".
 _TURNING = frozenset({"for", "of", "para"})
+_CHANGING_SENSE = frozenset({"for", "of", "by", "from"})
 
 
 class Found(NamedTuple):
@@ -52,7 +53,12 @@ def phrases_in(words: Sequence[str], thesaurus: Thesaurus) -> list[Found]:
         spread = sum(word not in STOP_WORDS for word in words[phrase.places[0] : phrase.places[-1]])
         return -sum(word not in FILLER for word in own), -len(own), spread
 
-    return sorted(found + turned, key=weight)
+    def is_meant(phrase: Found) -> bool:
+        """Saying "end of life" is not saying "end my life"."""
+        between = _CHANGING_SENSE.intersection(words[phrase.places[0] : phrase.places[-1]])
+        return between <= thesaurus.urgent.get(phrase.key, between)
+
+    return sorted(filter(is_meant, found + turned), key=weight)
 
 
 def without_overlaps(phrases: Sequence[Found]) -> list[Found]:

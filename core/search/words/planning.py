@@ -33,8 +33,19 @@ class Topic:
     def entries(self) -> float:
         return sum(term.entries * term.weight for term in self.terms)
 
+    @property
+    def sufficient(self) -> list[Term]:
+        """The terms to test for, the likeliest first. With "food" among them, "food bank" finds nothing more."""
+        words = {term.forms[0]: term.weight for term in self.terms if len(term.forms) == 1}
+        terms = [
+            term
+            for term in self.terms
+            if len(term.forms) == 1 or all(words.get(forms, 0) < term.weight for forms in term.forms)
+        ]
+        return sorted(terms, key=lambda term: (-term.weight, -term.entries))
+
     def query(self, fields: str = "") -> str:
-        return any_of(term.query(fields) for term in self.terms)
+        return any_of(term.query(fields) for term in self.sufficient)
 
 
 @dataclass(eq=False)
@@ -74,14 +85,17 @@ def plan_by_need(asked: Understanding, index: Index) -> Plan:
         if len(topic.terms) > 1 and (term := index.term(mention.words)):
             is_wording = any(term.forms == each.forms for each in topic.terms)
             plan.details.append(Topic((term,), 0.4 if is_wording else 0.25))
-    mentioned = {word for mention in asked.mentions for word in mention.words}
+    mentioned = {word for mention in asked.mentions for word in mention.all_words}
     others = _word_topics([word for word in _telling(asked) if word not in mentioned and word not in FILLER], index)
     for word, topic in others.items():
         plan.details.append(replace(topic, weight=min(index.relative_rarity(topic.entries), 1.2) * _trust(word) ** 3))
     if len(wanted) > 1:
         plan.bonuses.append((all_of(_surely(topic) for topic in plan.topics), 0.4))
     every_word = _every_word(_telling(asked), index)
-    plan.query = any_of([*map(_surely, plan.topics), every_word])
+    if mentioned.issuperset(_telling(asked)):
+        # Apart, the words of "light bill" mean other things.
+        every_word = together.query() if (together := index.term(_telling(asked))) else ""
+    plan.query = any_of([*map(_surely, plan.topics), every_word, plan.name.query() if plan.name else ""])
     if not any(len(term.forms) == 1 and term.weight == 1 and term.entries >= PLENTY for term in plan.topics[0].terms):
         rare = [topic for word, topic in others.items() if not is_everyday(word)]
         plan.fallback = any_of([every_word, *(topic.query() for topic in plan.topics + rare)])
@@ -97,7 +111,7 @@ def plan_by_words(asked: Understanding, index: Index, groups: Sequence[Mention] 
         if (mention in groups or is_foreign) and (topic := _need(mention, index, related=False)):
             share = 0.5 if mention.need.role == Role.GROUP else 1
             plan.topics.append(replace(topic, weight=share * index.rarity(topic.entries)))
-            words = [word for word in words if word not in mention.words]
+            words = [word for word in words if word not in mention.all_words]
     plan.topics += [
         replace(topic, weight=topic.weight * _trust(word)) for word, topic in _word_topics(words, index).items()
     ]
@@ -137,7 +151,7 @@ def _need(mention: Mention, index: Index, *, related: bool = True) -> Topic | No
 
 def _surely(need: Topic) -> str:
     """What is only related must be in the name or the categories."""
-    return any_of(term.query(TELLING_FIELDS if term.weight == 1 else "AB") for term in need.terms)
+    return any_of(term.query(TELLING_FIELDS if term.weight == 1 else "AB") for term in need.sufficient)
 
 
 def _word_topics(words: Sequence[str], index: Index) -> dict[str, Topic]:

@@ -56,20 +56,20 @@ def _score(plan: Plan) -> str:
 
 
 def _strength(topic: Topic, plan: Plan) -> str:
-    weights = sorted({term.weight for term in topic.terms}, reverse=True)
+    terms = topic.sufficient
+    weights = sorted({term.weight for term in terms}, reverse=True)
 
     def in_field(field: str, worth: float) -> str:
         return _first(
             [
-                (any_of(term.query(field) for term in topic.terms if term.weight == weight), worth * weight)
+                (any_of(term.query(field) for term in terms if term.weight == weight), worth * weight)
                 for weight in weights
             ]
         )
 
     frequency = " + ".join(_frequency(term, plan, is_alone=len(topic.terms) == 1) for term in topic.terms)
-    return (
-        f"({in_field('A', IN_NAME)} + {in_field('B', IN_CATEGORIES)} + {_real(IN_TEXT)} * (1 - k / (k + {frequency})))"
-    )
+    in_text = f"{_real(IN_TEXT)} * (1 - k / (k + {frequency}))"
+    return f"({in_field('A', IN_NAME)} + {in_field('B', IN_CATEGORIES)} + {in_text})"
 
 
 def _frequency(term: Term, plan: Plan, *, is_alone: bool) -> str:

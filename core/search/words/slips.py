@@ -37,14 +37,14 @@ def is_slip(typed: str, meant: str, *, is_likely: bool) -> bool:
     """
     length = max(len(typed), len(meant)) - (0 if is_likely else 2)
     distance = OSA.distance(typed, meant)
-    if length < 4 or len(typed) < 4 or distance > 3:
+    if length < 4 or len(typed) < 4 or not 0 < distance <= (3 if is_likely else 1 + len(typed) // 12):
         return False
     if distance == 1 and typed[0] == meant[0] and (sorted(typed) == sorted(meant) or _single(typed) == _single(meant)):
         return True
     # A different ending is most often another word: "Maria" and "Mario", "clinica" and "clinic".
     if not is_likely and typed[-1] != meant[-1]:
         return False
-    if sound(typed) == sound(meant) and length >= 4 + 1.5 * distance:
+    if sound(typed) == sound(meant) and length >= (5, 8, 10)[distance - 1]:
         return True
     if typed[0] != meant[0] or length < (5, 9, 99)[distance - 1]:
         return False

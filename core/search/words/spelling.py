@@ -70,13 +70,13 @@ def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
 def _in_thesaurus(word: str, thesaurus: Thesaurus) -> str:
     if word in thesaurus.run_together:
         return thesaurus.run_together[word]
-    near = _nearest(word, [*thesaurus.spellings, *FILLER])
+    near = _nearest(word, [*thesaurus.spellings, *(each for each in FILLER if len(each) > 5)])
     slips = [meant for meant in near if is_slip(word, meant, is_likely=True)]
     return min(slips, key=lambda meant: (OSA.distance(word, meant), sound(word) != sound(meant)), default="")
 
 
 def _in_index(word: str, is_capitalised: bool) -> str:
-    if len(word) < (SHORTEST_NAME_CORRECTED if is_capitalised else 5):
+    if len(word) < (SHORTEST_NAME_CORRECTED if is_capitalised else 6):
         return ""
     slips = [meant for meant in _nearest(word, words_like(word, 2)) if is_slip(word, meant, is_likely=False)]
     if not slips:

@@ -93,7 +93,8 @@ def shipped_need(key: str) -> Need:
 class Thesaurus:
     def __init__(self, needs: Iterable[Need]) -> None:
         self.needs: dict[Key, list[Need]] = defaultdict(list)
-        self.urgent: set[Key] = set()
+        # Each with the words that it is written with.
+        self.urgent: dict[Key, set[str]] = {}
         # Each word as it is properly written, by its folded form.
         self.spellings: dict[str, str] = {}
         # Such as "foodbank".
@@ -102,7 +103,8 @@ class Thesaurus:
         for need in needs:
             for key in dict.fromkeys(map(self._learn, need.said + need.urgent)):
                 self.needs[key].append(need)
-            self.urgent.update(map(self._learn, need.urgent))
+            for phrase in need.urgent:
+                self.urgent.setdefault(self._learn(phrase), set()).update(fold(phrase).split())
             for place, key in enumerate(map(self._learn, need.wording)):
                 if key not in worded or place < worded[key][0]:
                     worded[key] = place, need

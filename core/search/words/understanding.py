@@ -23,6 +23,8 @@ class Mention(NamedTuple):
     words: tuple[str, ...]
     # Whether it is what is asked for, or only says more about that.
     is_wanted: bool
+    # Those, and the words of other phrases for the same need.
+    all_words: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -95,5 +97,6 @@ def _mentions(words: Sequence[str], phrases: Sequence[Found], thesaurus: Thesaur
         own = tuple(words[place] for place in phrase.places)
         for need in thesaurus.needs[phrase.key]:
             is_wanted = need.role == Role.NEED or (need.role == Role.BROAD and (is_listed or not has_exact))
-            mentions.setdefault(need.key, Mention(need, own, is_wanted))
+            earlier = mentions.get(need.key) or Mention(need, own, is_wanted, ())
+            mentions[need.key] = earlier._replace(all_words=earlier.all_words + own)
     return tuple(sorted(mentions.values(), key=lambda mention: not mention.is_wanted)[:MOST_NEEDS])
