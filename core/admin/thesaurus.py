@@ -75,8 +75,8 @@ class NeedForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         need = _need_of(self.instance)
-        self.initial |= {name: getattr(need, name) for name in SETTINGS}
-        self.initial |= {name: ", ".join(getattr(need, name)) for name in LISTS}
+        self.initial.update({name: getattr(need, name) for name in SETTINGS})
+        self.initial.update({name: ", ".join(getattr(need, name)) for name in LISTS})
 
     def save(self, commit: bool = True) -> ThesaurusEntry:
         entry = self.instance

@@ -79,7 +79,7 @@ def key_of(words: Iterable[str]) -> Key:
 @cache
 def shipped_needs() -> dict[str, Need]:
     return {
-        key: Need(key, **{name: split_phrases(value) if name in LISTS else value for name, value in values.items()})
+        key: Need(key, **(values | {name: split_phrases(values.get(name, "")) for name in LISTS}))
         for path in sorted((DATA / "needs").glob("*.toml"))
         for key, values in tomllib.loads(path.read_text("utf-8")).items()
     }
