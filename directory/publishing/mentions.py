@@ -20,7 +20,7 @@ from core.publishing.touched import Touched
 from core.schema import Table, tables
 from core.sql import fetch_all, fetch_set, fetch_value, id_array, quote, stream
 from directory.publishing.gate import CONFIDENTIAL_FIELDS
-from directory.publishing.streets import street_pattern
+from directory.publishing.streets import street_lines, street_pattern
 
 _WORD = re.compile(r"[^\W_]+")
 # Past this many streets, the database is slower to pick out rows by their first words than to send them all.
@@ -32,12 +32,13 @@ class Streets:
     def __init__(self) -> None:
         # By its first word, which is usually the house number, each street's pattern and town.
         self._by_start: dict[str, set[tuple[str, str]]] = defaultdict(set)
-        for street, town in fetch_all(
-            """SELECT a.address_1, a.city FROM directory_address a
+        for *lines, town in fetch_all(
+            """SELECT a.address_1, a.address_2, a.city FROM directory_address a
                JOIN directory_location l ON l.id = a.location_id WHERE l.confidential"""
         ):
-            if (pattern := street_pattern(street)) and (start := _WORD.search(street.lower())):
-                self._by_start[start[0]].add((pattern, town.casefold()))
+            for street in street_lines(*lines):
+                if (pattern := street_pattern(street)) and (start := _WORD.search(street.lower())):
+                    self._by_start[start[0]].add((pattern, town.casefold()))
 
     def mentions(self, listing_table: str, ids: Iterable[Any] | None = None) -> Iterator[tuple[str, str]]:
         """Each listing that has one, with where it stands."""

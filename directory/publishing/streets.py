@@ -10,6 +10,18 @@ from core.sql import fetch_all
 
 _DIRECTION = r"(?:[ns]\.?[ew]?|[ew]|(?:north|south)[ -]?(?:east|west)?|east|west)\.?"
 _NO_STREET = re.compile(r"confidential|disclosed|unknown|withheld|call|various", re.IGNORECASE)
+_GAP = r"(?:\W|%20){1,3}"
+_NUMBERED = re.compile(r"\b\d+[a-z]?\s+\w.*", re.IGNORECASE)
+# What follows these numbers is no street.
+_UNIT = re.compile(
+    r"(?:\b(?:apt|apartment|suite|ste|unit|room|floor|flat|building|box)\b\W{0,3}|#\s?)\w+", re.IGNORECASE
+)
+
+
+def street_lines(first: str, second: str) -> list[str]:
+    """An address's lines, each also from its house number on, as in "Rose House, 12 Elm Street"."""
+    numbered = (_NUMBERED.search(_UNIT.sub(",", line)) for line in (first, second))
+    return list(dict.fromkeys([first, *(match[0] for match in numbered if match)]))
 
 
 def street_pattern(street: str) -> str:
@@ -18,26 +30,38 @@ def street_pattern(street: str) -> str:
     names = [word for word in words[1:] if not re.fullmatch(_DIRECTION, word, re.IGNORECASE)]
     if names and words[0][0].isdigit():
         # The rest may be abbreviated or left out.
-        rest = "".join(rf"(?:\W{{1,3}}(?:{word}|{word[0]}[{word}]{{0,3}})\b)?" for word in names[1:4])
-        return rf"\b{words[0]}\W{{1,3}}(?:{_DIRECTION}\W{{0,2}})?{names[0]}\b{rest}"
+        rest = "".join(rf"(?:{_GAP}(?:{word}|{word[0]}[{word}]{{0,3}})\b)?" for word in names[1:4])
+        return rf"\b{words[0]}{_GAP}(?:{_DIRECTION}(?:{_GAP})?)?{names[0]}\b{rest}"
     if len(words) < 2 or _NO_STREET.search(street):
         return ""
-    return r"\b" + r"\W{1,3}".join(words) + r"\b"
+    return r"\b" + _GAP.join(words) + r"\b"
+
+
+def _place_patterns(first: str, second: str, postcode: str, *coordinates: float | None) -> Iterator[str]:
+    """A postcode goes only after its street: alone, it may be one of the areas served."""
+    code = postcode.strip().partition("-")[0]
+    ending = rf"(?:[^\n]{{0,60}}?\b{re.escape(code)}\b(?:-\d{{4}})?)?" if len(code) > 2 else ""
+    yield from (pattern + ending for line in street_lines(first, second) if (pattern := street_pattern(line)))
+    for degrees in coordinates:
+        # As in a link to a map, cut or rounded to three places or more.
+        if degrees is not None and round(degrees, 2) != degrees:
+            starts = "|".join(sorted({f"{abs(degrees):.7f}"[:-4], f"{abs(degrees):.3f}"})).replace(".", r"\.")
+            yield rf"(?<![\d.:])(?:{starts})\d*"
 
 
 class ConfidentialStreets:
     def __init__(self) -> None:
         # By the id of each confidential location, and of each organization that has or uses one.
         self._patterns: dict[str, set[str]] = defaultdict(set)
-        for street, *related in fetch_all(
-            """SELECT a.address_1, l.id::text, l.organization_id::text, s.organization_id::text
-               FROM directory_location l JOIN directory_address a ON a.location_id = l.id
+        for *place, location, host, provider in fetch_all(
+            """SELECT DISTINCT coalesce(a.address_1, ''), coalesce(a.address_2, ''), coalesce(a.postal_code, ''),
+                      l.latitude, l.longitude, l.id::text, l.organization_id::text, s.organization_id::text
+               FROM directory_location l LEFT JOIN directory_address a ON a.location_id = l.id
                LEFT JOIN directory_serviceatlocation at ON at.location_id = l.id
                LEFT JOIN directory_service s ON s.id = at.service_id WHERE l.confidential"""
         ):
-            if pattern := street_pattern(street):
-                for record_id in filter(None, related):
-                    self._patterns[record_id].add(pattern)
+            for record_id in filter(None, (location, host, provider)):
+                self._patterns[record_id].update(_place_patterns(*place))
 
     def remove_from(self, document: dict[str, Any]) -> dict[str, Any]:
         if not self._patterns:
@@ -65,7 +89,7 @@ def _without(value: Any, streets: re.Pattern[str]) -> Any:
     if isinstance(value, dict):
         # Another location's own address is public, even in the same building.
         return {
-            key: item if key in ("id", "address_1") or key.endswith("_id") else _without(item, streets)
+            key: item if key in ("id", "address_1", "extent") or key.endswith("_id") else _without(item, streets)
             for key, item in value.items()
         }
     return value
