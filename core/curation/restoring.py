@@ -13,16 +13,18 @@ from core.locks import lock_for_writing
 from core.reading.errors import Refused
 from core.schema import tables
 
+_SAME_RECORD = {"table": OuterRef("table"), "record_id": OuterRef("record_id")}
+
+
+def last_deletions(names: list[str]) -> QuerySet[Change]:
+    """The deletion of each record of these tables that is still gone."""
+    later = Change.objects.filter(**_SAME_RECORD, pk__gt=OuterRef("pk"))
+    return Change.objects.filter(~Exists(later), action=Change.Action.DELETE, table__in=names)
+
 
 def deletions(names: list[str]) -> QuerySet[Change]:
-    """The last deletion of each record of these tables that is still gone, and was not merged or undone."""
-    same = {"table": OuterRef("table"), "record_id": OuterRef("record_id")}
-    return Change.objects.filter(
-        Exists(Tombstone.objects.filter(**same, merged_into=None)),
-        ~Exists(Change.objects.filter(**same, pk__gt=OuterRef("pk"))),
-        action=Change.Action.DELETE,
-        table__in=names,
-    )
+    """Those that can be restored: not merged away, and not gone with an import that was undone."""
+    return last_deletions(names).filter(Exists(Tombstone.objects.filter(**_SAME_RECORD, merged_into=None)))
 
 
 def restore(table: str, record_id: Any) -> Report:

@@ -12,6 +12,7 @@ from core.admin.conflicts import visible_conflicts
 from core.admin.wording import table_label
 from core.curation.completeness.assessing import checklists
 from core.curation.completeness.freshness import Days, count_due
+from core.curation.duplicates.pairs import mergeable_tables, open_pairs
 from core.curation.review.queue import may_review, open_suggestions
 from core.curation.roles.scope import needs_review
 from core.exchange.fetching.sources import failing_sources
@@ -45,6 +46,8 @@ def queues(user: Any, days: dict[str, Days]) -> Iterator[Count]:
     if user.has_perm("core.view_conflict") or user.has_perm("core.change_conflict"):
         conflicts = visible_conflicts(user).filter(state=Conflict.State.OPEN)
         yield Count("Import conflicts", conflicts.count(), url("conflict"))
+    if mergeable_tables(user):
+        yield Count("Likely duplicates", open_pairs(user).count(), url("duplicatepair"))
     if user.has_perm("core.view_source"):
         yield Count("Failing sources", failing_sources().count(), url("source", health="failing"))
     if user.has_perm("core.view_searchcount"):

@@ -3,13 +3,16 @@
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from core.curation.duplicates.kinds import kinds
 from core.curation.duplicates.models import DuplicatePair
+from core.curation.restoring import last_deletions
 from core.curation.roles.scope import is_scoped, needs_review
 from core.reading.errors import Refused
+
+_SIDES = ("first_id", "second_id")
 
 
 def may_merge(user: Any, table: str) -> bool:
@@ -70,8 +73,7 @@ def _decide(pair: DuplicatePair, state: str, user: Any) -> None:
 
 def _pairs(user: Any) -> QuerySet[DuplicatePair]:
     """A pair outlasts its records, so that it is there again if a merge or a deletion is undone."""
-    found = Q(pk__in=[])
-    for name in mergeable_tables(user):
-        records = kinds()[name].table.model._default_manager
-        found |= Q(*(Exists(records.filter(pk=OuterRef(side))) for side in ("first_id", "second_id")), table=name)
-    return DuplicatePair.objects.filter(found)
+    names = mergeable_tables(user)
+    # Asked of the deletions, which are few, and not of the records.
+    gone = (last_deletions(names).filter(table=OuterRef("table"), record_id=OuterRef(side)) for side in _SIDES)
+    return DuplicatePair.objects.filter(*(~Exists(each) for each in gone), table__in=names)

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from catalog.models import Dataset
 from core.curation.completeness.assessing import tallies
+from core.curation.duplicates.pairs import pair_of
 from core.curation.history import changing
 from core.curation.verification.due import due_for_verification
 from core.models import (
@@ -76,6 +77,9 @@ def test_each_count_leads_to_exactly_its_rows():
     for age, words in ((0, "diapers"), (40, "coats")):
         day = timezone.localdate() - timedelta(days=age)
         SearchCount.objects.create(day=day, words=words, searches=2, found_nothing=2)
+    for other in "34":
+        pair_of("service", get(Service, "2").pk, get(Service, other).pk).save()
+    delete(get(Service, "4"))
     editor = signed_in("editor")
     found = counts(editor)
     assert found == {url: rows_at(editor, url) for url in found}
@@ -84,7 +88,7 @@ def test_each_count_leads_to_exactly_its_rows():
         gap(Service, "phone"): 2, gap(Service, "hours"): 2, gap(Service, "organization"): 2, gap(Location, "far"): 1,
         gap(Dataset, "required"): 1, gap(Opportunity, "contact"): 1,
         f"{services}?verified=half": 1, f"{services}?verified=older": 1, f"{services}?under=Food": 1,
-        reverse("admin:core_verification_changelist"): 3,
+        reverse("admin:core_verification_changelist"): 3, reverse("admin:core_duplicatepair_changelist"): 1,
         reverse("admin:core_source_changelist", query={"health": "failing"}): 1,
     }.items()  # fmt: skip
     assert [count for url, count in found.items() if "searchcount" in url] == [1]
