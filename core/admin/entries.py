@@ -49,7 +49,7 @@ def tell(entries: list[Entry], user: Any) -> list[Told]:
     words, told = ScopedWords(user), []
     for entry in entries:
         steps = [_step(step, words, entry) for step in entry.steps[:MOST_STEPS]]
-        if (steps := [step for step in steps if step.lines or step.action != "update"]) or entry.is_merge:
+        if (steps := [step for step in steps if step.lines or step.action != "update"]) or entry.merge:
             why = "" if is_scoped(user) else entry.change_set.reason
             untold = max(len(entry.steps) - MOST_STEPS, 0)
             told.append(Told(entry, _who(entry, user), why, steps, untold, any(map(_withholds, entry.steps))))

@@ -22,13 +22,14 @@ from core.exchange.loading.identity import as_uuid
 from core.locks import lock_for_writing
 
 MOST_ENTRIES = 10
+SAVE_AGAIN = "Nothing is saved yet. Look over the changes above, then save again."
 NOT_TYPED = ("csrfmiddlewaretoken", "as_of", "_restore")
 
 
 class Overtaken:
     def full_clean(self: Any) -> None:
         super().full_clean()  # type: ignore[misc]
-        self.add_error(None, "Nothing is saved yet. Look over the changes above, then save again.")
+        self.add_error(None, SAVE_AGAIN)
 
 
 class EditingTogether:
@@ -63,6 +64,9 @@ class EditingTogether:
             "as_shown": " ".join(form.shown() for form in forms),
             "unseen_changes": getattr(request, "unseen_changes", []),
         }
+        if context["unseen_changes"] and [*context["errors"].data] == [[SAVE_AGAIN]]:
+            # The page would otherwise ask for errors to be corrected.
+            context["errors"] = []
         return super().render_change_form(request, context, *args, **kwargs)  # type: ignore[misc]
 
     def _gone(self: Any, request: HttpRequest, record_id: str) -> HttpResponse:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import orjson
-from django.db.models import QuerySet
 
+from core.curation.duplicates.models import Merge
 from core.curation.family import Family, Key
-from core.curation.models import Change, ChangeSet, Tombstone
+from core.curation.models import Change, ChangeSet
 from core.curation.reverting import revert_change_sets
 from core.exchange.loading.merging import Values, differing, flatten, is_blank
 from core.exchange.report import Report
@@ -51,17 +51,13 @@ class Entry:
     change_set: ChangeSet
     head: Key
     steps: list[Step] = field(default_factory=list)
-    is_merge: bool = False
-
-    @property
-    def is_birth(self) -> bool:
-        return any((step.table.name, step.record_id) == self.head and not step.before for step in self.steps)
+    merge: Merge | None = None
 
     @property
     def why_final(self) -> str:
         """Why it cannot be reverted from the timeline, or "" if it can."""
-        if self.is_merge:
-            return "A merge changes two records, so it is undone as a whole, from the list of merges."
+        if self.merge:
+            return "A merge changes two records, so it is undone as a whole."
         if any((step.table.name, step.record_id) == self.head and step.action != "update" for step in self.steps):
             return "To take back a record's creation, delete it. To take back its deletion, restore it."
         return ""
@@ -73,8 +69,8 @@ class Timeline:
 
     def change_sets(self, after: int = 0) -> list[int]:
         """Newest first."""
-        own, merges = (each.values_list("change_set_id", flat=True) for each in (self.family.changes(), self._merges()))
-        found = own.union(merges)
+        merges = Merge.objects.filter(survivor_id=self.family.head[1], undone_at=None).values_list("change_set_id")
+        found = self.family.changes().values_list("change_set_id", flat=True).union(merges)
         return sorted((each for each in found if each > after), reverse=True)
 
     def entries(self, change_sets: Iterable[int]) -> list[Entry]:
@@ -92,23 +88,17 @@ class Timeline:
         for (change_set, _), step in reversed(steps.items()):
             if step.before != step.after and (step.action != "update" or step.differences()):
                 entries[change_set].steps.append(step)
-        for change_set in self._merges().filter(change_set__in=list(entries)).values_list("change_set", flat=True):
-            entries[change_set].is_merge = True
+        for merge in Merge.objects.filter(change_set__in=list(entries)):
+            entries[merge.change_set_id].merge = merge
         for entry in entries.values():
             entry.steps.sort(key=lambda step: (step.record_id != self.family.head[1], step.table.label))
-        return [entry for entry in entries.values() if entry.steps or entry.is_merge]
+        return [entry for entry in entries.values() if entry.steps or entry.merge]
 
     def revert(self, entry: Entry) -> Report:
         """Call it inside `changing`. Other records that the same change set wrote stay as they are."""
         if entry.why_final:
             raise Refused(entry.why_final)
         return revert_change_sets([entry.change_set.pk], records=[step.record_id for step in entry.steps])
-
-    def _merges(self) -> QuerySet[Change]:
-        """The deletions of the records that were merged into this one."""
-        table, record_id = self.family.head
-        merged = Tombstone.objects.filter(table=table, merged_into=record_id).values("record_id")
-        return Change.objects.filter(table=table, record_id__in=merged, action=Change.Action.DELETE)
 
 
 def _replayed(changes: Iterable[Change]) -> Iterable[tuple[Change, Values, Values]]:

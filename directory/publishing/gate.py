@@ -11,6 +11,7 @@ from core.schema import Table, tables
 from core.sql import fetch_set, id_array
 from directory.nesting import LISTS
 from directory.publishing.notes import EMPTY
+from directory.publishing.streets import AnyStreet
 
 Values = dict[str, Any]
 
@@ -122,6 +123,10 @@ class Gate:
         ) - {None}
 
     @cached_property
+    def _streets(self) -> AnyStreet:
+        return AnyStreet()
+
+    @cached_property
     def _public_extensions(self) -> dict[str, set[str]]:
         return ExtensionField.public_names()
 
@@ -138,9 +143,10 @@ class Gate:
         note["updated_by"] = note["updated_by"] and WITHHELD
         # A note of a part that came or went holds only its id.
         names_a_part = table is not None and field in (*LISTS.get(table.name, ()), "attributes")
-        for column in () if is_public else ("previous_value", "replacement_value"):
-            if note[column] and not (names_a_part and (note[column] == EMPTY or as_uuid(note[column]))):
-                note[column] = WITHHELD
+        for column in ("previous_value", "replacement_value"):
+            if (value := note[column]) and not (names_a_part and (value == EMPTY or as_uuid(value))):
+                # Staff who take a street out of a text must not leave it behind in the note of their change.
+                note[column] = value if is_public and not self._streets.is_in(value) else WITHHELD
 
 
 class OpenGate(Gate):

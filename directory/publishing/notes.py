@@ -5,6 +5,7 @@ The gate then treats it as it does a source's note, which withholds the values i
 """
 
 import uuid
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -16,6 +17,7 @@ from core.records import WITHHELD
 from core.schema import tables
 from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, to_json
 from directory.nesting import LISTS
+from directory.publishing.streets import AnyStreet, streets_changed
 
 Document = dict[str, Any]
 
@@ -66,16 +68,33 @@ def write_notes(kind: str, documents: list[Document], touched: Touched) -> set[s
     return {record_id for record_id, *_ in found}
 
 
-def forget_values(places: list[Document]) -> None:
-    """For good, as a place can move and become public again, and what it was while confidential stays secret."""
-    ids = [each["id"] for place in places if "confidential" in place for each in (place, *place["addresses"])]
-    if ids:
+def forget_values(ids: list[str], documents: list[Document]) -> None:
+    """Of the records that are off the site or confidential. It is for good: they may be public again one day."""
+    secret = [part["id"] for each in documents if "confidential" in each for part in (each, *each.get("addresses", ()))]
+    if chosen := {*secret, *(set(ids) - {each["id"] for each in documents})}:
         execute(
             """UPDATE directory_changenote SET previous_value = %(mark)s, replacement_value = %(mark)s
                WHERE resource_id = ANY(%(ids)s::uuid[]) AND last_action_type = 'update'
                AND (previous_value, replacement_value) <> (%(mark)s, %(mark)s)""",
-            {"mark": WITHHELD, "ids": id_array(ids)},
+            {"mark": WITHHELD, "ids": id_array(chosen)},
         )
+
+
+def spread_new_streets(touched: Touched) -> None:
+    """Have the gate look again at the records whose notes name a street that is now confidential."""
+    if not streets_changed(touched) or not (streets := AnyStreet()):
+        return
+    found = defaultdict(set)
+    for table in ("directory_changenote", "directory_metadata"):
+        for name, record_id, text in fetch_all(
+            f"""SELECT resource_type, resource_id::text, previous_value || ' / ' || replacement_value FROM {table}
+                WHERE resource_id IS NOT NULL AND previous_value || ' ' || replacement_value ~* %s""",
+            [streets.sieve],
+        ):
+            if name in tables() and streets.is_in(text):
+                found[name].add(record_id)
+    for name, ids in found.items():
+        touched.add(name, ids)
 
 
 def _differences(name: str, old: Document, new: Document) -> Iterator[tuple[str, Document]]:
@@ -112,7 +131,7 @@ def _differences(name: str, old: Document, new: Document) -> Iterator[tuple[str,
 def _text(value: Any) -> str:
     if value is None or not (text := value.strip() if isinstance(value, str) else to_json(value)):
         return EMPTY
-    # Cut at a word, since half of a street would get past the gate.
+    # Cut at a word, since a house number with half of a street's name would get past the gate.
     return text if len(text) <= LONGEST_VALUE else text[:LONGEST_VALUE].rpartition(" ")[0].rstrip() + "…"
 
 

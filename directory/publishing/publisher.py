@@ -13,7 +13,7 @@ from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.publishing.documents import MOST_NESTED_LOCATIONS, Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.gate import Gate
-from directory.publishing.notes import forget_values, write_notes
+from directory.publishing.notes import forget_values, spread_new_streets, write_notes
 
 # Each before those whose documents can contain it.
 KINDS = ("taxonomy", "taxonomy_term", "unit", "meta_table_description", "location", "organization", "service")
@@ -52,8 +52,7 @@ class _Writer:
         documents = self._documents.build(kind, ids)
         if noted := write_notes(kind, documents, self._touched):
             documents = [each for each in documents if each["id"] not in noted] + self._documents.build(kind, noted)
-        if kind == "location":
-            forget_values(documents)
+        forget_values(ids, documents)
         if kind == "service":
             places = {entry.id: entry for service in documents for entry in self._entries.of_places(service)}
             self._view.put(
@@ -75,6 +74,7 @@ def _by_organization(kind: str, ids: set[str]) -> Callable[[str], Any] | None:
 
 def _publish_touched(touched: Touched, view: View) -> None:
     """Changes spread only as far as documents really change, so that saving one service stays cheap."""
+    spread_new_streets(touched)
     _spread_classification(touched)
     _spread_visibility(touched, view)
     writer = _Writer(view, touched)

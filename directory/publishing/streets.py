@@ -5,12 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from core.publishing.touched import Touched
 from core.records import WITHHELD
-from core.sql import fetch_all
+from core.sql import fetch_all, fetch_value
 
 _DIRECTION = r"(?:[ns]\.?[ew]?|[ew]|(?:north|south)[ -]?(?:east|west)?|east|west)\.?"
 _NO_STREET = re.compile(r"confidential|disclosed|unknown|withheld|call|various", re.IGNORECASE)
 _GAP = r"(?:\W|%20){1,3}"
+_WORD = re.compile(r"[^\W_]+")
+# Past this many streets, the database is slower to pick out rows by their first words than to send them all.
+MOST_SIEVED = 200
 _NUMBERED = re.compile(r"\b\d+[a-z]?\s+\w.*", re.IGNORECASE)
 # What follows these numbers is no street.
 _UNIT = re.compile(
@@ -68,6 +72,49 @@ class ConfidentialStreets:
             return document
         patterns = {pattern for record_id in _related(document) for pattern in self._patterns.get(record_id, ())}
         return _without(document, _any_of(patterns)) if patterns else document
+
+
+class AnyStreet:
+    """All the confidential streets, to look for in text that has nothing to do with them."""
+
+    def __init__(self) -> None:
+        # By its first word, which is usually the house number, each street's pattern and town.
+        self._by_start: dict[str, set[tuple[str, str]]] = defaultdict(set)
+        for *lines, town in fetch_all(
+            """SELECT a.address_1, a.address_2, a.city FROM directory_address a
+               JOIN directory_location l ON l.id = a.location_id WHERE l.confidential"""
+        ):
+            for street in street_lines(*lines):
+                if (pattern := street_pattern(street)) and (start := _WORD.search(street.lower())):
+                    self._by_start[start[0]].add((pattern, town.casefold()))
+
+    def __bool__(self) -> bool:
+        return bool(self._by_start)
+
+    @property
+    def sieve(self) -> str:
+        """A pattern for SQL that lets through at least every text that has one."""
+        return "|".join(self._by_start) if len(self._by_start) <= MOST_SIEVED else ""
+
+    def is_in(self, text: str, town: str = "") -> bool:
+        """The same number and street in another town is another house."""
+        return any(
+            re.search(pattern, text, re.IGNORECASE) and (not town or not its_town or town.casefold() == its_town)
+            for start in self._by_start.keys() & _WORD.findall(text.lower())
+            for pattern, its_town in self._by_start[start]
+        )
+
+
+def streets_changed(touched: Touched) -> bool:
+    return bool(touched.tables & {"location", "address"}) and fetch_value(
+        """SELECT EXISTS (
+               SELECT FROM core_change c LEFT JOIN directory_address a ON a.id = c.record_id
+               WHERE c.change_set_id = ANY(%s::bigint[]) AND c.table_name IN ('location', 'address')
+               AND (c.before @> '{"confidential": true}' OR c.after @> '{"confidential": true}' OR EXISTS (
+                   SELECT FROM directory_location WHERE confidential
+                   AND id IN (a.location_id, (c.before ->> 'location_id')::uuid))))""",
+        [touched.change_sets],
+    )
 
 
 def _any_of(patterns: Iterable[str]) -> re.Pattern[str]:

@@ -45,6 +45,7 @@ def test_the_second_editor_is_shown_the_firsts_change_and_then_saves_both(reques
     AdminForm(signed_in("editor", first_name="Robin"), record).fill(**{title: "Renamed"}, description="Theirs").save()
     second.again()
     assert all(words in notice(second) for words in ("Robin", "Renamed", "Theirs"))
+    assert "Please correct" not in second.page.text_content()
     assert (second.data[title], second.data["description"]) == (["Renamed"], ["Mine"])
     second.save()
     record.refresh_from_db()

@@ -2,6 +2,7 @@ import lxml.html
 import pytest
 from django.urls import reverse
 
+from core.curation.duplicates.merging import merge_records
 from core.curation.family import changes_that_linked_to
 from core.curation.history import changing
 from core.curation.timeline import Timeline
@@ -174,3 +175,13 @@ def test_a_restore_brings_back_links_to_it_and_not_what_was_deleted_beside_it(ad
     delete(location)
     restore(admin_client, location)
     assert published(service)["service_at_locations"][0]["location"]["name"] == "Parish hall"
+
+
+def test_a_merge_is_on_the_survivors_timeline_and_is_not_reverted_or_restored_by_halves(admin_client):
+    county(row("service", "2", organization_id="1", name="Larder"), row("phone", service_id="2", number="212-555-0102"))
+    survivor, merged = Service.objects.order_by("source_key")
+    merge_records("service", survivor.pk, merged.pk)
+    assert "See or undo the merge" in entries(admin_client, survivor)[0]
+    assert "undone as a whole" in admin_client.post(revert_url(survivor)).text
+    assert "not among the deleted" in restore(admin_client, merged).text
+    assert survivor.phones.count() == 2

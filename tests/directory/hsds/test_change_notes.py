@@ -96,3 +96,21 @@ def test_notes_are_valid_travel_to_another_site_and_are_not_stored_again_here(wr
         transaction.set_rollback(True)
     run_import(path)
     assert export("hsds-json").decode().split(",") == first.decode().split(",")
+
+
+@pytest.mark.parametrize("is_confidential_first", [True, False])
+def test_a_street_taken_out_of_a_strangers_text_is_not_left_in_its_notes(is_confidential_first):
+    county()
+    edit(Location.objects.get(), confidential=is_confidential_first)
+    load(*pantry(description="Opposite 4417 Larkspur Lane"), source="other")
+    edit(Service.objects.get(source__name="other"), description="Groceries")
+    edit(Location.objects.get(), confidential=True)
+    assert b"Larkspur" not in export("hsds-json")
+
+
+def test_taking_a_listing_off_the_site_erases_its_old_values():
+    service = edit(county(), description="Call Pat at home")
+    edit(service, description="Groceries")
+    edit(service, publication="draft")
+    edit(service, publication="published")
+    assert b"Pat" not in export("hsds-json")
