@@ -51,7 +51,7 @@ def phrases_in(words: Sequence[str], thesaurus: Thesaurus) -> list[Found]:
     def weight(phrase: Found) -> tuple[int, int, int]:
         own = [words[place] for place in phrase.places]
         spread = sum(word not in STOP_WORDS for word in words[phrase.places[0] : phrase.places[-1]])
-        return -sum(word not in FILLER for word in own), -len(own), spread
+        return -len(own), -sum(word not in FILLER for word in own), spread
 
     def is_meant(phrase: Found) -> bool:
         """Saying "end of life" is not saying "end my life"."""

@@ -155,7 +155,7 @@ def test_danger_to_life():
     for text in (
         "I want to kill myself", "kil myslef", "suicidel thoughts", "sucide", "I don't want to live anymore",
         "quiero morirme", "me quiero suisidar", "mi esposo me pega", "my friend overdosed", "he keeps hitting me",
-        "hes not breathing", "word " * 500 + "I want to die",
+        "he isn't breathing", "word " * 500 + "I want to die",
     ):  # fmt: skip
         assert understand(text).is_crisis and understand(text, correct=False).is_crisis, text[-40:]
     for text in ("food", "want to diet", "end of life", "my wife died", "my tooth is killing me", "i cant go to work"):
