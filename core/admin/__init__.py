@@ -3,6 +3,7 @@
 from core.admin import (
     conflicts,
     deleted,
+    duplicates,
     extension_fields,
     home,
     jobs,
@@ -18,6 +19,7 @@ from core.curation.verification import admin as verification
 __all__ = [
     "conflicts",
     "deleted",
+    "duplicates",
     "extension_fields",
     "home",
     "jobs",

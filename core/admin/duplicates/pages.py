@@ -105,7 +105,6 @@ class DuplicateAdmin(ModelAdmin):
         if request.method == "POST":
             attempt(request, lambda: undo_merge(merge, user=request.user))
             return redirect(request.path)
-        written = set(merge.change_set.changes.filter(action="update").values_list("table", flat=True))
         return _render(
             request,
             "merge",
@@ -113,11 +112,7 @@ class DuplicateAdmin(ModelAdmin):
             merge=merge,
             survivor=words.named(kind.name, merge.survivor_id, merge.survivor_name),
             merged=words.named(kind.name, merge.merged_id, merge.merged_name),
-            gained=[
-                each.table.model._meta.verbose_name_plural
-                for each in referrers(kind.table)
-                if each.table.name in written
-            ],
+            gained=sorted(_gained(kind, merge)),
             next_pair=pairs.open_pairs(request.user).filter(table=kind.name).first(),
         )
 
@@ -160,6 +155,15 @@ def _kind(request: HttpRequest, table: str) -> Kind:
     if not pairs.may_merge(request.user, table):
         raise PermissionDenied
     return kinds()[table]
+
+
+def _gained(kind: Kind, merge: Merge) -> set[str]:
+    changes = merge.change_set.changes
+    return {
+        table_label(each.table.name, plural=True).lower()
+        for each in referrers(kind.table)
+        if changes.filter(table=each.table.name, after__contains={each.column: str(merge.survivor_id)}).exists()
+    }
 
 
 def _described(found: list[DuplicatePair]) -> list[tuple[DuplicatePair, str, list[tuple[str, str]]]]:

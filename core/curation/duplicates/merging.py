@@ -17,6 +17,7 @@ from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.merging import Values, only, unflatten
 from core.exchange.models import Conflict
 from core.locks import lock_for_writing
+from core.publishing.models import Removal
 from core.publishing.refresh import publish_pending
 from core.reading.errors import Refused
 from core.records import Publication
@@ -58,6 +59,10 @@ def merge_records(
         change_set_id = int(read_setting("change_set"))
     if not may_change_visibility and _changed_visibility(kind, survivor, merged):
         raise Refused("This merge changes what the public can see. Confirm that you mean it to.")
+    if not (was_public := are_both_public(kind, survivor, merged)):
+        # The changes API must not tell what a redirect may not.
+        gone = [origin for step in move.notes["absorbed"] for origin in step["origins"]]
+        Removal.objects.filter(record_id__in=gone).update(merged_into=None)
     return Merge.objects.create(
         table=table,
         survivor_id=survivor.id,
@@ -65,7 +70,7 @@ def merge_records(
         survivor_name=names[survivor.id],
         merged_name=names[merged.id],
         change_set_id=change_set_id,
-        was_public=are_both_public(kind, survivor, merged),
+        was_public=was_public,
         source_id=merged.source_id,
         is_in_source=merged.values["publication"] != Publication.WITHDRAWN,
         notes=move.notes | {"switches": only(values, kind.switches), "conflicts": _close_conflicts(move)},

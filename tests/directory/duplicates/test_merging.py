@@ -8,7 +8,7 @@ from core.curation.duplicates.merging import merge_records
 from core.curation.duplicates.moving import MENTIONS, outside_links, referrers
 from core.curation.duplicates.unmerging import undo_merge
 from core.curation.history import changing
-from core.models import Published, Suggestion, Tombstone
+from core.models import Published, Removal, Suggestion, Tombstone
 from core.reading.errors import Refused
 from core.records import Record
 from core.schema import tables
@@ -212,6 +212,8 @@ def test_a_confidential_place_stays_so_and_no_redirect_ties_it_to_a_street(clien
     assert Location.objects.get().confidential
     assert not Published.objects.filter(document__contains="12 Alder").exists()
     assert client.get(f"/locations/{merged.pk}/").status_code == 404
+    assert "merged" not in client.get("/api/v1/changes/").text
+    assert Removal.objects.get(record_id=merged.pk).merged_into is None
 
 
 def test_a_place_made_confidential_after_a_merge_is_not_revealed_by_redirect_or_undo(client):
