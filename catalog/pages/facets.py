@@ -96,5 +96,5 @@ def _toggled(request: HttpRequest, chosen: Chosen, name: str, value: str) -> str
 
 
 def _address(request: HttpRequest, chosen: Chosen, **more: str) -> str:
-    kept = [(name, request.GET[name]) for name in ("q", "sort") if request.GET.get(name)]
+    kept = [(name, request.GET[name]) for name in ("q", "exact", "sort") if request.GET.get(name)]
     return f"{request.path}?{urlencode([*kept, *chosen, *more.items()])}".rstrip("?")

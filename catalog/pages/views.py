@@ -22,7 +22,7 @@ from core.publishing.models import Published
 from core.search.query import matching
 from core.search.text import fold
 from core.site.downloads import serve_download
-from core.site.listing import page_of, parameter, published_or_404
+from core.site.listing import page_of, parameter, published_or_404, words_asked
 from core.site.text import safe_link
 
 PARTS_SHOWN, RELATED_SHOWN = 10, 5
@@ -39,13 +39,15 @@ _FURTHER = {
 
 @require_safe
 def listing(request: HttpRequest) -> HttpResponse:
-    query, chosen, sort = parameter(request, "q"), facets.chosen_in(request), parameter(request, "sort")
-    found = matching(facets.having(Published.objects.of(KIND).defer("words"), chosen), query)
+    words = words_asked(request)
+    query, chosen, sort = words.text, facets.chosen_in(request), parameter(request, "sort")
+    found = matching(facets.having(Published.objects.of(KIND).defer("words"), chosen), words)
     orders = ({"relevance": _("Best match")} if query else {}) | {"updated": _("Newest"), "title": _("A to Z")}
     sort = sort if sort in orders else next(iter(orders))
     ordered = {"relevance": found, "updated": facets.newest_first(found), "title": found.by_name()}[sort]
     context = {
-        "query": query,
+        "words": words,
+        "query": words.corrected or query,
         "keep": chosen,
         "chosen": facets.removals(request, chosen),
         "facets": facets.facets_of(request, found, chosen),

@@ -1,6 +1,6 @@
 """Which service areas take in a place. An area that cannot be understood hides nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -43,12 +43,15 @@ class Area:
     is_partly_unread: bool = False
     # Not who it serves but where it is, for an address that cannot be put on a map.
     is_address: bool = False
+    has_place: bool = False
 
 
-def area_definition(service_areas: Iterable[Mapping[str, Any]], state: str = "") -> str:
+def area_definition(service_areas: Iterable[Mapping[str, Any]], state: str, *, has_place: bool) -> str:
     """From HSDS rows. `state` is that of the provider's address."""
     parts = {(each.get("name") or each.get("description", ""), each.get("extent", "")) for each in service_areas}
-    return orjson.dumps({"parts": sorted(parts), "state": name_key("state", state)}).decode() if parts else ""
+    if not parts:
+        return ""
+    return orjson.dumps({"parts": sorted(parts), "state": name_key("state", state), "has_place": has_place}).decode()
 
 
 def address_definition(keys: Iterable[str]) -> str:
@@ -86,7 +89,7 @@ def _read(definition: Any) -> Area:
         found = read_area_names(listed or name, definition["state"])
         names += found + (read_area_names(name, definition["state"]) if listed else [])
         is_partly_unread |= not found
-    return Area(names, polygons, is_partly_unread)
+    return Area(names, polygons, is_partly_unread, has_place=definition["has_place"])
 
 
 _areas = RuleStore("area", _read)
@@ -96,7 +99,7 @@ def _verdict(area: Area, where: Whereabouts, version: str) -> bool | None:
     """Whether the area takes in the place, or None if that cannot be told."""
     if area.is_address:
         return any(name.keys[0] in where.keys for name in area.names)
-    verdicts = {_name_verdict(name, where, version) for name in area.names}
+    verdicts = {_name_verdict(name, area, where, version) for name in area.names}
     if area.polygons and where.point:
         points = (where.point, *where.parts)
         verdicts.add(any(polygon.contains(point) for polygon in area.polygons for point in points))
@@ -105,7 +108,7 @@ def _verdict(area: Area, where: Whereabouts, version: str) -> bool | None:
     return True if True in verdicts else None if None in verdicts or area.is_partly_unread else False
 
 
-def _name_verdict(name: AreaName, where: Whereabouts, version: str) -> bool | None:
+def _name_verdict(name: AreaName, area: Area, where: Whereabouts, version: str) -> bool | None:
     levels = _levels(where.keys)
     if name.keys[0] == ANYWHERE:
         return True
@@ -113,17 +116,19 @@ def _name_verdict(name: AreaName, where: Whereabouts, version: str) -> bool | No
         return False
     if name.keys[0] in where.keys:
         return True
-    meant = next((key for key in name.keys if _is_known(key, name.state, where, version)), None)
+    # Near a provider's door, "Midtown" is a neighbourhood, and not a town of that name in another state.
+    states = {name.state} if name.state else where.keys if area.has_place and name.keys[0].startswith("town:") else None
+    meant = next((key for key in name.keys if _is_known(key, states, where, version)), None)
     if matched := where.keys.intersection(name.keys):
         # "San Mateo" is a town, but may have been written for its county.
         return True if meant is None or meant in matched else None
     return False if meant and meant.partition(":")[0] in levels else None
 
 
-def _is_known(key: str, state: str, where: Whereabouts, version: str) -> bool:
+def _is_known(key: str, states: Set[str] | None, where: Whereabouts, version: str) -> bool:
     if key.startswith("postcode:") or (key.startswith("state:") and key[-2:].isupper()):
         return True
-    if where.is_in_zip_table and (states := us_states_with(key)) and (not state or state in states):
+    if where.is_in_zip_table and (having := us_states_with(key)) and (states is None or having & states):
         return True
     return key in _in_addresses(version)
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from core.search.areas import Whereabouts, is_named_by_an_area
 from core.search.place_names import is_us, name_key, postcode_keys, us_place_keys
 from core.search.places import Place, Point, distance_km, find_place, state_code
+from core.search.text import fold
 from core.sql import fetch_all
 
 _SAME_PLACE_KM = 80
@@ -39,7 +40,7 @@ def locate(text: str, country: str, version: str) -> Whereabouts | None:
         if place and not (own and _is_elsewhere(own, place)):
             keys, parts = us_place_keys(place)
             return Whereabouts(place.name, place.point, frozenset(keys), parts, is_in_zip_table=True)
-    return own or _from_areas(text, version)
+    return own or _from_other_listings(text) or _from_areas(text, version)
 
 
 def _at_point(place: Place) -> Whereabouts:
@@ -85,7 +86,7 @@ def _readings(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _agrees(address: _Address, rest: str) -> bool:
-    """ "Miami Beach" and "Miami, OK" are not Miami, but "Leeds, England" is Leeds."""
+    """Whether the rest fits: "Miami Beach" and "Miami, OK" are not Miami, but "Leeds, England" is Leeds."""
     if not rest.strip(", ") or any(name_key(level, rest) in address.keys for level in _LEVELS):
         return True
     return rest.startswith(",") and not any(state_code(word) for word in (rest, *rest.split()))
@@ -107,6 +108,17 @@ def _middle(key: str, addresses: list[_Address]) -> Whereabouts:
         is_whole = name_key(level, name) == key
         name = f"{written.get('town', '')} {name if is_whole else key.partition(':')[2].upper()}".strip()
     return Whereabouts(name, point, frozenset().union(*(each.keys for each in addresses)))
+
+
+def _from_other_listings(text: str) -> Whereabouts | None:
+    """A place that only entries of other apps name, in a `place` facet. One with several points cannot say which."""
+    points = fetch_all(
+        """SELECT min(latitude), min(longitude) FROM core_published e
+           JOIN core_publishedplace p ON p.published_id = e.id WHERE facets @> %s::text[]
+           GROUP BY e.id HAVING count(*) = 1 AND count(latitude) = 1 ORDER BY 1, 2""",
+        [[f"place:{fold(text)}"]],
+    )
+    return Whereabouts(text, Point(*points[len(points) // 2])) if points else None
 
 
 def _from_areas(text: str, version: str) -> Whereabouts | None:

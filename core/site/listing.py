@@ -10,6 +10,7 @@ from django.http import Http404, HttpRequest
 from core.curation.duplicates.redirects import redirect_if_merged
 from core.publishing.models import Published
 from core.search.finding.asking import one_line
+from core.search.words import Understanding, understand
 
 PER_PAGE = 20
 MOST_PER_PAGE = 100
@@ -18,6 +19,11 @@ MOST_PER_PAGE = 100
 def parameter(request: HttpRequest, name: str) -> str:
     """On one line, of a bounded length, and without the characters that PostgreSQL refuses."""
     return one_line(request.GET.get(name, ""))
+
+
+def words_asked(request: HttpRequest, *, correct: bool = True) -> Understanding:
+    """For site/crisis.html and site/searched_instead.html, which take it as `words`."""
+    return understand(parameter(request, "q"), correct=correct and parameter(request, "exact") != "true")
 
 
 def page_of(request: HttpRequest, entries: Any, per_page: int = PER_PAGE) -> Page[Any]:

@@ -3,6 +3,7 @@ from typing import Self
 
 from django.core.validators import FileExtensionValidator, RegexValidator, URLValidator
 from django.db import models
+from django.utils.translation import gettext
 
 from core import fields
 from core.records import Tracked
@@ -62,6 +63,11 @@ class SiteSettings(Tracked):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def shown_tagline(self) -> str:
+        """The usual one is translated; one that staff wrote stays as it is."""
+        return gettext("Find help near you") if self.tagline == "Find help near you" else self.tagline
 
     @property
     def exit_address(self) -> str:

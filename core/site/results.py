@@ -37,7 +37,7 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
     return {
         "search": search,
         "query": search.words.corrected or search.words.text,
-        "typed": search.words.text,
+        "words": search.words,
         "near": parameter(request, "near"),
         "is_near_point": bool(where and where.point and not any(map(str.isalpha, where.name))),
         "asks_where": True,

@@ -32,6 +32,9 @@ def alternatives(page: ServicePage) -> list[Published]:
     for search in (replace(each, where=where, km=_REACH_KM) for where in areas for each in likenesses):
         found = find(search, limit=_CANDIDATES).entries
         if running := [entry for entry in found if entry.data["status"] == "active"]:
+            for entry in running:
+                # It is from the closed service, and a visitor would take it to be from them.
+                entry.distance_km = None  # type: ignore[attr-defined]
             return running[:MOST_OFFERED]
     return []
 

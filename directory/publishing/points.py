@@ -89,4 +89,5 @@ def town_of(address: Document) -> str:
 def area_of(service: Document, visit: Visit) -> str:
     """The areas of this service at this place, or else the service's own."""
     general = (each for each in service["service_areas"] if "service_at_location_id" not in each)
-    return area_definition(visit.link.get("service_areas") or general, visit.address.get("state_province", ""))
+    state, has_place = visit.address.get("state_province", ""), visit.location.get("location_type") == "physical"
+    return area_definition(visit.link.get("service_areas") or general, state, has_place=has_place)

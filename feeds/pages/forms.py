@@ -6,9 +6,11 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from core.search.words import Understanding
 from core.site.listing import parameter
 from feeds.places import Scope
 from feeds.search import KM_PER_MILE, PERIODS, Search, Whereabouts, locate, period_days
+from feeds.search.words import has_operators
 
 MILES = (5, 10, 25, 50, 100)
 USUAL_MILES = 25
@@ -18,6 +20,10 @@ def _day(label: Any) -> forms.DateField:
     return forms.DateField(label=label, required=False, widget=forms.DateInput({"type": "date"}))
 
 
+def _radii() -> list[tuple[int, str]]:
+    return [(each, _("%(number)s miles") % {"number": each}) for each in MILES]
+
+
 class SearchForm(forms.Form):
     q = forms.CharField(label=_("What would you like to do?"), required=False, widget=forms.SearchInput)
     near = forms.CharField(
@@ -25,7 +31,7 @@ class SearchForm(forms.Form):
     )
     miles = forms.IntegerField(
         label=_("Within"), required=False, min_value=1, max_value=12_500,
-        widget=forms.Select(choices=[(each, _("%(number)s miles") % {"number": each}) for each in MILES]),
+        widget=forms.Select(choices=_radii),
     )  # fmt: skip
     when = forms.ChoiceField(label=_("When"), required=False, choices=[("", _("Any time")), *PERIODS.items()])
     scope = forms.ChoiceField(
@@ -61,14 +67,15 @@ class SearchForm(forms.Form):
         if start and end and end < start:
             self.add_error("end", _("This day is before the first."))
 
-    def search(self) -> Search:
+    def search(self, words: Understanding) -> Search:
         """Call it on a valid form."""
         data = self.cleaned_data
         days: tuple[date, date] = data["start"], data["end"]
         if data["when"]:
             days = period_days(data["when"], timezone.localdate())
         return Search(
-            words=data["q"], where=data["near"], km=data["miles"] * KM_PER_MILE, scope=data["scope"],
+            words=data["q"] if has_operators(data["q"]) else words, where=data["near"],
+            km=data["miles"] * KM_PER_MILE, scope=data["scope"],
             first=days[0], last=days[1], cause=data["cause"], audience=data["audience"], age=data["age"],
         )  # fmt: skip
 

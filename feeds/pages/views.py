@@ -9,7 +9,8 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from core.search.query import all_facet_counts
-from core.site.listing import page_of, parameter, published_or_404
+from core.site.listing import page_of, parameter, published_or_404, words_asked
+from core.site.maps import map_of
 from feeds.calendars import calendar_file, has_calendar
 from feeds.listing import Listed
 from feeds.models import Opportunity
@@ -18,6 +19,7 @@ from feeds.pages.presenting import Shown
 from feeds.pages.sections import of_organization
 from feeds.places import Scope
 from feeds.search import Search, current
+from feeds.search.words import has_operators
 
 TAGS = ("cause", "audience")
 
@@ -25,14 +27,16 @@ TAGS = ("cause", "audience")
 @require_safe
 def opportunities(request: HttpRequest) -> HttpResponse:
     form = SearchForm(request)
-    context: dict[str, Any] = {"form": form, "query": form.data["q"]}
+    words = words_asked(request, correct=not has_operators(form.data["q"]))
+    context: dict[str, Any] = {"form": form, "words": words, "query": words.corrected or words.text}
     counts: dict[str, dict[str, int]] = {name: {} for name in TAGS}
     if form.is_valid():
-        search, organization = form.search(), parameter(request, "organization")
+        search, organization = form.search(words), parameter(request, "organization")
         entries = of_organization(organization) if organization else current()
         found = search.results(entries)
         counts = all_facet_counts(replace(search, cause="", audience="").results(entries), TAGS)
         context |= {"search": search, "page": page_of(request, found), "organization": organization}
+        context["map"] = map_of(list(context["page"]), search.where.point if search.where else None)
         context["elsewhere"] = [] if organization else _elsewhere(search)
     for name in TAGS:
         form.offer_tags(name, counts[name])
@@ -49,7 +53,8 @@ def _elsewhere(search: Search) -> list[tuple[str, int]]:
 @require_safe
 def opportunity(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
     entry = published_or_404(Opportunity.table, record_id)
-    return render(request, "feeds/opportunity.html", {"entry": entry, "shown": Shown(entry), "data": entry.data})
+    context = {"entry": entry, "shown": Shown(entry), "data": entry.data, "map": map_of([entry])}
+    return render(request, "feeds/opportunity.html", context)
 
 
 @require_safe

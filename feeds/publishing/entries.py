@@ -7,6 +7,7 @@ from hashlib import blake2b
 
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Point, Texts
+from core.search.facets import OLDEST
 from core.search.text import fold
 from feeds.models import FeedOrganization, Opportunity
 from feeds.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
@@ -103,6 +104,8 @@ def _organizations(document: Document) -> list[Document]:
 
 def _facets(document: Document) -> Iterator[str]:
     yield from (f"scope:{scope}" for scope in document["scopes"])
+    if age := document.get("minimum_age"):
+        yield f"age:{age}-{OLDEST}"
     yield from (f"cause:{tag_facet(tag)}" for tag in document.get("categories", ()))
     yield from (f"audience:{tag_facet(tag)}" for tag in document.get("audiences", ()))
     for location in locations_of(document):

@@ -8,7 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.query import within
+from core.search.query import matching, within
+from core.search.words import Understanding
 from core.sql import fetch_set, to_json
 from feeds.models import Opportunity
 from feeds.places import Scope
@@ -50,7 +51,8 @@ def period_days(period: str, today: date) -> tuple[date, date]:
 
 @dataclass(frozen=True, kw_only=True)
 class Search:
-    words: str = ""
+    # A plain text is matched as All for Good documented; an Understanding, as the site's search does.
+    words: str | Understanding = ""
     where: Whereabouts | None = None
     km: float | None = None
     scope: str = ""
@@ -87,7 +89,10 @@ class Search:
             entries = entries.with_facet(facet, tag_facet(tag)) if tag else entries
         if self.age is not None:
             entries = entries.filter(details__minimum_age__lte=self.age)
-        entries, order = with_words(entries, self.words)
+        if isinstance(self.words, str):
+            entries, order = with_words(entries, self.words)
+        else:
+            entries, order = matching(entries, self.words), ["-score"]
         if days := self.days:
             entries = _on_days(entries, *days)
         order += ["distance_km"] if self.is_by_distance else []

@@ -3,9 +3,12 @@
 from typing import NamedTuple
 
 from core.publishing.models import Published
+from core.publishing.refresh import view_version
+from core.search import whereabouts
 from core.search.places import Point, find_place, state_at
 from core.search.regions import province_code, state_code
 from core.search.text import fold
+from core.site.models import SiteSettings
 from feeds.models import Opportunity
 from feeds.places import COUNTRY_NAMES, area_code, country_code, locations_of, place_names, point_of
 
@@ -24,6 +27,8 @@ def locate(text: str) -> Whereabouts | None:
     if place and not place.postcode and (listed := _listed_place(text)):
         # Of namesakes, the one that this site has opportunities in.
         return listed
+    if (not place or (place.town and not place.postcode)) and (shared := _as_in_site_search(text)):
+        return shared
     if place:
         state = place.state or state_at(place.point)
         return Whereabouts(place.name, place.point, _areas(state, "US") if state else ())
@@ -34,6 +39,18 @@ def locate(text: str) -> Whereabouts | None:
         return Whereabouts(text, None, (country,))
     after_street = text.partition(",")[2].strip()
     return _listed_place(text) or (locate(after_street) if text[:1].isdigit() and after_street else None)
+
+
+def _as_in_site_search(text: str) -> Whereabouts | None:
+    """The namesake nearest the site's listings, or a place that only the directory knows."""
+    where = whereabouts.locate(text, SiteSettings.current().country, view_version())
+    if not (where and where.point and where.keys):
+        return None
+    state, country = (
+        min((key.partition(":")[2] for key in where.keys if key.startswith(level)), default="")
+        for level in ("state:", "country:")
+    )
+    return Whereabouts(where.name, where.point, _areas(state, country))
 
 
 def _areas(region: str, country: str) -> tuple[str, ...]:

@@ -36,3 +36,7 @@ def with_words(entries: PublishedQuerySet, text: str) -> tuple[PublishedQuerySet
         return entries, []
     query = reduce(operator.and_, (reduce(operator.or_, terms) for terms in conditions))
     return entries.filter(words=query).alias(rank=SearchRank(F("words"), query, normalization=1)), ["-rank"]
+
+
+def has_operators(text: str) -> bool:
+    return any(minus or phrase or word == "OR" for minus, phrase, word in _TERM.findall(text))

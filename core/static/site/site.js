@@ -76,33 +76,52 @@
   });
 
   function draw(L, canvas, plan) {
-    var map = L.map(canvas, { zoomControl: false, scrollWheelZoom: false }), spots = {}, bounds = [];
+    var map = L.map(canvas, { zoomControl: false, scrollWheelZoom: false }), spots = [];
     // Leaflet takes strings as HTML, so all words go in as elements.
     var credit = element("a", { textContent: plan.credit[0], href: plan.credit[1], rel: "noreferrer" });
+    var markers = L.layerGroup().addTo(map);
     map.attributionControl.setPrefix(false);
     L.control.zoom({ zoomInTitle: plan.words.zoomIn, zoomOutTitle: plan.words.zoomOut }).addTo(map);
     // Tile servers ask which site is calling. They are not told which page.
     L.tileLayer(plan.tiles, { maxZoom: 18, attribution: credit.outerHTML, referrerPolicy: "origin" }).addTo(map);
     plan.listings.forEach(function (listing) {
-      listing.at.forEach(function (at) { (spots[at] = spots[at] || { at: at, listings: [] }).listings.push(listing); });
+      listing.at.forEach(function (at) { spots.push({ at: at.slice(0, 2), isApproximate: at[2], listing: listing }); });
     });
-    Object.keys(spots).forEach(function (key) {
-      var spot = spots[key], at = spot.at.slice(0, 2), popup = document.createElement("div");
-      spot.listings.forEach(function (listing) {
-        popup.appendChild(element("a", { href: listing.url, textContent: listing.name }));
-      });
-      if (spot.at[2]) popup.appendChild(element("small", { textContent: plan.words.approximate }));
-      var count = element("span", { textContent: spot.listings.length > 1 ? spot.listings.length : "" });
-      count.setAttribute("aria-hidden", "true");
-      var icon = L.divIcon({ className: spot.at[2] ? "marker approximate" : "marker", iconSize: [28, 28], html: count });
-      var names = spot.listings.map(function (listing) { return listing.name; }).join(", ");
-      L.marker(at, { icon: icon, title: names }).bindPopup(popup, { maxHeight: 220 }).addTo(map);
-      bounds.push(at);
-    });
-    if (plan.origin) {
-      L.circleMarker(plan.origin, { radius: 7, interactive: false, className: "origin" }).addTo(map);
-      bounds.push(plan.origin);
+    var bounds = spots.map(function (spot) { return spot.at; }).concat(plan.origin ? [plan.origin] : []);
+    map.fitBounds(bounds, { padding: [40, 40], maxZoom: 15 });
+    if (plan.origin) L.circleMarker(plan.origin, { radius: 7, interactive: false, className: "origin" }).addTo(map);
+    function mark() {
+      markers.clearLayers();
+      gathered(map, spots).forEach(function (group) { marker(L, group, plan.words).addTo(markers); });
     }
-    map.fitBounds(bounds, { padding: [30, 30], maxZoom: 15 });
+    map.on("zoomend", mark);
+    mark();
+  }
+
+  // Markers that would cover each other become one, which lists them all.
+  function gathered(map, spots) {
+    var groups = [];
+    spots.forEach(function (spot) {
+      var pixel = map.project(spot.at);
+      var near = groups.filter(function (group) { return map.project(group[0].at).distanceTo(pixel) < 42; })[0];
+      if (near) near.push(spot); else groups.push([spot]);
+    });
+    return groups;
+  }
+
+  function marker(L, group, words) {
+    var popup = document.createElement("div"), listings = [];
+    group.forEach(function (spot) {
+      if (listings.indexOf(spot.listing) >= 0) return;
+      listings.push(spot.listing);
+      popup.appendChild(element("a", { href: spot.listing.url, textContent: spot.listing.name }));
+      if (spot.isApproximate) popup.appendChild(element("small", { textContent: words.approximate }));
+    });
+    var count = element("span", { textContent: group.length > 1 ? group.length : "" });
+    var look = group[0].isApproximate ? "marker approximate" : "marker";
+    var names = listings.map(function (listing) { return listing.name; }).join(", ");
+    count.setAttribute("aria-hidden", "true");
+    return L.marker(group[0].at, { icon: L.divIcon({ className: look, iconSize: [28, 28], html: count }), title: names })
+      .bindPopup(popup, { maxHeight: 220 });
   }
 })();
