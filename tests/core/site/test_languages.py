@@ -4,6 +4,7 @@ import re
 import pytest
 from django.utils import translation
 
+from core.exchange.formats import download_formats
 from core.publishing.models import Published
 from core.publishing.refresh import republish
 from directory.models import Service
@@ -17,6 +18,8 @@ CATALOGS = [path for app in APPS for path in (ROOT / app).glob("locale/es/LC_MES
 def test_every_public_string_is_in_spanish():
     spanish = {key: text for path in CATALOGS for key, text in read_po(path).items()}
     strings = [each for app in APPS for each in public_strings(app)]
+    of_downloads = (text for each in download_formats().values() for text in (each.title, each.description))
+    strings += [(None, str(text), None) for text in of_downloads if text]
     assert {(None, "Where?", None), (None, "Every other %(weekday)s", None)} <= set(strings)
     faulty = []
     for context, message, plural in strings:
