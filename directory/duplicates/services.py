@@ -31,7 +31,7 @@ class Services(DirectoryKind):
         phones = """directory_phone p LEFT JOIN directory_serviceatlocation v ON v.id = p.service_at_location_id"""
         for row in facts.rows_of(
             f"""SELECT t.id, t.name, left(t.description, {2 * COMPARED_TEXT}) AS description, t.url, organization_id,
-                       o.name AS provider, is_stand_in, minimum_age, maximum_age, phones, addresses, places
+                       o.name AS provider, is_stand_in, minimum_age, maximum_age, t.source_id, phones, addresses, places
                 FROM directory_service t JOIN directory_organization o ON o.id = organization_id
                 {facts.gathered("phones", "number", phones, "coalesce(p.service_id, v.service_id)")}
                 {facts.gathered("places", "location_id", "directory_serviceatlocation", "service_id")}
@@ -41,6 +41,7 @@ class Services(DirectoryKind):
             names, streets = plain_names(row["name"]), read_streets(row["addresses"])
             found = {
                 "names": names,
+                "source": row["source_id"],
                 "provider": [] if row["is_stand_in"] else plain_names(row["provider"]),
                 "text": fold(row["description"])[:COMPARED_TEXT],
                 "ages": [row["minimum_age"], row["maximum_age"]],
@@ -83,7 +84,9 @@ class Services(DirectoryKind):
             if alike >= 90:
                 evidence.add(1 if names == Likeness.SAME else 0.6, "Much the same description")
             elif alike < 60:
-                evidence.add(-1.25, "The descriptions differ")
+                # Two sources each write their own. One that writes two means two programs at one site.
+                is_one_author = one["source"] is not None and one["source"] == other["source"]
+                evidence.add(-3.5 if is_one_author else -1.25, "The descriptions differ")
         if any(None not in ages and ages[0] != ages[1] for ages in zip(one["ages"], other["ages"], strict=True)):
             evidence.add(-3, "They are for different ages")
         return evidence

@@ -136,3 +136,12 @@ def test_the_command_prints_json():
     assert [pair["kind"] for pair in printed] == ["organization"] * 3
     assert {key for pair in printed for key in pair["ids"]} == {str(each.pk) for each in Organization.objects.all()}
     assert all(0.5 < pair["score"] <= 1 for pair in printed)
+
+
+@pytest.mark.parametrize(("source", "is_found"), [("county", False), ("city", True)])
+def test_namesakes_at_one_site_that_one_source_describes_apart_are_two_services(source, is_found):
+    for key, name, text in (("1", "county", "Dental care for children"), ("2", source, "Summer swimming lessons")):
+        rows = provider(key, "Alder Mission", "12 Alder St", "555-0100", service="Eastside")
+        rows[4].values["description"] = text
+        load(*rows, source=name)
+    assert ("service" in found()) == is_found
