@@ -4,13 +4,12 @@ from datetime import time
 from types import SimpleNamespace
 
 import lxml.html
-from django.test import Client
 
 from catalog.models import Dataset, Distribution, PublisherLink
 from core.curation.history import changing
-from core.models import Membership, User
 from directory import models
 from feeds.models import Affiliation, FeedOrganization, Opportunity
+from tests.support import staff
 from tests.support.forms import form_data
 
 
@@ -82,15 +81,7 @@ def entangle(town):
 
 def signed_in(role, organization=None):
     """A client with its `user`, who is named for the role."""
-    user = User.objects.create_user(
-        f"{role}{User.objects.count()}", f"{role}@example.org", first_name=f"The {role}", role=role
-    )
-    if organization:
-        make(Membership, user=user, table=organization.table, record_id=organization.pk)
-    client = Client()
-    client.force_login(user)
-    client.user = user
-    return client
+    return staff.signed_in(role, organization, email=f"{role}@example.org", first_name=f"The {role}")
 
 
 def public_form(client, url):
