@@ -3,6 +3,7 @@
 import re
 from contextlib import nullcontext
 from unittest import mock
+from uuid import uuid4
 
 import pytest
 from django.contrib import admin
@@ -88,6 +89,9 @@ ADMIN = {
     # History
     **both(EDITORS, "core_tombstone_changelist"),
     **actions(EDITORS, "core_tombstone_restore"),
+    # Duplicates
+    **both(EDITORS, "core_duplicatepair_changelist", "core_duplicatepair_compare", "core_duplicatepair_merge"),
+    **actions(EDITORS, "core_duplicatepair_find"),
     # Import and export. The job is an administrator's.
     **both(STAFF, "core_job_changelist", "core_job_export", "core_job_check", "core_job_template"),
     **both(EDITORS, "core_job_import", "core_job_change", "core_job_progress", "core_job_download", "core_job_undo"),
@@ -98,6 +102,7 @@ ADMIN = {
     **pages("core_extensionfield", view=EDITORS, add=NOBODY, change=EDITORS, delete=NOBODY),
     # The site
     **pages("core_searchcount", view=EDITORS, add=NOBODY, change=NOBODY, delete=NOBODY),
+    **plain("core_thesaurusentry", EDITORS),
     **plain("core_user", ADMINISTRATORS),
     **plain("auth_group", ADMINISTRATORS),
     **both(ADMINISTRATORS, "auth_user_password_change"),
@@ -152,16 +157,19 @@ def things(town):
         for record in (*vars(town.ours).values(), *others[:-1]):
             type(record).objects.filter(pk=record.pk).update(extra={"checked": "yes"})
     owner = signed_in("administrator").user
+    last, service = core.ChangeSet.objects.latest("pk"), town.theirs.service.pk
     others += [
-        core.ChangeSet.objects.latest("pk"),
+        last,
+        make(core.Merge, table="service", survivor_id=service, merged_id=uuid4(), change_set=last, was_public=False),
         owner,
+        make(core.ThesaurusEntry),
         make(Group, name="Night shift"),
         make(core.Source, name="SECRET source"),
         make(core.SearchCount, words="rent", day="2030-01-01"),
         make(core.Suggestion, table="service", record_id=town.ours.service.pk, label="SECRET", origin="visitor"),
         jobs.run_now(jobs.new_export("services-csv", user=owner, everything=True)),
     ]
-    return {each._meta.model_name: each for each in [*vars(town.ours).values(), *others]}
+    return {each._meta.model_name: each for each in [*vars(town.ours).values(), *others]} | {"other": town.theirs.draft}
 
 
 def address(pattern, name, things):
@@ -170,7 +178,8 @@ def address(pattern, name, things):
     parts = f"{pattern}/".split("/")
     record = things.get(parts[2], things["service"])
     known = {"name": "services-csv", "content_type_id": ContentType.objects.get_for_model(Service).pk}
-    known |= {"table": "service", "change_set": things["changeset"].pk}
+    known |= {"table": "service", "change_set": things["changeset"].pk, "merge_id": things["merge"].pk}
+    known["other"] = things["other"].pk
     path = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: str(known.get(found[1], record.pk)), pattern)
     return f"/{path}{QUERIES.get(name, '')}"
 
