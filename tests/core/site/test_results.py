@@ -163,3 +163,11 @@ def test_languages_and_accessibility_are_read_from_what_people_write():
     assert accessibility_values("No ramp, but a hearing loop") == {"any", "hearing"}
     assert accessibility_values("Handicap accessible") == {"any", "wheelchair"}
     assert accessibility_values("None") == set()
+
+
+def test_a_corrected_spelling_is_said_and_can_be_refused(client, town):
+    page = client.get("/search/?q=lawyre").text
+    assert "We searched for <strong>lawyer</strong> instead" in page
+    assert 'href="/search/?q=lawyre&amp;exact=true"' in page
+    assert total(client, "/search/?q=lawyre&exact=true") == 0
+    assert client.get("/api/v1/search/?q=lawyre").json()["searched_for"] == "lawyer"
