@@ -62,7 +62,7 @@ class Touched:
         return fetch_value(
             """SELECT EXISTS (SELECT FROM core_change
                WHERE change_set_id = ANY(%s::bigint[]) AND table_name = %s AND before ? %s)""",
-            [self._change_sets, table, column],
+            [self.change_sets, table, column],
         )
 
     def add(self, table: str, ids: Iterable[str]) -> None:

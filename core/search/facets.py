@@ -65,4 +65,4 @@ def language_label(value: str) -> str:
 @cache
 def _codes() -> dict[str, str]:
     named = ((code, info) for code, info in LANG_INFO.items() if "name" in info and "-" not in code)
-    return {fold(str(info[key])): code for code, info in named for key in ("name", "name_local")} | _OTHER_NAMES  # type: ignore[literal-required]
+    return {fold(str(info[key])): code for code, info in named for key in ("name", "name_local")} | _OTHER_NAMES

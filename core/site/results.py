@@ -41,7 +41,7 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
         "near": parameter(request, "near"),
         "is_near_point": bool(where and where.point and not any(map(str.isalpha, where.name))),
         "asks_where": True,
-        "errors": {name: " ".join(messages) for name, messages in form.errors.items()},
+        "errors": {name: " ".join(map(str, messages)) for name, messages in form.errors.items()},
         "keep": [(name, form.data[name]) for name in _KEPT if name not in form.errors],
         "whole_search": [(name, value) for name, value in form.data.items() if name not in form.errors],
         "page": page,

@@ -20,10 +20,6 @@ def _day(label: Any) -> forms.DateField:
     return forms.DateField(label=label, required=False, widget=forms.DateInput({"type": "date"}))
 
 
-def _radii() -> list[tuple[int, str]]:
-    return [(each, _("%(number)s miles") % {"number": each}) for each in MILES]
-
-
 class SearchForm(forms.Form):
     q = forms.CharField(label=_("What would you like to do?"), required=False, widget=forms.SearchInput)
     near = forms.CharField(
@@ -31,7 +27,7 @@ class SearchForm(forms.Form):
     )
     miles = forms.IntegerField(
         label=_("Within"), required=False, min_value=1, max_value=12_500,
-        widget=forms.Select(choices=_radii),
+        widget=forms.Select,
     )  # fmt: skip
     when = forms.ChoiceField(label=_("When"), required=False, choices=[("", _("Any time")), *PERIODS.items()])
     scope = forms.ChoiceField(
@@ -54,6 +50,7 @@ class SearchForm(forms.Form):
     def __init__(self, request: HttpRequest) -> None:
         given = {name: parameter(request, name) for name in self.base_fields}
         super().__init__(given | {"miles": given["miles"] or str(USUAL_MILES)}, label_suffix="")
+        self.fields["miles"].widget.choices = [(each, _("%(number)s miles") % {"number": each}) for each in MILES]
 
     def clean_near(self) -> Whereabouts | None:
         if not (text := self.cleaned_data["near"]):

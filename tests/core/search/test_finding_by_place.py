@@ -117,6 +117,7 @@ def test_abroad_a_place_is_found_among_the_directorys_own_addresses(client):
 def test_five_digits_are_a_zip_code_only_in_the_united_states(client):
     berlin = {"city": "Berlin", "postal_code": "10115"}
     directory(service("Placed", berlin | {"latitude": 52.53, "longitude": 13.38}), service("Unplaced", berlin))
+    move_site_to("US")
     move_site_to("DE")
     assert distances(client, near="10115") == {"Placed": 0, "Unplaced": 0}
     assert client.get("/api/v1/search/?near=33101").status_code == 400
