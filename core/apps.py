@@ -1,7 +1,9 @@
 import gc
+from typing import Any
 
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 
 
@@ -21,9 +23,15 @@ class CoreConfig(AppConfig):
         gc.set_threshold(50_000)
         post_migrate.connect(install_triggers, sender=self)
         job_ended.connect(note_run)
+        connection_created.connect(_turn_off_jit)
         register_format(TO_READ, *TO_WRITE)
 
 
 class AdminConfig(admin_apps.AdminConfig):
     default = False
     default_site = "core.site.admin_site.AdminSite"
+
+
+def _turn_off_jit(connection: Any, **kwargs: Any) -> None:
+    """Compiling a search or an import's statement takes longer than running it."""
+    connection.connection.execute("SET jit = off")

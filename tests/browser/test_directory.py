@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.support.shared import shared
 
 # Uploading and applying Miami takes minutes on a busy machine.
-PATIENCE = 600_000
+PATIENCE = 240_000
 
 SAVE_A_SAMPLE = """
 from django.test import Client

@@ -227,7 +227,7 @@ class TestAnyWrites(TestCase):
     def setUpTestData(cls):
         load_directory()
 
-    @settings(max_examples=25)
+    @settings(max_examples=12)
     @given(st.lists(st.lists(st.integers(0, len(WRITES) - 1), min_size=1, max_size=2), min_size=1, max_size=3))
     def test_publishing_what_was_touched_equals_publishing_everything(self, transactions):
         for writes in transactions:

@@ -31,6 +31,8 @@ class Ownership(NamedTuple):
 
 def plan_parts(plan: Plan, linker: Linker, table: Table) -> None:
     ownerships = _ownerships(table)
+    if table.name not in plan.stage and not any(_bringing(plan, table, each.owner) for each in ownerships):
+        return
     create_scratch_table("staying", "id uuid")
     if table.name in plan.stage:
         execute(f"INSERT INTO staying SELECT id FROM stage_{table.name}")
@@ -113,16 +115,23 @@ def _hold_additions(plan: Plan, table: Table, ownership: Ownership) -> None:
     stage.amend(table, ((row["_seq"], hold(row)) for row in rows))
 
 
+def _bringing(plan: Plan, table: Table, owner: Table) -> list[int]:
+    """The shapes of the owner's rows whose parts in this table may be replaced."""
+    if plan.terms.source_id == 0 and owner.name not in plan.foreign:
+        # A new source gave nothing before.
+        return []
+    return plan.stage.shapes_where(
+        owner.name, lambda shape: (plan.terms.sync and not shape.is_patch) or table.name in shape.brings
+    )
+
+
 def _find_leaving(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
     stage, terms = plan.stage, plan.terms
     create_scratch_table("leaving", "id uuid")
     found = 0
     for ownership in ownerships:
         owner = ownership.owner
-        bringing = stage.shapes_where(
-            owner.name, lambda shape: (terms.sync and not shape.is_patch) or table.name in shape.brings
-        )
-        if not bringing:
+        if not (bringing := _bringing(plan, table, owner)):
             continue
         editing = stage.shapes_where(owner.name, lambda shape: table.name in shape.brings and may_edit(plan, shape))
         # A part that came with a merged record is that record's to replace, unless a complete file has dropped it.

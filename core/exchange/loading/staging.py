@@ -109,12 +109,14 @@ class Stage:
 
     def amend(self, table: Table, patches: Iterable[tuple[int, dict[str, Any]]]) -> None:
         """Change staged rows, by their `_seq`."""
-        create_scratch_table("amendments", "seq bigint, patch jsonb")
         spool = Spool("amendments", ("seq", "patch"))
         columns: set[str] = set()
         for sequence, patch in patches:
-            spool.add((sequence, to_json(patch)))
-            columns.update(patch)
+            if patch:
+                if not columns:
+                    create_scratch_table("amendments", "seq bigint, patch jsonb")
+                spool.add((sequence, to_json(patch)))
+                columns.update(patch)
         if columns:
             spool.flush()
             names = sorted(columns)

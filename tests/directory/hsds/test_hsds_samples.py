@@ -48,11 +48,3 @@ def test_older_samples_export_as_valid_hsds_3(name, total, write):
     assert len(json.loads(content)) == len(package_tables(package)["services.csv"]) == Service.objects.count() == total
     assert not changed(run_import(write("again.json", content)))
     assert not changed(run_import(write("again.zip", package)))
-
-
-def test_a_sample_of_a_large_real_directory_exports_as_valid_hsds_3():
-    run_import(shared("data/directory/miami-211.zip"))
-    lines = export("hsds-json").splitlines()[1:-1]
-    assert len(lines) == 4089
-    for line in lines[::100]:
-        assert_valid_hsds(json.loads(line.rstrip(b",")), "service")

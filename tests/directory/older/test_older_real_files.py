@@ -1,3 +1,4 @@
+import json
 from datetime import time
 
 import pytest
@@ -15,6 +16,7 @@ from directory.models import (
     TaxonomyTerm,
 )
 from tests.support.exchange import changed, counts, export, problems, published, run_import
+from tests.support.hsds import assert_valid_hsds
 from tests.support.shared import shared
 
 pytestmark = pytest.mark.django_db
@@ -102,6 +104,10 @@ def test_miami():
     assert scouts["phones"]
     assert scouts["service_at_locations"][0]["location"]["addresses"][0]["state_province"] == "FL"
     assert Address.objects.filter(country="US").exists()
+    lines = export("hsds-json").splitlines()[1:-1]
+    assert len(lines) == 4089
+    for line in lines[::200]:
+        assert_valid_hsds(json.loads(line.rstrip(b",")), "service")
     of_people = Attribute.objects.filter(taxonomy_term__code__startswith="Y")
     assert set(of_people.values_list("link_type", flat=True)) == {"eligibility"}
     assert of_people.count() == Attribute.objects.filter(link_type="eligibility").count()

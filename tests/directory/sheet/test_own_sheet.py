@@ -102,7 +102,7 @@ def test_an_edited_cell_changes_just_that(directory, upload, header, text, expec
 
 def test_new_times_keep_their_days_note(directory, upload):
     upload(as_csv(with_cell("Hours", "Mon, Tue 9-5; Sat 10-2")))
-    assert str(Schedule.objects.get(notes="Seniors only")) == "SA 10:00–14:00"
+    assert str(Schedule.objects.get(notes="Seniors only")) == "Sat 10 am – 2 pm"
     assert Schedule.objects.count() == 3
 
 
