@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import resource
 import sys
 import threading
 import time
@@ -21,6 +22,10 @@ def megabytes(pid: int | str, field: str) -> float:
     status = Path(f"/proc/{pid}/status")
     found = re.search(rf"{field}:\s+(\d+)", status.read_text()) if status.exists() else None
     return int(found[1]) / 1024 if found else 0
+
+
+def _largest_child() -> float:
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024 if sys.platform == "linux" else 0
 
 
 def _cpu_seconds(pid: int) -> float:
@@ -46,7 +51,8 @@ def measured(work: Callable[[], Facts]) -> Facts:
         "seconds": time.perf_counter() - start,
         "python_cpu": time.process_time() - python,
         "database_cpu": _cpu_seconds(backend) - database,
-        "python_mb": megabytes("self", "VmHWM"),
+        # A workbook is unpacked by a child process.
+        "python_mb": max(megabytes("self", "VmHWM"), _largest_child()),
         "database_mb": max(samples),
     } | facts
 

@@ -78,6 +78,8 @@ class Published(models.Model):
         constraints = [models.UniqueConstraint(fields=["kind", "record_id"], name="core_published_record")]
         indexes = [
             models.Index(fields=["kind", "sort_name", "record_id"], name="core_published_by_name"),
+            # Counts what is offered without reading the rows.
+            models.Index(fields=["kind", "ends_at"], condition=models.Q(is_listed=True), name="core_published_offered"),
             models.Index(fields=["kind", "revision"], name="core_published_revision"),
             models.Index(fields=["revision", "record_id", "kind"], name="core_published_in_order"),
             models.Index(

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from core.reading.errors import Unreadable
@@ -71,6 +72,11 @@ def tidy(text: str) -> str:
 
 def parse_days(text: str) -> dict[str, Any]:
     """All of RECURRENCE_FIELDS for the days in a text, empty where it says nothing of them."""
+    return dict(_parse_days(text))
+
+
+@lru_cache(maxsize=1024)
+def _parse_days(text: str) -> dict[str, Any]:
     words, found = _take_limits(tidy(text))
     words = words.strip(" ,.:|\n")
     if re.fullmatch(rf"(?:on )?{ISO_DATE}", words):

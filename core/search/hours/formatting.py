@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import time
+from functools import lru_cache
 
 from django.utils import translation
 
@@ -17,7 +18,7 @@ from core.search.recurrence.words import count_in_words
 def describe_days(period: Period) -> str:
     """A period's recurrence as text for `parse_days`, such as "Every other Mon (starting 2030-01-07)"."""
     with translation.override(None):
-        return _days(period, [])
+        return _days(period)
 
 
 def format_hours(periods: Iterable[Period]) -> str:
@@ -30,11 +31,12 @@ def format_hours(periods: Iterable[Period]) -> str:
                 f"valid to {days.valid_to}" if days.valid_to else "",
                 f"UTC{days.timezone:+g}" if days.timezone is not None else "",
             ]
-            lines.append(f"{_days(days, limits)} {', '.join(_shift(*shift) for shift in shifts)}".strip())
+            lines.append(f"{_days(days, *limits)} {', '.join(_shift(*shift) for shift in shifts)}".strip())
     return "; ".join(filter(None, lines))
 
 
-def _days(period: Period, further_limits: list[str]) -> str:
+@lru_cache(maxsize=4096)
+def _days(period: Period, *further_limits: str) -> str:
     rule = period.rule
     if rule is None and not period.only_day:
         # Days that make no sense are shown as they are stored, for someone to correct.
@@ -54,10 +56,11 @@ def _days(period: Period, further_limits: list[str]) -> str:
             *(f"{name} {' '.join(map(str, values))}" for name, values in numbers.items() if values),
         ]
     text = pattern_in_words(period) or str(period.only_day)
-    bracket = ", ".join(filter(None, limits + further_limits))
+    bracket = ", ".join(filter(None, [*limits, *further_limits]))
     return f"{text} ({bracket})" if bracket else text
 
 
+@lru_cache(maxsize=4096)
 def _shift(opens: time | None, closes: time | None) -> str:
     words = shift_in_words(opens, closes)
     match = re.fullmatch(TIME_RANGE, tidy(words))

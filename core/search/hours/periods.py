@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from core.reading.errors import Unreadable
@@ -70,10 +70,7 @@ class Period:
     @cached_property
     def rule(self) -> Rule | None:
         """Its days as a recurrence, without date limits. None when they are missing or make no sense."""
-        try:
-            return self.checked_rule()
-        except Unreadable:
-            return None
+        return _rule_of(self)
 
     def checked_rule(self) -> Rule | None:
         """As `rule`, but raises Unreadable for days that make no sense."""
@@ -181,6 +178,15 @@ class Closure:
             return self.dates[0] <= day <= self.dates[1]
         first, last, asked = ((each.month, each.day) for each in (*self.dates, day))
         return first <= asked <= last if first <= last else not last < asked < first
+
+
+@lru_cache(maxsize=4096)
+def _rule_of(period: Period) -> Rule | None:
+    """Many listings keep the same hours."""
+    try:
+        return period.checked_rule()
+    except Unreadable:
+        return None
 
 
 def _both_times(opens: time | None, closes: time | None) -> tuple[time, time] | None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 from core.reading.errors import Unreadable
@@ -132,6 +133,7 @@ def read_weekday(text: str) -> int:
     raise Unreadable(f"has “{text[:40]}” where a day such as MO or TU belongs")
 
 
+@lru_cache(maxsize=1024)
 def read_byday(text: str) -> ByDay:
     days = []
     for item in _items(text):

@@ -8,6 +8,7 @@ from calendar import isleap, monthrange
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from functools import lru_cache
 from itertools import groupby
 
 from core.search.recurrence.rules import Rule
@@ -28,7 +29,7 @@ class Series:
         self.first_day = start.toordinal()
         self.first_second = seconds_of(start)
         self._offsets = _offsets_within_step(rule, start)
-        self._month_cache: dict[tuple[int | bool, ...], list[int]] = {}
+        self._month_cache = _months_of(self.rule)
         self._time_cache: dict[int, Sequence[int]] = {}
 
     def days(self, first: int, last: int) -> Iterator[Day]:
@@ -128,6 +129,12 @@ class Series:
 
 def seconds_of(moment: datetime) -> int:
     return moment.hour * 3600 + moment.minute * 60 + moment.second
+
+
+@lru_cache(maxsize=1024)
+def _months_of(rule: Rule) -> dict[tuple[int | bool, ...], list[int]]:
+    """By a month's shape, the days that pass a rule. Every series with that rule fills and reads the same one."""
+    return {}
 
 
 def _either(numbers: tuple[int, int], wanted: tuple[int, ...]) -> bool:

@@ -109,8 +109,10 @@ def _are_days(text: str) -> bool:
 
 def _names_just(hours: str, days: str) -> bool:
     """Whether the hours repeat the days that another column gives."""
+    if not _are_days(days):
+        return False
     try:
         named = {day for period in _parse_hours(hours[:_LONGEST]) for day in period.byday.split(",")}
-        return _are_days(days) and named == set(parse_days(days)["byday"].split(","))
+        return named == set(parse_days(days)["byday"].split(","))
     except Unreadable:
         return False
