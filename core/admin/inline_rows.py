@@ -38,5 +38,5 @@ class KeepingFormSet(BaseInlineFormSet):
         del self.management_form
 
     def _was_typed_into(self, number: int, record_id: str) -> bool:
-        row = self.form(self.data, prefix=self.add_prefix(number))
+        row: Any = self.form(self.data, prefix=self.add_prefix(number))
         return not self.data.get(row.add_prefix("DELETE")) and row.differs_from_shown(record_id)

@@ -59,7 +59,7 @@ class Box(forms.BoundField):
     def stored(self) -> Any:
         """As a browser would send it."""
         value, widget = self.field.prepare_value(self.initial), self.field.widget
-        widget = getattr(widget, "widget", widget)
+        widget = getattr(widget, "widget", None) or widget
         if isinstance(widget, forms.CheckboxInput):
             return bool(value)
         return value if isinstance(widget, forms.Select) else widget.format_value(value)
@@ -93,7 +93,7 @@ class KeepingForm(forms.ModelForm):
 
     def shown(self) -> str:
         """A digest of what is stored for each box, for the page to send back."""
-        return "" if self.is_new else " ".join(each for box in self._boxes() for each in box.digests())
+        return "" if self.is_new else " ".join(each for box in self._kept_boxes() for each in box.digests())
 
     @cached_property
     def first_shown(self) -> set[str]:
@@ -102,9 +102,9 @@ class KeepingForm(forms.ModelForm):
 
     def differs_from_shown(self, record_id: Any) -> bool:
         """For the row of a record that has gone: whether its user typed anything into it."""
-        return not all(box.was_left_alone(record_id) for box in self._boxes() if not box.is_hidden)
+        return not all(box.was_left_alone(record_id) for box in self._kept_boxes() if not box.is_hidden)
 
-    def _boxes(self) -> list[Box]:
+    def _kept_boxes(self) -> list[Box]:
         return [box for box in self if isinstance(box, Box)]
 
     @cached_property

@@ -82,7 +82,7 @@ class ChangeSerializer(serializers.Serializer[Any]):
     merged_into = serializers.UUIDField(required=False)
 
 
-_PAGE = {
+_PAGE: dict[str, Any] = {
     "count": serializers.IntegerField(help_text="On this page."),
     "cursor": serializers.CharField(help_text="Keep it, and send it next time."),
     "has_more": serializers.BooleanField(),

@@ -40,7 +40,7 @@ def restore(table: str, record_id: Any) -> Report:
 def _check_needs(deletion: Change) -> None:
     table = tables()[deletion.table]
     for column, link in table.links.items():
-        target, target_id = tables()[link.target], (deletion.before or {}).get(column)
+        target, target_id = tables()[link.target], (deletion.before or {}).get(column, "")
         if link.required and (needed := deletions([link.target]).filter(record_id=target_id).first()):
             name = target.describe(needed.before or {})
             raise Refused(f"Its {target.label}, “{name}”, has been deleted too. Restore that first.")

@@ -42,7 +42,7 @@ def test_two_editors_on_one_record_lose_nothing_and_one_change_is_reverted(site,
 
     assert all(words in public() for words in ("Community larder", "fresh bread", "555-0102"))
     page.goto(form)
-    page.get_by_role("link", name="History").first.click()
+    page.locator("a[href$='/history/']:visible").click()
     page.locator("article", has_text="Robin").wait_for()
     assert Axe().run(page, ".ex-page").violations_count == 0
     page.locator("article", has_text="Robin").get_by_role("link", name="Revert").click()

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
@@ -23,7 +24,8 @@ from core.search.models import SearchCount
 SEARCH_DAYS = 30
 
 
-class Count(NamedTuple):
+@dataclass(frozen=True)
+class Count:
     label: str
     count: int
     url: str

@@ -112,3 +112,10 @@ def test_a_record_deleted_under_a_form_can_be_restored_with_the_typing(admin_cli
     form.data["description"] = [lxml.html.fromstring(response.text).xpath("//input[@name='description']/@value")[0]]
     form.again().save()
     assert (Service.objects.get().description, Phone.objects.count()) == ("Tins and\nbread", 1)
+
+
+def test_typed_hours_survive_the_notice(admin_client, service):
+    form = AdminForm(admin_client, service).fill(f"hours-{Schedule.objects.get().pk}", closes_at="6pm")
+    edit(Schedule.objects.get(), opens_at="10:00")
+    form.again().save()
+    assert str(Schedule.objects.get()) == "MO 10:00–18:00"
