@@ -27,7 +27,7 @@ def report(request: HttpRequest, kind: str, record_id: uuid.UUID) -> HttpRespons
         raise Http404
     entry = get_object_or_404(Published.objects.of(kind), record_id=record_id)
     form = report_forms()[kind](_sent(request), entry=entry)
-    return _receive(request, form, back=form.model(pk=record_id).get_absolute_url())  # type: ignore[attr-defined]
+    return _receive(request, form, back=form.model(id=record_id).get_absolute_url())  # type: ignore[attr-defined]
 
 
 @never_cache

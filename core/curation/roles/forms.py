@@ -31,7 +31,7 @@ def organization_boxes() -> dict[str, forms.Field]:
             table.model._default_manager.all(),
             label=f"Provider's {table.model._meta.verbose_name_plural}",
             required=False,
-            widget=AutocompleteSelectMultiple(tables()[link.table].fields[link.column], admin.site),  # type: ignore[arg-type]
+            widget=AutocompleteSelectMultiple(tables()[link.table].fields[link.column], admin.site),
         )
     return boxes
 
