@@ -1,5 +1,7 @@
 """What workers run. A scheduled task that can take long holds LONG_TASK, so a slot is free for the others."""
 
+from collections.abc import Callable
+
 from celery import Task, shared_task
 
 from core.curation.duplicates import finding
@@ -13,6 +15,14 @@ from core.search import counting
 from core.site.rate_limits import forget_old_counts
 
 LONG_TASK = "long task"
+
+
+def _when_free(task: Task, work: Callable[[], object]) -> None:
+    """Tries again, until its message expires, as tasks whose rounds coincide would otherwise always miss theirs."""
+    with session_lock(LONG_TASK, wait=False) as held:
+        if not held:
+            raise task.retry(countdown=7)
+        work()
 
 
 @shared_task
@@ -33,12 +43,9 @@ def prepare_downloads() -> None:
             downloads.prepare_downloads()
 
 
-@shared_task(bind=True)
+@shared_task(bind=True, max_retries=None)
 def clear_old(task: Task) -> None:
-    with session_lock(LONG_TASK, wait=False) as held:
-        if not held:
-            raise task.retry(countdown=7, max_retries=100)
-        housekeeping.clear_old()
+    _when_free(task, housekeeping.clear_old)
 
 
 @shared_task
@@ -61,11 +68,11 @@ def forget_rate_counts() -> None:
     forget_old_counts()
 
 
-@shared_task
-def ask_providers() -> None:
-    send_requests()
+@shared_task(bind=True, max_retries=None)
+def ask_providers(task: Task) -> None:
+    _when_free(task, send_requests)
 
 
-@shared_task
-def find_duplicates() -> None:
-    finding.find_duplicates_if_due()
+@shared_task(bind=True, max_retries=None)
+def find_duplicates(task: Task) -> None:
+    _when_free(task, finding.find_duplicates_if_due)

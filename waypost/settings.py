@@ -25,6 +25,13 @@ def _count(name: str, default: int, least: int = 0) -> int:
     return int(text)
 
 
+def _address(name: str, *schemes: str) -> str:
+    address = env.str(name, "")
+    if address and address.partition("://")[0] not in schemes:
+        raise ImproperlyConfigured(f"{name} must be an address such as {schemes[0]}://user:password@host.")
+    return address
+
+
 def _storage() -> dict[str, Any]:
     try:
         options = json.loads(env.str("WAYPOST_STORAGE_OPTIONS", "") or "{}")
@@ -201,7 +208,7 @@ FETCH_ALLOW_HOSTS = env.list("WAYPOST_ALLOW_HOSTS", default=[])
 
 # Jobs. The job's row is the truth, so Celery keeps no results and a lost message costs only time.
 
-if env.str("REDIS_URL", ""):
+if _address("REDIS_URL", "redis", "rediss", "redis+socket"):
     CELERY_BROKER_URL = env.str("REDIS_URL")
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
         "socket_connect_timeout": 2,
@@ -274,7 +281,7 @@ AXES_VERBOSE = False
 
 # Mail
 
-if env.str("EMAIL_URL", ""):
+if _address("EMAIL_URL", *environ.Env.EMAIL_SCHEMES):
     globals().update(env.email_url("EMAIL_URL"))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"

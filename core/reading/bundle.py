@@ -20,6 +20,7 @@ from core.reading.member import (
     check_entry,
     is_workbook,
     normalise_stem,
+    open_zip,
     refusing_damage,
 )
 
@@ -120,7 +121,7 @@ class Bundle:
                 with file.open("wb") as unpacked:
                     unpacked.writelines(member.chunks())
         try:
-            archive = self._cleanup.enter_context(zipfile.ZipFile(file))
+            archive = self._cleanup.enter_context(open_zip(self._cleanup.enter_context(file.open("rb")), self.name))
         except zipfile.BadZipFile as error:
             raise Refused(f"{self.name} is damaged or cut short. Download or export it again.") from error
         if is_workbook(archive):

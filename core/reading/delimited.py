@@ -18,6 +18,9 @@ from core.reading.member import Member
 _SEPARATOR_LINE = re.compile(r'\ufeff*"?sep=([^\w\r\n"\0])"?[,;\t]*(?:\r\n|\r|\n)', re.I)
 _SPACE_AFTER_QUOTE = r'"[ ]+(?={}|[\r\n]|\Z)'
 _LONGEST_REPAIR = 20_000
+_QUOTED = re.compile(r'"[^"]*"?')
+# Far more than the empty ones with which a spreadsheet may pad a row.
+_TOO_MANY_CELLS = 250_000
 
 # The module's limit is one for the whole process; ours are checked below.
 csv.field_size_limit(2**31 - 1)
@@ -38,7 +41,7 @@ class DelimitedText:
         with self._member.open_text(warn, progress=progress) as stream:
             if self._has_separator_line:
                 stream.readline()
-            source = _Lines(stream, name)
+            source = _Lines(stream, name, self.separator)
             lines, record = iter(source), source.record
             reader = self._reader(lines, strict=True)
             width = 0
@@ -108,25 +111,37 @@ class DelimitedText:
 class _Lines:
     """Feeds the CSV parser, and remembers the lines of the record that it is reading."""
 
-    def __init__(self, stream: TextIO, name: str) -> None:
-        self._stream, self._name = stream, name
+    def __init__(self, stream: TextIO, name: str, separator: str) -> None:
+        self._stream, self._name, self._separator = stream, name, separator
         self.record: list[str] = []
         self.length = 0
         self.row = 1
         self.ended = False
 
     def __iter__(self) -> Iterator[str]:
-        longest, remember = limits.longest_record(), self.record.append
+        longest, remember = limits.longest_row(), self.record.append
         for line in iter(partial(self._stream.readline, longest + 1), ""):
             self.length += len(line)
             if self.length > longest:
                 where = f"Row {self.row} of {self._name}"
-                raise limits.record_too_long(f"{where}, which may lack a closing quote," if self.record else where)
+                if self.record:
+                    where += ", which may lack a closing quote,"
+                self._check_width(line)
+                raise limits.record_too_long(where, longest)
+            if len(line) > _TOO_MANY_CELLS:
+                self._check_width(line)
             if "\0" in line:
                 line = line.replace("\0", "")
             remember(line)
             yield line
         self.ended = True
+
+    def _check_width(self, line: str) -> None:
+        """Before the line is split, as millions of cells would fill the memory."""
+        if not self.record:
+            unquoted = _QUOTED.sub("", line[: 8 * _TOO_MANY_CELLS])
+            if (count := unquoted.count(self._separator)) > _TOO_MANY_CELLS:
+                limits.check_columns(count, f"Row {self.row} of {self._name}")
 
 
 def _guess_separator(head: str, known: Set[str]) -> str:

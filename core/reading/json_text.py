@@ -13,6 +13,7 @@ from core.reading.member import JSON_PREAMBLE
 from core.reading.text import UNSTORABLE
 
 _CHUNK = 2**18
+_LARGEST_READ = 2**25
 _SPACE = re.compile(r"[ \t\r\n]*")
 _UNSTORABLE_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])")
 # A token that the window's edge has cut fails, or ends, within this many characters of the edge.
@@ -75,6 +76,9 @@ class JsonText:
                 raise limits.nested_too_deeply(self._name) from None
             except json.JSONDecodeError as error:
                 is_open = error.msg.startswith("Unterminated")
+                # Escapes can make a text's JSON three times as long as its bytes.
+                if is_open and len(self._text) - error.pos > 4 * settings.MAX_VALUE_BYTES:
+                    raise limits.value_too_long(self._name) from None
                 if (is_open or error.pos > len(self._text) - _EDGE) and self._read_more():
                     continue
                 self._at = error.pos
@@ -136,11 +140,11 @@ class JsonText:
         return self._lines_before + lines, at - line_start + (0 if line_start else self._columns_before)
 
     def _read_more(self) -> bool:
-        """Drop what was consumed and at least double the rest, so a long value is parsed only a few times."""
+        """Drop what was consumed and read about as much again as the rest, so a long value is parsed only a few times."""
         waiting = len(self._text) - self._at
         if waiting > limits.longest_record() + _EDGE:
             raise limits.record_too_long(f"The record at line {self._place()[0] + 1} of {self._name}")
-        more = "" if self._ended else self._stream.read(max(_CHUNK, waiting))
+        more = "" if self._ended else self._stream.read(max(_CHUNK, min(waiting, _LARGEST_READ)))
         if not more:
             self._ended = True
             return False

@@ -6,6 +6,8 @@ from core.reading.errors import Refused
 
 # A row or record is held in memory whole, so it may be only this many times as long as a value.
 _VALUES_IN_A_RECORD = 16
+# A table's row has nothing nested in it, and its parser takes four bytes a character.
+_VALUES_IN_A_ROW = 3
 
 
 def describe_size(size: int) -> str:
@@ -17,6 +19,10 @@ def describe_size(size: int) -> str:
 
 def longest_record() -> int:
     return int(settings.MAX_VALUE_BYTES * _VALUES_IN_A_RECORD)
+
+
+def longest_row() -> int:
+    return int(settings.MAX_VALUE_BYTES * _VALUES_IN_A_ROW)
 
 
 def longest_safe_text() -> int:
@@ -53,10 +59,10 @@ def value_too_long(where: str) -> Refused:
     return Refused(f"{where} has a value longer than the limit of {describe_size(settings.MAX_VALUE_BYTES)}.")
 
 
-def record_too_long(where: str) -> Refused:
+def record_too_long(where: str, longest: int = 0) -> Refused:
     return Refused(
         f"{where} is too long: the limit is {describe_size(settings.MAX_VALUE_BYTES)} for a value "
-        f"and {describe_size(longest_record())} for a whole record."
+        f"and {describe_size(longest or longest_record())} for a whole record."
     )
 
 

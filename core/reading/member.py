@@ -12,9 +12,14 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO, Any, BinaryIO, Literal, TextIO
 
+from core.reading import limits
 from core.reading.encodings import Encoding, detect_encoding
 from core.reading.errors import Refused, Warn, ignore
 from core.reading.headers import normalise_header
+
+_SIZE_OF_LIST = 5
+# An entry takes about 100 bytes. The rest allows for folders and hidden files, which are not counted as members.
+_LIST_BYTES_A_MEMBER = 20_000
 
 Kind = Literal["table", "workbook", "json", "xml", "other"]
 Opener = Callable[[ExitStack], IO[bytes]]
@@ -56,6 +61,15 @@ def check_entry(entry: zipfile.ZipInfo, archive_name: str) -> None:
     # zipfile unpacks the other methods with no bound on memory.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise Refused(f"{archive_name} uses an unusual kind of compression. Make an ordinary zip.")
+
+
+def open_zip(stream: IO[bytes], name: str) -> zipfile.ZipFile:
+    """ZipFile holds its whole list of members in memory, so the list's size is looked at first."""
+    # The library has no public way to read only the record that ends an archive.
+    end = zipfile._EndRecData(stream)  # type: ignore[attr-defined]
+    if end:
+        limits.check_member_count(end[_SIZE_OF_LIST] // _LIST_BYTES_A_MEMBER, name)
+    return zipfile.ZipFile(stream)
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -120,7 +134,7 @@ class Member:
             return "workbook"
         if start.startswith(ZIP_MAGIC):
             with ExitStack() as stack, refusing_damage(self.name):
-                return "workbook" if is_workbook(zipfile.ZipFile(self._opener(stack))) else "other"
+                return "workbook" if is_workbook(open_zip(self._opener(stack), self.name)) else "other"
         if start.startswith((b"%PDF-", b"{\\rtf", b"\x1f\x8b")) or start[257:263] in (b"ustar\0", b"ustar "):
             return "other"
         return _kind_of_text(self.head())

@@ -74,6 +74,10 @@ class ServiceFilters(OfferFilters):
 
 
 @extend_schema_field({"type": "number", "minimum": 0})
+class Postcode(Option, django_filters.CharFilter):
+    pass
+
+
 class Metres(Option, django_filters.NumberFilter):
     pass
 
@@ -81,7 +85,7 @@ class Metres(Option, django_filters.NumberFilter):
 class ServiceAtLocationFilters(OfferFilters):
     """Filters services, and then finds their places."""
 
-    postcode = Option(help_text="Leaves out those whose service area does not take in this postcode.")
+    postcode = Postcode(help_text="Leaves out those whose service area does not take in this postcode.")
     proximity = Metres(min_value=0, max_value=20_000_000, help_text="Metres from the postcode's centre.")
 
     def filter_queryset(self, queryset: PublishedQuerySet) -> PublishedQuerySet:

@@ -50,13 +50,13 @@ class Site:
             "WAYPOST_HOME": str(home),
             **environment,
         }
-        self.process = self.url = self.password = None
+        self.process = self._console = self.url = self.password = None
 
-    def launch(self, *arguments, output=subprocess.PIPE):
+    def launch(self, *arguments, output=subprocess.PIPE, **streams):
         """Start a command, and leave it running."""
         return subprocess.Popen(
             [sys.executable, "-m", "waypost", *map(str, arguments)],
-            env=self.environment, cwd=self.home.parent, stdout=output, stderr=output, text=True,
+            env=self.environment, cwd=self.home.parent, text=True, **{"stdout": output, "stderr": output, **streams},
         )  # fmt: skip
 
     def command(self, *arguments, check=True):
@@ -72,7 +72,13 @@ class Site:
 
     def python(self, code):
         """Run code in the site's Django, with its models imported, and return what it prints."""
-        return self.command("shell", "--verbosity", "0", "--command", code).stdout.strip()
+        if self._console is None:
+            serve = "from tests.support.console import answer_lines; answer_lines()"
+            self._console = self.launch("shell", "--no-imports", "-v0", "-c", serve, stdin=subprocess.PIPE, stderr=None)
+        print(json.dumps(code), file=self._console.stdin, flush=True)
+        printed, error = json.loads(self._console.stdout.readline())
+        assert not error, error
+        return printed.strip()
 
     @property
     def log(self):
@@ -91,6 +97,9 @@ class Site:
         return self
 
     def stop(self):
+        if self._console:
+            self._console.communicate(timeout=60)
+            self._console = None
         if self.process and self.process.poll() is None:
             self.process.terminate()
             self.process.wait(60)

@@ -51,12 +51,13 @@ class EmbeddedServer:
     def socket_folder(self) -> str:
         """Where to connect, once the server has been started or restarted as needed."""
         with self._starting:
-            if self._server is None or not self._server.get_postmaster_info().is_running():
+            server = self._server
+            if not (server and _is_running(server) and server.get_postmaster_info().status == "ready"):
                 try:
-                    self._server = self._start()
+                    server = self._server = self._start()
                 except (subprocess.SubprocessError, RuntimeError, OSError) as error:
                     raise OperationalError(f"The PostgreSQL server in {self.home} did not start: {error}") from error
-            return str(self._server.get_postmaster_info().socket_dir)
+            return str(server.get_postmaster_info().socket_dir)
 
     def _start(self) -> PostgresServer:
         server = get_server(self.home / "postgres", start=False, postgres_version=POSTGRES_VERSION)
@@ -66,8 +67,7 @@ class EmbeddedServer:
             configuration = server.pgdata / "postgresql.conf"
             if "\nunix_socket_permissions" not in (text := configuration.read_text()):
                 configuration.write_text(text + CONFIGURATION)
-            earlier = utils.PostmasterInfo.read_from_pgdata(server.pgdata)
-            if not earlier or not earlier.is_running():
+            if not _is_running(server):
                 self._post_watchman(server)
             server.ensure_postgres_running()
             _create_database(str(server.get_postmaster_info().socket_dir))
@@ -89,10 +89,16 @@ class EmbeddedServer:
             fcntl.flock(self._users, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             return
-        # Another process may have restarted the server since this one last looked.
-        self._server._postmaster_info = self._server.get_postmaster_info().read_from_pgdata(self._server.pgdata)
-        self._server._stop()
+        if _is_running(self._server):
+            self._server._stop()
         self._server = None
+
+
+def _is_running(server: PostgresServer) -> bool:
+    """Looks afresh: another process may have restarted it, and the package takes an unreaped corpse for alive."""
+    if found := utils.PostmasterInfo.read_from_pgdata(server.pgdata):
+        server._postmaster_info = found
+    return bool(found and found.is_running())
 
 
 def _socket_folder(pgdata: Path, runtime_folder: Path) -> Path:

@@ -18,6 +18,7 @@ from urllib3.util import Url, parse_url
 
 from core.exchange.fetching.guard import allowed_addresses
 from core.reading.errors import Refused
+from core.reading.limits import describe_size
 
 MOST_REDIRECTS = 5
 # Seconds before the second and the third try.
@@ -88,7 +89,7 @@ class Client:
                 size += file.write(chunk)
                 self._check_time(size / expected if expected else 0)
         if max(expected, size) > self._bytes_left:
-            raise Refused(f"The download is larger than the limit of {settings.MAX_FILE_BYTES:,} bytes.")
+            raise Refused(f"The download is larger than the limit of {describe_size(settings.MAX_FILE_BYTES)}.")
         self._bytes_left -= size
 
     def _wait(self, seconds: float) -> None:

@@ -15,6 +15,4 @@ class Command(DataCommand):
 
     def handle(self, *args: Any, path: Path, replace: bool, **options: Any) -> None:
         manifest = restore_backup(Path(path), replace=replace, say=lambda step: self.stderr.write(step, style_func=str))
-        self.stdout.write(
-            f"Restored the site as of {manifest.made_at}. Staff sign in with the passwords they had then."
-        )
+        self.stdout.write(f"Restored the site as of {manifest.made_at}. Passwords are as they were then.")

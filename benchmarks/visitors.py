@@ -1,0 +1,112 @@
+"""Visitors on loopback, during a large import and, for the last two thirds of the time, with Redis down.
+
+It starts a site and a Redis of its own in a temporary folder, and stops them. It exits 1 if any request failed.
+"""
+
+import argparse
+import csv
+import random
+import signal
+import statistics
+import sys
+import tempfile
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from http.client import HTTPException
+from pathlib import Path
+from typing import NamedTuple
+
+from tests.support.faults import get, job
+from tests.support.servers import Redis
+from tests.support.site import Site, wait_until
+
+NEEDS = ("food", "shelter", "dental", "legal", "rent", "counseling", "tutoring", "transport", "clothing", "childcare")
+POSTCODES = ("60601", "60614", "60622", "60637", "60651")
+
+
+class Request(NamedTuple):
+    began: float
+    seconds: float
+    outcome: str
+
+
+def write_sheet(path: Path, services: int) -> Path:
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["Organization", "Service", "Description", "Phone", "Address", "City", "State", "Zip", "Hours"])
+        for n in range(services):
+            need = NEEDS[n % len(NEEDS)]
+            writer.writerow([
+                f"{path.stem} agency {n // 4}", f"Help with {need} {n}", f"Free {need} help for neighbours.",
+                f"(312) 555-01{n % 100:02}", f"{n + 1} Alder Street", "Chicago", "IL", POSTCODES[n % len(POSTCODES)],
+                "Mon-Fri 9am-5pm",
+            ])  # fmt: skip
+    return path
+
+
+def visit(site: Site, ids: list[str], seed: int, until: float) -> list[Request]:
+    """One visitor, who asks for the next page as soon as the last has come."""
+    choose, requests = random.Random(seed).choice, []
+    while (began := time.monotonic()) < until:
+        paths = [
+            "/", "/services/", f"/search/?q={choose(NEEDS)}", f"/services/{choose(ids)}/",
+            f"/services/?q={choose(NEEDS)}&near={choose(POSTCODES)}", f"/api/hsds/v3/services/{choose(ids)}",
+        ]  # fmt: skip
+        try:
+            outcome = str(get(site, choose(paths))[0])
+        except (OSError, HTTPException) as error:
+            outcome = type(error).__name__
+        requests.append(Request(began, time.monotonic() - began, outcome))
+    return requests
+
+
+def describe(title: str, requests: list[Request]) -> None:
+    failures = Counter(each.outcome for each in requests if each.outcome != "200")
+    line = f"{title}: {len(requests):,} requests, {failures.total()} failed {dict(failures) or ''}".strip()
+    if len(requests) > 1:
+        times = statistics.quantiles([each.seconds * 1000 for each in requests], n=20, method="inclusive")
+        line += f"; median {times[9]:,.0f} ms, p95 {times[18]:,.0f} ms"
+    print(line)
+
+
+def run(site: Site, redis: Redis, options: argparse.Namespace) -> bool:
+    site.import_data(write_sheet(site.home.with_name("listed.csv"), options.listed))
+    ids = site.python("print(*Service.objects.values_list('pk', flat=True)[:500])").split()
+    large = write_sheet(site.home.with_name("large.csv"), options.imported)
+    started = site.python(f"from core.exchange import jobs; print(jobs.enqueue(jobs.new_import({str(large)!r})).pk)")
+    wait_until(lambda: job(site, started)["state"] != "queued")
+    until = time.monotonic() + options.seconds
+    with ThreadPoolExecutor(options.visitors) as crowd:
+        visits = [crowd.submit(visit, site, ids, seed, until) for seed in range(options.visitors)]
+        time.sleep(options.seconds / 3)
+        redis.crash()
+        crashed = time.monotonic()
+    requests = [request for each in visits for request in each.result()]
+    describe("Redis up", [each for each in requests if each.began < crashed])
+    describe("Redis down", [each for each in requests if each.began >= crashed])
+    state = job(site, started)["state"]
+    print(f"When the visitors left, the import of {options.imported:,} services was: {state}.")
+    return state in ("running", "done") and {each.outcome for each in requests} == {"200"}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--visitors", type=int, default=50)
+    parser.add_argument("--seconds", type=int, default=60)
+    parser.add_argument("--listed", type=int, default=10_000, help="Services that the site has at the start.")
+    parser.add_argument("--imported", type=int, default=100_000, help="Services in the import that runs meanwhile.")
+    options = parser.parse_args()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with tempfile.TemporaryDirectory(prefix="waypost-visitors-") as folder, Redis() as redis, ExitStack() as stack:
+        # Empty settings, so that it can never be aimed at the database, storage or address of a real site.
+        own = dict.fromkeys(["DATABASE_URL", "SITE_URL", "WAYPOST_STORAGE", "WAYPOST_STORAGE_OPTIONS"], "")
+        site = Site(Path(folder) / "home", migrated=False, REDIS_URL=redis.url, **own)
+        stack.callback(site.stop)
+        passed = run(site.start(), redis, options)
+    sys.exit(0 if passed else 1)
+
+
+if __name__ == "__main__":
+    main()
