@@ -140,7 +140,7 @@ class JsonText:
         return self._lines_before + lines, at - line_start + (0 if line_start else self._columns_before)
 
     def _read_more(self) -> bool:
-        """Drop what was consumed and read about as much again as the rest, so a long value is parsed only a few times."""
+        """Drop what was consumed and read ahead in growing steps, so a long value is parsed only a few times."""
         waiting = len(self._text) - self._at
         if waiting > limits.longest_record() + _EDGE:
             raise limits.record_too_long(f"The record at line {self._place()[0] + 1} of {self._name}")

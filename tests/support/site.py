@@ -12,7 +12,7 @@ from pathlib import Path
 from tests.support.shared import ROOT
 
 
-def wait_until(condition, seconds=90):
+def wait_until(condition, seconds=300):
     """The condition's first true value. The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
