@@ -97,7 +97,8 @@ class ThesaurusAdmin(ModelAdmin):
     warn_unsaved_form = True
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        _list_shipped_needs()
+        if self.has_view_permission(request):
+            _list_shipped_needs()
         return super().changelist_view(request, {"title": "Search words"} | (extra_context or {}))
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
