@@ -12,7 +12,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="published",
             index=models.Index(
-                condition=models.Q(("is_listed", True)), fields=["kind", "ends_at"], name="core_published_offered"
+                condition=models.Q(("is_listed", True)),
+                fields=["kind", "record_id", "ends_at"],
+                name="core_published_offered",
             ),
         ),
     ]

@@ -79,7 +79,11 @@ class Published(models.Model):
         indexes = [
             models.Index(fields=["kind", "sort_name", "record_id"], name="core_published_by_name"),
             # Counts what is offered without reading the rows.
-            models.Index(fields=["kind", "ends_at"], condition=models.Q(is_listed=True), name="core_published_offered"),
+            models.Index(
+                fields=["kind", "record_id", "ends_at"],
+                condition=models.Q(is_listed=True),
+                name="core_published_offered",
+            ),
             models.Index(fields=["kind", "revision"], name="core_published_revision"),
             models.Index(fields=["revision", "record_id", "kind"], name="core_published_in_order"),
             models.Index(
