@@ -98,9 +98,12 @@ def create_scratch_table(name: str, definition: str) -> None:
         execute(f"CREATE TEMP TABLE {name} ({definition}) ON COMMIT DROP")
 
 
-def analyze(table: str) -> None:
-    """Rough statistics of every column, for rows that autovacuum cannot see until they are committed."""
-    execute(f"SET LOCAL default_statistics_target = 10; ANALYZE {table}; SET LOCAL default_statistics_target = DEFAULT")
+def analyze(table: str, *columns: str) -> None:
+    """Rough statistics of these columns or of all, for rows that autovacuum cannot see until they are committed."""
+    chosen = f"{table} ({columns_of(columns)})" if columns else table
+    execute(
+        f"SET LOCAL default_statistics_target = 10; ANALYZE {chosen}; SET LOCAL default_statistics_target = DEFAULT"
+    )
 
 
 @contextmanager

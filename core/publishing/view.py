@@ -16,7 +16,7 @@ from core.publishing.publishers import Entry
 from core.publishing.touched import Touched
 from core.search.text import fold, indexed
 from core.search.words.vocabulary import WordCounts
-from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
+from core.sql import analyze, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
 
 BATCH_SIZE = 500
 STORED = (
@@ -64,8 +64,11 @@ class View:
         """
         changed: set[str] = set()
         counts = WordCounts(kind)
-        for batch in batched(sorted(ids, key=order), BATCH_SIZE):
+        for number, batch in enumerate(batched(sorted(ids, key=order), BATCH_SIZE), 1):
             changed |= self._put_batch(kind, batch, list(build(batch)), counts)
+            if changed and number >= 4 and number.bit_count() == 1:
+                # At each doubling. A planner that thinks the kind is rare reads all of it to find one batch.
+                analyze("core_published", "kind", "record_id", "parent_id")
             self.report_progress()
         counts.save()
         self.changed[kind] |= changed

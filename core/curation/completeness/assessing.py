@@ -16,7 +16,7 @@ from core.publishing.view import View
 from core.records import Publication
 from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array
 
-BATCH_SIZE = 5000
+BATCH_SIZE = 20_000
 LONGEST_FACT = 200
 INCOMPLETE = "gap:any"
 Verdict = tuple[int | None, list[str]]
