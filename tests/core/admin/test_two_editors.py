@@ -1,3 +1,5 @@
+from datetime import time
+
 import lxml.html
 import pytest
 
@@ -115,7 +117,7 @@ def test_a_record_deleted_under_a_form_can_be_restored_with_the_typing(admin_cli
 
 
 def test_typed_hours_survive_the_notice(admin_client, service):
-    form = AdminForm(admin_client, service).fill(f"hours-{Schedule.objects.get().pk}", closes_at="6pm")
+    form = AdminForm(admin_client, service).fill(f"hours-{Schedule.objects.get().pk}", closes="6pm")
     edit(Schedule.objects.get(), opens_at="10:00")
     form.again().save()
-    assert str(Schedule.objects.get()) == "MO 10:00–18:00"
+    assert Schedule.objects.values_list("opens_at", "closes_at").get() == (time(10), time(18))
