@@ -18,6 +18,7 @@ SELF_SUFFICIENT = {
     "compilemessages",
     "dbshell",
     "diffsettings",
+    "findstatic",
     "makemessages",
     "makemigrations",
     "restore",

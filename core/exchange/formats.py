@@ -123,7 +123,8 @@ def detect_format(bundle: "Bundle", usual: str = "") -> Format:
             if candidate.recognise and (score := candidate.recognise(bundle)) > 0:
                 scores[name] = score + (0.3 if name == usual else 0)
         except Refused as error:
-            refusal = error
+            # Its frames may hold as much of the file as a limit allows.
+            refusal = error.with_traceback(None)
     if scores:
         return _formats[max(scores, key=scores.__getitem__)]
     raise refusal or Refused(

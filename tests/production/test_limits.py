@@ -25,8 +25,10 @@ def refusal(tmp_path_factory):
 
     def refuse(given):
         report = site.python(f"""
+import gc
 from contextlib import suppress
 from django.core.management import CommandError, call_command
+gc.collect()  # What the last case left would not be there in a command of its own.
 with suppress(CommandError):
     call_command("import_data", {str(given)!r}, "--json")""")
         assert site.python("print(Job.objects.first().state, Source.objects.count())") == "refused 0"
