@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.speed import exchanging, serving
-from benchmarks.speed.sites import Size
+from benchmarks.speed.sites import GENERATED, Size
 
 PARTS = ("first", "again", *serving.PARTS, "exports", "imports")
 
@@ -36,10 +36,13 @@ def main() -> None:
             server = serving.Serving(options.repeats, options.datasette)
             for size in sizes:
                 server.measure(size, served)
+        imported = options.formats if "imports" in options.parts else []
+        # The generated files first, since the other imports read our own exports of them.
+        generated = [format for format, *_ in GENERATED.values() if format in imported]
+        exchanging.imports(sizes, generated)
         if "exports" in options.parts:
             exchanging.exports(sizes, options.formats)
-        if "imports" in options.parts:
-            exchanging.imports(sizes, options.formats)
+        exchanging.imports(sizes, [format for format in imported if format not in generated])
 
 
 def _find(command: str) -> str | None:

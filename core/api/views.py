@@ -59,9 +59,7 @@ class PublishedView(GenericAPIView[Published]):
     def page_of(self, entries: PublishedQuerySet) -> Page:
         number = self.parameters.get("page") or 1
         size = min(self.parameters.get("per_page") or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
-        # Skipping over ids alone keeps the last page about as quick as the first.
-        ids = list(entries.values_list("record_id", flat=True)[(number - 1) * size : number * size])
-        total = len(ids) if number == 1 and len(ids) < size else entries.count()
+        ids, total = _ids_between(entries, (number - 1) * size, number * size)
         found = {entry.record_id: entry for entry in entries.order_by().filter(record_id__in=ids)}
         return Page([found[each] for each in ids if each in found], number, size, total)
 
@@ -102,6 +100,20 @@ class DetailView(PublishedView):
 
     def get(self, request: Request, id: str) -> Response:
         return Response(self.represent([self.entry(id)])[0])
+
+
+def _ids_between(entries: PublishedQuerySet, start: int, end: int) -> tuple[list[Any], int]:
+    """With the count of all. Skipping over ids alone, from the nearer end, keeps late pages quick."""
+    ids = entries.values_list("record_id", flat=True)
+    if not start:
+        first = list(ids[:end])
+        return first, len(first) if len(first) < end else entries.count()
+    total = entries.count()
+    if start >= total:
+        return [], total
+    if start > total / 2 and entries.query.order_by == ("record_id",):
+        return list(ids.reverse()[max(total - end, 0) : total - start])[::-1], total
+    return list(ids[start:end]), total
 
 
 def list_responses(name: str, item: serializers.Field[Any, Any, Any, Any] | None = None) -> dict[int, Any]:

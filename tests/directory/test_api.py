@@ -59,6 +59,19 @@ def test_the_root_names_its_publisher(client):
     assert b"swagger" in client.get(root["data_guide"]).content
 
 
+@pytest.mark.parametrize("size", [1, 3, 4])
+def test_pages_add_up_to_the_whole_list_in_order(client, size):
+    load(*(row("service", f"more {number}", organization_id="1", name="More") for number in range(9)), source="more")
+
+    def ids(**query):
+        return [service["id"] for service in client.get(f"{API}/services", query).json()["contents"]]
+
+    everything = ids()
+    assert len(everything) == 11
+    pages = [ids(per_page=size, page=number) for number in range(1, 11 // size + 3)]
+    assert pages == [everything[number * size : (number + 1) * size] for number in range(len(pages))]
+
+
 def test_pages(client):
     first, second, third = (client.get(f"{API}/services", {"per_page": 1, "page": n}).json() for n in (1, 2, 3))
     ids = [page.pop("contents")[0]["id"] for page in (first, second)]
