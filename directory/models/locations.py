@@ -86,6 +86,7 @@ class Address(Record):
 
     owners = ("location",)
     distinguishing = ("address_type",)
+    may_be_secret = True
     synonyms = {"address_type": PLACE_SYNONYMS}
 
     class Meta:

@@ -109,6 +109,7 @@ class Cleaner:
             "publication"
         }
         self._rules = _rules[table.name]
+        self._slots: dict[int, list[int]] = {}
         self._id_of = lru_cache(maxsize=4096)(lambda target, key: id_from_key(namespace, target, key))
 
     def clean(self, row: Row) -> Cleaned:
@@ -201,4 +202,15 @@ class Cleaner:
         content = {column: value for column, value in cleaned.values.items() if value != self.blanks[column]}
         content |= {f"extra.{name}": value for name, value in cleaned.extra.items()}
         has_owner = self.table.owners_of(content)
+        if has_owner and self.table.model.may_be_secret:
+            content = self._slot(content)
         row.id = id_from_content(None if has_owner else self.namespace, row.table, content)
+
+    def _slot(self, content: dict[str, Any]) -> dict[str, Any]:
+        """Which of its owner's parts of a kind this is. An id made of its content would confirm a guess at it."""
+        columns = (*(link.column for link in self.table.owners), *self.table.model.distinguishing)
+        slot = {column: content.get(column) for column in columns}
+        seen = self._slots.setdefault(hash(tuple(slot.values())), [])
+        if (digest := hash(id_from_content(None, self.table.name, content))) not in seen:
+            seen.append(digest)
+        return slot | {"number": seen.index(digest)}

@@ -245,3 +245,13 @@ def test_parts_keep_the_order_of_their_file():
     numbers = [f"555-010{digit}" for digit in "5283"]
     load(*pantry(), *(row("phone", service_id="1", number=number) for number in numbers))
     assert [phone["number"] for phone in published(Service.objects.get())["phones"]] == numbers
+
+
+def test_the_id_of_an_address_says_nothing_of_its_street():
+    def ids(*streets):
+        load(row("location", "1"), *(row("address", location_id="1", address_1=street) for street in streets))
+        return dict(Location.objects.get().addresses.values_list("address_1", "id"))
+
+    first = ids("12 Elm St", "3 Oak Ave", "12 Elm St")
+    assert len(first) == 2
+    assert ids("90 Pine Rd") == {"90 Pine Rd": first["12 Elm St"]}
