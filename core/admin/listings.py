@@ -38,7 +38,7 @@ class ListingAdmin(CuratedListing, EditingTogether, CompletenessMixin, TableFile
     """Adds the publication badge, filters, actions and staff fields to whatever a subclass declares."""
 
     form_base = ExtensionsForm
-    actions = ["publish", "withdraw", "return_to_draft", "mark_verified"]
+    actions: list[Any] = ["publish", "withdraw", "return_to_draft", "mark_verified"]
     change_form_before_template = "admin/listings/standing.html"
     change_form_after_template = "admin/listings/origin.html"
     list_per_page = 50

@@ -113,7 +113,7 @@ def are_far_apart(streets: list[Any], others: list[Any]) -> bool:
 def _nearness(one: Street, other: Street) -> Nearness:
     if _is_another_town(one, other) or not _is_same_street(one.name, other.name):
         return Nearness.ELSEWHERE
-    doubts = _differ(one.direction, other.direction)
+    doubts = int(_differ(one.direction, other.direction))
     # 7th Street and 7th Avenue are two streets. With a name, the type is as often a mistake.
     if _differ(one.type, other.type) and (one.name.isdigit() or _differ(one.postcode, other.postcode)):
         doubts += 1

@@ -140,7 +140,8 @@ class Entries:
 def service_texts(service: Document) -> Texts:
     """Whom a service is for counts for less than what it is: a clinic for the homeless is not a shelter."""
     places, organization = service["service_at_locations"], service["organization"]
-    kinds, audiences = [], []
+    kinds: list[str] = []
+    audiences: list[str] = []
     for attribute in (each for document in (service, *places) for each in document.get("attributes", ())):
         if term := attribute.get("taxonomy_term"):
             (audiences if _OF_PEOPLE.search(attribute.get("link_type", "")) else kinds).append(term["name"])

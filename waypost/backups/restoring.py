@@ -130,7 +130,7 @@ def _migrate(applied: list[tuple[str, str]] | None) -> None:
     wanted = {key for key in applied if key in loader.disk_migrations}
     if not all(key in wanted for key in loader.replacements if wanted & set(loader.replacements[key].replaces)):
         # The backup is from the midst of migrations that have since been squashed into one.
-        loader.replace_migrations = False
+        loader.replace_migrations = False  # type: ignore[attr-defined]
         loader.build_graph()
         wanted -= loader.replacements.keys()
     targets = [key for key in sorted(wanted) if key in loader.graph.nodes]

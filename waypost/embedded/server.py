@@ -74,7 +74,7 @@ class EmbeddedServer:
         return server
 
     def _post_watchman(self, server: PostgresServer) -> None:
-        stop = [server.bin_path / "pg_ctl", "--pgdata", server.pgdata, "stop"]
+        stop: list[str | Path] = [server.bin_path / "pg_ctl", "--pgdata", server.pgdata, "stop"]
         subprocess.run(
             [sys.executable, "-IS", watchman.__file__, self._users.name, server.pgdata / "postmaster.pid", *stop],
             stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
@@ -101,12 +101,12 @@ def _is_running(server: PostgresServer) -> bool:
     return bool(found and found.is_running())
 
 
-def _socket_folder(pgdata: Path, runtime_folder: Path) -> Path:
+def _socket_folder(pgdata: Path, runtime_path: Path) -> Path:
     """The package hands this path to a shell unquoted, so a home with a space in its name needs another."""
     if re.fullmatch(r"[\w./+@-]+", str(pgdata)):
-        return utils.find_suitable_socket_dir(pgdata, runtime_folder)
-    name = hashlib.sha256(b"%b %d" % (pgdata, pgdata.stat().st_ino)).hexdigest()[:10]
-    return private_folder(runtime_folder / name)
+        return utils.find_suitable_socket_dir(pgdata, runtime_path)
+    name = hashlib.sha256(b"%b %d" % (bytes(pgdata), pgdata.stat().st_ino)).hexdigest()[:10]
+    return private_folder(runtime_path / name)
 
 
 postgres_server.find_suitable_socket_dir = _socket_folder

@@ -44,7 +44,7 @@ class MergeRedirectMiddleware(MiddlewareMixin):
             return None
         arguments = {
             name: error.new_id if error.old_id in str(value).lower() else value
-            for name, value in route.captured_kwargs.items()
+            for name, value in route.captured_kwargs.items()  # type: ignore[attr-defined]
         }
         url = reverse(route.view_name, kwargs=arguments, query=request.GET)
         # A browser would keep a 301 for good, and a merge can be undone.
