@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import orjson
 
-from core.sql import execute, fetch_all, fetch_set, id_array
+from core.sql import execute, fetch_all, fetch_set, id_array, text_array
 
 Rule = TypeVar("Rule")
 
@@ -29,7 +29,7 @@ class RuleWriter:
             execute(
                 """INSERT INTO core_placerule (key, kind, definition)
                    SELECT * FROM unnest(%s::bigint[], %s::text[], %s::text[]) ON CONFLICT DO NOTHING""",
-                [list(self._unsaved), *map(list, zip(*self._unsaved.values(), strict=True))],
+                [id_array(self._unsaved), *map(text_array, zip(*self._unsaved.values(), strict=True))],
             )
             self._saved.update(self._unsaved)
             self._unsaved.clear()

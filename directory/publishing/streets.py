@@ -107,12 +107,13 @@ class AnyStreet:
 
 def streets_changed(touched: Touched) -> bool:
     return bool(touched.tables & {"location", "address"}) and fetch_value(
-        """SELECT EXISTS (
-               SELECT FROM core_change c LEFT JOIN directory_address a ON a.id = c.record_id
+        """WITH secret AS (SELECT id FROM directory_location WHERE confidential)
+           SELECT EXISTS (
+               SELECT FROM core_change c
                WHERE c.change_set_id = ANY(%s::bigint[]) AND c.table_name IN ('location', 'address')
-               AND (c.before @> '{"confidential": true}' OR c.after @> '{"confidential": true}' OR EXISTS (
-                   SELECT FROM directory_location WHERE confidential
-                   AND id IN (a.location_id, (c.before ->> 'location_id')::uuid))))""",
+               AND (c.before @> '{"confidential": true}' OR c.after @> '{"confidential": true}'
+                    OR (c.before ->> 'location_id')::uuid IN (TABLE secret)
+                    OR c.record_id IN (SELECT id FROM directory_address WHERE location_id IN (TABLE secret))))""",
         [touched.change_sets],
     )
 

@@ -14,7 +14,7 @@ from core.publishing.publishers import Publisher, register_publisher
 from core.publishing.touched import Touched
 from core.publishing.view import View
 from core.records import Publication
-from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array
+from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array
 
 BATCH_SIZE = 20_000
 LONGEST_FACT = 200
@@ -121,7 +121,11 @@ def _store(table: str, ids: list[str], verdicts: dict[str, Verdict]) -> None:
         return
     execute(f"DELETE {chosen}", [id_array(stored.keys() & changed), table])
     new = [(table, each, *verdicts[each]) for each in changed if each in verdicts]
-    copy_rows("core_assessment", ("table_name", "record_id", "score", "facts"), new)
+    copy_rows(
+        "core_assessment",
+        ("table_name", "record_id", "score", "facts"),
+        ((*row, text_array(facts)) for *row, facts in new),
+    )
     difference = Counter(fact for *_, facts in new for fact in facts)
     difference.subtract(fact for each in changed if each in stored for fact in stored[each][1])
     execute(
