@@ -52,7 +52,7 @@ def main() -> int:
             load_without_categories(Path(scratch))
             return report([q for q in read_queries() if not (options.tuning and q.is_held_out)], each=options.each)
         finally:
-            django.db.connections.close_all()
+            stop_site()
 
 
 def start_site(home: Path) -> None:
@@ -64,6 +64,16 @@ def start_site(home: Path) -> None:
     from waypost.upgrading import prepare_database
 
     prepare_database(upgrade_server=False)
+
+
+def stop_site() -> None:
+    """Before a temporary home is deleted from under its server."""
+    from django.conf import settings
+
+    from waypost.embedded.server import embedded_server
+
+    django.db.connections.close_all()
+    embedded_server(settings.WAYPOST_HOME).release()
 
 
 def load_without_categories(scratch: Path) -> None:
@@ -85,7 +95,7 @@ def load_without_categories(scratch: Path) -> None:
 
 def read_queries() -> list[Query]:
     judged = tomllib.loads(QUERIES.read_text("utf-8"))
-    return [Query(text, tuple(codes), number % 3 == 0) for number, (text, codes) in enumerate(judged.items(), 1)]
+    return [Query(text, tuple(codes), part == "held_out") for part in judged for text, codes in judged[part].items()]
 
 
 def category_codes() -> dict[str, set[str]]:

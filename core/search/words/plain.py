@@ -19,6 +19,17 @@ FILLER = UNSAID | _LISTS["filler"] | _LISTS["generic"]
 GENERIC = _LISTS["generic"]
 _EVERYDAY_ROOTS = frozenset(map(root, _LISTS["everyday"]))
 SPELT_RIGHT = FILLER | _LISTS["everyday"] | _LISTS["other_real_words"]
+JOINING = frozenset({"and", "or", "y", "o", "also", "tambien"})
+_ALIKE = {
+    root(word): root(fold(words).split()[0])
+    for words in tomllib.loads((DATA / "alike.toml").read_text("utf-8"))["alike"]
+    for word in fold(words).split()
+}
+
+
+def sense(word: str) -> str:
+    """What a word counts as in a phrase: the same for "husband" and "boyfriend", and for "take" and "took"."""
+    return _ALIKE.get(key := root(word), key)
 
 
 def is_everyday(word: str) -> bool:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
-from core.search.text import words_of
+from core.search.text import fold, words_of
 from core.search.words.plain import FILLER, GENERIC, is_everyday
 from core.search.words.terms import Index, Term, all_of, any_of
-from core.search.words.thesaurus import Role, key_of
+from core.search.words.thesaurus import Role
 from core.search.words.understanding import Mention, Understanding
 
 # A need's wording counts in the name, categories and description, and not in an address or a list of papers to bring.
@@ -18,8 +18,12 @@ KIN_WEIGHT = 0.6
 ENOUGH = 0.45
 MOST_TOPICS = 6
 MOST_PAIRS = 4
+LONGEST_NAME = 12
 # With this many entries for one word, there is no call to check that something will be found.
 PLENTY = 10
+# An entry whose whole name was typed leads. Many are called "Food Pantry", so with such a name a nearer one can win.
+WHOLE_NAME = 20
+WHOLE_NAME_OF_A_NEED = 1.6
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,8 @@ class Plan:
     bonuses: list[tuple[str, float]] = field(default_factory=list)
     # The words as typed, side by side. An entry of that name leads, whatever else the words may mean.
     name: Term | None = None
+    # The whole text, folded, and what an entry with just that name has its score multiplied by.
+    whole_name: tuple[str, float] = ("", 1)
 
 
 def words_to_look_up(asked: Understanding) -> Iterator[str]:
@@ -95,7 +101,9 @@ def plan_by_need(asked: Understanding, index: Index) -> Plan:
     if mentioned.issuperset(_telling(asked)):
         # Apart, the words of "light bill" mean other things.
         every_word = together.query() if (together := index.term(_telling(asked))) else ""
-    plan.query = any_of([*map(_surely, plan.topics), every_word, plan.name.query() if plan.name else ""])
+    plan.query = any_of([*map(_surely, plan.topics), every_word, _named(asked, index)])
+    if len(asked.mentions) == 1 and mentioned.issuperset(asked.words):
+        plan.whole_name = plan.whole_name[0], WHOLE_NAME_OF_A_NEED
     if not any(len(term.forms) == 1 and term.weight == 1 and term.entries >= PLENTY for term in plan.topics[0].terms):
         rare = [topic for word, topic in others.items() if not is_everyday(word)]
         plan.fallback = any_of([every_word, *(topic.query() for topic in plan.topics + rare)])
@@ -121,7 +129,7 @@ def plan_by_words(asked: Understanding, index: Index, groups: Sequence[Mention] 
     if len(plan.topics) > 1:
         plan.bonuses.append((all_of(topic.query() for topic in plan.topics), 0.6))
     sets = _enough(plan.topics)
-    plan.query = any_of(all_of(topic.query() for topic in topics) for topics in sets)
+    plan.query = any_of([*(all_of(topic.query() for topic in topics) for topics in sets), _named(asked, index)])
     if all(len(topics) > 1 for topics in sets):
         plan.fallback = any_of(topic.query() for topic in plan.topics if topic.weight >= plan.topics[0].weight / 2)
     return plan
@@ -144,8 +152,7 @@ def _trust(word: str) -> float:
 def _need(mention: Mention, index: Index, *, related: bool = True) -> Topic | None:
     need = mention.need
     weights = dict.fromkeys(need.related if related else (), RELATED_WEIGHT) | dict.fromkeys(need.wording, 1.0)
-    phrases = {key_of(words): (words, weight) for phrase, weight in weights.items() if (words := words_of(phrase))}
-    terms = {term.forms: term for words, weight in phrases.values() if (term := index.term(words, weight))}
+    terms = {term.forms: term for phrase, weight in weights.items() if (term := index.term(words_of(phrase), weight))}
     return Topic(tuple(terms.values())) if terms else None
 
 
@@ -169,8 +176,15 @@ def _every_word(words: Sequence[str], index: Index) -> str:
     return all_of(term.query() for term in terms if term) if all(terms) else ""
 
 
+def _named(asked: Understanding, index: Index) -> str:
+    """Entries that have all of the words side by side. A lone word must be in the name."""
+    term = index.term(asked.words[:LONGEST_NAME])
+    return term.query("" if len(asked.words) > 1 else "A") if term else ""
+
+
 def _with_phrases(asked: Understanding, index: Index) -> Plan:
-    plan = Plan(index, name=index.term(asked.words) if 1 < len(asked.words) <= 12 else None)
+    plan = Plan(index, name=index.term(asked.words) if 1 < len(asked.words) <= LONGEST_NAME else None)
+    plan.whole_name = fold(asked.corrected or asked.text), WHOLE_NAME
     pairs = [pair for pair in pairwise(asked.words) if all(word in GENERIC or word not in FILLER for word in pair)]
     terms = [term for pair in dict.fromkeys(pairs) if (term := index.term(pair))][:MOST_PAIRS]
     plan.bonuses += [(term.query(), 0.4 / len(terms)) for term in terms]

@@ -27,18 +27,20 @@ class Score(Func):
     output_field = FloatField()
 
     def __init__(self, plan: Plan) -> None:
-        super().__init__(F("words"))
+        super().__init__(F("words"), F("sort_name"))
         self._plan = plan
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, Any]:
-        column, parameters = compiler.compile(self.get_source_expressions()[0])
+        (column, _), (name, _) = map(compiler.compile, self.get_source_expressions())
         usual = self._plan.index.usual_length
+        whole_name, factor = self._plan.whole_name
         # Deleting a word that is not there unpacks a compressed vector, once instead of for every term.
         return (
             f"""(SELECT {_score(self._plan)} FROM (
                     SELECT w, {SATURATION} * ({1 - LENGTH_EFFECT:f} + {_real(LENGTH_EFFECT / usual)} * length(w)) AS k
-                    FROM (SELECT ts_delete({column}, '-') AS w OFFSET 0) unpacked) measured)""",
-            parameters,
+                    FROM (SELECT ts_delete({column}, '-') AS w OFFSET 0) unpacked) measured)
+                * CASE WHEN {name} = %s THEN {_real(factor)} ELSE 1 END""",
+            [whole_name],
         )
 
 

@@ -6,6 +6,8 @@ from functools import lru_cache
 from rapidfuzz.distance import OSA, Levenshtein
 
 _VOWELS = frozenset("aeiouy")
+# These make one English word from another: "sleepy", "broker", "custodial".
+_ENDINGS = ("ly", "ry", "py", "ty", "er", "al", "ed", "ing", "ive", "ist")
 _KEYS = {
     letter: (row, column + row / 2)
     for row, letters in enumerate(("qwertyuiop", "asdfghjkl", "zxcvbnm"))
@@ -39,18 +41,38 @@ def is_slip(typed: str, meant: str, *, is_likely: bool) -> bool:
     distance = OSA.distance(typed, meant)
     if length < 4 or len(typed) < 4 or not 0 < distance <= (3 if is_likely else 1 + len(typed) // 12):
         return False
-    if distance == 1 and typed[0] == meant[0] and (sorted(typed) == sorted(meant) or _single(typed) == _single(meant)):
+    if is_fumbled(typed, meant):
         return True
-    # A different ending is most often another word: "Maria" and "Mario", "clinica" and "clinic".
-    if not is_likely and typed[-1] != meant[-1]:
+    if _has_another_ending(typed, meant, is_likely):
         return False
-    if sound(typed) == sound(meant) and length >= (5, 8, 10)[distance - 1]:
+    if sound(typed) == sound(meant) and length >= (5, 8, 11)[distance - 1]:
         return True
     if typed[0] != meant[0] or length < (5, 9, 99)[distance - 1]:
         return False
+    # Two slips can make nearly any word of another: "location" and "lactation".
+    if distance == 2 and length < 12:
+        return sorted(typed) == sorted(meant)
     return all(
         _is_natural(edit.tag, typed, meant, edit.src_pos, edit.dest_pos) for edit in Levenshtein.editops(typed, meant)
     )
+
+
+def _has_another_ending(typed: str, meant: str, is_likely: bool) -> bool:
+    """That most often makes another word: "Maria" and "Mario", "demand" and "demanda", "violation" and "violacion"."""
+    if typed.endswith("tion") and meant.endswith("cion"):
+        return True
+    if typed[-1] == meant[-1]:
+        return False
+    if meant.startswith(typed):
+        return not is_likely or len(meant) > len(typed) + 1 or meant[-1] in "adors"
+    is_near = OSA.distance(typed, meant) == 1 or (sound(typed) == sound(meant) and meant[-1] not in "aos")
+    return not is_likely or not is_near or typed.endswith(_ENDINGS)
+
+
+def is_fumbled(typed: str, meant: str) -> bool:
+    """Two letters are swapped, or one is doubled or not doubled."""
+    is_close = OSA.distance(typed, meant) == 1 and typed[0] == meant[0]
+    return is_close and (sorted(typed) == sorted(meant) or _single(typed) == _single(meant))
 
 
 def _is_natural(edit: str, typed: str, meant: str, at: int, meant_at: int) -> bool:
@@ -61,7 +83,7 @@ def _is_natural(edit: str, typed: str, meant: str, at: int, meant_at: int) -> bo
         pair = {typed[at], meant[meant_at]}
         return len(typed) > 5 and (pair <= _VOWELS or pair <= set("mn") or pair <= set("bv") or _are_near(*pair))
     beside = typed[max(at - 1, 0) : at] + typed[at + 1 : at + 2]
-    return typed[at] in _VOWELS or len(typed) > 8 or any(_are_near(typed[at], letter) for letter in beside)
+    return typed[at] in _VOWELS or len(typed) > 7 or any(_are_near(typed[at], letter) for letter in beside)
 
 
 def _are_near(one: str, other: str) -> bool:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from core.search.words.forms import numbers_of, root
-from core.search.words.plain import FILLER, SPELT_RIGHT, UNSAID, is_everyday
-from core.search.words.slips import is_slip, sound
+from core.search.words.forms import numbers_of, singular
+from core.search.words.plain import FILLER, SPELT_RIGHT, UNSAID, is_everyday, sense
+from core.search.words.slips import is_fumbled, is_slip, sound
 from core.search.words.thesaurus import Thesaurus
 from core.search.words.vocabulary import forms_of, words_like
 
@@ -17,6 +17,7 @@ MOST_CORRECTED = 8
 FEW_ENTRIES = 2
 # With a capital, a word shorter than this is taken for a name unless it resembles one of the thesaurus's.
 SHORTEST_NAME_CORRECTED = 8
+SHORTEST_CORRECTED_TO_RARE = 9
 
 
 class Spelling(NamedTuple):
@@ -30,7 +31,7 @@ def check_spelling(words: Sequence[str], capitalised: Collection[str], thesaurus
     said = [word for word in words if word not in UNSAID]
     doubtful = [word for word in dict.fromkeys(said) if _is_doubtful(word, thesaurus)]
     known = forms_of(doubtful, with_kin=doubtful) if doubtful else {}
-    entries = {word: sum(form.entries for form in forms) for word, forms in known.items()}
+    entries = {word: sum(form.entries for form in forms if not form.is_kin) for word, forms in known.items()}
     spelling = Spelling({}, {})
     for word in [word for word in doubtful if entries.get(word, 0) <= FEW_ENTRIES][:MOST_CORRECTED]:
         meant = _in_phrase(word, said, thesaurus) or _in_thesaurus(word, thesaurus)
@@ -52,10 +53,10 @@ def _is_doubtful(word: str, thesaurus: Thesaurus) -> bool:
 def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
     """A neighbour settles what a short or badly mangled word is: "food stmps", "kil myself"."""
     at = said.index(word)
-    before, after = (root(said[place]) if 0 <= place < len(said) else "" for place in (at - 1, at + 1))
+    before, after = (sense(said[place]) if 0 <= place < len(said) else "" for place in (at - 1, at + 1))
 
     def fits(meant: str) -> bool:
-        key = root(meant)
+        key = sense(meant)
         pairs = thesaurus.pairs & {(before, key), (key, after)}
         # Nearly anything follows "need" or "no".
         telling = any(not FILLER.issuperset(set(pair) - {key}) for pair in pairs)
@@ -71,7 +72,12 @@ def _in_thesaurus(word: str, thesaurus: Thesaurus) -> str:
     if word in thesaurus.run_together:
         return thesaurus.run_together[word]
     near = _nearest(word, [*thesaurus.spellings, *(each for each in FILLER if len(each) > 5)])
-    slips = [meant for meant in near if is_slip(word, meant, is_likely=True)]
+    # A short word that is only part of a phrase, such as "spring" or "cost", is no likelier than any other.
+    slips = [
+        meant
+        for meant in near
+        if is_slip(word, meant, is_likely=len(meant) > 7 or (singular(meant),) in thesaurus.needs)
+    ]
     return min(slips, key=lambda meant: (OSA.distance(word, meant), sound(word) != sound(meant)), default="")
 
 
@@ -82,7 +88,10 @@ def _in_index(word: str, is_capitalised: bool) -> str:
     if not slips:
         return ""
     entries = {meant: sum(form.entries for form in forms) for meant, forms in forms_of(slips).items()}
-    return min(slips, key=lambda meant: (OSA.distance(word, meant), -entries.get(meant, 0)))
+    # What few entries have is often a name, or a slip of their own: "hoarding" is not "Harding".
+    if len(word) < SHORTEST_CORRECTED_TO_RARE:
+        slips = [meant for meant in slips if entries.get(meant, 0) > FEW_ENTRIES or is_fumbled(word, meant)]
+    return min(slips, key=lambda meant: (OSA.distance(word, meant), -entries.get(meant, 0)), default="")
 
 
 def _nearest(word: str, words: Iterable[str]) -> list[str]:

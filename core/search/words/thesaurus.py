@@ -13,14 +13,15 @@ import orjson
 from django.db import models
 from django.utils.translation import get_language
 
-from core.search.text import fold
-from core.search.words.forms import root, singular
-from core.search.words.plain import DATA, UNSAID
+from core.search.text import STOP_WORDS, fold
+from core.search.words.forms import singular
+from core.search.words.plain import DATA, UNSAID, sense
 from core.sql import fetch_value
 
 Key = tuple[str, ...]
 LISTS = ("said", "urgent", "wording", "related")
 SETTINGS = ("name", "name_es", "role", "is_used")
+_PREPOSITIONS = STOP_WORDS - {"a", "an", "the", "are", "is", "be", "that", "el", "la", "las", "los", "un", "una"}
 
 
 class Role(models.TextChoices):
@@ -73,7 +74,11 @@ def split_phrases(text: str) -> tuple[str, ...]:
 def key_of(words: Iterable[str]) -> Key:
     """A lone word must be exact but for its number: "parenting" is a need and "parent" is not."""
     said = [word for word in words if word not in UNSAID]
-    return (singular(said[0]),) if len(said) == 1 else tuple(map(root, said))
+    return (singular(said[0]),) if len(said) == 1 else tuple(map(sense, said))
+
+
+def prepositions(words: Iterable[str]) -> frozenset[str]:
+    return _PREPOSITIONS.intersection(words)
 
 
 @cache
@@ -95,6 +100,8 @@ class Thesaurus:
         self.needs: dict[Key, list[Need]] = defaultdict(list)
         # Each with the words that it is written with.
         self.urgent: dict[Key, set[str]] = {}
+        # Those of each way in which a phrase that visitors say is written.
+        self.prepositions: dict[Key, set[frozenset[str]]] = {}
         # Each word as it is properly written, by its folded form.
         self.spellings: dict[str, str] = {}
         # Such as "foodbank".
@@ -103,6 +110,8 @@ class Thesaurus:
         for need in needs:
             for key in dict.fromkeys(map(self._learn, need.said + need.urgent)):
                 self.needs[key].append(need)
+            for words in map(str.split, map(fold, need.said)):
+                self.prepositions.setdefault(key_of(words), set()).add(prepositions(words))
             for phrase in need.urgent:
                 self.urgent.setdefault(self._learn(phrase), set()).update(fold(phrase).split())
             for place, key in enumerate(map(self._learn, need.wording)):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.search.text import LONGEST_WORD, STOP_WORDS, fold
-from core.search.words.phrases import Found, phrases_in, without_overlaps
+from core.search.words.phrases import Found, phrases_in, tells_of_danger, without_overlaps
+from core.search.words.plain import FILLER, JOINING
 from core.search.words.spelling import Spelling, check_spelling
 from core.search.words.thesaurus import Need, Role, Thesaurus, current_thesaurus
 
@@ -14,7 +15,7 @@ from core.search.words.thesaurus import Need, Role, Thesaurus, current_thesaurus
 MOST_WORDS = 80
 MOST_NEEDS = 5
 _WORD = re.compile(r"(?:[^\W_]|['’\u0300-\u036f])+")
-_JOINING = frozenset({"and", "or", "y", "o", "also", "tambien"})
+_HAVING = frozenset({"has", "have", "tiene", "tengo"})
 
 
 class Mention(NamedTuple):
@@ -53,7 +54,7 @@ def understand(text: str, *, correct: bool = True) -> Understanding:
     capitalised = {fold(word) for word in _WORD.findall(text[:2000]) if word.istitle()}
     spelling = check_spelling(typed[:MOST_WORDS], capitalised, thesaurus)
     meant = _replaced(typed, spelling.corrections | spelling.guesses)
-    is_crisis = any(phrase.key in thesaurus.urgent for phrase in phrases_in(meant, thesaurus))
+    is_crisis = tells_of_danger(meant, thesaurus)
     if not correct:
         spelling, meant = Spelling({}, {}), typed
     meant = meant[:MOST_WORDS]
@@ -87,13 +88,20 @@ def _corrected(text: str, corrections: Mapping[str, str], thesaurus: Thesaurus) 
     return _WORD.sub(written, text) if corrections else ""
 
 
+def _is_circumstance(before: Sequence[str]) -> bool:
+    """After "my wife with" or "he has" comes what is the case. After "help with" comes what is wanted."""
+    *_, earlier, last = ["", "", *before]
+    return last in _HAVING or (last in ("with", "con") and earlier not in FILLER and bool(earlier))
+
+
 def _mentions(words: Sequence[str], phrases: Sequence[Found], thesaurus: Thesaurus) -> tuple[Mention, ...]:
     has_exact = any(need.role == Role.NEED for phrase in phrases for need in thesaurus.needs[phrase.key])
     mentions: dict[str, Mention] = {}
     for phrase in phrases:
         first, last = phrase.places[0], phrase.places[-1]
         # "Food and housing" asks for both, where "housing lawyer" asks for one thing.
-        is_listed = not _JOINING.isdisjoint([*words[max(first - 1, 0) : first], *words[last + 1 : last + 2]])
+        is_listed = not JOINING.isdisjoint([*words[max(first - 1, 0) : first], *words[last + 1 : last + 2]])
+        is_listed = is_listed and not _is_circumstance(words[:first])
         own = tuple(words[place] for place in phrase.places)
         for need in thesaurus.needs[phrase.key]:
             is_wanted = need.role == Role.NEED or (need.role == Role.BROAD and (is_listed or not has_exact))

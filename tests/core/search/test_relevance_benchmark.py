@@ -3,9 +3,10 @@ from directory.models import Service
 from tests.support.rows import load, pantry
 
 
-def test_a_third_of_the_queries_are_held_out():
+def test_some_queries_are_held_out_and_none_is_counted_twice():
     queries = read_queries()
-    assert len(queries) == 3 * sum(query.is_held_out for query in queries) >= 40
+    assert len(queries) == len({query.text for query in queries}) >= 40
+    assert {query.is_held_out for query in queries} == {True, False}
 
 
 def test_a_code_covers_those_below_it_and_a_missing_result_is_wrong():

@@ -213,3 +213,11 @@ def test_every_shipped_phrase_can_be_recognised_and_searched_for():
             key = key_of(fold(phrase).split())
             assert key and words_of(phrase), phrase
             assert len(key) > 1 or len(phrase.split()) == 1, f"{phrase} would be only {key}"
+
+
+def test_a_listing_leads_when_its_whole_name_is_typed():
+    names = ["Harbor", "Harbor Harbor Tours", "New Moms Group", "Parenting Classes", "Food Pantry", "A Food Pantry"]
+    texts = ["Unrelated matters at some length", "Harbor", "Tea", "New moms group", "Open weekly", "Food pantry"]
+    publish("service", [Texts(name, "", text) for name, text in zip(names, texts, strict=True)])
+    for name in names:
+        assert found(name.upper() + "!")[0] == name
