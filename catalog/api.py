@@ -14,8 +14,8 @@ from catalog.pages.markup import page_address
 from catalog.publishing.documents import KIND, Document
 from catalog.publishing.own_entries import OWN_IDS, with_addresses
 from core.api.errors import ErrorSerializer
-from core.api.filters import ChangedSince, IdFacet, PagedFilters, Words
-from core.api.views import DetailView, ListView, list_responses
+from core.api.filters import ChangedSince, IdFacet, SearchFilters
+from core.api.views import DetailView, SearchListView, list_responses
 from core.publishing.models import Published, PublishedQuerySet
 from core.publishing.view import timestamp
 
@@ -27,8 +27,7 @@ class Having(django_filters.CharFilter):
         return having(qs, [(name, facet_value(name, value))]) if value else qs
 
 
-class DatasetFilters(PagedFilters):
-    q = Words(help_text="Words to search for. The best matches come first.")
+class DatasetFilters(SearchFilters):
     identifier = django_filters.CharFilter(method="by_identifier", help_text="The dataset's own identifier.")
     publisher = Having(help_text="A publisher's name.")
     theme = Having(help_text="A theme.")
@@ -63,10 +62,10 @@ class _Datasets:
         operation_id="list_datasets",
         summary="List datasets",
         tags=["Datasets"],
-        responses=list_responses("DatasetPage"),
+        responses=list_responses("DatasetPage", is_search=True),
     )
 )
-class DatasetList(_Datasets, ListView):
+class DatasetList(_Datasets, SearchListView):
     filterset_class = DatasetFilters
 
 

@@ -1,6 +1,6 @@
 """Where, when and on which numbers a service can be reached, worked out from its document alone."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from functools import cached_property
@@ -10,8 +10,10 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 
 from core.search.hours import Closure, OpeningState, Period, opening_state
+from core.search.place_names import is_us
 from core.search.places import zone_for
 from core.search.timetables import readable
+from core.site.current import site_settings
 
 Document = dict[str, Any]
 
@@ -58,14 +60,20 @@ class Visit:
     @property
     def zone(self) -> tzinfo:
         """The place's time zone, or else the site's."""
-        return self.own_zone or timezone.get_default_timezone()
+        return self._own_zone or timezone.get_default_timezone()
 
     @cached_property
-    def own_zone(self) -> ZoneInfo | None:
+    def _own_zone(self) -> ZoneInfo | None:
+        return self.own_zone(lambda: site_settings().country)
+
+    def own_zone(self, site_country: Callable[[], str]) -> ZoneInfo | None:
+        """An address with no country is in the site's, which is asked for only if it makes a difference."""
         point = self.location.get("latitude"), self.location.get("longitude")
-        is_in_us = self.address.get("country", "").upper() in ("", "US", "USA")
-        area = [self.address.get(key, "") if is_in_us else "" for key in ("postal_code", "city", "state_province")]
-        return zone_for(*point, *area)
+        area = [self.address.get(key, "") for key in ("postal_code", "city", "state_province")]
+        in_us, abroad = zone_for(*point, *area), zone_for(*point)
+        if in_us == abroad:
+            return in_us
+        return in_us if is_us(self.address.get("country") or site_country() or "US") else abroad
 
 
 def visits(service: Document) -> list[Visit]:

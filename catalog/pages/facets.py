@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+from django.db.models import F
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -10,7 +11,7 @@ from catalog.pages.wording import ACCESS_LABELS
 from core.exchange.loading.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
 from core.reading.text import plain_text
-from core.search.query import all_facet_counts
+from core.search.finding import Results
 
 FACETS = {
     "publisher": _("Publisher"),
@@ -23,6 +24,7 @@ FACETS = {
 # These come from links on other pages, and hold a record's id.
 LINKED = {"organization": "organization", "parent": "dataset"}
 FEW, MANY = 6, 200
+NEWEST_FIRST = F("details__updated").desc()
 _MOST_CHOSEN = 10
 
 Chosen = list[tuple[str, str]]
@@ -55,7 +57,7 @@ def having(entries: PublishedQuerySet, chosen: Chosen) -> PublishedQuerySet:
 
 
 def newest_first(entries: PublishedQuerySet) -> PublishedQuerySet:
-    return entries.order_by("-details__updated", "sort_name", "record_id")
+    return entries.order_by(NEWEST_FIRST, "sort_name", "record_id")
 
 
 def chosen_in(request: HttpRequest) -> Chosen:
@@ -63,9 +65,10 @@ def chosen_in(request: HttpRequest) -> Chosen:
     return list(dict.fromkeys(pair for pair in pairs if pair[1]))[:_MOST_CHOSEN]
 
 
-def facets_of(request: HttpRequest, entries: PublishedQuerySet, chosen: Chosen) -> list[Facet]:
+def facets_of(request: HttpRequest, results: Results, chosen: Chosen) -> list[Facet]:
     facets = []
-    for name, counts in all_facet_counts(entries, list(FACETS)).items():
+    for name in FACETS:
+        counts = results.counts[name]
         most = MANY if request.GET.get("more") == name else FEW
         values = sorted(counts, key=lambda value: (name, value) not in chosen)[:most]
         choices = [

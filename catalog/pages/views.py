@@ -19,10 +19,10 @@ from catalog.publishing.documents import KIND, Document
 from catalog.publishing.entries import format_of
 from catalog.publishing.own_entries import with_addresses
 from core.publishing.models import Published
-from core.search.query import matching
+from core.search.finding import Search
 from core.search.text import fold
 from core.site.downloads import serve_download
-from core.site.listing import page_of, parameter, published_or_404, words_asked
+from core.site.listing import parameter, published_or_404, search_page, words_asked
 from core.site.text import safe_link
 
 PARTS_SHOWN, RELATED_SHOWN = 10, 5
@@ -41,19 +41,26 @@ _FURTHER = {
 def listing(request: HttpRequest) -> HttpResponse:
     words = words_asked(request)
     query, chosen, sort = words.text, facets.chosen_in(request), parameter(request, "sort")
-    found = matching(facets.having(Published.objects.of(KIND).defer("words"), chosen), words)
     orders = ({"relevance": _("Best match")} if query else {}) | {"updated": _("Newest"), "title": _("A to Z")}
     sort = sort if sort in orders else next(iter(orders))
-    ordered = {"relevance": found, "updated": facets.newest_first(found), "title": found.by_name()}[sort]
+    search = Search(
+        kinds=(KIND,),
+        among=facets.having(Published.objects.of(KIND), chosen),
+        words=words,
+        facets=tuple(facets.FACETS),
+        order=facets.NEWEST_FIRST if sort == "updated" else None,
+        is_ranked=sort == "relevance",
+    )
+    results, page = search_page(request, search)
     context = {
         "words": words,
         "query": words.corrected or query,
         "keep": chosen,
         "chosen": facets.removals(request, chosen),
-        "facets": facets.facets_of(request, found, chosen),
+        "facets": facets.facets_of(request, results, chosen),
         "orders": orders,
         "sort": sort,
-        "page": page_of(request, ordered),
+        "page": page,
     }
     return render(request, "catalog/list.html", context)
 

@@ -67,6 +67,11 @@ class Count(Option):
 
 
 @extend_schema_field(OpenApiTypes.STR)
+class Text(Option):
+    field_class: Any = WordsField
+
+
+@extend_schema_field(OpenApiTypes.STR)
 class Words(django_filters.Filter):
     field_class = WordsField
 
@@ -102,3 +107,8 @@ class PagedFilters(django_filters.FilterSet):
     class Meta:
         model = Published
         fields: list[str] = []
+
+
+class SearchFilters(PagedFilters):
+    q = Text(help_text="Words or a sentence. The best matches come first.")
+    exact = Switch(help_text="true to search for the words as they were typed, without correcting their spelling.")

@@ -12,9 +12,9 @@ from rest_framework.views import APIView
 
 from core.api.errors import BadParameter
 from core.api.filters import PagedFilters
-from core.api.views import LARGEST_PAGE_SIZE, USUAL_PAGE_SIZE, list_responses
+from core.api.views import list_responses, search_response
 from core.publishing.models import Published
-from core.search.finding import SearchForm, find
+from core.search.finding import SearchForm
 from core.site.models import SiteSettings
 from core.site.registry import kinds
 
@@ -44,19 +44,14 @@ class SearchView(APIView):
         summary="Search services, datasets and volunteer opportunities",
         tags=["Search"],
         parameters=_parameters(),
-        responses=list_responses("SearchPage", SearchResultSerializer()),
+        responses=list_responses("SearchPage", SearchResultSerializer(), is_search=True),
     )
     def get(self, request: Request) -> Response:
         form = SearchForm(request.query_params, tuple(kinds()), SiteSettings.current().country)
         paging = PagedFilters(request.query_params, Published.objects.none()).form
         for name, messages in (*form.errors.items(), *paging.errors.items()):
             raise BadParameter(name, " ".join(messages))
-        number = paging.cleaned_data["page"] or 1
-        size = min(paging.cleaned_data["per_page"] or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
-        search = form.search()
-        results = find(search, offset=(number - 1) * size, limit=size)
-        answer = {"count": results.total, "results": [_result(entry) for entry in results.entries]}
-        return Response(answer | ({"searched_for": search.words.corrected} if search.words.corrected else {}))
+        return search_response(form.search(), paging.cleaned_data, lambda entries: list(map(_result, entries)))
 
 
 def _result(entry: Any) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """Read-only views of the published view."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import orjson
+from django.db.models import F
 from django.http import QueryDict
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import inline_serializer
@@ -19,6 +20,9 @@ from core.api.filters import PagedFilters
 from core.curation.duplicates.redirects import redirect_if_merged
 from core.exchange.loading.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
+from core.search.finding import Search, find
+from core.search.finding.asking import one_line
+from core.search.words import Understanding, understand
 
 USUAL_PAGE_SIZE = 50
 LARGEST_PAGE_SIZE = 1000
@@ -57,8 +61,7 @@ class PublishedView(GenericAPIView[Published]):
         return filters.qs
 
     def page_of(self, entries: PublishedQuerySet) -> Page:
-        number = self.parameters.get("page") or 1
-        size = min(self.parameters.get("per_page") or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
+        number, size = _page_asked(self.parameters)
         ids, total = _ids_between(entries, (number - 1) * size, number * size)
         found = {entry.record_id: entry for entry in entries.order_by().filter(record_id__in=ids)}
         return Page([found[each] for each in ids if each in found], number, size, total)
@@ -95,11 +98,44 @@ class ListView(PublishedView):
         return Response({"count": page.total, "results": self.represent(page.entries)})
 
 
+class SearchListView(PublishedView):
+    """A list that the site's search answers. Its filters extend `SearchFilters`."""
+
+    def get(self, request: Request) -> Response:
+        return search_response(self.search_among(self.filtered()), self.parameters, self.represent)
+
+    def search_among(self, entries: PublishedQuerySet) -> Search:
+        return Search(kinds=(self.kind,), among=entries, words=self.words(), order=F("record_id").asc())
+
+    def words(self) -> Understanding:
+        return understand(one_line(self.parameters["q"] or ""), correct=not self.parameters["exact"])
+
+
 class DetailView(PublishedView):
     filter_backends: Any = []
 
     def get(self, request: Request, id: str) -> Response:
         return Response(self.represent([self.entry(id)])[0])
+
+
+def search_response(
+    search: Search, parameters: dict[str, Any], represent: Callable[[Sequence[Published]], list[Any]]
+) -> Response:
+    number, size = _page_asked(parameters)
+    results = find(search, offset=(number - 1) * size, limit=size)
+    answer = {"count": results.total, "results": represent(results.entries)}
+    return Response(answer | ({"searched_for": search.words.corrected} if search.words.corrected else {}))
+
+
+def list_responses(
+    name: str, item: serializers.Field[Any, Any, Any, Any] | None = None, *, is_search: bool = False
+) -> dict[int, Any]:
+    """For `extend_schema(responses=…)` on a ListView or a SearchListView."""
+    results = serializers.ListField(child=item or serializers.DictField())
+    fields: dict[str, Any] = {"count": serializers.IntegerField(), "results": results}
+    if is_search:
+        fields["searched_for"] = serializers.CharField(required=False, help_text="Only if a spelling was corrected.")
+    return {200: inline_serializer(name, fields), 400: ErrorSerializer}
 
 
 def _ids_between(entries: PublishedQuerySet, start: int, end: int) -> tuple[list[Any], int]:
@@ -116,8 +152,5 @@ def _ids_between(entries: PublishedQuerySet, start: int, end: int) -> tuple[list
     return list(ids[start:end]), total
 
 
-def list_responses(name: str, item: serializers.Field[Any, Any, Any, Any] | None = None) -> dict[int, Any]:
-    """For `extend_schema(responses=…)` on a ListView."""
-    results = serializers.ListField(child=item or serializers.DictField())
-    page = inline_serializer(name, {"count": serializers.IntegerField(), "results": results})
-    return {200: page, 400: ErrorSerializer}
+def _page_asked(parameters: dict[str, Any]) -> tuple[int, int]:
+    return parameters.get("page") or 1, min(parameters.get("per_page") or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)

@@ -1,6 +1,7 @@
 """Phone numbers, kept as their owners write them."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import phonenumbers
@@ -97,6 +98,7 @@ def _is_whole(figures: str, number: str) -> bool:
     return figures == number or sum(map(str.isdigit, figures)) != 7 or not re.match(r"1[ .-]", figures)
 
 
+@lru_cache(maxsize=4096)
 def tel_link(number: str, extension: str = "", country: str = "US") -> str:
     """A `tel:` link, or "" if the number cannot be dialled."""
     try:

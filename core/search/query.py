@@ -1,14 +1,11 @@
 """Searches over the published view: by words, by distance, and counts by facet."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import EmptyResultSet
-from django.db.models import FloatField, OuterRef, Subquery
-from django.db.models.expressions import RawSQL
 
-from core.publishing.models import PublishedPlace, PublishedQuerySet
+from core.publishing.models import PublishedQuerySet
 from core.search.words.ranking import ranked
 from core.search.words.understanding import Understanding, as_typed, understand
 from core.sql import fetch_all
@@ -33,17 +30,6 @@ def distance_sql(point: Sequence[float]) -> tuple[str, tuple[float, ...]]:
            + cos(radians(%s)) * cos(radians(latitude)) * sin(radians(longitude - %s) / 2) ^ 2)))""",
         (EARTH_RADIUS_KM, point[0], point[0], point[1]),
     )
-
-
-def within(entries: PublishedQuerySet, point: Sequence[float], km: float) -> PublishedQuerySet:
-    """Those with a place that near to (latitude, longitude), each with its `distance_km`."""
-    latitude = point[0]
-    distance = RawSQL(*distance_sql(point), output_field=FloatField())
-    reach = math.degrees(km / EARTH_RADIUS_KM)
-    places = PublishedPlace.objects.annotate(km=distance)
-    near = places.filter(latitude__range=(latitude - reach, latitude + reach), km__lte=km)
-    nearest = places.filter(published=OuterRef("pk")).order_by("km").values("km")[:1]
-    return entries.filter(pk__in=near.values("published")).annotate(distance_km=Subquery(nearest))
 
 
 def facet_counts(entries: PublishedQuerySet, name: str) -> dict[str, int]:

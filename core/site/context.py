@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.functional import SimpleLazyObject
 
+from core.site.current import site_settings
 from core.site.demo import has_demo
 from core.site.models import SiteSettings
 from core.site.registry import navigation
@@ -26,7 +27,7 @@ def site(request: HttpRequest) -> dict[str, Any]:
 def settings_of(request: Any) -> SiteSettings:
     """Read once for a view and its templates."""
     if not hasattr(request, "site_settings"):
-        request.site_settings = SiteSettings.current()
+        request.site_settings = site_settings()
     return request.site_settings
 
 

@@ -2,13 +2,15 @@
 
 import uuid
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
 from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest
 
 from core.curation.duplicates.redirects import redirect_if_merged
 from core.publishing.models import Published
+from core.search.counting import count_search
+from core.search.finding import Results, Search, find
 from core.search.finding.asking import one_line
 from core.search.words import Understanding, understand
 
@@ -24,6 +26,19 @@ def parameter(request: HttpRequest, name: str) -> str:
 def words_asked(request: HttpRequest, *, correct: bool = True) -> Understanding:
     """For site/crisis.html and site/searched_instead.html, which take it as `words`."""
     return understand(parameter(request, "q"), correct=correct and parameter(request, "exact") != "true")
+
+
+def search_page(request: HttpRequest, search: Search) -> tuple[Results, Page[Any]]:
+    """The page of a search that was asked for, or else the last. A new search is counted."""
+    number, size = page_asked(request)
+    results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
+    paginator = Paginator(range(results.total), size)
+    if number > paginator.num_pages:
+        number = paginator.num_pages
+        results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
+    if _is_new_search(request):
+        count_search(parameter(request, "q"), found=bool(results.total))
+    return results, Page(results.entries, number, paginator)
 
 
 def page_of(request: HttpRequest, entries: Any, per_page: int = PER_PAGE) -> Page[Any]:
@@ -49,6 +64,14 @@ def published_or_404(kind: str, record_id: uuid.UUID) -> Published:
         return entry
     redirect_if_merged(kind, record_id)
     raise Http404
+
+
+def _is_new_search(request: HttpRequest) -> bool:
+    """Turning a page, choosing a filter or saving a result is the same search."""
+    before = parse_qs(request.headers.get("Referer", "").partition("?")[2])
+    asked = [parameter(request, name) for name in ("q", "near")]
+    is_same = asked == [one_line(before.get(name, [""])[-1]) for name in ("q", "near")]
+    return request.method == "GET" and any(asked) and not is_same and "page" not in request.GET
 
 
 def _number(request: HttpRequest, name: str) -> int:

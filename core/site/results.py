@@ -2,21 +2,18 @@
 
 from dataclasses import replace
 from typing import Any
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import urlencode
 
-from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from core.search.counting import count_search
 from core.search.finding import Results, Search, SearchForm, find
-from core.search.finding.asking import one_line
 from core.site.capitals import calm
 from core.site.categories import category_menu, top_categories
 from core.site.context import settings_of
 from core.site.distances import distance_in_words, radii
 from core.site.filters import Choice, Filters
-from core.site.listing import address_with, page_asked, parameter
+from core.site.listing import address_with, parameter, search_page
 from core.site.maps import map_of
 
 # What a new search from the boxes of a results page carries over.
@@ -27,9 +24,7 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
     country = settings_of(request).country
     form = SearchForm(request.GET, kinds, country)
     search = form.search()
-    results, page = _page(request, search)
-    if _is_new_search(request):
-        count_search(search.words.text, found=bool(results.total))
+    results, page = search_page(request, search)
     filters = Filters(request, search, results, country)
     show_all = parameter(request, "more") == "category"
     menu = category_menu(results.counts["category"], search.version, search.category, show_all=show_all)
@@ -54,25 +49,6 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
         "ways_out": [] if results.total else _ways_out(request, search, results, country),
         "other_categories": [] if results.total else _other_categories(request, search),
     }
-
-
-def _page(request: HttpRequest, search: Search) -> tuple[Results, Page[Any]]:
-    """The page that was asked for, or else the last."""
-    number, size = page_asked(request)
-    results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
-    paginator = Paginator(range(results.total), size)
-    if number > paginator.num_pages:
-        number = paginator.num_pages
-        results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
-    return results, Page(results.entries, number, paginator)
-
-
-def _is_new_search(request: HttpRequest) -> bool:
-    """Turning a page, choosing a filter or saving a result is the same search."""
-    before = parse_qs(request.headers.get("Referer", "").partition("?")[2])
-    asked = [parameter(request, name) for name in ("q", "near")]
-    is_same = asked == [one_line(before.get(name, [""])[-1]) for name in ("q", "near")]
-    return request.method == "GET" and any(asked) and not is_same and "page" not in request.GET
 
 
 def _ways_out(request: HttpRequest, search: Search, results: Results, country: str) -> list[Choice]:

@@ -2,6 +2,7 @@
 
 import html
 import re
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -46,7 +47,12 @@ def rich_text(value: Any) -> SafeString:
 
 def excerpt(value: Any, length: int = 180) -> str:
     """The start of a text, without markup and cut between words. The result still needs escaping."""
-    marked = _cleaner.clean(_as_html(str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)]))
+    return _excerpt(str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)], length)
+
+
+@lru_cache(maxsize=2048)
+def _excerpt(source: str, length: int) -> str:
+    marked = _cleaner.clean(_as_html(source))
     text = ""
     for block in _BLOCK_ENDS.split(marked):
         text = " ".join([*text.split(), *html.unescape(_stripper.clean(block)).split()])

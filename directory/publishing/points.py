@@ -43,8 +43,10 @@ class Points:
         if point.latitude is None and not area and visit.location.get("location_type") == "physical":
             area = address_definition(address_keys(visit.address))
         rows = (*visit.schedules, *visit.holiday_closures) if is_running else ()
-        has_times = any("opens_at" in row for row in rows)
-        timetable = timetable_definition(visit.schedules, visit.holiday_closures, visit.own_zone) if has_times else ""
+        timetable = ""
+        if any("opens_at" in row for row in rows):
+            zone = visit.own_zone(lambda: self._country)
+            timetable = timetable_definition(visit.schedules, visit.holiday_closures, zone)
         return point._replace(timetable=timetable, area=area)
 
     def _from_table(self, address: Document) -> tuple[float, float] | None:

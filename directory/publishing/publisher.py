@@ -22,7 +22,7 @@ PLACES = "service_at_location"
 
 class DirectoryPublisher(Publisher):
     name = "directory"
-    version = 3
+    version = 4
 
     def publish(self, touched: Touched, view: View) -> None:
         if touched.everything(self.name) or _has_moved_country(touched):

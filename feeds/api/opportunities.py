@@ -6,22 +6,24 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
 
 from core.api.errors import BadParameter, ErrorSerializer
-from core.api.filters import ChangedSince, IdFacet, PagedFilters, Switch
-from core.api.views import DetailView, ListView, list_responses
+from core.api.filters import ChangedSince, IdFacet, SearchFilters, Switch, Text
+from core.api.views import DetailView, SearchListView, list_responses
 from core.publishing.models import Published, PublishedQuerySet
-from feeds.api.parameters import Day, Number, OneOf, Place, Text, WholeNumber
+from core.search import finding
+from feeds.api.parameters import Day, Number, OneOf, Place, WholeNumber
 from feeds.links import page_address
 from feeds.listing import Listed
 from feeds.models import Opportunity
 from feeds.places import Scope
 from feeds.search import PERIODS, Search, period_days
+from feeds.search.words import has_operators
 
 NEXT_DATES = 5
 TAGS = ["Volunteering"]
 
 
-class OpportunityFilters(PagedFilters):
-    q = Text(help_text='Words that must all match. "A phrase", -word and (this OR that) work.')
+class OpportunityFilters(SearchFilters):
+    q = Text(help_text='Words or a sentence. With "a phrase", -word or (this OR that), every word must match.')
     near = Place(help_text="A ZIP code, a town or lat,lon; or a state, for what is statewide.")
     within_km = Number(min_value=0.001, max_value=20_100, help_text="With near: 40 unless given.")
     scope = OneOf(Scope.values, "The kind of place. Statewide includes nationwide, and virtual includes micro.")
@@ -57,16 +59,17 @@ def _represented(entry: Published, search: Search | None = None) -> dict[str, An
 
 
 @extend_schema_view(
-    get=extend_schema(operation_id="opportunities", filters=True, tags=TAGS, responses=list_responses("Opportunities"))
+    get=extend_schema(
+        operation_id="opportunities", filters=True, tags=TAGS, responses=list_responses("Opportunities", is_search=True)
+    )
 )
-class OpportunityList(ListView):
+class OpportunityList(SearchListView):
     """Current volunteer opportunities."""
 
     kind = Opportunity.table
     filterset_class = OpportunityFilters
 
-    def filtered(self) -> PublishedQuerySet:
-        entries = super().filtered().defer("details")
+    def search_among(self, entries: PublishedQuerySet) -> finding.Search:
         given = self.parameters
         if given["within_km"] and not given["near"]:
             raise BadParameter("within_km", "Give near as well.")
@@ -75,14 +78,15 @@ class OpportunityList(ListView):
         )
         if first and last and last < first:
             raise BadParameter("end", "It is before start.")
-        if not given["include_ended"]:
-            entries = entries.exclude(ends_at__lt=timezone.now())
+        text = given["q"] or ""
         self.search = Search(
-            words=given["q"] or "", where=given["near"], km=given["within_km"], scope=given["scope"],
+            words=text if has_operators(text) else self.words(),
+            where=given["near"], km=given["within_km"], scope=given["scope"],
             first=first, last=last, cause=given["cause"] or "", audience=given["audience"] or "", age=given["age"],
         )  # fmt: skip
         is_whole = given["include_repeats"] or given["provider"]
-        return self.search.results(entries if is_whole else entries.filter(is_listed=True))
+        entries = entries if is_whole else entries.filter(is_listed=True)
+        return self.search.among(entries, with_ended=bool(given["include_ended"]))
 
     def represent(self, entries: Sequence[Published]) -> list[Any]:
         return [_represented(entry, self.search) for entry in entries]

@@ -24,11 +24,6 @@ class PlaceField(WordsField):
 
 
 @extend_schema_field(OpenApiTypes.STR)
-class Text(Option):
-    field_class: Any = WordsField
-
-
-@extend_schema_field(OpenApiTypes.STR)
 class Place(Option):
     field_class: Any = PlaceField
 

@@ -15,16 +15,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core.api.errors import BadParameter, ErrorSerializer
-from core.api.filters import Count
+from core.api.filters import Count, Text
 from core.api.views import PublishedView
-from core.publishing.models import PublishedQuerySet
+from core.publishing.models import Published
+from core.search.finding import find
 from feeds.api.opportunities import TAGS
-from feeds.api.parameters import Day, Number, OneOf, Place, PlaceField, Text
+from feeds.api.parameters import Day, Number, OneOf, Place, PlaceField
 from feeds.api.volopps_items import Item, as_rss, envelope, items_of
 from feeds.listing import Listed
 from feeds.models import Opportunity
 from feeds.places import Scope
-from feeds.search import KM_PER_MILE, PERIODS, Search, Whereabouts, current, period_days
+from feeds.search import KM_PER_MILE, PERIODS, Search, Whereabouts, period_days
 
 USUAL_NUMBER, LARGEST_NUMBER, LAST_START = 10, 100, 1000
 USUAL_DAYS_AHEAD = timedelta(days=1000)
@@ -69,9 +70,10 @@ class VolOpps(PublishedView):
         if start > LAST_START:
             raise BadParameter("start", f"It may be {LAST_START:,} at most. Download the feed to get everything.")
         search, is_merged = self._search(), given["merge"] == "1"
-        entries = search.results(current(with_repeats=not is_merged))
-        items = list(islice(_items(entries[: start - 1 + number], search, is_merged), start - 1, start - 1 + number))
-        head = envelope(request.build_absolute_uri(), entries.count())
+        among = search.among(None if is_merged else self.get_queryset())
+        results = find(among, limit=start - 1 + number)
+        items = list(islice(_items(results.entries, search, is_merged), start - 1, start - 1 + number))
+        head = envelope(request.build_absolute_uri(), results.total)
         output = given["output"] or ("html" if "text/html" in request.headers.get("Accept", "") else "json")
         if output == "rss":
             return HttpResponse(as_rss(head, items), content_type="application/rss+xml; charset=utf-8")
@@ -103,6 +105,6 @@ class VolOpps(PublishedView):
         )
 
 
-def _items(entries: PublishedQuerySet, search: Search, is_merged: bool) -> Iterator[Item]:
+def _items(entries: list[Published], search: Search, is_merged: bool) -> Iterator[Item]:
     for entry in entries:
         yield from islice(items_of(Listed(entry, search)), 1 if is_merged else None)

@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from core.publishing.models import Published, PublishedQuerySet
 from core.site import registry
 from feeds.models import Opportunity
-from feeds.search import Search, current
+from feeds.search import current
+from feeds.search.finding import SOONEST_OVER
 
 ON_HOME_PAGE = 3
 ON_ORGANIZATION_PAGE = 5
@@ -41,7 +42,7 @@ def of_organization(record_id: Any) -> PublishedQuerySet:
 
 
 def _some(entries: PublishedQuerySet, most: int) -> dict[str, Any] | None:
-    shown = list(Search().results(entries)[:most])
+    shown = list(entries.order_by(SOONEST_OVER, "sort_name", "record_id")[:most])
     return {"entries": shown, "count": entries.count()} if shown else None
 
 

@@ -8,8 +8,8 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
-from core.search.query import all_facet_counts
-from core.site.listing import page_of, parameter, published_or_404, words_asked
+from core.search.finding import find
+from core.site.listing import parameter, published_or_404, search_page, words_asked
 from core.site.maps import map_of
 from feeds.calendars import calendar_file, has_calendar
 from feeds.listing import Listed
@@ -18,10 +18,9 @@ from feeds.pages.forms import SearchForm
 from feeds.pages.presenting import Shown
 from feeds.pages.sections import of_organization
 from feeds.places import Scope
-from feeds.search import Search, current
+from feeds.search import Search
+from feeds.search.finding import TAGS
 from feeds.search.words import has_operators
-
-TAGS = ("cause", "audience")
 
 
 @require_safe
@@ -32,11 +31,10 @@ def opportunities(request: HttpRequest) -> HttpResponse:
     counts: dict[str, dict[str, int]] = {name: {} for name in TAGS}
     if form.is_valid():
         search, organization = form.search(words), parameter(request, "organization")
-        entries = of_organization(organization) if organization else current()
-        found = search.results(entries)
-        counts = all_facet_counts(replace(search, cause="", audience="").results(entries), TAGS)
-        context |= {"search": search, "page": page_of(request, found), "organization": organization}
-        context["map"] = map_of(list(context["page"]), search.where.point if search.where else None)
+        results, page = search_page(request, search.among(of_organization(organization) if organization else None))
+        counts = results.counts
+        context |= {"search": search, "page": page, "organization": organization}
+        context["map"] = map_of(results.entries, search.where.point if search.where else None)
         context["elsewhere"] = [] if organization else _elsewhere(search)
     for name in TAGS:
         form.offer_tags(name, counts[name])
@@ -47,7 +45,8 @@ def _elsewhere(search: Search) -> list[tuple[str, int]]:
     """Kinds of place that a search of an area leaves out, and how many each has."""
     scopes = (Scope.LOCAL, Scope.STATEWIDE, Scope.VIRTUAL) if search.where else ()
     others = (scope.value for scope in scopes if scope != search.effective_scope)
-    return [(scope, count) for scope in others if (count := replace(search, scope=scope).results().count())]
+    counts = ((scope, find(replace(search, scope=scope).among(), limit=0).total) for scope in others)
+    return [(scope, count) for scope, count in counts if count]
 
 
 @require_safe

@@ -8,8 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.query import matching, within
-from core.search.words import Understanding
+from core.search import areas, finding
+from core.search.words import Understanding, understand
 from core.sql import fetch_set, to_json
 from feeds.models import Opportunity
 from feeds.places import Scope
@@ -21,6 +21,8 @@ from feeds.timing.plans import EARLIEST, LATEST
 
 KM_PER_MILE = 1.609344
 USUAL_KM = 25 * KM_PER_MILE
+TAGS = ("cause", "audience")
+SOONEST_OVER = F("ends_at").asc(nulls_last=True)
 PERIODS = {
     "today": _("Today"),
     "this_weekend": _("This weekend"),
@@ -82,26 +84,32 @@ class Search:
         first = self.first or timezone.localdate() - timedelta(days=1)
         return min(max(first, EARLIEST), LATEST), max(min(self.last or LATEST, LATEST), EARLIEST)
 
-    def results(self, entries: PublishedQuerySet | None = None) -> PublishedQuerySet:
-        """The best match for the words first, or else the nearest, or else the soonest over."""
-        entries = self._in_place(current() if entries is None else entries)
-        for facet, tag in (("cause", self.cause), ("audience", self.audience)):
-            entries = entries.with_facet(facet, tag_facet(tag)) if tag else entries
+    def among(self, entries: PublishedQuerySet | None = None, *, with_ended: bool = False) -> finding.Search:
+        """For `find`: the best match for the words first, or else the nearest, or else the soonest over."""
+        if entries is None:
+            entries = Published.objects.of(Opportunity.table).filter(is_listed=True)
+        entries = self._in_scope(entries)
         if self.age is not None:
             entries = entries.filter(details__minimum_age__lte=self.age)
-        if isinstance(self.words, str):
-            entries, order = with_words(entries, self.words)
-        else:
-            entries, order = matching(entries, self.words), ["-score"]
         if days := self.days:
             entries = _on_days(entries, *days)
-        order += ["distance_km"] if self.is_by_distance else []
-        return entries.order_by(*order, F("ends_at").asc(nulls_last=True), "sort_name", "record_id")
+        return finding.Search(
+            kinds=(Opportunity.table,),
+            among=with_words(entries, self.words) if isinstance(self.words, str) else entries,
+            with_ended=with_ended,
+            words=understand("") if isinstance(self.words, str) else self.words,
+            where=areas.Whereabouts(self.where.name, self.where.point) if self.where and self.is_by_distance else None,
+            km=self.km or USUAL_KM,
+            having=tuple((name, tag_facet(tag)) for name in TAGS if (tag := getattr(self, name))),
+            facets=TAGS,
+            order=SOONEST_OVER,
+        )
 
-    def _in_place(self, entries: PublishedQuerySet) -> PublishedQuerySet:
+    def _in_scope(self, entries: PublishedQuerySet) -> PublishedQuerySet:
         scope = self.effective_scope
-        if self.where and self.where.point and self.is_by_distance:
-            return within(entries, self.where.point, self.km or USUAL_KM)
+        if self.is_by_distance:
+            # Only in-person places have points, so nothing statewide is within a radius.
+            return entries
         if self.where and scope in (Scope.STATEWIDE, Scope.NATIONWIDE):
             return entries.with_facet("throughout", *self.where.areas[-1 if scope == Scope.NATIONWIDE else 0 :])
         if self.where and scope == Scope.LOCAL:

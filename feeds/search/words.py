@@ -15,10 +15,10 @@ MOST_WORDS = 20
 _TERM = re.compile(r'(-?)(?:"([^"]*)"|([^\s()"]+))')
 
 
-def with_words(entries: PublishedQuerySet, text: str) -> tuple[PublishedQuerySet, list[str]]:
-    """The entries that match, and how to order them."""
+def with_words(entries: PublishedQuerySet, text: str) -> PublishedQuerySet:
+    """The entries that match, each with its `score`."""
     if not text:
-        return entries, []
+        return entries
     # Each must hold, and holds if any of its terms does.
     conditions: list[list[SearchQuery]] = []
     is_alternative = False
@@ -33,9 +33,9 @@ def with_words(entries: PublishedQuerySet, text: str) -> tuple[PublishedQuerySet
             conditions[-1].append(~term if minus else term)
             is_alternative = False
     if not conditions:
-        return entries, []
+        return entries
     query = reduce(operator.and_, (reduce(operator.or_, terms) for terms in conditions))
-    return entries.filter(words=query).alias(rank=SearchRank(F("words"), query, normalization=1)), ["-rank"]
+    return entries.filter(words=query).annotate(score=SearchRank(F("words"), query, normalization=1))
 
 
 def has_operators(text: str) -> bool:

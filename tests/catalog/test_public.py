@@ -8,6 +8,7 @@ from catalog.identity import dataset_id, own_entry_id
 from catalog.models import Dataset, PublisherLink
 from core.curation.history import changing
 from core.publishing.models import Published, Revision
+from core.search.models import SearchCount
 from core.site.demo import load_demo, remove_demo
 from directory.models import Organization, Service
 from tests.catalog.helpers import configure, edit, entry, exported, written
@@ -107,6 +108,21 @@ def test_facets_count_and_narrow(bring, client, django_assert_max_num_queries):
     with django_assert_max_num_queries(9):
         assert "1 result for" in body(client, "/datasets/?q=pond&format=CSV")
     assert "Nothing matched" in body(client, "/datasets/?parent=%00&organization=x&page=-1&sort=y")
+
+
+def test_the_list_and_its_api_search_as_the_site_does(bring, client):
+    bring(
+        entry("ponds", title="Ponds", description="Depths of reservoirs", modified="2030-01-01"),
+        entry("lakes", title="Reservoirs", modified="2020-01-01"),
+    )
+    everywhere, own = (client.get(f"/api/v1/{path}/?q=resevoirs+zorblat").json() for path in ("search", "datasets"))
+    names = [each["name"] for each in everywhere["results"]]
+    assert names == [each["title"] for each in own["results"]] == ["Reservoirs", "Ponds"]
+    assert everywhere["searched_for"] == own["searched_for"] == "reservoirs zorblat"
+    for sort, first in (("relevance", "lakes"), ("title", "ponds"), ("updated", "ponds")):
+        page = body(client, f"/datasets/?q=reservoirs&sort={sort}&per_page=1")
+        assert [name for name in ("lakes", "ponds") if page_of(name) in page] == [first]
+    assert SearchCount.objects.get().words == "reservoirs"
 
 
 def test_a_page_shows_downloads_contact_coverage_relations_and_markup(bring, client):

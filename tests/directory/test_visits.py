@@ -2,6 +2,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from core.site.models import SITE_ID, SiteSettings
 from directory.visits import location_visit, visits
 
 
@@ -53,6 +54,22 @@ def test_phones_and_closures_add_up(key):
 def test_the_organizations_phone_is_the_last_resort():
     phones = [{"id": "main", "number": "555-0100"}, {"id": "other", "number": "555-0101", "service_id": "x"}]
     assert ids({"id": "s", "organization": {"phones": phones}}, "phones") == [["main"]]
+
+
+@pytest.mark.parametrize(
+    ("site", "address", "zone"),
+    [
+        ("US", {"postal_code": "94070"}, "America/Los_Angeles"),
+        ("FR", {"postal_code": "94070"}, "Europe/Paris"),
+        ("IT", {"postal_code": "48121", "state_province": "MI"}, "Europe/Paris"),
+        ("FR", {"postal_code": "94070", "country": "United States"}, "America/Los_Angeles"),
+        ("US", {"postal_code": "94070", "country": "FR"}, "Europe/Paris"),
+    ],
+)
+def test_five_digits_are_a_zip_code_only_in_the_us(db, settings, site, address, zone):
+    settings.TIME_ZONE = "Europe/Paris"
+    SiteSettings(id=SITE_ID, country=site).save()
+    assert location_visit({"addresses": [address]}).zone == ZoneInfo(zone)
 
 
 def test_the_zone_is_the_places_or_else_the_sites():

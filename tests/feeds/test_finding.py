@@ -1,6 +1,7 @@
 """Search, pages and APIs."""
 
 from datetime import datetime
+from unittest import mock
 
 import pytest
 from icalendar import Calendar
@@ -9,6 +10,7 @@ from lxml import etree
 from core.curation.history import changing
 from core.exchange.models import Source
 from core.publishing.models import Published
+from core.search.models import SearchCount
 from directory.models import Organization
 from feeds.demo import load_feeds_demo
 from feeds.models import FeedOrganization, Opportunity
@@ -70,6 +72,29 @@ def test_each_kind_of_place_and_each_filter(load, client):
     for query in ("q=%00(-&cause=%00", "start=0001-01-01&end=9999-12-31", "organization=x", "miles=x", "q=the&page=9"):
         assert client.get(f"/volunteer/?{query}").status_code == 200
     assert client.get("/api/v1/opportunities/?start=9999-12-31&end=9999-12-31").status_code == 200
+
+
+def test_the_list_and_its_api_search_as_the_site_does(load, client):
+    load(PLACES)
+    everywhere, own = (
+        client.get(f"/api/v1/{path}/?q=kitchne&near=22003").json() for path in ("search", "opportunities")
+    )
+    assert (
+        [each["name"] for each in everywhere["results"]] == [each["title"] for each in own["results"]] == ["Two sites"]
+    )
+    assert everywhere["searched_for"] == own["searched_for"] == "kitchen"
+    assert not titles(client, "q=kitchne&exact=true")
+    assert "<strong>kitchen</strong> instead" in client.get("/volunteer/?q=kitchne&near=22003").text
+    assert list(SearchCount.objects.values_list("words", "searches")) == [("kitchne", 1)]
+    page = client.get("/volunteer/?cause=hunger").text
+    assert "Hunger (1)" in page and "Teens (1)" not in page
+
+
+def test_a_remembered_count_falls_when_a_listing_ends(load, client):
+    load(feed(opportunity(expires="2090-01-05T12:00:00"), opportunity("2", "Stack shelves")))
+    for moment, count in (("2090-01-04T00:00Z", 2), ("2090-01-07T00:00Z", 1), ("2090-01-04T00:00Z", 2)):
+        with at(moment), mock.patch("core.search.finding.running.CACHE_SECONDS", None):
+            assert client.get("/api/v1/opportunities/").json()["count"] == count
 
 
 def test_the_all_for_good_api(load, client):

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from core.publishing.models import Published
+from core.search.finding import find
 from core.search.recurrence import occurring
 from core.search.recurrence.series import Series
 from feeds.search import Search
@@ -161,5 +162,5 @@ def test_searching_by_days_agrees_with_the_dates_shown(load):
     with at(start.isoformat()):
         for ahead in range(32):
             window = [start.date() + timedelta(ahead + more) for more in range(1 + ahead % 3)]
-            found = {entry.name for entry in Search(first=window[0], last=window[-1]).results()}
+            found = {entry.name for entry in find(Search(first=window[0], last=window[-1]).among(), limit=200).entries}
             assert found == {name for name, own in days.items() if own.intersection(window)}, window

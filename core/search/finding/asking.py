@@ -7,9 +7,11 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.db.models import OrderBy
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from core.publishing.models import PublishedQuerySet
 from core.publishing.refresh import view_version
 from core.search.areas import Whereabouts
 from core.search.facets import ACCESSIBILITY, OLDEST, language_value
@@ -20,6 +22,7 @@ from core.search.words import Understanding, understand
 
 USUAL_KM = 40.0
 LONGEST_PARAMETER = 300
+FACETS = ("category", "language", "age", "free", "accessibility")
 _YES, _NO = ("1", "true", "yes", "on"), ("", "0", "false", "no")
 
 
@@ -27,6 +30,9 @@ _YES, _NO = ("1", "true", "yes", "on"), ("", "0", "false", "no")
 class Search:
     # The kinds of entry to look through. Those of the first count for more.
     kinds: tuple[str, ...]
+    # A list's own choice of them, in place of all that are listed. With no `words`, it may bring its own `score`.
+    among: PublishedQuerySet | None = None
+    with_ended: bool = False
     words: Understanding = field(default_factory=lambda: understand(""))
     where: Whereabouts | None = None
     km: float = USUAL_KM
@@ -39,6 +45,13 @@ class Search:
     age: tuple[int, int] | None = None
     free: bool = False
     accessibility: str = ""
+    # More filters, each a facet's name and value.
+    having: tuple[tuple[str, str], ...] = ()
+    # The facets to count.
+    facets: tuple[str, ...] = FACETS
+    # Breaks ties of score and distance, before the name does. Unless `is_ranked`, those two do not count.
+    order: OrderBy | None = None
+    is_ranked: bool = True
     version: str = field(default_factory=view_version)
 
     @property

@@ -4,6 +4,8 @@ from urllib.parse import quote
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from core.search.counting import words_to_keep
 from core.search.facets import accessibility_values, language_value
@@ -11,7 +13,7 @@ from core.search.models import SearchCount
 from core.site.crisis import crisis_numbers, validate_crisis_numbers
 from directory.models import Service
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, names, service, shift
-from tests.support.rows import row
+from tests.support.rows import edit, row
 
 pytestmark = pytest.mark.django_db
 
@@ -61,6 +63,22 @@ def test_every_count_is_what_its_link_finds(client, town):
         assert len(links) > 3
         for label, (further, count) in links.items():
             assert total(client, further) == count, (url, label)
+
+
+def test_a_search_is_remembered_until_something_is_withheld(client, town):
+    assert total(client, "/services/?q=pantry&near=94070") == 1
+    with CaptureQueriesContext(connection) as queries:
+        assert total(client, "/services/?q=pantry&near=94070") == 1
+    assert not [query for query in queries if "tsquery" in query["sql"]]
+    edit(Service.objects.get(name="Pantry"), publication="withdrawn")
+    assert names(client, q="pantry") == []
+    assert "Wheelchair" not in client.get("/services/?q=pantry&near=94070").text
+
+
+def test_pages_run_on_past_those_ranked_ahead(client, town, monkeypatch):
+    monkeypatch.setattr("core.search.finding.running.RANKED_AHEAD", 2)
+    pages = [client.get(f"/api/v1/search/?kind=service&per_page=1&page={n}").json()["results"] for n in range(1, 6)]
+    assert [each["name"] for page in pages for each in page] == ["Lawyer", "Notary", "Pantry", "Supper"]
 
 
 def test_the_api_takes_the_same_filters(client, town):
