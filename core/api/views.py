@@ -12,6 +12,7 @@ from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.generics import GenericAPIView
+from rest_framework.metadata import SimpleMetadata
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -40,10 +41,18 @@ class Page:
         return -(-self.total // self.size)
 
 
+class ReadOnlyMetadata(SimpleMetadata):
+    """The answer to OPTIONS. A POST here is a query, so there is no serializer to describe."""
+
+    def determine_actions(self, request: Request, view: Any) -> dict[str, Any]:
+        return {}
+
+
 class PublishedView(GenericAPIView[Published]):
     """Subclasses name a `kind`, and a list also its `filterset_class`."""
 
     kind: str
+    metadata_class = ReadOnlyMetadata
     filterset_class: Any = PagedFilters
     # Only so that the OpenAPI document lists the parameters: `filtered` applies them.
     filter_backends = [DjangoFilterBackend]
