@@ -168,13 +168,16 @@ def report(queries: Sequence[Query], *, each: bool) -> int:
 
     for query in queries if each else ():
         line(query.text + " *" * query.is_held_out, [query])
-    for title, is_held_out in (("Used in tuning", False), ("Held out *", True)):
-        if chosen := [query for query in queries if query.is_held_out == is_held_out]:
-            line(f"{title} ({len(chosen)})", chosen)
-    is_met = line(f"All ({len(queries)})", queries)
+    parts = {
+        "Used in tuning": [query for query in queries if not query.is_held_out],
+        "Held out *": [query for query in queries if query.is_held_out],
+        "All": queries,
+    }
+    is_met = {title: line(f"{title} ({len(chosen)})", chosen) for title, chosen in parts.items() if chosen}
     print("The gain is over the better baseline. Which categories answer a query is model-labelled.")
-    print(f"The target, {LEAST_PRECISION:.2f} and a gain of {LEAST_GAIN}, is {'met' if is_met else 'missed'}.")
-    return 0 if is_met else 1
+    print(f"The target is {LEAST_PRECISION:.2f} and a gain of {LEAST_GAIN}.")
+    print(*(f"{title}: {'met' if met else 'missed'}." for title, met in is_met.items()))
+    return 0 if is_met["All"] else 1
 
 
 if __name__ == "__main__":
