@@ -73,6 +73,7 @@ def _from_tallies(facts: Counter[str]) -> Days:
 
 def _counted(user: Any, verified: Verified) -> Days:
     """These end with the passing of time, and their dates are kept apart from them, so no tally can follow."""
-    return Counter(
-        dict(visible_to(user, verified.listings()).order_by().values_list("verified_on").annotate(Count("pk")))
-    )
+    listings = visible_to(user, verified.listings()).values("pk")
+    dated = Verification.objects.filter(table=verified.model.table, verified_on__isnull=False, record_id__in=listings)
+    days: Days = Counter(dict(dated.values_list("verified_on").annotate(Count("pk"))))
+    return days + Counter({None: listings.count() - days.total()})

@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import timedelta
 
 import lxml.html
@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from catalog.models import Dataset
 from core.curation.completeness.assessing import tallies
+from core.curation.completeness.freshness import verified_days
 from core.curation.duplicates.pairs import pair_of
 from core.curation.history import changing
 from core.curation.verification.due import due_for_verification
@@ -94,6 +95,17 @@ def test_each_count_leads_to_exactly_its_rows():
     assert [count for url, count in found.items() if "searchcount" in url] == [1]
 
 
+def test_datasets_and_opportunities_are_counted_by_when_they_were_verified():
+    with changing(reason="A test's listings"):
+        Dataset.objects.create(identifier="wells", title="Wells", access_level="public")
+        draft = Dataset.objects.create(identifier="bins", title="Bins", access_level="public", publication="draft")
+    for dataset in (Dataset.objects.get(title="Trees"), draft):
+        Verification.objects.create(table="dataset", record_id=dataset.pk, verified_on=timezone.localdate())
+    Verification.objects.create(table="opportunity", record_id=Opportunity.objects.get().pk)
+    days = verified_days(signed_in("editor").user, defaultdict(Counter))
+    assert (days["dataset"], days["opportunity"]) == ({timezone.localdate(): 1, None: 1}, {None: 1})
+
+
 def test_a_provider_is_told_only_of_their_own():
     provider = signed_in("provider", get(Organization))
     found = counts(provider)
@@ -172,4 +184,4 @@ def test_staff_are_warned_of_a_confidential_street_in_any_app(admin_client):
 def test_the_dashboard_costs_the_same_queries_however_many_listings_there_are(admin_client):
     before = queries(admin_client, reverse("admin:index"))
     load(*(row("service", str(number), organization_id="x", name="More") for number in range(30)), source="more")
-    assert queries(admin_client, reverse("admin:index")) == before == 17
+    assert queries(admin_client, reverse("admin:index")) == before == 19
