@@ -44,7 +44,7 @@ class Visitor:
     def save(self, path: str, **changes: str) -> float:
         """Open an admin form, and time sending it back with these changes."""
         self.time(path)
-        form = lxml.html.fromstring(self.body).xpath("//form[.//*[@name='_save']] | //form[contains(@id, '_form')]")[0]
+        form = lxml.html.fromstring(self.body.decode()).xpath("//form[contains(@id, '_form')]")[0]
         for blank in form.xpath(".//template"):
             blank.drop_tree()
         values = [(name, changes.get(name, value.removeprefix("\n"))) for name, value in form.form_values()]
