@@ -14,8 +14,9 @@ install: .venv/installed
 run: install
 	$(BIN)/waypost serve --demo
 
+# The tests start many processes, and each would compile the project again with no bytecode kept.
 test: install
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from tests.support.site import wait_until
 
-SHEET = """Organization,Service,Address,Phone,Website
+SHEET = """Organization,Service,Address,Phone,Organization website
 Alder Street Mission,Food pantry,"12 Alder St, Dayton, OH",937-555-0100,https://example.org
 "The Alder Street Mission, Inc.",Hot meals,"12 Alder, Dayton, OH",937-555-0100,https://example.org/alder
 """

@@ -95,4 +95,4 @@ def test_deleted_record_is_explained(boss):
 
 def test_home_page_warns_of_conflicts(boss):
     two_field_conflicts()
-    assert "2 conflicts between your edits" in words(boss.get(reverse("admin:index")))
+    assert "2 Import conflicts" in words(boss.get(reverse("admin:index")))

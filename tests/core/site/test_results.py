@@ -142,7 +142,9 @@ def test_no_results_offers_a_wider_area_fewer_filters_and_other_categories(clien
 def test_crisis_numbers_come_first(client, town):
     page = client.get("/search/?q=I+want+to+die").text
     assert page.index('href="tel:988"') < page.index('href="sms:988"') < page.index("result-count")
-    assert "tel:988" not in client.get("/search/?q=pantry").text
+    main, footer = client.get("/search/?q=pantry").text.split("<footer")
+    assert "tel:988" not in main
+    assert "tel:988" in footer
 
 
 def test_crisis_numbers_are_the_sites_own_or_its_countrys():
