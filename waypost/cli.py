@@ -36,6 +36,10 @@ def main() -> None:
     try:
         django.setup()
         _run(sys.argv)
+    except BrokenPipeError:
+        # The reader has stopped, as `head` does. Python would fail again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
     except ImproperlyConfigured as error:
         sys.exit(f"Waypost cannot start: {error}")
     except (OperationalError, InterfaceError) as error:

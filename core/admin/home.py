@@ -39,7 +39,7 @@ TASKS = {
     SETTINGS: "The site's name, logo, contact and licence.",
 }
 
-add_to_sidebar("", Item("Overview", "home", "admin:index"), order=0)
+add_to_sidebar("", Item("Overview", "home", "admin:index"), order=0, first=True)
 add_to_sidebar(
     "Import and export",
     IMPORT,

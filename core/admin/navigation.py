@@ -39,8 +39,9 @@ class Item:
 _sections: dict[tuple[int, str], list[Item]] = {}
 
 
-def add_to_sidebar(title: str, *items: Item, order: int) -> None:
-    _sections.setdefault((order, title), []).extend(items)
+def add_to_sidebar(title: str, *items: Item, order: int, first: bool = False) -> None:
+    section = _sections.setdefault((order, title), [])
+    section[:] = [*items, *section] if first else [*section, *items]
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
