@@ -28,8 +28,9 @@ def test_a_merge_and_its_undo(site, page, write):
 
     page.goto(merged)
     assert page.url == kept
-    for text in ("Food pantry", "Hot meals", "example.org/alder"):
+    for text in ("Food pantry", "Hot meals"):
         expect(page.get_by_role("main")).to_contain_text(text)
+    expect(page.locator('main a[href="https://example.org/alder"]')).to_be_visible()
 
     page.goto(receipt)
     page.get_by_role("button", name="Undo this merge").click()
