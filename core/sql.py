@@ -1,6 +1,7 @@
 """Small helpers for the set-based SQL that the ORM cannot express."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
 from itertools import islice
@@ -50,6 +51,24 @@ def fetch_value(sql: str, parameters: Parameters = None) -> Any:
 
 def fetch_set(sql: str, parameters: Parameters = None) -> set[Any]:
     return {row[0] for row in fetch_all(sql, parameters)}
+
+
+@contextmanager
+def fetching_meanwhile(sql: str, parameters: Parameters = None) -> Iterator[Future[list[tuple[Any, ...]]]]:
+    """PostgreSQL answers this query, in the same transaction, while Python runs the block.
+
+    The block's own queries wait for the answer. It must not use `copy_rows`.
+    """
+
+    def after_the_answer(execute: Callable[..., Any], *arguments: Any) -> Any:
+        answer.result()
+        return execute(*arguments)
+
+    with connection.cursor() as cursor, ThreadPoolExecutor(1) as thread, connection.execute_wrapper(after_the_answer):
+        # Django's own objects belong to this thread, so the other gets psycopg's cursor.
+        raw, as_django_errors = cursor.cursor, connection.wrap_database_errors
+        answer = thread.submit(as_django_errors(lambda: raw.execute(sql, parameters).fetchall()))
+        yield answer
 
 
 def stream(sql: str, parameters: Parameters = None) -> Iterator[tuple[Any, ...]]:

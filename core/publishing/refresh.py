@@ -5,6 +5,7 @@ from datetime import datetime
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone, translation
 
 from core.curation.models import ChangeSet
@@ -21,7 +22,7 @@ from core.sql import execute
 
 def publish_pending(on_batch: Callable[[], None] = lambda: None) -> None:
     """Publish every change set that has not been published."""
-    if ChangeSet.objects.filter(is_published=False).exists():
+    if _pending().exists():
         _publish(on_batch=on_batch)
 
 
@@ -57,11 +58,11 @@ def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda
 
 def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
     lock_for_writing()
-    pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
+    pending = list(_pending())
     # With no tombstones of their own: they return if their owner does.
     with transaction_setting("as_source", "on"):
         if _delete_loose_orphans(pending):
-            pending = list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
+            pending = list(_pending())
     # Checked now and not at the commit, which must follow the revision's date closely.
     execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     touched = Touched(pending)
@@ -83,6 +84,10 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
     execute("SELECT set_config('waypost.change_set', '', true)")
     if view.outdated or view.is_reindexed:
         Revision.objects.filter(pk=view.revision.pk).update(at=timezone.now())
+
+
+def _pending() -> QuerySet[ChangeSet, int]:
+    return ChangeSet.objects.filter(is_published=False).values_list("id", flat=True)
 
 
 def _delete_loose_orphans(change_sets: list[int]) -> int:

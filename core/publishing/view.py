@@ -1,7 +1,7 @@
 """Writes entries into the published view, touching only those that differ."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from functools import cached_property
 from hashlib import blake2b
@@ -25,12 +25,18 @@ STORED = (
 )  # fmt: skip
 
 
+class _Written(NamedTuple):
+    document: bytes
+    document_digest: str
+    index_digest: str
+
+
 class _Write(NamedTuple):
     entry: Entry
-    document: bytes
     modified: datetime
     revision: int
-    digests: tuple[str, str]
+    # None for a new entry, which is written out while PostgreSQL stores the one before.
+    written: _Written | None
 
 
 class View:
@@ -64,7 +70,7 @@ class View:
         """
         changed: set[str] = set()
         counts = WordCounts(kind)
-        for number, batch in enumerate(batched(sorted(ids, key=order), BATCH_SIZE), 1):
+        for number, batch in enumerate(batches(ids, order), 1):
             changed |= self._put_batch(kind, batch, list(build(batch)), counts)
             if changed and number >= 4 and number.bit_count() == 1:
                 # At each doubling. A planner that thinks the kind is rare reads all of it to find one batch.
@@ -104,11 +110,10 @@ class View:
         writes = []
         now = timezone.now()
         for entry in entries:
-            document = orjson.dumps(entry.document)
-            digests = _digest(document), _digest(_index_of(entry))
             before = stored.get(entry.id)
-            if before and before[0].hex == digests[0]:
-                if before[1].hex == digests[1]:
+            written = _write_out(entry) if before else None
+            if before and written and before[0].hex == written.document_digest:
+                if before[1].hex == written.index_digest:
                     continue
                 self.is_reindexed = True
                 modified, revision = before[2:]
@@ -116,7 +121,7 @@ class View:
                 changed.add(entry.id)
                 own_date = entry.first_modified if entry.id in brand_new else None
                 modified, revision = min(own_date or now, now), self.revision.pk
-            writes.append(_Write(entry, document, modified, revision, digests))
+            writes.append(_Write(entry, modified, revision, written))
         self._note_removals(kind, gone, {entry.id for entry in entries} - stored.keys())
         self._remove(kind, gone | (stored.keys() & {each.entry.id for each in writes}), counts)
         self._insert(kind, writes, counts)
@@ -169,6 +174,16 @@ class View:
         self._rules.save()
 
 
+def batches(ids: Iterable[str], order: Callable[[str], Any] | None = None) -> Iterator[list[str]]:
+    """Those that `View.put` builds, in turn."""
+    return batched(sorted(ids, key=order), BATCH_SIZE)
+
+
+def _write_out(entry: Entry) -> _Written:
+    document = orjson.dumps(entry.document)
+    return _Written(document, _digest(document), _digest(_index_of(entry)))
+
+
 def _digest(content: bytes) -> str:
     return blake2b(content, digest_size=16).hexdigest()
 
@@ -181,16 +196,25 @@ def _index_of(entry: Entry) -> bytes:
 
 
 def _row(kind: str, write: _Write, counts: WordCounts) -> tuple[Any, ...]:
-    entry, document, modified, revision, digests = write
+    entry, modified, revision, written = write
+    document, *digests = written or _write_out(entry)
     vector, words = indexed(entry.texts)
     counts.add(words)
     if entry.modified_key:
-        document = orjson.dumps(entry.document | {entry.modified_key: timestamp(modified)})
+        document = _with_date(entry, document, timestamp(modified))
     return (
         entry.id, entry.parent_id, entry.name, fold(entry.name)[:200], document.decode(), to_json(entry.details),
         text_array(sorted({facet[:400] for facet in entry.facets})), entry.is_listed, entry.ends_at, modified, revision,
         *digests, vector, kind,
     )  # fmt: skip
+
+
+def _with_date(entry: Entry, document: bytes, date: str) -> bytes:
+    dated = {entry.modified_key: date}
+    if entry.modified_key in entry.document or not entry.document:
+        return orjson.dumps(entry.document | dated)
+    # Far quicker than writing it all again.
+    return b"%b,%b" % (document[:-1], orjson.dumps(dated)[1:])
 
 
 def timestamp(moment: datetime) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 _MARKS = re.compile("[\u0300-\u036f'’]")
 _TAGS = re.compile(r"</?[a-zA-Z][^<>]*>|&#?\w{2,8};")
 _SEPARATORS = re.compile(r"[\W_]+")
-_ASCII_SEPARATORS = {code: " " for code in range(128) if not chr(code).isalnum()} | {ord("'"): None}
+_ASCII_FOLDED = bytes(ord(chr(code).lower() if code < 128 and chr(code).isalnum() else " ") for code in range(256))
 LONGEST_TEXT = 50_000
 LONGEST_WORD = 60
 # Neither indexed nor searched for, so "Meals on Wheels" is two words side by side.
@@ -25,16 +25,22 @@ _PLACES = [[f":{_STARTS[weight] + n}{weight}" for n in range(most)] for weight, 
 
 def fold(text: str) -> str:
     """Lower-case words without accents, markup or punctuation, so that "Food/Café" finds "cafe"."""
-    text = _TAGS.sub(" ", text[:LONGEST_TEXT])
-    if text.isascii():
-        return " ".join(text.lower().translate(_ASCII_SEPARATORS).split())
-    text = unicodedata.normalize("NFKD", text)
-    return _SEPARATORS.sub(" ", _MARKS.sub("", text.casefold())).strip()
+    return " ".join(_folded_words(text))
 
 
 def words_of(text: str) -> list[str]:
     """The words of a text that are indexed and searched for."""
-    return [word[:LONGEST_WORD] for word in fold(text).split() if word not in STOP_WORDS]
+    return [word[:LONGEST_WORD] for word in _folded_words(text) if word not in STOP_WORDS]
+
+
+def _folded_words(text: str) -> list[str]:
+    text = text[:LONGEST_TEXT]
+    if "<" in text or "&" in text:
+        text = _TAGS.sub(" ", text)
+    if text.isascii():
+        return text.encode().translate(_ASCII_FOLDED, b"'").decode().split()
+    text = unicodedata.normalize("NFKD", text)
+    return _SEPARATORS.sub(" ", _MARKS.sub("", text.casefold())).split()
 
 
 class Indexed(NamedTuple):
