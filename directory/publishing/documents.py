@@ -1,123 +1,117 @@
 """Builds nested HSDS documents from the tables, a batch at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import orjson
 from django.db import models
 
 from core.schema import Table, tables
-from core.sql import columns_of, fetch_value, id_array
+from core.sql import fetch_all, fetching_meanwhile
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS, OWN_FIELDS, REQUIRED_TEXTS, Nested
 from directory.publishing.gate import Gate, OpenGate
-from directory.publishing.notes import own_notes
+from directory.publishing.rows import Rows, loose_lists_of, statement
 from directory.publishing.streets import ConfidentialStreets
 
 Document = dict[str, Any]
-
-# Inside each of its services, a large organization lists only the places that no service leads to.
-# Otherwise a chain's export would grow with the square of its branches.
-MOST_NESTED_LOCATIONS = 25
-_NOT_IN_A_CHAIN = f"""AND (organization_id IN (
-        SELECT organization_id FROM directory_location WHERE organization_id = ANY(%(ids)s::uuid[])
-        GROUP BY 1 HAVING count(*) <= {MOST_NESTED_LOCATIONS})
-    OR NOT EXISTS (SELECT FROM directory_serviceatlocation WHERE location_id = t.id))"""
 
 
 class Documents:
     def __init__(self, *, everything: bool = False) -> None:
         self.gate = OpenGate() if everything else Gate()
         self._streets = None if everything else ConfidentialStreets()
-        self._built: dict[tuple[str, str], Document] = {}
-        self._undecorated: list[tuple[str, Document]] = []
-        self._outermost = ""
+        self._fetched: dict[tuple[str, ...], tuple[Any, ...]] = {}
 
     def build(self, table: str, ids: Iterable[str]) -> list[Document]:
         """The documents of those records that pass the gate, in the order of their ids."""
-        self._built, self._outermost = {}, table
-        documents = self._load(table, "id", ids)
-        while self._undecorated:
-            self._add_loose_lists()
-        documents.sort(key=lambda document: document["id"])
+        if not (ids := list(ids)):
+            return []
+        answer = self._fetched.pop((table, *ids), None) or fetch_all(*statement(table, ids))[0]
+        documents = _Nesting(Rows(table, answer), self.gate).documents(table, set(map(str, ids)))
         return [self._streets.remove_from(each) for each in documents] if self._streets else documents
 
-    def _load(self, name: str, column: str, ids: Iterable[str], condition: str = "") -> list[Document]:
-        table, wanted = tables()[name], id_array(ids)
-        if wanted == "{}":
-            return []
-        rows = fetch_value(
-            f"""SELECT json_agg(r)::text FROM (
-                    SELECT {columns_of(["id", *table.fields])} FROM {table.sql} t
-                    WHERE {column} = ANY(%(ids)s::uuid[]) {condition} ORDER BY {_order(table)}) r""",
-            {"ids": wanted},
-        )
+    @contextmanager
+    def fetching(self, table: str, ids: list[str]) -> Iterator[None]:
+        """While the block runs, PostgreSQL gathers the rows for the next `build`. Write no record between the two."""
+        with fetching_meanwhile(*statement(table, ids)) as answer:
+            yield
+        self._fetched = {(table, *ids): answer.result()[0]}
+
+
+class _Nesting:
+    """One batch, in which a record that several documents hold is built once."""
+
+    def __init__(self, rows: Rows, gate: Gate) -> None:
+        self._rows, self._gate = rows, gate
+        self._built: dict[str, dict[str, Document]] = defaultdict(dict)
+        self._undecorated: list[tuple[str, list[Document]]] = []
+
+    def documents(self, table: str, ids: set[str]) -> list[Document]:
+        documents = self._load(Nested(table, "id"), ids)
+        while self._undecorated:
+            self._add_loose_lists()
+        return sorted(documents, key=lambda document: document["id"])
+
+    def _load(self, nested: Nested, ids: set[str]) -> list[Document]:
+        table, built = tables()[nested.table], self._built[nested.table]
         documents, new = [], []
-        for row in orjson.loads(rows or "[]"):
-            key = (name, row["id"])
-            if key not in self._built and (admitted := self.gate.admit(table, row)):
-                self._built[key] = _as_object(table, admitted)
-                new.append(self._built[key])
-            if key in self._built:
-                documents.append(self._built[key])
+        for row in self._rows.having(nested, ids):
+            if row["id"] not in built and (admitted := self._gate.admit(table, row)):
+                built[row["id"]] = _as_object(table, admitted)
+                new.append(built[row["id"]])
+            if document := built.get(row["id"]):
+                documents.append(document)
         if new:
-            self._nest(name, new)
+            self._nest(table.name, new)
         return documents
 
     def _nest(self, name: str, documents: list[Document]) -> None:
         for key, nested in OBJECTS.get(name, {}).items():
             wanted = {document[nested.column] for document in documents if nested.column in document}
-            found = {each["id"]: each for each in self._load(nested.table, "id", wanted)}
+            found = {each["id"]: each for each in self._load(Nested(nested.table, "id"), wanted)}
             for document in documents:
                 if inner := found.get(document.get(nested.column)):
                     document[key] = inner
+        ids = {document["id"] for document in documents}
         for key, nested in LISTS.get(name, {}).items():
-            condition = _NOT_IN_A_CHAIN if key == "locations" and self._outermost == "service" else ""
-            groups = self._grouped(nested, [document["id"] for document in documents], condition)
+            groups = self._grouped(nested, ids)
             for document in documents:
-                if groups.get(document["id"]) or key != "holiday_closures":
-                    document[key] = groups.get(document["id"], [])
-        if name != "metadata":
-            self._undecorated += [(name, document) for document in documents]
+                if (items := groups.get(document["id"])) or key != "holiday_closures":
+                    document[key] = items or []
+        self._undecorated.append((name, documents))
 
-    def _grouped(self, nested: Nested, ids: Iterable[str], condition: str = "") -> dict[str, list[Document]]:
+    def _grouped(self, nested: Nested, ids: set[str]) -> dict[str, list[Document]]:
         groups: dict[Any, list[Document]] = defaultdict(list)
-        for document in self._load(nested.table, nested.column, ids, condition):
+        for document in self._load(nested, ids):
             groups[document.get(nested.column)].append(document)
         return groups
 
     def _add_loose_lists(self) -> None:
-        """For all tables in one query, since most rows have none."""
-        documents, self._undecorated = self._undecorated, []
+        """For all tables at once, since most rows have none."""
+        waiting, self._undecorated = self._undecorated, []
         for key, nested in LOOSE_LISTS.items():
+            if not (takers := [(name, documents) for name, documents in waiting if key in loose_lists_of(name)]):
+                continue
             _, table_column = tables()[nested.table].model.loose_owner or ("", "")
-            takers = [(name, each) for name, each in documents if key == "metadata" or name not in _UNCLASSIFIED]
-            groups = self._grouped(nested, {document["id"] for _, document in takers})
+            ids = {document["id"] for _, documents in takers for document in documents}
+            groups = self._grouped(nested, ids)
             if key == "metadata":
-                self._add_own_notes(groups, {document["id"] for _, document in takers})
-            for name, document in takers:
-                items = [item for item in groups.get(document["id"], ()) if item[table_column] == name]
-                if items or (key == "attributes" and tables()[name].is_listing):
-                    document[key] = items
+                self._add_own_notes(groups, ids)
+            for name, documents in takers:
+                is_always_there = key == "attributes" and tables()[name].is_listing
+                for document in documents:
+                    if is_always_there or document["id"] in groups:
+                        items = [item for item in groups.get(document["id"], ()) if item[table_column] == name]
+                        if items or is_always_there:
+                            document[key] = items
 
     def _add_own_notes(self, groups: dict[str, list[Document]], ids: set[str]) -> None:
         table = tables()["metadata"]
-        for row in own_notes(ids):
-            if admitted := self.gate.admit(table, row):
+        for row in self._rows.own_notes:
+            if row["resource_id"] in ids and (admitted := self._gate.admit(table, dict(row))):
                 groups[row["resource_id"]].append(_as_object(table, admitted))
-
-
-# The standard gives these no attributes, and giving them some would let a document contain itself.
-_UNCLASSIFIED = {"attribute", "taxonomy", "taxonomy_term"}
-
-
-@cache
-def _order(table: Table) -> str:
-    """An order that survives an export and import: a position compares only among rows of the same owners."""
-    if owners := columns_of(link.column for link in table.owners):
-        return f"num_nonnulls({owners}), {owners}, position, id"
-    return "position, id" if table.is_part else "id"
 
 
 @cache
@@ -150,9 +144,8 @@ def _as_object(table: Table, row: dict[str, Any]) -> Document:
             document[name] = value.replace("+00:00", "Z")
         else:
             document[name] = int(value) if value == int(value) else value
-    for name, value in sorted(row["extra"].items()):
-        if name not in _reserved(table):
-            document[name] = value
+    if row["extra"]:
+        document |= {name: value for name, value in sorted(row["extra"].items()) if name not in _reserved(table)}
     return document
 
 

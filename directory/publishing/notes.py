@@ -6,7 +6,7 @@ The gate then treats it as it does a source's note, which withholds the values i
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import orjson
@@ -30,17 +30,13 @@ _COLUMNS = "id, resource_id, resource_type, last_action_date, last_action_type, 
            "replacement_value"  # fmt: skip
 
 
-def own_notes(ids: Iterable[str]) -> list[Document]:
+def own_notes_query(ids_query: str) -> str:
     """The latest of each record, oldest first, as rows of `metadata`."""
-    rows = fetch_value(
-        f"""SELECT json_agg(r)::text FROM (
-                SELECT {_COLUMNS}, %s AS updated_by, '{{}}'::json AS extra FROM (
-                    SELECT *, row_number() OVER (PARTITION BY resource_id ORDER BY number DESC) AS age
-                    FROM directory_changenote WHERE resource_id = ANY(%s::uuid[])) n
-                WHERE age <= {MOST_NOTES} ORDER BY number) r""",
-        [WITHHELD, id_array(ids)],
-    )
-    return orjson.loads(rows or "[]")
+    return f"""SELECT {_COLUMNS}, '{WITHHELD}' AS updated_by, '{{}}'::json AS extra FROM (
+            SELECT *, row_number() OVER (PARTITION BY resource_id ORDER BY number DESC) AS age
+            FROM directory_changenote
+            WHERE EXISTS (SELECT FROM directory_changenote) AND resource_id = ANY(ARRAY({ids_query}))) n
+        WHERE age <= {MOST_NOTES} ORDER BY number"""
 
 
 def write_notes(kind: str, documents: list[Document], touched: Touched) -> set[str]:

@@ -1,19 +1,22 @@
 """Works out which of the directory's documents a change reaches, and publishes those."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from itertools import pairwise
 from typing import Any
 
 from core.publishing.publishers import Entry, Publisher
 from core.publishing.touched import Touched
-from core.publishing.view import BATCH_SIZE, View
+from core.publishing.view import BATCH_SIZE, View, batches
 from core.schema import links_to, tables
 from core.search.place_names import is_us
 from core.site.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
-from directory.publishing.documents import MOST_NESTED_LOCATIONS, Documents
+from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.gate import Gate
 from directory.publishing.notes import forget_values, spread_new_streets, write_notes
+from directory.publishing.rows import MOST_NESTED_LOCATIONS
 
 # Each before those whose documents can contain it.
 KINDS = ("taxonomy", "taxonomy_term", "unit", "meta_table_description", "location", "organization", "service")
@@ -46,21 +49,26 @@ class _Writer:
         self._entries = Entries(self._documents.gate)
 
     def put(self, kind: str, ids: set[str]) -> set[str]:
-        return self._view.put(kind, ids, lambda batch: self._build(kind, batch), _by_organization(kind, ids))
+        order = _by_organization(kind, ids)
+        following = {batch[0]: after for batch, after in pairwise(batches(ids, order))}
+        return self._view.put(kind, ids, lambda batch: self._build(kind, batch, following.get(batch[0])), order)
 
-    def _build(self, kind: str, ids: list[str]) -> Iterator[Entry]:
+    def _build(self, kind: str, ids: list[str], next_ids: list[str] | None) -> list[Entry]:
         documents = self._documents.build(kind, ids)
         if noted := write_notes(kind, documents, self._touched):
             documents = [each for each in documents if each["id"] not in noted] + self._documents.build(kind, noted)
         forget_values(ids, documents)
+        with self._documents.fetching(kind, next_ids) if next_ids else nullcontext():
+            services = documents if kind == "service" else ()
+            places = {entry.id: entry for service in services for entry in self._entries.of_places(service)}
+            entries = [self._entries.of(kind, document) for document in documents]
         if kind == "service":
-            places = {entry.id: entry for service in documents for entry in self._entries.of_places(service)}
             self._view.put(
                 PLACES,
                 places.keys() | self._view.ids(PLACES, parents=ids),
                 lambda batch: (places[each] for each in batch if each in places),
             )
-        return (self._entries.of(kind, document) for document in documents)
+        return entries
 
 
 def _by_organization(kind: str, ids: set[str]) -> Callable[[str], Any] | None:

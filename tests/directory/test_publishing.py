@@ -244,3 +244,14 @@ def test_an_extension_keeps_its_leading_zeros():
     load(*pantry(), row("phone", service_id="1", number="555-0101", extension="007"))
     [phone] = published(get(Service))["phones"]
     assert (phone["number"], phone.get("extension")) == ("555-0101 ext. 007", None)
+
+
+def test_many_small_batches_give_the_same_view_as_one(monkeypatch):
+    load_directory()
+    edit(Service.objects.get(name="Beds"), name="Cots")
+    columns = ("kind", "record_id", "document_digest", "index_digest")
+    whole = set(Published.objects.values_list(*columns))
+    Published.objects.all().delete()
+    monkeypatch.setattr("core.publishing.view.BATCH_SIZE", 1)
+    republish()
+    assert set(Published.objects.values_list(*columns)) == whole
