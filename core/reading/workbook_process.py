@@ -4,17 +4,21 @@ The parser holds a whole sheet as a dense grid and aborts its process when memor
 small file with one cell in the far corner can cause. So it gets a process of its own.
 """
 
-import json
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+import orjson
 import python_calamine as calamine
 
 _CPU_SECONDS = 900
+_LEAST_MEMORY = 2**30
+# What the parser takes for each cell of its grid. A sheet in slices is held to the limit of a whole one.
+_CELL_BYTES = 32
 
 
 def cell_text(value: Any) -> str:
@@ -41,26 +45,46 @@ def cell_text(value: Any) -> str:
 
 
 def unpack(folder: Path, most_bytes: int) -> dict[str, Any]:
+    continued: dict[str, list[str]] = orjson.loads((folder / "slices").read_bytes())
+    if continued:
+        workbook = calamine.CalamineWorkbook.from_path(folder / "sliced.xlsx")
+    else:
+        with (folder / "workbook").open("rb") as stream:
+            workbook = calamine.CalamineWorkbook.from_filelike(stream)
+    slices = {name for names in continued.values() for name in names}
     sheets: list[dict[str, Any]] = []
-    size = 0
-    with (folder / "workbook").open("rb") as stream:
-        workbook = calamine.CalamineWorkbook.from_filelike(stream)
     for index, about in enumerate(workbook.sheets_metadata):
-        if about.typ != calamine.SheetTypeEnum.WorkSheet:
-            continue
-        sheet = workbook.get_sheet_by_index(index)
-        if sheet.start is None:
-            continue
-        with (folder / str(index)).open("w", encoding="utf-8") as lines:
-            # Rows start at the top of the sheet, and cells at its first used column.
-            for number, row in enumerate(sheet.iter_rows(), 1):
-                if row.count("") < len(row):
-                    size += lines.write(json.dumps([number, [cell_text(cell) for cell in row]]) + "\n")
-                    if size > most_bytes:
-                        return {"error": "size"}
-        hidden = about.visible != calamine.SheetVisibleEnum.Visible
-        sheets.append({"name": about.name, "file": str(index), "hidden": hidden})
+        if about.typ == calamine.SheetTypeEnum.WorkSheet and about.name not in slices:
+            parts = map(workbook.get_sheet_by_name, [about.name, *continued.get(about.name, ())])
+            with (folder / str(index)).open("wb") as lines:
+                columns = _write_rows(parts, lines, most_bytes - sum(sheet["size"] for sheet in sheets))
+                about_file = {"file": str(index), "size": lines.tell(), "columns": [columns.start, columns.stop]}
+            if columns:
+                hidden = about.visible != calamine.SheetVisibleEnum.Visible
+                sheets.append({"name": about.name, "hidden": hidden} | about_file)
     return {"sheets": sheets}
+
+
+def _write_rows(parts: Iterable[calamine.CalamineSheet], lines: IO[bytes], most_bytes: int) -> range:
+    """Each filled row of a sheet's slices, with its number and first column. Returns the columns that are used."""
+    corners: list[tuple[int, int]] = []
+    columns = range(0)
+    for part in parts:
+        if part.start is None or part.end is None:
+            continue
+        # Read one by one, rows start at the top of the sheet, far above a later slice.
+        rows = enumerate(part.to_python(), part.start[0] + 1) if corners else enumerate(part.iter_rows(), 1)
+        corners += [part.start, part.end]
+        used_rows, columns = (range(min(axis), max(axis) + 1) for axis in zip(*corners, strict=True))
+        if len(used_rows) * len(columns) * _CELL_BYTES > max(most_bytes, _LEAST_MEMORY):
+            raise MemoryError
+        for number, row in rows:
+            if row.count("") < len(row):
+                cells = [cell if cell == "" else cell_text(cell) for cell in row]
+                lines.write(orjson.dumps([number, part.start[1], cells], option=orjson.OPT_APPEND_NEWLINE))
+                if lines.tell() > most_bytes:
+                    raise MemoryError
+    return columns
 
 
 def main(folder: str, most_bytes: str) -> None:
@@ -69,7 +93,7 @@ def main(folder: str, most_bytes: str) -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CPU, (_CPU_SECONDS, _CPU_SECONDS))
-        memory = max(int(most_bytes), 2**30)
+        memory = max(int(most_bytes), _LEAST_MEMORY)
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
     try:
         result = unpack(Path(folder), int(most_bytes))
@@ -79,7 +103,7 @@ def main(folder: str, most_bytes: str) -> None:
         result = {"error": "size"}
     except calamine.CalamineError as error:
         result = {"error": "damage", "detail": str(error)}
-    json.dump(result, sys.stdout)
+    sys.stdout.buffer.write(orjson.dumps(result))
 
 
 if __name__ == "__main__":

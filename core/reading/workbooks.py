@@ -1,6 +1,5 @@
 """The sheets of an XLSX, XLS or ODS workbook."""
 
-import json
 import logging
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from django.conf import settings
 from core.reading import limits
 from core.reading.errors import Refused, Warn
 from core.reading.member import ZIP_MAGIC, Member, check_entry, refusing_damage
+from core.reading.workbook_slices import slice_workbook
 
 logger = logging.getLogger(__name__)
 
@@ -28,6 +28,8 @@ class Sheet:
     name: str
     hidden: bool
     file: Path
+    # Those that any row uses.
+    columns: range
     bytes_before: int = 0
     bytes_in_workbook: int = 0
 
@@ -37,7 +39,11 @@ class Sheet:
             warn("A hidden sheet was read like the others.", file=member.name, value=self.name)
         with self.file.open("rb") as lines:
             for line in lines:
-                number, cells = orjson.loads(line)
+                number, first, cells = orjson.loads(line)
+                if len(cells) < len(self.columns):
+                    cells = (
+                        [""] * (first - self.columns.start) + cells + [""] * (self.columns.stop - first - len(cells))
+                    )
                 if len(line) > safe_length:
                     for cell in cells:
                         limits.check_value(cell, f"Row {number} of {member.name}")
@@ -61,24 +67,31 @@ def _unpack(member: Member) -> list[Sheet]:
     folder = member.scratch_folder()
     with (folder / "workbook").open("wb") as copy:
         copy.writelines(member.chunks())
+    continued = {}
     if member.first_bytes(4).startswith(ZIP_MAGIC):
         _check_archive(folder / "workbook", member.name)
+        continued = slice_workbook(folder / "workbook", folder / "sliced.xlsx")
+    (folder / "slices").write_bytes(orjson.dumps(continued))
     # -P keeps this folder's module names from hiding the standard library's.
     command = [sys.executable, "-P", str(_SCRIPT), str(folder), str(settings.MAX_UNPACKED_BYTES)]
     process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    (folder / "sliced.xlsx").unlink(missing_ok=True)
     if process.returncode:
         logger.warning("Unpacking %s failed: %r", member.name, process.stderr[-2000:])
         out_of_memory = b"memory allocation" in process.stderr
         raise _refusal(member.name, "size" if out_of_memory else "damage", "")
-    result = json.loads(process.stdout)
+    result = orjson.loads(process.stdout)
     if "error" in result:
         raise _refusal(member.name, result["error"], result.get("detail", ""))
     return _sheets(member, folder, result["sheets"])
 
 
 def _sheets(member: Member, folder: Path, listed: list[dict]) -> list[Sheet]:
-    sheets = [Sheet(proxy(member), about["name"], about["hidden"], folder / about["file"]) for about in listed]
-    sizes = [sheet.file.stat().st_size for sheet in sheets]
+    sheets = [
+        Sheet(proxy(member), about["name"], about["hidden"], folder / about["file"], range(*about["columns"]))
+        for about in listed
+    ]
+    sizes = [about["size"] for about in listed]
     for index, sheet in enumerate(sheets):
         sheet.bytes_before, sheet.bytes_in_workbook = sum(sizes[:index]), sum(sizes)
     return sheets
