@@ -40,6 +40,7 @@ _YES = {
 }
 _NO = {"false", "f", "no", "n", "0", "0.0", "off", "unchecked", "non", "nein", "falsch", "faux", "falso"}
 
+_LIST_MARK = re.compile(r'[,;|\n"[]')
 _LIST_TOKEN = re.compile(r' *+"[^"]*+" *+(?=[,;|\n]|\Z)|\([^()]*\)|[^,;|\n(]+|.', re.S)
 
 
@@ -90,6 +91,8 @@ def split_list(text: Any) -> list[str]:
     """The distinct items of a cell. Commas divide them only where no semicolon, bar or line break does."""
     if not isinstance(text, list):
         text = clean_text(text)
+        if not _LIST_MARK.search(text):
+            return [text] if text else []
         if text.startswith("[") and text.endswith("]"):
             with suppress(ValueError, RecursionError):
                 text = json.loads(text)

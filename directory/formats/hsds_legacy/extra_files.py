@@ -1,13 +1,14 @@
 """Tables that a standard does not define, kept as extension fields named after their files."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any
 
 from core.exchange.report import Report
 from core.exchange.rows import Row
 from core.reading.bundle import Member
 from core.reading.errors import Refused
+from core.reading.shelf import Shelf
 from core.reading.tables import Table, read_tables
 from core.reading.values import clean_text
 from directory.formats.hsds_legacy.sheets import plain_key
@@ -19,9 +20,10 @@ SUFFIX = ".csv"
 
 
 class ExtraFiles:
-    def __init__(self, members: Iterable[Member], keys: Mapping[str, Set[str]], report: Report) -> None:
+    def __init__(self, members: Iterable[Member], keys: Mapping[str, Container[str]], report: Report) -> None:
         self._keys, self._report = keys, report
-        self._rows: dict[tuple[str, str], dict[str, list[dict[str, str]]]] = defaultdict(lambda: defaultdict(list))
+        # By their owner's table and id, and their file.
+        self._rows: Shelf[tuple[str, str, str], dict[str, str]] = Shelf()
         self._names: dict[str, set[str]] = defaultdict(set)
         self._loose: dict[str, list[dict[str, str]]] = defaultdict(list)
         for member in members:
@@ -36,8 +38,8 @@ class ExtraFiles:
 
     def attach(self, row: Row) -> None:
         if names := self._names.get(row.table):
-            own = self._rows.get((row.table, clean_text(row.key)), {})
-            row.extra = (row.extra or {}) | {name: own.get(name) for name in sorted(names)}
+            owner = row.table, clean_text(row.key)
+            row.extra = (row.extra or {}) | {name: self._rows.get((*owner, name)) or None for name in sorted(names)}
 
     def loose_rows(self) -> Iterator[Row]:
         """The rows that name no record, as one description for each file."""
@@ -53,7 +55,7 @@ class ExtraFiles:
             owner, key = next(((owner, key) for owner, key in named if key in self._keys.get(owner, ())), ("", ""))
             if owner:
                 self._names[owner].add(name)
-                self._rows[owner, key][name].append(item)
+                self._rows.add((owner, key, name), item)
             else:
                 self._loose[name].append(item)
             place = f"its {owner}" if owner else "a table description"

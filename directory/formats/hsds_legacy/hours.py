@@ -1,7 +1,7 @@
 """Weekday rows, holidays, and the wording that some systems keep beside their rows."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -10,6 +10,7 @@ from typing import Any
 from core.exchange.report import Report
 from core.exchange.rows import Row
 from core.reading.errors import Unreadable
+from core.reading.shelf import Shelf
 from core.reading.values import clean_text, parse_bool, parse_time
 from core.search.hours import Period, parse_days, parse_hours
 from core.search.recurrence.rules import WEEKDAYS
@@ -28,14 +29,14 @@ Shift = tuple[Any, ...]
 
 def schedule_rows(sheet: Sheet, rows: Iterable[Row], report: Report) -> Iterator[Row]:
     zero_is_doubtful = _may_count_from_zero(sheet)
-    worded: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+    worded: Shelf[tuple[str, ...], Row] = Shelf()
     for row in rows:
         if _is_set(sheet.peek(row, "holiday")) and (sheet.peek(row, "start_date") or row.values.get("dtstart")):
             yield holiday_row(_as_holiday(sheet, row), report)
             continue
         _read_days(sheet, row, report, zero_is_doubtful)
         if wording := sheet.peek(row, "original_text"):
-            worded[wording, *(row.values.get(column, "") for column in OWNERS)].append(row)
+            worded.add((wording, *(row.values.get(column, "") for column in OWNERS)), row)
         else:
             yield row
     for (wording, *_), group in worded.items():

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
+from sys import intern
 
 from core.exchange.report import Report
 from core.exchange.rows import Row
@@ -19,7 +21,8 @@ class Labels:
     def __init__(self, sheets: dict[str, Sheet], links: Links, report: Report) -> None:
         self._links, self._report = links, report
         self._terms = Terms(report)
-        self._filed: set[tuple[str, str]] = set()
+        # Hashes of each service and term that have a row to join them.
+        self._filed: set[int] = set()
         self._in_cells: list[tuple[str, str]] = []
         self._service_of_rule: dict[str, str] = {}
         self._payments: dict[str, list[str]] | None = None
@@ -42,15 +45,16 @@ class Labels:
                 yield from (self._attribute(sheet, row) for row in rows if not self._is_folded(sheet, row))
 
     def of_service(self, sheet: Sheet, row: Row) -> None:
-        self._in_cells += [(row.key, term) for term in split_list(sheet.take(row, "taxonomy_ids"))]
+        self._in_cells += [(row.key, intern(term)) for term in split_list(sheet.take(row, "taxonomy_ids"))]
         if self._payments is not None:
             ways = [clean_text(row.values.get("method_of_payment")), *self._payments.get(row.key, ())]
             row.values["method_of_payment"] = ", ".join(dict.fromkeys(filter(None, ways)))
 
     def told_elsewhere(self) -> Iterator[Row]:
         """Categories that only a cell of the service or of the term tells of."""
-        for service, term in dict.fromkeys(self._in_cells + self._links.pairs("service", "taxonomy_term")):
-            if (service, term) not in self._filed:
+        for service, term in chain(self._in_cells, self._links.pairs("service", "taxonomy_term")):
+            if (pair := hash((service, term))) not in self._filed:
+                self._filed.add(pair)
                 values = {"link_id": service, "link_entity": "service", "taxonomy_term_id": term}
                 yield self._typed(Row("attribute", "", values, headers={"taxonomy_term_id": "taxonomy_ids"}))
 
@@ -76,7 +80,7 @@ class Labels:
         elif sheet.name in (ELIGIBILITY, "payment_accepted"):
             values["link_type"] = sheet.name.removesuffix("_accepted")
         if values["link_entity"] == "service":
-            self._filed.add((values.get("link_id", ""), values.get("taxonomy_term_id", "")))
+            self._filed.add(hash((values.get("link_id", ""), values.get("taxonomy_term_id", ""))))
         return self._typed(row)
 
     def _typed(self, row: Row) -> Row:

@@ -8,6 +8,8 @@ from itertools import combinations, islice, product, zip_longest
 from core.exchange.report import Report
 from core.exchange.rows import Original, Row
 from core.reading.errors import Refused
+from core.reading.fingerprints import Fingerprints
+from core.reading.shelf import Shelf
 from core.reading.values import clean_text
 from core.schema import tables
 from directory.formats.hsds_legacy.files import BACK_LINKS
@@ -28,17 +30,19 @@ class Links:
         self.report = report
         self._is_orservices = is_orservices
         # By table. One that the package lacks has no entry.
-        self.keys: dict[str, set[str]] = {}
-        # By a record's table and id, the records that list it: {their table: their ids}.
-        self.listed_by: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        self.keys: dict[str, Fingerprints] = {}
+        # By a record's table and id, the table and id of each record that lists it.
+        self.listed_by: Shelf[tuple[str, str], tuple[str, str]] = Shelf()
         sheets = list(sheets)
-        for sheet in sheets:
-            if sheet.layout.table in _LINKED_TO:
-                self.keys.setdefault(sheet.layout.table, set()).update(key for (key,) in sheet.scan("id") if key)
+        for table in _LINKED_TO.intersection(sheet.layout.table for sheet in sheets):
+            own = [sheet for sheet in sheets if sheet.layout.table == table]
+            self.keys[table] = Fingerprints(key for sheet in own for (key,) in sheet.scan("id") if key)
         for sheet in sheets if is_orservices else ():
             self._note_back_links(sheet)
 
     def split(self, cell: str, target: str) -> list[str]:
+        if not cell:
+            return []
         known = self.keys.get(target)
         if known and cell in known:
             return [cell]
@@ -47,15 +51,13 @@ class Links:
             del keys["0"]
         return list(keys)
 
-    def pairs(self, one: str, other: str) -> list[tuple[str, str]]:
-        """The ids of records in two tables of which either lists the other."""
-        found = []
+    def pairs(self, one: str, other: str) -> Iterator[tuple[str, str]]:
+        """The ids of records in two tables of which either lists the other. A pair may come twice."""
         for (table, key), listers in self.listed_by.items():
             if table == one:
-                found += [(key, lister) for lister in listers.get(other, ())]
+                yield from ((key, lister) for its_table, lister in listers if its_table == other)
             elif table == other:
-                found += [(lister, key) for lister in listers.get(one, ())]
-        return list(dict.fromkeys(found))
+                yield from ((lister, key) for its_table, lister in listers if its_table == one)
 
     def mended(self, sheet: Sheet, rows: Iterable[Row]) -> Iterator[Row]:
         """The rows with one id in each link. A part that lists several owners is copied for each."""
@@ -65,7 +67,9 @@ class Links:
         for row in rows:
             if swapped:
                 _swap(sheet, row, *swapped)
-            listed = self.listed_by.get((row.table, clean_text(row.key)), {})
+            listed: dict[str, list[str]] = defaultdict(list)
+            for its_table, lister in self.listed_by.get((row.table, clean_text(row.key))):
+                listed[its_table].append(lister)
             lists = {
                 column: self._keys_of(row, column, target, listed.get(target, []))
                 for column, target in targets.items()
@@ -110,7 +114,7 @@ class Links:
             for target, cell in zip(columns.values(), cells, strict=True):
                 for listed in self.split(cell, target):
                     if key and listed in self.keys[target]:
-                        self.listed_by[target, listed][sheet.layout.table].append(key)
+                        self.listed_by.add((target, listed), (sheet.layout.table, key))
 
     def _swapped(self, sheet: Sheet) -> tuple[str, str] | None:
         """Two columns whose ids are hardly ever found in their own tables, and nearly always in each other's."""

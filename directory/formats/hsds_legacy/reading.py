@@ -1,13 +1,13 @@
 """From the tables of HSDS 1.x and 2.x, and of their dialects, to ours."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from core.exchange.formats import Reading
 from core.exchange.loading.identity import as_uuid, id_from_key
 from core.exchange.rows import REASON_COLUMN, Row
 from core.reading.errors import Refused
+from core.reading.fingerprints import Fingerprints
 from core.reading.values import clean_text, repair_text
 from core.schema import links_to, tables
 from directory.formats.hsds_legacy import cells
@@ -46,8 +46,10 @@ class Reader:
         self.extra_files = ExtraFiles(unread, self.links.keys, self.report)
         self._present = [FILES[name].table for name in self.sheets]
         self._keeper_of: dict[str, str] = {}
-        self._offered: dict[str, set[str]] = defaultdict(set)
-        self._called = {key for (key,) in self.sheets["phone"].scan("contact_id")} if "phone" in self.sheets else set()
+        # Hashes of each service and place that have a row to join them.
+        self._offered: set[int] = set()
+        phones = self.sheets.get("phone")
+        self._called = Fingerprints(key for (key,) in (phones.scan("contact_id") if phones else ()))
 
     def rows(self) -> Iterator[Row]:
         for sheet in self.sheets.values():
@@ -131,7 +133,7 @@ class Reader:
                 parts += self._places_of(sheet, row)
                 self.labels.of_service(sheet, row)
             case "service_at_location":
-                self._offered[row.values["service_id"]].add(row.values["location_id"])
+                self._offered.add(hash((row.values["service_id"], row.values["location_id"])))
             case "contact" if not self._lists_phones(sheet.peek(row, "phone_number")):
                 parts += cells.contact_phones(sheet, row, self.report)
             case "address":
@@ -157,9 +159,9 @@ class Reader:
             row.values["organization_id"] = self._keeper_of.get(places[0]) or self._stored_keeper(places[0])
         if "service_at_location" in self.sheets:
             for place in places:
-                self.links.listed_by["location", place]["service"].append(row.key)
+                self.links.listed_by.add(("location", place), ("service", row.key))
             return []
-        self._offered[row.key].update(places)
+        self._offered.update(hash((row.key, place)) for place in places)
         return [cells.part_of(row, "service_at_location", location_id=place) for place in places]
 
     def _stored_keeper(self, place: str) -> str:
@@ -171,5 +173,6 @@ class Reader:
 
     def _places_told_elsewhere(self) -> Iterator[Row]:
         for service, place in self.links.pairs("service", "location"):
-            if place not in self._offered[service]:
+            if (pair := hash((service, place))) not in self._offered:
+                self._offered.add(pair)
                 yield Row("service_at_location", "", {"service_id": service, "location_id": place})

@@ -1,12 +1,12 @@
 """From the eight files to our tables."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from core.exchange.formats import Reading
 from core.exchange.loading.identity import as_uuid
 from core.exchange.rows import Row
 from core.reading.errors import Refused
+from core.reading.shelf import Shelf
 from core.reading.values import clean_text
 from directory.formats.hsds_legacy.cells import listed_parts, part_of
 from directory.formats.hsds_legacy.extra_files import OWNERS, ExtraFiles
@@ -42,11 +42,14 @@ class Reader:
             for name in OWNERS
         }
         self._places = {key: rest for key, *rest in self._scan("location", "id", "name", "organization_id")}
-        self._hours: dict[str, dict[str, str]] = defaultdict(dict)
-        for service, place, hours in self._scan("service", "id", "location_id", "service_hours"):
-            self._hours[service].setdefault(place, hours)
-        self._services: dict[str, dict[str, int]] = {}
-        self._told: set[tuple[str, ...]] = set()
+        # Hashes of each service and place that share a row.
+        self._offers: set[int] = set()
+        self._repeated: set[str] = set()
+        self._with_hours_by_place: set[str] = set()
+        self._survey_services()
+        # For the services with several rows: hashes of the first row's values, and of the parts so far.
+        self._firsts: Shelf[str, dict[str, int]] = Shelf()
+        self._told: set[int] = set()
         known = {name: keys.keys() for name, keys in self.keys.items()}
         self.extra_files = ExtraFiles(unread, known, self.report)
         self.resources = Resources(self.sheets.get("internet_resource"), known, self.report)
@@ -54,7 +57,7 @@ class Reader:
     def rows(self) -> Iterator[Row]:
         for name, sheet in self.sheets.items():
             if name == "internet_resource":
-                yield from (self._with_our_keys(self._narrowed(row)) for row in self.resources.left)
+                yield from (self._with_our_keys(self._narrowed(row)) for row in self.resources.left())
                 continue
             for row in sheet.rows(self._brings(sheet)):
                 parts = self._listing(sheet, row) if name in OWNERS else self._part(sheet, row)
@@ -63,6 +66,16 @@ class Reader:
 
     def _scan(self, name: str, *columns: str) -> Iterator[list[str]]:
         return self.sheets[name].scan(*columns) if name in self.sheets else iter(())
+
+    def _survey_services(self) -> None:
+        first_hours: dict[str, int] = {}
+        for service, place, hours in self._scan("service", "id", "location_id", "service_hours"):
+            if service in first_hours:
+                self._repeated.add(service)
+            if (offer := hash((service, place))) not in self._offers:
+                self._offers.add(offer)
+                if first_hours.setdefault(service, hash(hours)) != hash(hours):
+                    self._with_hours_by_place.add(service)
 
     def _refuse_if_broken(self) -> None:
         """With every fault at once, so that one correction is enough."""
@@ -111,8 +124,12 @@ class Reader:
         row.is_mention = True
         if keeper and not clean_text(row.values.get("organization_id")):
             row.values["organization_id"] = keeper
-        said = {column: hash(clean_text(text)) for column, text in row.values.items() if clean_text(text)}
-        first = self._services.setdefault(row.key, said) if row.key else said
+        said = {column: hash(text) for column, cell in row.values.items() if cell and (text := clean_text(cell))}
+        is_repeated = bool(row.key) and row.key in self._repeated
+        if (first := self._firsts.last(row.key)) is None:
+            first = said
+            if is_repeated:
+                self._firsts.add(row.key, said)
         if "name" not in said and (first is said or "name" not in first):
             self._name(row, place_name, is_first=first is said)
         elif "name" not in said:
@@ -123,11 +140,12 @@ class Reader:
         hours = cells.hours_rows(sheet, row, "service_hours", self.report)
         if place:
             parts.append(offer := part_of(row, "service_at_location", location_id=place))
-            if row.key and len(set(self._hours[row.key].values())) > 1:
+            if row.key and row.key in self._with_hours_by_place:
                 offer.brings = () if self._is_corrections else ("schedule",)
                 for each in hours:
                     each.values |= {"service_id": None, "service_at_location_id": offer}
-        return [part for part in parts + hours if not row.key or self._is_new(row, part, place)]
+        told = self._told if is_repeated else set()
+        return [part for part in parts + hours if not row.key or _is_new(row, part, place, told)]
 
     def _name(self, row: Row, place_name: str, *, is_first: bool) -> None:
         name = place_name or clean_text(row.values.get("short_desc"))
@@ -138,18 +156,11 @@ class Reader:
             message = "The service has no name, so its location's name or its summary was used."
             self.report.warn(message, file=row.file, row=row.number, field="name", value=name)
 
-    def _is_new(self, service: Row, part: Row, place: str) -> bool:
-        said = [str(value) for value in part.values.values() if not isinstance(value, Row)]
-        mark = (service.key, part.table, place if "service_at_location_id" in part.values else "", *said)
-        is_new = mark not in self._told
-        self._told.add(mark)
-        return is_new
-
     def _part(self, sheet: Sheet, row: Row) -> list[Row]:
         self._narrowed(row)
         if row.table == "address":
             sheet.take(row, "organization_id")
-            if clean_text(row.values["location_id"]) in self._hours.get(sheet.peek(row, "service_id"), ()):
+            if hash((sheet.peek(row, "service_id"), clean_text(row.values["location_id"]))) in self._offers:
                 sheet.take(row, "service_id")
             if sheet.has("street_2"):
                 row.values["address_2"] = sheet.take(row, "street_2")
@@ -171,3 +182,11 @@ class Reader:
             if isinstance(key := row.values.get(f"{name}_id"), str):
                 row.values[f"{name}_id"] = keys.get(key.strip(), key)
         return row
+
+
+def _is_new(service: Row, part: Row, place: str, told: set[int]) -> bool:
+    said = [str(value) for value in part.values.values() if not isinstance(value, Row)]
+    mark = hash((service.key, part.table, place if "service_at_location_id" in part.values else "", *said))
+    is_new = mark not in told
+    told.add(mark)
+    return is_new

@@ -1,12 +1,13 @@
 """internet_resource.csv, whose rows are a record's own e-mail and website, or else further ones."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 from core.exchange.report import Report
 from core.exchange.rows import REASON_COLUMN, Row
 from core.reading.errors import Unreadable
+from core.reading.shelf import Shelf
 from core.reading.values import clean_text, parse_email, parse_url
 from directory.formats.hsds_legacy.extra_files import OWNERS
 from directory.formats.hsds_legacy.sheets import Sheet
@@ -19,18 +20,22 @@ class Resources:
     def __init__(self, sheet: Sheet | None, keys: Mapping[str, Set[str]], report: Report) -> None:
         self._keys, self._report = keys, report
         self._is_whole = bool(sheet and not sheet.is_of_rejected_rows)
+        # By table and column, and then by id.
         self._values: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
         self._extra: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
-        # Those that are rows of their own: links, and contacts that are only an e-mail address.
-        self.left: list[Row] = []
+        self._left: Shelf[int | None, Row] = Shelf()
         if sheet:
             for row in sheet.rows():
                 self._read(sheet, row)
 
+    def left(self) -> Iterator[Row]:
+        """Those that are rows of their own: links, and contacts that are only an e-mail address."""
+        return (row for _, rows in self._left.items() for row in rows)
+
     def attach(self, row: Row) -> None:
-        if self._is_whole:
-            row.values |= {"email": "", WEBSITE_COLUMNS[row.table]: ""}
-        row.values |= self._values.get((row.table, row.key), {})
+        for column in ("email", WEBSITE_COLUMNS[row.table]):
+            if (resource := self._values[row.table, column].get(row.key, "")) or self._is_whole:
+                row.values[column] = resource
         row.extra = (row.extra or {}) | self._extra.get((row.table, row.key), {})
 
     def _read(self, sheet: Sheet, row: Row) -> None:
@@ -43,9 +48,10 @@ class Resources:
         owner = next((each for each in named if each[1] in self._keys[each[0]]), None)
         if owner and not label and (is_email or _parses(parse_url, resource)):
             column = "email" if is_email else WEBSITE_COLUMNS[owner[0]]
-            if self._values[owner].setdefault(column, resource) == resource:
+            if self._values[owner[0], column].setdefault(owner[1], resource) == resource:
                 added = {name: value for name, value in (row.extra or {}).items() if value and name != REASON_COLUMN}
-                self._extra[owner] |= {f"{column}_{name}": value for name, value in added.items()}
+                for name, value in added.items():
+                    self._extra[owner][f"{column}_{name}"] = value
                 self._report.note(f"The row became its {owner[0]}'s {column}.", file=row.file, row=row.number)
                 return
         if is_email:
@@ -61,7 +67,7 @@ class Resources:
                 return
             if not owner:
                 row.extra = (row.extra or {}) | {"location_id_as_given": place}
-        self.left.append(row)
+        self._left.add(row.number, row)
 
 
 def _parses(parse: Any, text: str) -> bool:

@@ -11,15 +11,13 @@ from core.search.hours import Period, parse_day_hours, parse_days, parse_hours
 from directory.formats.sheet.columns import DAYS
 from directory.formats.sheet.entries import Entry
 
-HOURS_TARGETS = frozenset(
-    {"hours", "hours_notes", "days", "frequency", "opens", "closes"}
-    | {f"{day}{ending}" for day in DAYS for ending in ("", "_opens", "_closes")}
-)
+_DAY_TARGETS = frozenset(f"{day}{ending}" for day in DAYS for ending in ("", "_opens", "_closes"))
+HOURS_TARGETS = _DAY_TARGETS | {"hours", "hours_notes", "days", "frequency", "opens", "closes"}
 _LONGEST = 2000
 _BARE_RANGE = re.compile(r"(\d{1,2})(?::\d\d){0,2}-(\d{1,2})(?::\d\d){0,2}")
 _EVERY_WEEK = re.compile(r"(?i)weekly|every(?: week)?|each week|all|daily")
 
-_parse_hours = lru_cache(maxsize=1024)(parse_hours)
+_parse_hours = lru_cache(maxsize=4096)(parse_hours)
 
 
 def schedules_of(entry: Entry) -> list[dict[str, Any]]:
@@ -58,7 +56,7 @@ def _statements(entry: Entry) -> Iterator[tuple[str, str, str]]:
     """Texts that each stand alone, with their target and, for one that holds only times, its day."""
     times = _range(entry, "opens", "closes")
     ticked, by_day = [], []
-    for day in DAYS:
+    for day in () if _DAY_TARGETS.isdisjoint(entry.cells) else DAYS:
         is_ticked = _tick(entry[day])
         if text := _range(entry, f"{day}_opens", f"{day}_closes") or (entry[day] if is_ticked is None else ""):
             if is_ticked is not False:
@@ -70,7 +68,7 @@ def _statements(entry: Entry) -> Iterator[tuple[str, str, str]]:
         yield (target, "", f"{often} {day.title()} {text}") if often else (target, day, text)
     days = ", ".join(ticked) or ("" if by_day and _are_days(entry["days"]) else entry["days"])
     hours = entry["hours"]
-    if hours and not often and _names_just(hours, days):
+    if hours and days and not often and _names_just(hours, days):
         days = ""
     if times:
         yield "opens", "", " ".join(filter(None, [often, days, times]))

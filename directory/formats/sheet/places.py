@@ -26,6 +26,7 @@ _NEAR_KM = 300
 _FURTHEST_SOUTH = -60
 
 _split = lru_cache(maxsize=1024)(split_address)
+_address_key = lru_cache(maxsize=1024)(address_key)
 
 
 def settle_address(entry: "Entry") -> None:
@@ -99,4 +100,4 @@ def has_place(entry: "Entry") -> bool:
 def place_key(entry: "Entry") -> str:
     """The same for all spellings of one address."""
     postcode = repair_postcode(entry["postcode"], entry["country"] or entry.country or "US")
-    return address_key(entry["street"], entry["street_2"], entry["city"], entry["state"], postcode)
+    return _address_key(entry["street"], entry["street_2"], entry["city"], entry["state"], postcode)

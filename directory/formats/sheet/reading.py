@@ -9,6 +9,7 @@ from typing import Any
 from core.exchange.formats import Reading
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.reading.shelf import Shelf
 from core.sql import batched
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.entries import Entry, read_entry
@@ -25,11 +26,9 @@ _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_num
 
 def read(reading: Reading) -> Iterator[Row]:
     sheets = open_sheets(reading, reading.report.warn)
-    survey = Survey()
+    with_ids = [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]
     # Only the last pass reports what it finds.
-    if with_ids := [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]:
-        for entry in _entries(with_ids, reading, quietly=True):
-            survey.learn_ids(entry)
+    survey = Survey(_entries(with_ids, reading, quietly=True))
     for entry in _entries(sheets, reading, quietly=True):
         survey.add(entry)
     reader = _Reader(reading, survey)
@@ -52,7 +51,7 @@ class _Reader:
         self.shared = SharedRecords(survey, self.stored)
         self.categories = Categories(reading)
         # For each service with several rows: the values and extension fields of those read so far.
-        self._firsts: dict[str, tuple[dict[str, Any], Cells]] = {}
+        self._so_far: Shelf[str, tuple[dict[str, Any], Cells]] = Shelf()
 
     def rows(self, batch: list[Entry]) -> Iterator[Row]:
         for entry in batch:
@@ -72,7 +71,7 @@ class _Reader:
         if not name_of(entry):
             return "The row has no name."
         differing = self.survey.differs("service", entry)
-        if not differing or entry.keys["service"] not in self._firsts:
+        if not differing or not self._so_far.last(entry.keys["service"]):
             return ""
         header = entry.sheet.header(differing[0])
         if entry["id"]:
@@ -105,17 +104,17 @@ class _Reader:
             service.extra = self.stored.extension_edits("service", entry, known) or None
         else:
             service.extra = entry.extra["service"]
-            if self.survey.rows["service", service.key] > 1:
+            if self.survey.has_several_rows("service", service.key):
                 repeats = self._join_earlier_rows(entry, service)
         yield from (*shared, service, *([] if at_several else repeats), *parts)
 
     def _join_earlier_rows(self, entry: Entry, service: Row) -> list[Row]:
         """Some sheets give a service a row for each day or place. Returns a repeat of it, for the row to count as."""
         extra = entry.extra["service"]
-        if service.key not in self._firsts:
-            self._firsts[service.key] = dict(service.values), dict(extra)
+        if not (earlier := self._so_far.last(service.key)):
+            self._so_far.add(service.key, (service.values, extra))
             return []
-        values, merged = self._firsts[service.key]
+        values, merged = earlier
         if service.values["organization_id"] != values["organization_id"]:
             entry.tell(
                 "warning", "organization", "An earlier row gives this service another organization, which holds."
@@ -125,5 +124,6 @@ class _Reader:
             if text and name.lower() not in _ROW_NUMBERS and text != merged.get(name):
                 later = (f"{name} ({number})" for number in count(2))
                 merged[next(each for each in chain([name], later) if merged.get(each, "") in ("", text))] = text
-        service.values, service.extra = dict(values), dict(merged)
+        self._so_far.add(service.key, (values, merged))
+        service.values, service.extra = values, merged
         return [replace(service, is_mention=False)]

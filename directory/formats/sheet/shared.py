@@ -17,7 +17,7 @@ from directory.publishing.entries import main_address
 class SharedRecords:
     def __init__(self, survey: Survey, stored: Stored) -> None:
         self._survey, self._stored = survey, stored
-        self._given: set[tuple[str, str]] = set()
+        self._given: set[int] = set()
 
     def organization(self, entry: Entry) -> Iterator[Row]:
         if known := self._stored.get("organization", entry):
@@ -70,7 +70,7 @@ class SharedRecords:
         return row, parts
 
     def _is_first(self, table: str, entry: Entry) -> bool:
-        record = (table, entry.keys[table])
+        record = hash((table, entry.keys[table]))
         is_first = record not in self._given
         self._given.add(record)
         return is_first
@@ -83,14 +83,16 @@ class SharedRecords:
                 message = f"An earlier row of this {table} says otherwise. This value is kept as {target}_as_given."
                 entry.tell("warning", target, message)
                 entry.keep(target)
-        return {target: entry[target] for target in TARGETS_OF[table] if target in entry.cells.keys() - differing}
+        return {
+            target: entry[target] for target in TARGETS_OF[table] if target in entry.cells and target not in differing
+        }
 
     def _row(self, table: str, entry: Entry, said: Cells, is_first: bool) -> Row:
         key = entry.keys[table]
         values = _typed(entry.fields(table, said))
         if f"{table}_publication" not in entry.cells and "publication" in entry.cells:
             # A draft service's organization and address must not be published without it.
-            values["publication"] = "published" if (table, key) in self._survey.public else "draft"
+            values["publication"] = "published" if self._survey.has_public_row(table, key) else "draft"
         elif not values.get("publication"):
             values.pop("publication", None)
         return entry.row(table, key, values, extra=entry.extra[table] if is_first else None)

@@ -2,8 +2,10 @@
 
 import re
 from array import array
-from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
 from hashlib import sha1
+from itertools import repeat
 
 from core.exchange.loading.identity import as_uuid
 from directory.formats.sheet.columns import FIELDS, LISTED
@@ -17,7 +19,6 @@ TARGETS_OF = {
     "organization": tuple(FIELDS["organization"]),
     "location": (*FIELDS["location"], *FIELDS["address"], *LISTED["location"]),
 }
-Record = tuple[str, str]
 _NOT_A_LETTER = re.compile(r"[\s!-/:-@\[-`{-~\u2010-\u2027]+")
 
 
@@ -25,43 +26,62 @@ def name_of(entry: Entry) -> str:
     return entry["name"] or entry["location"] or entry["organization"]
 
 
+class _Records:
+    """What the rows of one table's records say, in arrays with a place for each record."""
+
+    def __init__(self, targets: tuple[str, ...]) -> None:
+        self.targets = targets
+        self.places: dict[str, int] = {}
+        self.rows = array("I")
+        # Whether any of its rows is for the public.
+        self.is_public = bytearray()
+        # Hashes of the first filled cell for each target, and of the first row's partner: see `Survey.add`.
+        self.cells = array("q")
+        self.partners = array("q")
+
+    def hashes(self, entry: Entry) -> "array[int]":
+        return array("q", map(hash, map(entry.cells.get, self.targets, repeat(""))))
+
+    def span(self, place: int) -> slice:
+        return slice(place * len(self.targets), (place + 1) * len(self.targets))
+
+
 class Survey:
     """It holds hashes and not cells, so that a national file fits in memory."""
 
-    def __init__(self) -> None:
-        self.rows: Counter[Record] = Counter()
+    def __init__(self, entries_with_ids: Iterable[Entry]) -> None:
+        """`entries_with_ids` is a further pass, which is made only if some row lacks an id."""
         # Records with a target whose cells are not all the same, and those where two filled ones differ.
         self.uneven: set[tuple[str, str, str]] = set()
         self.clashing: set[tuple[str, str, str]] = set()
         self.at_several_places: set[str] = set()
         self.of_several_organizations: set[str] = set()
         self.confidential: set[str] = set()
-        # Records with a row that is for the public.
-        self.public: set[Record] = set()
+        self._records = {table: _Records(targets) for table, targets in TARGETS_OF.items()}
         self._numbers: set[int] = set()
-        self._first: dict[Record, array[int]] = {}
-        self._place_of: dict[str, str] = {}
-        self._organization_at: dict[str, str] = {}
         self._categories: dict[str, int] = {}
-        # The ids that rows give for a name or an address, for rows that were added beside them.
-        self._ids: dict[Record, str] = {}
+        self._entries_with_ids = entries_with_ids
 
     def add(self, entry: Entry) -> None:
         self.set_keys(entry)
         service, organization, place = (entry.keys.get(table, "") for table in TARGETS_OF)
-        if self._place_of.setdefault(service, place) != place:
+        if not self._count("service", entry, partner=place):
             self.at_several_places.add(service)
-        if self._organization_at.setdefault(place, organization) != organization:
+        self._count("organization", entry)
+        if place and not self._count("location", entry, partner=organization):
             self.of_several_organizations.add(place)
         if is_not_no(entry["confidential"]):
             self.confidential.add(place)
         if entry.our_id:
             self._numbers.update(map(hash, _numbers(entry["phone"])))
-        for record in entry.keys.items():
-            self.rows[record] += 1
-            if entry["publication"] in ("", "published"):
-                self.public.add(record)
-            self._compare(record, entry)
+
+    def has_several_rows(self, table: str, key: str) -> bool:
+        records = self._records[table]
+        return key in records.places and records.rows[records.places[key]] > 1
+
+    def has_public_row(self, table: str, key: str) -> bool:
+        records = self._records[table]
+        return key in records.places and bool(records.is_public[records.places[key]])
 
     def has_number(self, number: str) -> bool:
         """Whether any row with one of our ids has this phone number."""
@@ -69,52 +89,83 @@ class Survey:
 
     def differs(self, table: str, entry: Entry) -> list[str]:
         """The filled cells that an earlier row has filled otherwise."""
-        key = entry.keys[table]
-        if self.rows[table, key] < 2:
+        records, key = self._records[table], entry.keys[table]
+        if not self.has_several_rows(table, key):
             return []
-        pairs = zip(TARGETS_OF[table], self._first[table, key], strict=True)
-        return [target for target, first in pairs if entry[target] and hash(entry[target]) != first]
+        cells = zip(
+            records.targets, records.hashes(entry), records.cells[records.span(records.places[key])], strict=True
+        )
+        return [target for target, own, first in cells if own and own != first]
 
     def set_keys(self, entry: Entry) -> None:
         """Stored records depend on these keys, so they must never change."""
-        organization, address = _plain(entry["organization"]), place_key(entry)
-        # A town alone is no address to share.
-        where = address if entry["street"] else _digest(address, _plain(entry["location"]), *_point(entry, address))
         service = entry.our_id or entry["id"]
         if not service:
-            service = _digest(organization or entry["organization_id"], _plain(name_of(entry)), where)
+            organization = _plain(entry["organization"]) or entry["organization_id"]
+            service = _digest(organization, _plain(name_of(entry)), _where(entry))
             # One agency's pantry and its hot meals, in a sheet that has no names for them.
             categories = hash(_plain(entry["categories"]))
             if self._categories.setdefault(service, categories) != categories and categories:
                 service = _digest(service, _plain(entry["categories"]))
         entry.keys = {"service": service}
-        entry.keys["organization"] = self._key(entry, "organization", organization) or _digest("own", service)
-        if has_place(entry) or entry["location_id"]:
-            shared = address if entry["street"] else ""
-            entry.keys["location"] = self._key(entry, "location", shared) or _digest(where, service)
+        entry.keys["organization"] = (
+            _given_id(entry, "organization")
+            or self._key("organization", _plain(entry["organization"]))
+            or _digest("own", service)
+        )
+        if entry["location_id"] or has_place(entry):
+            entry.keys["location"] = (
+                _given_id(entry, "location")
+                or self._key("location", place_key(entry) if entry["street"] else "")
+                or _digest(_where(entry), service)
+            )
 
-    def learn_ids(self, entry: Entry) -> None:
-        for table, words in (("organization", _plain(entry["organization"])), ("location", place_key(entry))):
-            if words and (given := entry[f"{table}_id"]):
-                self._ids.setdefault((table, words), as_uuid(given) or given)
+    def _key(self, table: str, words: str) -> str:
+        return words and (self._ids.get(hash((table, words))) or _digest(words))
 
-    def _key(self, entry: Entry, table: str, words: str) -> str:
-        if given := entry[f"{table}_id"]:
-            return as_uuid(given) or given
-        return words and (self._ids.get((table, words)) or _digest(words))
+    @cached_property
+    def _ids(self) -> dict[int, str]:
+        """The ids that rows give for a name or an address, for rows that were added beside them."""
+        ids: dict[int, str] = {}
+        for entry in self._entries_with_ids:
+            for table, words in (("organization", _plain(entry["organization"])), ("location", place_key(entry))):
+                if words and (given := _given_id(entry, table)):
+                    ids.setdefault(hash((table, words)), given)
+        return ids
 
-    def _compare(self, record: Record, entry: Entry) -> None:
-        targets = TARGETS_OF[record[0]]
-        hashes = array("q", [hash(entry[target]) for target in targets])
-        first = self._first.setdefault(record, hashes)
-        if first == hashes:
-            return
-        for position, target in enumerate(targets):
-            if first[position] != hashes[position]:
-                self.uneven.add((*record, target))
-                if first[position] and hashes[position]:
-                    self.clashing.add((*record, target))
-                first[position] = first[position] or hashes[position]
+    def _count(self, table: str, entry: Entry, partner: str = "") -> bool:
+        """Returns whether the record's first row has the same partner."""
+        records, key = self._records[table], entry.keys[table]
+        hashes, is_public = records.hashes(entry), entry["publication"] in ("", "published")
+        if (place := records.places.get(key)) is None:
+            records.places[key] = len(records.rows)
+            records.rows.append(1)
+            records.is_public.append(is_public)
+            records.cells.extend(hashes)
+            records.partners.append(hash(partner))
+            return True
+        records.rows[place] += 1
+        records.is_public[place] |= is_public
+        if (first := records.cells[records.span(place)]) != hashes:
+            for position, target in enumerate(records.targets):
+                if first[position] != hashes[position]:
+                    self.uneven.add((table, key, target))
+                    if first[position] and hashes[position]:
+                        self.clashing.add((table, key, target))
+                    first[position] = first[position] or hashes[position]
+            records.cells[records.span(place)] = first
+        return records.partners[place] == hash(partner)
+
+
+def _given_id(entry: Entry, table: str) -> str:
+    given = entry[f"{table}_id"]
+    return as_uuid(given) or given
+
+
+def _where(entry: Entry) -> str:
+    """A town alone is no address to share."""
+    address = place_key(entry)
+    return address if entry["street"] else _digest(address, _plain(entry["location"]), *_point(entry, address))
 
 
 def _numbers(cell: str) -> list[str]:
