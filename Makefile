@@ -16,7 +16,7 @@ run: install
 
 # The tests start many processes, and each would compile the project again with no bytecode kept.
 test: install
-	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.site import Site
 
+pytest_plugins = ["tests.support.scheduling"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -16,6 +18,11 @@ CHROMIUM_FLAGS = [
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
+    # Each new window would draw its address bar's pop-ups, which takes most of a second.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,"
+    # This flag replaces Playwright's own, which keeps the browser off the network and steady under control.
+    "AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch,"
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,PaintHolding",
 ]
 
 
@@ -32,14 +39,21 @@ def write(tmp_path):
     return write_file
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """An empty running site, shared by one file's tests."""
+@pytest.fixture(scope="session")
+def running_site(tmp_path_factory):
+    """With no scheduler, which would make every download and look for duplicates after each test's changes."""
     running = Site(tmp_path_factory.mktemp("site") / "home", WAYPOST_ALLOW_HOSTS="127.0.0.1")
     try:
-        yield running.start()
+        yield running.start("--only", "web", "worker")
     finally:
         running.stop()
+
+
+@pytest.fixture(scope="module")
+def site(running_site):
+    """An empty running site, shared by one file's tests."""
+    running_site.empty()
+    return running_site
 
 
 @pytest.fixture(scope="module")

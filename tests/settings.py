@@ -29,6 +29,8 @@ os.environ.pop("DATABASE_URL", None)
 DATABASES["default"]["TEST"] = {"TEMPLATE": "waypost"} if EMBEDDED_DATABASE else {}
 DATABASES["default"]["OPTIONS"] = {"options": "-c synchronous_commit=off"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Or each test client would begin by listing every static file.
+WHITENOISE_AUTOREFRESH = True
 AXES_ENABLED = False
 # Counting costs a query. tests/production turns these on.
 RATE_LIMITS = {"api": 0, "downloads": 0, "forms": 0}

@@ -1,8 +1,4 @@
-from axe_playwright_python.sync_playwright import Axe
-
-
-def faults(page):
-    return [violation["id"] for violation in Axe().run(page).response["violations"]]
+from tests.support.accessibility import violations
 
 
 def test_a_dataset_made_in_the_admin_is_on_the_site_and_in_data_json(site, page):
@@ -33,10 +29,10 @@ def test_a_dataset_made_in_the_admin_is_on_the_site_and_in_data_json(site, page)
     page.fill("[name=q]", "trees")
     page.keyboard.press("Enter")
     page.wait_for_url("**q=trees")
-    assert faults(page) == []
+    assert violations(page) == []
     page.get_by_role("link", name="Street trees").click()
     assert page.get_by_role("link", name="Download trees.csv").get_attribute("href") == "https://example.org/trees.csv"
-    assert faults(page) == []
+    assert violations(page) == []
 
     [ours] = page.request.get(f"{site.url}/data.json").json()["dataset"]
     assert (ours["identifier"], ours["modified"], ours["accrualPeriodicity"]) == ("street-trees", "2013", "R/P1M")

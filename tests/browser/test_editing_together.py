@@ -1,6 +1,6 @@
 from urllib.request import urlopen
 
-from axe_playwright_python.sync_playwright import Axe
+from tests.support.accessibility import violations
 
 SHEET = "organization,name,description,phone\nAlder Street Mission,Food pantry,Groceries,212-555-0101\n"
 EDITOR = """
@@ -17,7 +17,7 @@ def test_two_editors_on_one_record_lose_nothing_and_one_change_is_reverted(site,
     first = browser.new_context().new_page()
     site.sign_in(first, "robin", "a long walk home")
     site.sign_in(page)
-    assert Axe().run(page, ".ex-page").violations_count == 0
+    assert violations(page, ".ex-page") == []
     for each in (first, page):
         each.goto(form)
 
@@ -44,7 +44,7 @@ def test_two_editors_on_one_record_lose_nothing_and_one_change_is_reverted(site,
     page.goto(form)
     page.locator("a[href$='/history/']:visible").click()
     page.locator("article", has_text="Robin").wait_for()
-    assert Axe().run(page, ".ex-page").violations_count == 0
+    assert violations(page, ".ex-page") == []
     page.locator("article", has_text="Robin").get_by_role("link", name="Revert").click()
     page.get_by_role("button", name="Yes, revert it").click()
     page.get_by_text("The change was reverted.").wait_for()

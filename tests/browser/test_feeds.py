@@ -4,10 +4,10 @@ import json
 from datetime import datetime
 from urllib.request import urlopen
 
-from axe_playwright_python.sync_playwright import Axe
 from icalendar import Calendar
 
 from tests.feeds.samples import feed, opportunity, tags
+from tests.support.accessibility import violations
 from tests.support.web import Answer, web_server
 
 FETCH = """
@@ -43,13 +43,15 @@ def test_a_visitor_finds_an_opportunity_near_a_zip_code_and_takes_its_calendar(s
         startDate="2090-01-07", startTime="09:00:00", endTime="12:00:00", iCalRecurrence="FREQ=WEEKLY;COUNT=2"
     )
     far = opportunity("2", "Far away", where=[tags(postalCode="80202")])
-    site.import_data(write("near.xml", feed(opportunity("1", "Plant trees", [saturdays]), far, provider="8")))
+    site.command(
+        "import_data", write("near.xml", feed(opportunity("1", "Plant trees", [saturdays]), far, provider="8"))
+    )
     page.goto(f"{site.url}/volunteer/")
     page.get_by_label("Town or ZIP code").fill("08540")
     page.get_by_role("button", name="Search").click()
     page.wait_for_url("**near=08540**")
     assert page.locator(".card h3").all_inner_texts() == ["Plant trees"]
-    assert Axe().run(page).violations_count == 0
+    assert violations(page) == []
     page.get_by_role("link", name="Plant trees").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Add to calendar").click()
@@ -58,4 +60,4 @@ def test_a_visitor_finds_an_opportunity_near_a_zip_code_and_takes_its_calendar(s
     assert [event.start for event in events] == [
         datetime.fromisoformat(f"2090-01-{day}T14:00Z") for day in ("07", "14")
     ]
-    assert Axe().run(page).violations_count == 0
+    assert violations(page) == []

@@ -3,13 +3,12 @@
 import json
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.accessibility import WCAG_AA, violations
 from tests.support.site import Site, wait_until
 from tests.support.web import Answer, web_server
 
-WCAG_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 TILE = b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
 PREPARE = """
 import json
@@ -83,12 +82,6 @@ def visitor(demo, page):
     assert faults == []
 
 
-def violations(page):
-    options = {"runOnly": WCAG_AA, "resultTypes": ["violations"]}
-    found = Axe().run(page, options=options).response["violations"]
-    return [(each["id"], each["nodes"][0]["html"]) for each in found]
-
-
 def test_every_page_is_accessible_at_both_widths_and_asks_no_other_host(demo, visitor):
     found = {}
     for path in PAGES:
@@ -99,7 +92,7 @@ def test_every_page_is_accessible_at_both_widths_and_asks_no_other_host(demo, vi
         for width in (360, 1280):
             visitor.set_viewport_size({"width": width, "height": 800})
             is_too_wide = visitor.evaluate("document.documentElement.scrollWidth") > width
-            found[path, width] = violations(visitor) + ["scrolls sideways"] * is_too_wide
+            found[path, width] = violations(visitor, runOnly=WCAG_AA) + ["scrolls sideways"] * is_too_wide
     assert {where: faults for where, faults in found.items() if faults} == {}
     assert visitor.elsewhere == []
 
@@ -120,7 +113,7 @@ def test_the_map_loads_only_when_it_is_asked_for(demo, stub, visitor):
     visitor.wait_for_selector(".leaflet-tile-loaded")
     assert all(url.startswith(f"{stub.url}/tiles/") for url in visitor.elsewhere)
     assert {request.headers["Referer"] for request in stub.requests if "tiles" in request.path} == {f"{demo.url}/"}
-    assert violations(visitor) == []
+    assert violations(visitor, runOnly=WCAG_AA) == []
     visitor.locator(".marker[title*='Food pantry']").first.press("Enter")
     visitor.locator(".leaflet-popup").get_by_role("link", name="Food pantry").click()
     expect(visitor.locator("h1")).to_have_text("Food pantry")

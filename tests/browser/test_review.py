@@ -3,8 +3,9 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+from tests.support.accessibility import violations
 
 
 @pytest.fixture(scope="module")
@@ -24,10 +25,6 @@ def visitor(browser):
     context.close()
 
 
-def faults(page):
-    return [violation["id"] for violation in Axe().run(page).response["violations"]]
-
-
 def test_visitors_report_reaches_the_page_once_staff_accept_it(site, pantry, visitor, page):
     visitor.goto(pantry)
     visitor.get_by_role("link", name="Report a problem with this listing").click()
@@ -36,7 +33,7 @@ def test_visitors_report_reaches_the_page_once_staff_accept_it(site, pantry, vis
     visitor.get_by_label("Phone", exact=True).fill("ring the bell")
     visitor.get_by_role("button", name="Send").click()
     expect(visitor.get_by_role("alert")).to_contain_text("Write one phone number")
-    assert faults(visitor) == []
+    assert violations(visitor) == []
     visitor.get_by_label("Phone", exact=True).fill("(212) 555-0188")
     visitor.get_by_role("button", name="Send").click()
     expect(visitor.get_by_role("heading", level=1)).to_have_text("Thank you")
@@ -73,7 +70,7 @@ def test_provider_confirms_from_the_mail(site, pantry, visitor, page):
 
     visitor.goto(site.url + link)
     expect(visitor.get_by_role("heading", level=2)).to_have_text(["Alder pantry", "Alder sorting", "Alder visits"])
-    assert faults(visitor) == []
+    assert violations(visitor) == []
     page.goto(pantry)
     expect(page.locator("main")).to_contain_text("no record of when this was last confirmed")
     visitor.get_by_role("button", name="Confirm").click()

@@ -7,7 +7,14 @@ import traceback
 from contextlib import redirect_stdout
 
 from django.apps import apps
-from django.db import connection
+from django.db import connection, transaction
+
+from core.models import User
+from core.publishing.refresh import republish_outdated
+from core.sql import columns_of, execute
+
+# Migrating fills these, and running processes remember their ids.
+LASTING_TABLES = {"auth_permission", "django_content_type", "django_migrations"}
 
 
 def answer_lines():
@@ -20,3 +27,11 @@ def answer_lines():
             error = traceback.format_exc()
         connection.close()
         print(json.dumps([printed.getvalue(), error]), flush=True)
+
+
+@transaction.atomic
+def empty_database():
+    administrator = User.objects.get(username="admin")
+    execute(f"TRUNCATE {columns_of(set(connection.introspection.table_names()) - LASTING_TABLES)}")
+    administrator.save()
+    republish_outdated()

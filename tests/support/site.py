@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -14,10 +15,12 @@ from tests.support.shared import ROOT
 
 def wait_until(condition, seconds=300):
     """The condition's first true value. The limit only keeps a broken test from hanging."""
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "Gave up waiting."
-        time.sleep(0.1)
+        waited = time.monotonic() - started
+        assert waited < seconds, "Gave up waiting."
+        # Asking takes processor time from the other tests, so a long wait asks seldom.
+        time.sleep(min(0.05 + waited / 10, 0.5))
     return value
 
 
@@ -68,7 +71,14 @@ class Site:
         return done
 
     def import_data(self, *arguments):
-        return json.loads(self.command("import_data", *arguments, "--json").stdout)
+        given = ["import_data", *map(str, arguments), "--json"]
+        return json.loads(self.python(f"from django.core.management import call_command; call_command(*{given})"))
+
+    def empty(self):
+        """As after its first start."""
+        self.python("from tests.support.console import empty_database; empty_database()")
+        for path in [*self.home.glob("mail/*"), *self.home.glob("files/*")]:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
 
     def python(self, code):
         """Run code in the site's Django, with its models imported, and return what it prints."""
