@@ -11,6 +11,7 @@ from django.core.wsgi import get_wsgi_application
 from gunicorn.app.base import BaseApplication
 
 from core import tasks
+from core.site.warming import warm_up
 from waypost.celery import app
 from waypost.supervising import Child
 
@@ -34,7 +35,9 @@ class WebServer(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return get_wsgi_application()
+        application = get_wsgi_application()
+        warm_up()
+        return application
 
 
 def web(listener: socket.socket) -> list[Child]:

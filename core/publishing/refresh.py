@@ -17,7 +17,7 @@ from core.publishing.publishers import publishers
 from core.publishing.touched import Touched
 from core.publishing.view import View
 from core.schema import tables
-from core.sql import execute
+from core.sql import execute, fetch_all
 
 
 def publish_pending(on_batch: Callable[[], None] = lambda: None) -> None:
@@ -45,7 +45,7 @@ def current_revision(publisher: str) -> tuple[int, datetime | None]:
 
 def view_version() -> str:
     """Differs whenever anything in the view does, so it can key a cache."""
-    latest = Revision.objects.order_by("-id").values_list("id", "at").first()
+    latest = next(iter(fetch_all("SELECT id, at FROM core_revision ORDER BY id DESC LIMIT 1")), None)
     # With its date, since a restored backup uses numbers again.
     return f"{latest[0]}-{latest[1].timestamp()}" if latest else "0"
 

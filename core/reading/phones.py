@@ -101,6 +101,8 @@ def _is_whole(figures: str, number: str) -> bool:
 @lru_cache(maxsize=4096)
 def tel_link(number: str, extension: str = "", country: str = "US") -> str:
     """A `tel:` link, or "" if the number cannot be dialled."""
+    if country == "US" and not extension and _ORDINARY.fullmatch(number):
+        return "tel:+1" + re.sub(r"\D", "", number)[-10:]
     try:
         phone = parse_phone(number, country)
         digits = _digits(phone.number, country)

@@ -146,6 +146,7 @@ def _point(latitude: Any, longitude: Any) -> Point | None:
     return point if abs(point.latitude) <= 90 and abs(point.longitude) <= 180 and any(point) else None
 
 
+@lru_cache(maxsize=4096)
 def _zone_at(point: Point | None) -> ZoneInfo | None:
     name = tzfpy.get_tz(point.longitude, point.latitude) if point else ""
     try:

@@ -37,7 +37,7 @@ _PROVINCES = _codes_by_spelling(
 
 def state_code(text: str) -> str | None:
     """The postal code of a US state or territory: "FL" for "Florida", "fl", "Fla." or "US-FL"."""
-    return _STATES.get("".join(plain_words(text.upper().removeprefix("US-"))))
+    return _STATES.get(text.lower()) or _STATES.get("".join(plain_words(text.upper().removeprefix("US-"))))
 
 
 def province_code(text: str) -> str | None:

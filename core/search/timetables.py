@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -39,24 +39,56 @@ def timetable_definition(schedules: Rows, closures: Rows, zone: ZoneInfo | None)
     ).decode()
 
 
-def open_timetables(version: str, at: datetime) -> str:
-    """The keys of those that are certainly open then, as an SQL array."""
+@dataclass(frozen=True)
+class Open:
+    """The timetables that are certainly open for a stretch of time in which none opens or closes."""
+
+    keys: frozenset[int] = frozenset()
+    since: datetime | None = None
+
+    @cached_property
+    def array(self) -> str:
+        return id_array(self.keys)
+
+
+def timetables_open(version: str, at: datetime) -> Open:
     if not 1 < at.year < 9997:
-        return id_array(())
+        return Open()
     at, site_zone = at.astimezone(UTC), timezone.get_default_timezone()
     changes, _spans = _day(version, site_zone, at.date())
     return _open_from(version, site_zone, changes[bisect_right(changes, at) - 1])
 
 
+def open_timetables(version: str, at: datetime) -> str:
+    """The keys of those that are certainly open then, as an SQL array."""
+    return timetables_open(version, at).array
+
+
 def readable(kind: type[Read], rows: Rows) -> list[Read]:
-    found = []
-    for row in rows:
-        try:
-            found.append(kind.from_hsds(row))
-        except Unreadable:
-            # Hours that make no sense are unknown; the rest still hold.
-            continue
-    return found
+    """Hours that make no sense are unknown; the rest still hold."""
+    found = (_read_period(row) if kind is Period else _read_row(kind, row) for row in rows)
+    return [each for each in found if isinstance(each, kind)]
+
+
+def _read_row(kind: type[Read], row: Mapping[str, Any]) -> Read | None:
+    try:
+        return kind.from_hsds(row)
+    except Unreadable:
+        return None
+
+
+def _read_period(row: Mapping[str, Any]) -> Period | None:
+    try:
+        return _shared_period(*map(row.get, _SCHEDULE_KEYS))
+    except TypeError:
+        # A list of days cannot key a cache.
+        return _read_row(Period, row)
+
+
+@lru_cache(maxsize=16_384, typed=True)
+def _shared_period(*values: Any) -> Period | None:
+    """Timetables are many, but they are made of few different periods."""
+    return _read_row(Period, dict(zip(_SCHEDULE_KEYS, values, strict=True)))
 
 
 def _essentials(rows: Rows, keys: list[str]) -> list[orjson.Fragment]:
@@ -73,9 +105,9 @@ _timetables = RuleStore("timetable", _read)
 
 
 @lru_cache(maxsize=16)
-def _open_from(version: str, site_zone: tzinfo, change: datetime) -> str:
+def _open_from(version: str, site_zone: tzinfo, change: datetime) -> Open:
     _changes, spans = _day(version, site_zone, change.date())
-    return id_array(key for key, (opens, closes) in spans if opens <= change < closes)
+    return Open(frozenset(key for key, (opens, closes) in spans if opens <= change < closes), change)
 
 
 @lru_cache(maxsize=4)

@@ -10,7 +10,7 @@ from core.curation.models import Change
 from core.exchange.models import Source
 from core.locks import lock_for_writing
 from core.schema import Link, Table, tables
-from core.sql import execute, fetch_set, id_array, quote
+from core.sql import execute, fetch_set, fetch_value, id_array, quote
 
 # By table.
 Ids = dict[str, set[str]]
@@ -24,7 +24,7 @@ def register_demo(loader: Callable[[Source], None]) -> None:
 
 
 def has_demo() -> bool:
-    return Source.objects.filter(is_demo=True).exists()
+    return fetch_value("SELECT EXISTS (SELECT FROM core_source WHERE is_demo)")
 
 
 @transaction.atomic

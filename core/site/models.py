@@ -80,4 +80,5 @@ class SiteSettings(Tracked):
     @classmethod
     def current(cls) -> Self:
         """The saved settings, or the defaults until staff save some."""
-        return cls.objects.first() or cls(id=SITE_ID)
+        # Every page asks, and the ORM takes longer to write this query than PostgreSQL does to answer it.
+        return next(iter(cls.objects.raw("SELECT * FROM core_sitesettings")), None) or cls(id=SITE_ID)

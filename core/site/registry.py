@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 from django_stubs_ext import StrOrPromise
 
 from core.publishing.models import Published
 
 Context = dict[str, Any]
+
+_ANY_ID = str(UUID(int=0))
 
 
 class NavigationEntry(NamedTuple):
@@ -36,7 +40,17 @@ class Kind:
     is_in_search: bool = True
 
     def url(self, entry: Published) -> str:
-        return reverse(self.url_name, args=[entry.record_id])
+        return page_address(self.url_name, entry.record_id)
+
+
+def page_address(url_name: str, record_id: UUID) -> str:
+    """As `reverse`, which is slow for the forty links of a results page."""
+    return _page_pattern(url_name, get_script_prefix()).replace(_ANY_ID, str(record_id))
+
+
+@lru_cache(maxsize=64)
+def _page_pattern(url_name: str, script_prefix: str) -> str:
+    return reverse(url_name, args=[_ANY_ID])
 
 
 class Section(NamedTuple):

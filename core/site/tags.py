@@ -58,9 +58,15 @@ def phone_link(number: Any, country: str = "US") -> SafeString:
 def result_card(context: template.Context, entry: Published) -> str:
     """The card that the entry's kind registered."""
     kind = all_kinds()[entry.kind]
-    assert context.template
     with context.push(entry=entry, url=kind.url(entry)):
-        return context.template.engine.get_template(kind.card_template).render(context)
+        return rendered(context, kind.card_template)
+
+
+@register.simple_tag(takes_context=True)
+def rendered(context: template.Context, template_name: str) -> str:
+    """As `include`, but it can be kept with `as` and shown twice."""
+    assert context.template
+    return context.template.engine.get_template(template_name).render(context)
 
 
 @register.simple_tag

@@ -23,6 +23,8 @@ _BLOCK_ENDS = re.compile(r"<br\s*/?>|</(?:p|li|div|t[dh]|d[td]|blockquote|pre)>"
 _LINKS_AND_TAGS = re.compile(r"""(<a\b.*?</a>|<(?:[^<>"]|"[^"]*")*>)""", re.S)
 # Codes between runs of hashes are other systems' internal markers, such as a county tag or a merge field.
 _MARKERS = re.compile(r"#{2,4}[A-Z0-9_]{1,30}#{2,4}")
+# Nothing in it can be Markdown or HTML, so it need not be parsed.
+_PLAIN_LINE = re.compile(r"""[a-zA-Z](?:[a-zA-Z0-9À-ÿ .,;:!?'"()/%$@+=–—‘’“”¿¡-]++|&(?= ))*+""")
 _LONGEST_EXCERPT_SOURCE = 3000
 _SHORTEST_EXCERPT = 40
 
@@ -47,11 +49,13 @@ def rich_text(value: Any) -> SafeString:
 
 def excerpt(value: Any, length: int = 180) -> str:
     """The start of a text, without markup and cut between words. The result still needs escaping."""
-    return _excerpt(str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)], length)
+    source = str(value or "")[: max(_LONGEST_EXCERPT_SOURCE, length * 2)]
+    text = " ".join(source.split()) if _PLAIN_LINE.fullmatch(source) else _opening_words(source, length)
+    return text if len(text) <= length else text[:length].rsplit(" ", 1)[0].rstrip(",;:.-– ") + "…"
 
 
 @lru_cache(maxsize=2048)
-def _excerpt(source: str, length: int) -> str:
+def _opening_words(source: str, length: int) -> str:
     marked = _cleaner.clean(_as_html(source))
     text = ""
     for block in _BLOCK_ENDS.split(marked):
@@ -59,7 +63,7 @@ def _excerpt(source: str, length: int) -> str:
         # A paragraph that ends in a full sentence is a better summary than one with scraps of the next.
         if len(text) > length or (len(text) >= _SHORTEST_EXCERPT and text.endswith((".", "!"))):
             break
-    return text if len(text) <= length else text[:length].rsplit(" ", 1)[0].rstrip(",;:.-– ") + "…"
+    return text
 
 
 def safe_link(value: Any) -> str:

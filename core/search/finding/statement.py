@@ -1,4 +1,4 @@
-"""A search as one statement, which matches once and gives both the ranking and the counts."""
+"""A search as one statement, which matches once and gives both the ranking and what there is to count."""
 
 from datetime import datetime
 
@@ -9,7 +9,7 @@ from core.search.facets import OLDEST
 from core.search.finding.asking import Search
 from core.search.finding.placing import Sql, distance, is_local, is_within, joined, sql, with_a_place
 from core.search.query import matching
-from core.search.timetables import open_timetables
+from core.search.timetables import Open, timetables_open
 
 # A far match keeps this share of its score, so a much better answer still beats a nearer one.
 FAR_SHARE = 0.55
@@ -19,34 +19,41 @@ OTHER_KINDS_SHARE = 0.7
 
 
 def statement(search: Search, now: datetime, offset: int, limit: int, *, with_counts: bool) -> Sql:
-    """One row: totals by failed filter, ids with distances, counts by facet, and when the first match ends."""
+    """One row: the groups of matches, the ranked ids with distances, and when the first match ends.
+
+    A group is the filters that it fails, its kind, whether it is open, its size and, for counts, its ids.
+    """
     filters = _filters(search)
     # Which filters an entry fails. One that fails only one still counts towards that filter's other choices.
     failed = [sql("CASE WHEN {} THEN '' ELSE {} END", condition, name) for name, condition in filters.items()]
     passes = joined(" AND ", [Sql("true"), *filters.values()])
     is_scored = bool(limit) and search.is_ranked and (search.has_words or _has_own_score(search))
+    # Otherwise it is left null, as it is quicker to count those that are open than to look up each one's places.
+    wants_open = bool(search.open_at or (with_counts and search.where))
     return sql(
         """WITH found AS MATERIALIZED (
-               SELECT id, kind, sort_name, record_id, ends_at, own_order, km, {} AS score, {}, {} AS failed
-               FROM ({}) entry, LATERAL ({}) place WHERE {}),
-           totals AS (SELECT failed, kind, is_open, count(*) n FROM found GROUP BY 1, 2, 3)
-           SELECT (SELECT json_agg(json_build_array(failed, n))
-                   FROM (SELECT failed, sum(n) n FROM totals GROUP BY 1) by_filter),
+               SELECT id, kind, sort_name, record_id, ends_at, own_order, km, is_open, {} AS score, {} AS failed
+               FROM ({}) entry, LATERAL ({}) place WHERE {})
+           SELECT (SELECT json_agg(json_build_array(failed, kind, is_open, n, ids))
+                   FROM (SELECT {} AS failed, {} AS kind, {} AS is_open, count(*) n, {} AS ids
+                         FROM found GROUP BY 1, 2, 3) groups),
                   (SELECT json_agg(json_build_array(id, km))
                    FROM (SELECT id, km FROM found WHERE failed = '' ORDER BY {} OFFSET {} LIMIT {}) page),
-                  {},
                   (SELECT min(ends_at) FROM found WHERE ends_at >= {})""",
-        # Scoring is the dearest part, so it is spared those that are only counted.
+        # Scoring is dear, so it is spared those that are only counted.
         sql("CASE WHEN {} THEN score END", passes) if is_scored else Sql("0"),
-        Sql("facets, is_open" if with_counts else "NULL AS facets, false AS is_open"),
         joined(" || ", failed) if failed else Sql("''::text"),
         _matches(search, now),
-        _place(search, now, wants_open=with_counts or bool(search.open_at)),
+        _place(search, now, wants_open=wants_open),
         Sql("true") if with_counts else passes,
+        # The planner does not group by a constant.
+        Sql("failed" if failed else "''::text"),
+        sql("{}::text", search.kinds[0]) if len(search.kinds) == 1 else Sql("kind"),
+        Sql("is_open" if wants_open else "NULL::boolean"),
+        Sql("array_agg(id)::text" if with_counts else "'{}'::text"),
         _order(search, is_scored=is_scored),
         offset,
         limit,
-        _counts(search) if with_counts else Sql("NULL"),
         now,
     )
 
@@ -68,18 +75,18 @@ def _matches(search: Search, now: datetime) -> Sql:
     return Sql(*entries.order_by().values(*columns).query.sql_with_params())
 
 
-def open_keys(search: Search, now: datetime) -> str:
-    return open_timetables(search.version, search.open_at or now)
+def open_then(search: Search, now: datetime) -> Open:
+    return timetables_open(search.version, search.open_at or now)
 
 
 def _place(search: Search, now: datetime, *, wants_open: bool) -> Sql:
     """An entry's distance, and whether it is open. Near somewhere, only its places there count for either."""
-    is_open = sql("timetable = ANY({}::bigint[])", open_keys(search, now)) if wants_open else Sql("false")
+    is_open = sql("timetable = ANY({}::bigint[])", open_then(search, now).array) if wants_open else Sql("false")
     own = Sql("FROM core_publishedplace WHERE published_id = entry.id")
     if not search.where:
         return sql("SELECT NULL::float km, EXISTS (SELECT {} AND {}) is_open", own, is_open)
     return sql(
-        "SELECT min({}) FILTER (WHERE {} AND {}) km, bool_or({}) is_open {} AND {}",
+        "SELECT min({}) FILTER (WHERE {} AND {}) km, coalesce(bool_or({}), false) is_open {} AND {}",
         distance(search.where),
         is_within(search.where, search.km),
         is_open if search.open_at else Sql("true"),
@@ -122,18 +129,3 @@ def _order(search: Search, *, is_scored: bool) -> Sql:
         nearness = sql("1 / (1 + coalesce(km, {}) / {})", HALF_KM, HALF_KM)
         share = sql("{} * ({} + {} * {})", share, FAR_SHARE, 1 - FAR_SHARE, nearness)
     return sql("score * {} DESC, km NULLS LAST, {}", share, ties)
-
-
-def _counts(search: Search) -> Sql:
-    # OFFSET keeps the conditions on the few groups, and off the many rows.
-    return sql(
-        """(SELECT json_agg(json_build_array(facet, n) ORDER BY n DESC, facet) FROM (
-               SELECT facet, sum(n) n FROM (
-                   SELECT failed, facet, count(*) n FROM (SELECT failed, unnest(facets) facet FROM found) facets
-                   GROUP BY 1, 2
-                   UNION ALL SELECT failed, 'kind:' || kind, n FROM totals
-                   UNION ALL SELECT failed, 'open_at:yes', n FROM totals WHERE is_open OFFSET 0) groups
-               WHERE split_part(facet, ':', 1) = ANY({}::text[]) AND failed IN ('', split_part(facet, ':', 1))
-               GROUP BY 1) counts)""",
-        [*search.facets, "kind", "open_at"],
-    )

@@ -6,6 +6,7 @@ A shift belongs to the day on which it starts: a closure on Sunday does not cut 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from typing import Literal
 
 from core.search.hours.periods import MIDNIGHT, Closure, Period
@@ -17,6 +18,7 @@ Span = tuple[datetime, datetime]
 _DAY = timedelta(days=1)
 # Most answers lie within a week, so the longer looks are rarely needed.
 _LOOK_AHEAD_DAYS = (8, 70, 400)
+_LONGEST_KEPT_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -103,26 +105,44 @@ def _spans(
     # A shift lasts up to a day, and may be stated in a zone that is a day away.
     first, last = start.date() - 2 * _DAY, end.date() + _DAY
     changes = [closure for closure in closures if closure.closed or closure.opens_at or closure.closes_at]
-    changed = {day: found for day in _dates(first, last) if (found := [c for c in changes if c.covers(day)])}
+    days = _dates(first, last) if changes else ()
+    changed = {day: found for day in days if (found := [c for c in changes if c.covers(day)])}
     certain: list[Span] = []
     possible: list[Span] = []
-    usual_days = set()
+    usual_days: set[date] = set()
     for period in periods:
-        if not (period.rule or period.only_day or period.opens_at or period.closes_at):
-            continue  # A schedule that is only a description says nothing about any day.
-        clock_zone = period.clock_zone(zone, start.year)
-        spans = certain if _is_certain(period) else possible
-        for day in period_dates(period, first, last):
-            span = _span(day, period.times or (period.opens_at, period.closes_at), clock_zone)
-            local_day = day if clock_zone is zone else span[0].astimezone(zone).date()
-            usual_days.add(local_day)
-            if local_day not in changed:
-                spans.append(span)
+        is_certain, shifts = _shifts(period, zone, start.year, first, last)
+        (certain if is_certain else possible).extend([span for day, span in shifts if day not in changed])
+        if changed:
+            usual_days.update(day for day, _span in shifts)
     for day, found in changed.items():
         for closure in _special_hours(found, usually_open=day in usual_days or not periods):
             span = _span(day, closure.times or (closure.opens_at, closure.closes_at), zone)
             (certain if closure.times else possible).append(span)
     return _joined(certain, start, end), _joined(possible, start, end)
+
+
+def _shifts(period: Period, zone: tzinfo, year: int, first: date, last: date) -> tuple[bool, list[tuple[date, Span]]]:
+    """Whether a period's shifts are certain, and each with the day on which it starts at the place."""
+    is_short = (last - first).days <= _LONGEST_KEPT_DAYS
+    return (_kept_shifts if is_short else _work_out_shifts)(period, zone, year, first, last)
+
+
+def _work_out_shifts(
+    period: Period, zone: tzinfo, year: int, first: date, last: date
+) -> tuple[bool, list[tuple[date, Span]]]:
+    if not (period.rule or period.only_day or period.opens_at or period.closes_at):
+        # A schedule that is only a description says nothing about any day.
+        return False, []
+    clock_zone, times = period.clock_zone(zone, year), period.times or (period.opens_at, period.closes_at)
+    shifts = [(day, _span(day, times, clock_zone)) for day in period_dates(period, first, last)]
+    if clock_zone is not zone:
+        shifts = [(span[0].astimezone(zone).date(), span) for _day, span in shifts]
+    return _is_certain(period), shifts
+
+
+# Many places share a period, and ask about the same few days.
+_kept_shifts = lru_cache(maxsize=16_384)(_work_out_shifts)
 
 
 def _special_hours(closures: list[Closure], usually_open: bool) -> Iterator[Closure]:
@@ -144,6 +164,8 @@ def _span(day: date, times: tuple[time | None, time | None], zone: tzinfo) -> Sp
 
 
 def _joined(spans: list[Span], start: datetime, end: datetime) -> list[Span]:
+    if not spans:
+        return spans
     joined: list[Span] = []
     for opens, closes in sorted(spans):
         if joined and opens <= joined[-1][1]:
