@@ -3,6 +3,7 @@ from typing import Any
 
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
+from django.core import checks
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 
@@ -18,6 +19,7 @@ class CoreConfig(AppConfig):
         from core.exchange.formats import register_format
         from core.exchange.jobs import job_ended
         from core.exchange.table_files import TO_READ, TO_WRITE
+        from core.operations.storage import check_storage
 
         # Imports and exports hold batches of many small objects, which the default of 700 walks over and over.
         gc.set_threshold(50_000)
@@ -25,6 +27,7 @@ class CoreConfig(AppConfig):
         job_ended.connect(note_run)
         connection_created.connect(_turn_off_jit)
         register_format(TO_READ, *TO_WRITE)
+        checks.register(check_storage, checks.Tags.files, deploy=True)
 
 
 class AdminConfig(admin_apps.AdminConfig):

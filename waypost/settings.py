@@ -1,6 +1,7 @@
 """Settings, read from the environment. docs/settings.md lists the variables."""
 
 import json
+import os
 from datetime import timedelta
 from importlib.metadata import distribution
 from typing import Any
@@ -40,7 +41,7 @@ def _storage() -> dict[str, Any]:
     if not isinstance(options, dict):
         raise ImproperlyConfigured('WAYPOST_STORAGE_OPTIONS must be a JSON object, such as {"location": "/srv/files"}.')
     backend = env.str("WAYPOST_STORAGE", "") or "django.core.files.storage.FileSystemStorage"
-    return {"BACKEND": backend, "OPTIONS": options}
+    return {"BACKEND": "core.operations.storage.SiteStorage", "OPTIONS": {"backend": backend, "options": options}}
 
 
 def _time_zone() -> str:
@@ -136,6 +137,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "core.curation.duplicates.redirects.MergeRedirectMiddleware",
+    "core.operations.storage.StorageErrorMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -178,6 +180,12 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = private_folder(WAYPOST_HOME / "files")
 STORAGES = {"default": _storage(), "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"}}
+# For S3. django-storages would hold each open file whole in memory, and give a new logo the address of the old one.
+AWS_S3_MAX_MEMORY_SIZE = 2**20
+AWS_S3_FILE_OVERWRITE = False
+# Or a request would wait for minutes on a bucket that is cut off. boto3 takes these from the environment.
+os.environ.setdefault("AWS_DEFAULTS_MODE", "standard")
+os.environ.setdefault("AWS_MAX_ATTEMPTS", "2")
 KEEP_FILES_DAYS = _count("WAYPOST_KEEP_FILES_DAYS", 30, least=1)
 STATIC_URL = "/static/"
 # Only its copy of Leaflet is used, so it is no installed app.

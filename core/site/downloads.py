@@ -14,6 +14,7 @@ from django.views.decorators.http import require_safe
 
 from core.exchange.downloads import open_download, ready_download
 from core.exchange.formats import Format, download_formats
+from core.exchange.models import Download
 
 APP_TITLES = {"directory": _("Services"), "catalog": _("Datasets"), "feeds": _("Volunteer opportunities")}
 
@@ -23,18 +24,27 @@ def serve_download(request: HttpRequest, format: Format | str, *, as_attachment:
     chosen = download_formats().get(format) if isinstance(format, str) else format
     if chosen is None:
         raise Http404("There is no such download.")
+    # To open a file in an object store is to fetch all of it, which a visitor who has it does not need.
+    ready = ready_download(chosen) if "If-None-Match" in request.headers else None
+    if ready and (unchanged := _conditional_answer(request, ready)):
+        return unchanged
     with translation.override(settings.LANGUAGE_CODE):
         prepared, stream = open_download(chosen)
-    etag = f'"{prepared.etag}"'
-    response: HttpResponseBase | None = get_conditional_response(request, etag=etag)
-    if response is None:
-        response = FileResponse(
-            stream, as_attachment=as_attachment, filename=chosen.file_name, content_type=chosen.media_type
-        )
-    else:
+    if unchanged := _conditional_answer(request, prepared):
         stream.close()
+        return unchanged
+    file = FileResponse(stream, as_attachment=as_attachment, filename=chosen.file_name, content_type=chosen.media_type)
+    return _tagged(file, prepared)
+
+
+def _conditional_answer(request: HttpRequest, prepared: Download) -> HttpResponseBase | None:
+    response = get_conditional_response(request, etag=f'"{prepared.etag}"')
+    return _tagged(response, prepared) if response else None
+
+
+def _tagged(response: HttpResponseBase, prepared: Download) -> HttpResponseBase:
     # No Last-Modified: it counts whole seconds, and would hide a second change within one.
-    response["ETag"], response["Cache-Control"] = etag, "no-cache"
+    response["ETag"], response["Cache-Control"] = f'"{prepared.etag}"', "no-cache"
     return response
 
 

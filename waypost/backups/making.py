@@ -14,6 +14,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from core.operations.housekeeping import stored_files
+from core.operations.storage import StorageError
 from core.reading.errors import Refused
 from core.sql import columns_of, execute, quote, snapshot
 from waypost.backups.archive import CHUNK, MANIFEST, Manifest
@@ -39,6 +40,8 @@ def make_backup(path: Path) -> Path:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)
+    except StorageError as error:
+        raise Refused(f"The storage could not be read: {error}. No backup was written.") from error
     except OSError as error:
         raise Refused(f"The backup could not be written to {path}: {error.strerror or error}.") from error
     return path

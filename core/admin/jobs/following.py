@@ -53,7 +53,7 @@ def download(request: HttpRequest, job_id: str) -> HttpResponseBase:
         return FileResponse(
             job.result.open("rb"), as_attachment=True, filename=PurePosixPath(job.result.name or "").name
         )
-    except OSError:
+    except FileNotFoundError:
         messages.error(request, "The file is no longer kept.")
         return redirect(job)
 

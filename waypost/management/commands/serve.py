@@ -43,7 +43,8 @@ class Command(BaseCommand):
             children += processes.workers()
         if "scheduler" in parts:
             children += processes.scheduler()
-        _check_storage()
+        # So that a wrong setting stops the start.
+        storages["default"]
         prepare_database(upgrade_server=not only)
         if demo:
             load_demo()
@@ -79,13 +80,6 @@ def _settle_address(host: str, port: int) -> None:
         settings.SITE_URL = f"http://{name}:{port}"
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
         settings.CSRF_TRUSTED_ORIGINS = [settings.SITE_URL]
-
-
-def _check_storage() -> None:
-    try:
-        storages["default"]
-    except (ImportError, TypeError) as error:
-        raise CommandError(f"WAYPOST_STORAGE or WAYPOST_STORAGE_OPTIONS is wrong: {error}") from error
 
 
 def _first_login() -> str:
