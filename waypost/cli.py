@@ -3,12 +3,15 @@
 import os
 import signal
 import sys
+from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands
 from django.db import InterfaceError, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+
+from waypost.overview import overview
 
 # These need no tables, or manage them themselves.
 SELF_SUFFICIENT = {
@@ -55,7 +58,11 @@ def _run(arguments: list[str]) -> None:
     from waypost.upgrading import check_server, is_behind, prepare_database
 
     command = arguments[1] if len(arguments) > 1 else "help"
-    if command not in get_commands().keys() - SELF_SUFFICIENT or {"-h", "--help"} & set(arguments):
+    if command in ("help", "--help", "-h") and len(arguments) <= 2:
+        print(overview())
+    elif command in ("version", "--version"):
+        print(version("waypost"))
+    elif command not in get_commands().keys() - SELF_SUFFICIENT or {"-h", "--help"} & set(arguments):
         execute_from_command_line(arguments)
     elif command == "migrate":
         check_server()

@@ -28,17 +28,22 @@ class DataCommand(BaseCommand):
 
     @contextmanager
     def progress_bar(self) -> Iterator[Listener]:
-        """On standard error. In a log it is drawn only once a step."""
-        is_terminal = sys.stderr.isatty()
+        """On standard error. A log gets a plain line for each step."""
+        is_terminal, last_step = sys.stderr.isatty(), ""
         with tqdm(
-            total=100, file=sys.stderr, leave=False, mininterval=0.1 if is_terminal else 30, miniters=0,
+            total=100, file=sys.stderr, leave=False, miniters=0, disable=not is_terminal,
             bar_format="{desc:<32}{bar} {percentage:3.0f}% {elapsed}",
         ) as bar:  # fmt: skip
 
             def show(step: str, percent: int) -> None:
-                bar.update(percent - bar.n)
-                if step != bar.desc:
-                    bar.set_description_str(step)
+                nonlocal last_step
+                if is_terminal:
+                    bar.update(percent - bar.n)
+                    if step != last_step:
+                        bar.set_description_str(step)
+                elif step != last_step:
+                    print(f"{step}…", file=sys.stderr, flush=True)
+                last_step = step
 
             yield show
 
