@@ -15,7 +15,7 @@ from core.exchange.loading.merging import EXTRA, is_blank
 from core.reading.errors import Unreadable
 from core.records import Record
 from core.schema import Table, tables
-from core.search.hours import Period, describe_days
+from core.search.hours import Period, describe_days, format_hours
 
 
 @dataclass(frozen=True)
@@ -82,11 +82,12 @@ class Words:
 
     def hours(self, table: Table, row: dict[str, Any]) -> str:
         """Opening hours have no name but their days and times."""
-        if not (row.get("opens_at") and row.get("closes_at") and row.get("byday")):
+        if not (row.get("opens_at") and row.get("closes_at") and "byday" in table.fields):
             return ""
-        return "{} {} to {}".format(
-            *(self.value(table, name, row[name]) for name in ("byday", "opens_at", "closes_at"))
-        )
+        try:
+            return format_hours([Period.from_hsds(row)])
+        except Unreadable:
+            return ""
 
     def listings_of(self, table: Table, record_id: Any, planned: dict[str, Any] | None = None) -> list[Named]:
         """The stored listings that a part belongs to. `planned` stands for a part that is not stored."""

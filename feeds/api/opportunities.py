@@ -60,7 +60,11 @@ def _represented(entry: Published, search: Search | None = None) -> dict[str, An
 
 @extend_schema_view(
     get=extend_schema(
-        operation_id="opportunities", filters=True, tags=TAGS, responses=list_responses("Opportunities", is_search=True)
+        operation_id="opportunities",
+        summary="List opportunities",
+        filters=True,
+        tags=TAGS,
+        responses=list_responses("Opportunities", is_search=True),
     )
 )
 class OpportunityList(SearchListView):
@@ -93,7 +97,12 @@ class OpportunityList(SearchListView):
 
 
 @extend_schema_view(
-    get=extend_schema(operation_id="opportunity", tags=TAGS, responses={200: OpenApiTypes.OBJECT, 404: ErrorSerializer})
+    get=extend_schema(
+        operation_id="opportunity",
+        summary="Get one opportunity",
+        tags=TAGS,
+        responses={200: OpenApiTypes.OBJECT, 404: ErrorSerializer},
+    )
 )
 class OpportunityDetail(DetailView):
     """One opportunity, even if it has ended."""

@@ -61,7 +61,11 @@ class VolOpps(PublishedView):
     filterset_class = VolOppsFilters
 
     @extend_schema(
-        operation_id="volopps", tags=TAGS, filters=True, responses={200: OpenApiTypes.OBJECT, 400: ErrorSerializer}
+        operation_id="volopps",
+        summary="The All for Good search",
+        tags=TAGS,
+        filters=True,
+        responses={200: OpenApiTypes.OBJECT, 400: ErrorSerializer},
     )
     def get(self, request: Request) -> HttpResponse:
         self.filtered()

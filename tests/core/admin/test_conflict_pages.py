@@ -49,7 +49,7 @@ def test_replaced_hours_are_shown_in_words_with_their_service(boss):
     assert "of the service Food pantry" in text
     assert "4:00 p.m. 6:00 p.m." in text
     assert "Days Mon Mon" in text
-    assert "Opening hours: Mon 9:00 a.m. to 4:00 p.m. of" in text
+    assert "Opening hours: Mon 9 am – 4 pm of" in text
     settle(boss, "ours")
     assert Schedule.objects.get().closes_at == time(16)
     assert "No conflict waits" in words(boss.get(LIST))

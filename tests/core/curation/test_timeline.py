@@ -54,8 +54,8 @@ def test_a_timeline_tells_who_changed_what_with_parts_that_are_gone():
     assert "Removed Phone: 212-555-0102" in removal
     assert "Removed Language: Spanish" in removal
     assert "The source “county”" in reimport
-    assert "Removed Opening hours: Mon 9:00 a.m. to 5:00 p.m." in reimport
-    assert "Added Opening hours: Mon 10:00 a.m." in reimport
+    assert "Removed Opening hours: Mon 9 am – 5 pm" in reimport
+    assert "Added Opening hours: Mon 10 am – 5 pm" in reimport
     assert edited.startswith("Robin")
     assert "Name Food pantry Larder" in edited
     assert "Number 212-555-0101 212-555-0102" in edited
