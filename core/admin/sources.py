@@ -14,7 +14,7 @@ from unfold.decorators import display
 
 from core.admin.completeness import ChoiceFilter
 from core.admin.jobs.access import visible_jobs
-from core.admin.jobs.forms import format_field, is_web_address
+from core.admin.jobs.forms import checked_address, format_field
 from core.admin.jobs.listing import outcome_in_words
 from core.admin.jobs.reports import STATE_COLOURS
 from core.admin.pages import action_url
@@ -41,10 +41,7 @@ class SourceForm(forms.ModelForm):
         }
 
     def clean_url(self) -> str:
-        url: str = self.cleaned_data["url"]
-        if url and not is_web_address(url):
-            raise forms.ValidationError("Give the whole address, starting with https:// or http://.")
-        return url
+        return checked_address(self.cleaned_data["url"])
 
     def clean(self) -> None:
         super().clean()

@@ -56,11 +56,7 @@ class FileForm(forms.Form):
     format = format_field("Choose one only if the file is not recognised, or is taken for something else.")
 
     def clean_url(self) -> str:
-        # Anything else would be taken for a path on this machine.
-        url: str = self.cleaned_data["url"]
-        if url and not is_web_address(url):
-            raise forms.ValidationError("Give the whole address, starting with https:// or http://.")
-        return url
+        return checked_address(self.cleaned_data["url"])
 
     def clean(self) -> None:
         given = [name for name in ("file", "url") if self.cleaned_data.get(name) or name in self.errors]
@@ -72,6 +68,13 @@ class FileForm(forms.Form):
     @property
     def given(self) -> Any:
         return self.cleaned_data["file"] or self.cleaned_data["url"]
+
+
+def checked_address(url: str) -> str:
+    """Anything but a web address would be taken for a path on this machine."""
+    if url and not is_web_address(url):
+        raise forms.ValidationError("Give the whole address, starting with https:// or http://.")
+    return url
 
 
 def is_web_address(text: str) -> bool:
