@@ -11,6 +11,7 @@ from core.exchange.fetching import sources
 from core.locks import session_lock
 from core.operations import health, housekeeping
 from core.publishing.refresh import publish_pending
+from core.publishing.settings_changes import publish_postponed
 from core.search import counting
 from core.site.rate_limits import forget_old_counts
 
@@ -40,6 +41,7 @@ def prepare_downloads() -> None:
     with session_lock(LONG_TASK, wait=False) as held:
         if held:
             publish_pending()
+            publish_postponed()
             downloads.prepare_downloads()
 
 

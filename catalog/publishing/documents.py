@@ -40,7 +40,9 @@ class Documents:
         wanted = {dataset_id(row["is_part_of"]) for row in rows.values() if row["is_part_of"]}
         parents = {row["identifier"]: row for row in _rows(Dataset.table, "id", wanted)}
         for row in filter(None, map(rows.get, ids)):
-            document = {"id": row["id"]} | self._defaults | self._content(Dataset.table, row)
+            document = {"id": row["id"]} | self._content(Dataset.table, row)
+            # Last, so that a dataset with no gaps has the same bytes whatever the defaults are.
+            document |= {column: value for column, value in self._defaults.items() if column not in document}
             if parts[row["id"]]:
                 document["distributions"] = parts[row["id"]]
             if (parent := parents.get(row["is_part_of"])) and parent["id"] != row["id"]:

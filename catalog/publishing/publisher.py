@@ -2,35 +2,49 @@
 
 from typing import Any
 
+from django.db.models import Q
+
 from catalog.identity import dataset_id
 from catalog.models import CatalogSettings, Dataset, PublisherLink
 from catalog.publishing.documents import KIND, Documents
 from catalog.publishing.entries import Entries
 from catalog.publishing.own_entries import OWN_IDS, own_document
+from catalog.values.codes import NON_PUBLIC
 from core.publishing.models import Published
 from core.publishing.publishers import Publisher
+from core.publishing.settings_changes import changed_settings, now_or_later
 from core.publishing.touched import Touched
 from core.publishing.view import View
+from core.schema import tables
 from core.site.models import SiteSettings
 from core.sql import fetch_set, id_array
+
+# By setting, the column whose gaps it fills.
+_FILLS = {
+    **{name: name for name in ("publisher", "contact_name", "contact_email", "bureau_codes", "program_codes")},
+    "assumes_public": "access_level",
+}
 
 
 class CatalogPublisher(Publisher):
     """It must publish after the directory and the feeds, whose downloads it lists."""
 
     name = "catalog"
+    version = 2
 
     def publish(self, touched: Touched, view: View) -> None:
         has_new_settings = bool(touched.tables & {CatalogSettings.table, SiteSettings.table})
-        is_afresh = has_new_settings or touched.everything(self.name)
+        is_afresh = touched.everything(self.name)
         if is_afresh or (not touched.is_detailed and PublisherLink.table in touched.tables):
             ids = (view.ids(KIND) - OWN_IDS.keys()) | fetch_set("SELECT id::text FROM catalog_dataset")
         else:
             ids = _with_children(touched.ids(KIND)) | _of_changed_publishers(touched, view)
+        if has_new_settings:
+            ids |= self._of_changed_settings(touched, ids)
         own = {
             key
             for key, app in OWN_IDS.items()
-            if is_afresh or app in view.outdated or PublisherLink.table in touched.tables
+            if is_afresh or has_new_settings or app in view.outdated or PublisherLink.table in touched.tables
         }
         if not ids and not own:
             return
@@ -43,11 +57,26 @@ class CatalogPublisher(Publisher):
             # The rules that decide what a file holds can change with no document changing.
             view.mark_outdated()
 
+    def _of_changed_settings(self, touched: Touched, in_hand: set[str]) -> set[str]:
+        catalog = CatalogSettings.current()
+        changed = changed_settings(touched, catalog)
+        changed |= changed_settings(touched, SiteSettings.current()) & _FILLS.keys()
+        reached = Q(pk__isnull=False) if "is_federal" in changed else Q(pk__in=[])
+        for column in map(_FILLS.__getitem__, changed & _FILLS.keys()):
+            reached |= Q(**{column: tables()[KIND].fields[column].get_default()})
+        non_public = _with_children(_ids(Q(access_level=NON_PUBLIC))) if "lists_non_public" in changed else set()
+        at_once = set() if catalog.lists_non_public else non_public
+        return at_once | now_or_later(self.name, (_ids(reached) | non_public) - at_once - in_hand)
+
     def redacted_fields(self, table: str, row: dict[str, Any]) -> set[str]:
         if table != KIND or not row["is_part_of"]:
             return set()
         parent = Dataset.objects.filter(pk=dataset_id(row["is_part_of"])).values("publication", "access_level").first()
         return {"is_part_of"} if parent and not Documents().is_shown(dict(parent)) else set()
+
+
+def _ids(chosen: Q) -> set[str]:
+    return set(map(str, Dataset.objects.filter(chosen).values_list("pk", flat=True)))
 
 
 def _with_children(ids: set[str]) -> set[str]:

@@ -14,7 +14,7 @@ from uuid import uuid4
 
 from lxml import etree
 
-SLICE_BYTES = 2**23
+SLICE_BYTES = 2**22
 _SHEETS, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _LARGEST_LIST = 2**22
 _LONGEST_OPENING = 2**20

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Publisher
+from core.publishing.settings_changes import changed_settings, now_or_later
 from core.publishing.touched import Touched
 from core.publishing.view import View
 from core.records import Publication
@@ -36,7 +37,9 @@ class FeedsPublisher(Publisher):
         if SiteSettings.table in touched.tables:
             # The site is the provider of its exports, and its country is that of its own listings.
             view.mark_outdated()
-            ids[Opportunity.table] |= _ids(Opportunity.objects.filter(feed=None))
+            if "country" in changed_settings(touched, SiteSettings.current()):
+                own = _ids(Opportunity.objects.filter(feed=None))
+                ids[Opportunity.table] |= now_or_later(self.name, own - ids[Opportunity.table])
         if any(ids.values()):
             _publish(ids, view)
 
