@@ -2,14 +2,18 @@
 
 import csv
 import io
+import zipfile
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.faults import suspended
 from tests.support.shared import shared
 
-# Uploading and applying Miami takes minutes on a busy machine.
+# Uploading and applying can take minutes on a busy machine.
 PATIENCE = 240_000
+# More than a page of the admin's list. test_older_real_files.py loads them all.
+SERVICES = 120
 
 SAVE_A_SAMPLE = """
 from django.test import Client
@@ -21,17 +25,47 @@ print(len(sample), sum(len(AdminForm(client, record).save()) for record in sampl
 """
 
 
+def write_part_of_miami(path):
+    """The services that the tests name and then the first others, with their rows as dirty as they come."""
+    with zipfile.ZipFile(shared("data/directory/miami-211.zip")) as whole, zipfile.ZipFile(path, "w") as part:
+        part.writestr("datapackage.json", whole.read("datapackage.json"))
+        files = {
+            name: list(csv.DictReader(io.StringIO(whole.read(name).decode(), newline="")))
+            for name in whole.namelist()
+            if name.endswith(".csv")
+        }
+        named = {row["service_id"] for row in files["data/phones.csv"] if row["number"] == "305-932-3252"}
+        services = sorted(
+            files["data/services.csv"], key=lambda row: row["id"] not in named and "AYUDA" not in row["name"]
+        )[:SERVICES]
+        # A service shares its id with its location.
+        ids = {row["id"] for row in services}
+        kept = {
+            "data/organizations.csv": {row["organization_id"] for row in services},
+            "data/taxonomy.csv": {
+                row["taxonomy_id"] for row in files["data/services_taxonomy.csv"] if row["service_id"] in ids
+            },
+        }
+        for name, rows in files.items():
+            key = next(column for column in ("service_id", "location_id", "id") if column in rows[0])
+            writer = csv.DictWriter(text := io.StringIO(), rows[0])
+            writer.writeheader()
+            writer.writerows(row for row in rows if row[key] in kept.get(name, ids))
+            part.writestr(name, text.getvalue())
+
+
 @pytest.fixture(scope="module")
-def miami(site, browser):
-    """The site, once Miami has been uploaded, previewed and applied."""
-    path = shared("data/directory/miami-211.zip")
+def miami(site, browser, tmp_path_factory):
+    """The site, once a part of Miami has been uploaded, previewed and applied."""
+    write_part_of_miami(path := tmp_path_factory.mktemp("miami") / "miami-211.zip")
     page = browser.new_page()
     page.set_default_timeout(PATIENCE)
     site.sign_in(page)
     page.get_by_role("link", name="Import a file").first.click()
     page.set_input_files("[name=file]", path)
-    page.get_by_role("button", name="Upload and preview").click()
-    page.wait_for_selector("#job-progress")
+    with suspended(site, "jobs"):
+        page.get_by_role("button", name="Upload and preview").click()
+        page.wait_for_selector("#job-progress")
     page.wait_for_selector("#job-state:not([data-state=queued], [data-state=running])")
     assert page.get_attribute("#job-state", "data-state") == "previewed"
     assert page.request.get(f"{site.url}/api/hsds/v3/services").json()["total_items"] == 0
@@ -64,7 +98,7 @@ def save(page):
 
 def test_an_edit_reaches_the_public_page_and_the_download(miami, curator):
     curator.goto(f"{miami.url}/admin/directory/service/")
-    assert "4089 services" in curator.inner_text("body").replace(",", "")
+    assert f"{SERVICES} services" in curator.inner_text("body")
     curator.fill("[name=q]", "305-932-3252")
     curator.press("[name=q]", "Enter")
     curator.get_by_role("link", name="AVENTURA", exact=True).first.click()

@@ -78,6 +78,18 @@ def processes(site, name=None):
     return [each for each in found if name is None or each.name() == f"waypost-{name}"]
 
 
+@contextmanager
+def suspended(site, name):
+    stopped = processes(site, name)
+    try:
+        for process in stopped:
+            process.suspend()
+        yield
+    finally:
+        for process in stopped:
+            process.resume()
+
+
 def is_gone(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE
