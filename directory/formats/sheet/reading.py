@@ -19,6 +19,7 @@ from directory.formats.sheet.shared import SharedRecords
 from directory.formats.sheet.sheets import Sheet, open_sheets
 from directory.formats.sheet.stored import Known, Stored
 from directory.formats.sheet.survey import TARGETS_OF, Survey, name_of
+from directory.formats.sheet.veiling import Veil
 
 _BATCH_SIZE = 500
 _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_number", "no", "index"})
@@ -26,15 +27,26 @@ _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_num
 
 def read(reading: Reading) -> Iterator[Row]:
     sheets = open_sheets(reading, reading.report.warn)
-    with_ids = [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]
-    # Only the last pass reports what it finds.
-    survey = Survey(_entries(with_ids, reading, quietly=True))
-    for entry in _entries(sheets, reading, quietly=True):
-        survey.add(entry)
+    veil = Veil(reading)
+    survey = _survey(sheets, reading, veil)
+    if survey.to_veil and veil.is_needed:
+        # A later row can make an earlier one's address confidential, so the keys are known only now.
+        veil.places = survey.to_veil
+        del survey
+        survey = _survey(sheets, reading, veil)
     reader = _Reader(reading, survey)
     for _, entries in groupby(_entries(sheets, reading), attrgetter("sheet.table")):
         for batch in batched(entries, _BATCH_SIZE):
             yield from reader.rows(batch)
+
+
+def _survey(sheets: list[Sheet], reading: Reading, veil: Veil) -> Survey:
+    with_ids = [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]
+    # Only the last pass reports what it finds.
+    survey = Survey(_entries(with_ids, reading, quietly=True), veil)
+    for entry in _entries(sheets, reading, quietly=True):
+        survey.add(entry)
+    return survey
 
 
 def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) -> Iterator[Entry]:

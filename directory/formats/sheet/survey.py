@@ -12,6 +12,7 @@ from directory.formats.sheet.columns import FIELDS, LISTED
 from directory.formats.sheet.entries import Entry
 from directory.formats.sheet.places import has_place, place_key
 from directory.formats.sheet.values import is_not_no
+from directory.formats.sheet.veiling import Veil
 
 # By table, the targets that speak of its record.
 TARGETS_OF = {
@@ -49,7 +50,7 @@ class _Records:
 class Survey:
     """It holds hashes and not cells, so that a national file fits in memory."""
 
-    def __init__(self, entries_with_ids: Iterable[Entry]) -> None:
+    def __init__(self, entries_with_ids: Iterable[Entry], veil: Veil) -> None:
         """`entries_with_ids` is a further pass, which is made only if some row lacks an id."""
         # Records with a target whose cells are not all the same, and those where two filled ones differ.
         self.uneven: set[tuple[str, str, str]] = set()
@@ -57,13 +58,15 @@ class Survey:
         self.at_several_places: set[str] = set()
         self.of_several_organizations: set[str] = set()
         self.confidential: set[str] = set()
+        # The same places, by their keys without a veil.
+        self.to_veil: set[str] = set()
         self._records = {table: _Records(targets) for table, targets in TARGETS_OF.items()}
         self._numbers: set[int] = set()
         self._categories: dict[str, int] = {}
-        self._entries_with_ids = entries_with_ids
+        self._entries_with_ids, self._veil = entries_with_ids, veil
 
     def add(self, entry: Entry) -> None:
-        self.set_keys(entry)
+        plain_place = self.set_keys(entry)
         service, organization, place = (entry.keys.get(table, "") for table in TARGETS_OF)
         if not self._count("service", entry, partner=place):
             self.at_several_places.add(service)
@@ -72,6 +75,7 @@ class Survey:
             self.of_several_organizations.add(place)
         if is_not_no(entry["confidential"]):
             self.confidential.add(place)
+            self.to_veil.add(plain_place)
         if entry.our_id:
             self._numbers.update(map(hash, _numbers(entry["phone"])))
 
@@ -97,28 +101,35 @@ class Survey:
         )
         return [target for target, own, first in cells if own and own != first]
 
-    def set_keys(self, entry: Entry) -> None:
-        """Stored records depend on these keys, so they must never change."""
-        service = entry.our_id or entry["id"]
-        if not service:
-            organization = _plain(entry["organization"]) or entry["organization_id"]
-            service = _digest(organization, _plain(name_of(entry)), _where(entry))
-            # One agency's pantry and its hot meals, in a sheet that has no names for them.
-            categories = hash(_plain(entry["categories"]))
-            if self._categories.setdefault(service, categories) != categories and categories:
-                service = _digest(service, _plain(entry["categories"]))
-        entry.keys = {"service": service}
-        entry.keys["organization"] = (
-            _given_id(entry, "organization")
-            or self._key("organization", _plain(entry["organization"]))
-            or _digest("own", service)
-        )
+    def set_keys(self, entry: Entry) -> str:
+        """Stored records depend on these keys, so they must never change. Returns its place's, without a veil."""
+        given = entry.our_id or entry["id"]
+        service, place = given or self._service_key(entry), ""
         if entry["location_id"] or has_place(entry):
-            entry.keys["location"] = (
+            place = (
                 _given_id(entry, "location")
                 or self._key("location", place_key(entry) if entry["street"] else "")
                 or _digest(_where(entry), service)
             )
+        entry.keys = {"service": given or self._veil.over("service", service, place)}
+        entry.keys["organization"] = (
+            _given_id(entry, "organization")
+            or self._key("organization", _plain(entry["organization"]))
+            or _digest("own", entry.keys["service"])
+        )
+        if place:
+            is_given = entry["location_id"] or place in self._given_places
+            entry.keys["location"] = place if is_given else self._veil.over("location", place, place)
+        return place
+
+    def _service_key(self, entry: Entry) -> str:
+        organization = _plain(entry["organization"]) or entry["organization_id"]
+        service = _digest(organization, _plain(name_of(entry)), _where(entry))
+        # One agency's pantry and its hot meals, in a sheet that has no names for them.
+        categories = hash(_plain(entry["categories"]))
+        if self._categories.setdefault(service, categories) != categories and categories:
+            return _digest(service, _plain(entry["categories"]))
+        return service
 
     def _key(self, table: str, words: str) -> str:
         return words and (self._ids.get(hash((table, words))) or _digest(words))
@@ -132,6 +143,10 @@ class Survey:
                 if words and (given := _given_id(entry, table)):
                     ids.setdefault(hash((table, words)), given)
         return ids
+
+    @cached_property
+    def _given_places(self) -> set[str]:
+        return set(self._ids.values())
 
     def _count(self, table: str, entry: Entry, partner: str = "") -> bool:
         """Returns whether the record's first row has the same partner."""
