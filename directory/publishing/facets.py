@@ -37,7 +37,7 @@ def age_limits(service: Document) -> dict[str, int]:
 
 def is_free(service: Document) -> bool:
     """Only when nothing says otherwise, now or later: "Free for members" is not, nor is an offer that ends."""
-    today = timezone.localdate().isoformat()
+    today = timezone.localdate().isoformat() if service["cost_options"] else ""
     fees = (service.get("fees_description") or service.get("fees", "")).strip(" .!").lower()
     prices = [price for price in service["cost_options"] if price.get("valid_to", today) >= today]
     if any(price.get("amount") != 0 for price in prices):
