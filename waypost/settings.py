@@ -122,6 +122,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "core.security.limits.unread_body_middleware",
     "core.operations.health.health_middleware",
     "django.middleware.security.SecurityMiddleware",
     "core.security.headers.content_policy_middleware",

@@ -21,7 +21,7 @@ LONGEST_SILENCE = timedelta(seconds=90)
 
 
 def health_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
-    """It comes first, as a probe calls by plain HTTP and by whatever address the machine has."""
+    """It comes before the security checks, as a probe calls by plain HTTP and by whatever address the machine has."""
     return lambda request: health(request) if request.path in ("/healthz", "/healthz/") else get_response(request)
 
 

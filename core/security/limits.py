@@ -1,16 +1,20 @@
 """How often a client may ask, and how much it may send."""
 
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse, UnreadablePostError
 
 from core.reading.limits import describe_size
 from core.site.rate_limits import RateLimit
 
 Handler = Callable[[HttpRequest], HttpResponse]
+
+SECONDS_TO_DISCARD = 20
 
 
 def rate_limit_middleware(get_response: Handler) -> Handler:
@@ -44,6 +48,21 @@ def body_limit_middleware(get_response: Handler) -> Handler:
             limit = describe_size(settings.MAX_FILE_BYTES)
             return _refusal(request, 413, f"The file is over the limit of {limit}. Nothing was stored.")
         return get_response(request)
+
+    return middleware
+
+
+def unread_body_middleware(get_response: Handler) -> Handler:
+    """A proxy that cannot finish sending a body drops our refusal of it, answers 502 and takes this server for dead."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        if settings.PROXY_COUNT:
+            deadline = time.monotonic() + SECONDS_TO_DISCARD
+            with suppress(UnreadablePostError):
+                while time.monotonic() < deadline and request.read(2**16):
+                    pass
+        return response
 
     return middleware
 
