@@ -1,10 +1,16 @@
-"""Which places are open at a moment. Each distinct timetable is worked out once, by the code that badges use."""
+"""Which places are open at a moment, by the code that badges use.
+
+A timetable is open when any one of its periods is. Timetables are many, but they are made of few different periods, so
+each of those is worked out once.
+"""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -87,7 +93,6 @@ def _read_period(row: Mapping[str, Any]) -> Period | None:
 
 @lru_cache(maxsize=16_384, typed=True)
 def _shared_period(*values: Any) -> Period | None:
-    """Timetables are many, but they are made of few different periods."""
     return _read_row(Period, dict(zip(_SCHEDULE_KEYS, values, strict=True)))
 
 
@@ -96,9 +101,16 @@ def _essentials(rows: Rows, keys: list[str]) -> list[orjson.Fragment]:
     return [orjson.Fragment(text) for text in sorted(texts)]
 
 
-def _read(definition: Any) -> Timetable:
-    schedules, closures, zone = definition
-    return Timetable(readable(Period, schedules), readable(Closure, closures), ZoneInfo(zone) if zone else None)
+def _read(definition: Any) -> list[Timetable]:
+    """A timetable for each of its periods. With none, its closures may still give special hours."""
+    schedules, closure_rows, zone = definition
+    periods, closures = readable(Period, schedules), tuple(readable(Closure, closure_rows))
+    return [_of_one_period(period, closures, zone) for period in periods] or [_of_one_period(None, closures, zone)]
+
+
+@lru_cache(maxsize=16_384)
+def _of_one_period(period: Period | None, closures: tuple[Closure, ...], zone: str) -> Timetable:
+    return Timetable([period] if period else [], list(closures), ZoneInfo(zone) if zone else None)
 
 
 _timetables = RuleStore("timetable", _read)
@@ -107,22 +119,32 @@ _timetables = RuleStore("timetable", _read)
 @lru_cache(maxsize=16)
 def _open_from(version: str, site_zone: tzinfo, change: datetime) -> Open:
     _changes, spans = _day(version, site_zone, change.date())
-    return Open(frozenset(key for key, (opens, closes) in spans if opens <= change < closes), change)
+    open_then = (keys for keys, (opens, closes) in spans if opens <= change < closes)
+    return Open(frozenset(chain.from_iterable(open_then)), change)
 
 
 @lru_cache(maxsize=4)
-def _day(version: str, site_zone: tzinfo, day: date) -> tuple[list[datetime], list[tuple[int, Span]]]:
-    """The moments of a UTC day at which anything opens or closes, and every timetable's spans in it."""
+def _day(version: str, site_zone: tzinfo, day: date) -> tuple[list[datetime], list[tuple[list[int], Span]]]:
+    """The moments of a UTC day at which anything opens or closes, and each span in it with the keys that have it."""
     start = datetime.combine(day, time(), UTC)
     spans = [
-        (key, span)
-        for key, timetable in _timetables.at(version).items()
+        (keys, span)
+        for timetable, keys in _keys_by_period(version).items()
         for span in _spans_of(timetable, timetable.zone or site_zone, start)
     ]
-    return sorted({start, *(moment for _key, span in spans for moment in span)}), spans
+    return sorted({start, *(moment for _keys, span in spans for moment in span)}), spans
 
 
-# So that an edit costs only the timetables that it added.
+@lru_cache(maxsize=1)
+def _keys_by_period(version: str) -> dict[Timetable, list[int]]:
+    keys = defaultdict(list)
+    for key, timetables in _timetables.at(version).items():
+        for timetable in timetables:
+            keys[timetable].append(key)
+    return keys
+
+
+# So that an edit costs only the periods that it added.
 @lru_cache(maxsize=60_000)
 def _spans_of(timetable: Timetable, zone: tzinfo, start: datetime) -> list[Span]:
     return open_spans(timetable.periods, timetable.closures, zone, start, start + timedelta(days=1))

@@ -30,30 +30,38 @@ def statement(search: Search, now: datetime, offset: int, limit: int, *, with_co
     is_scored = bool(limit) and search.is_ranked and (search.has_words or _has_own_score(search))
     # Otherwise it is left null, as it is quicker to count those that are open than to look up each one's places.
     wants_open = bool(search.open_at or (with_counts and search.where))
+    # Every match is stored and read twice, so a column that is the same for all of them is joined on afterwards.
+    columns = {
+        # Scoring is dear, so it is spared those that are only counted.
+        "score": (is_scored and sql("CASE WHEN {} THEN score END", passes), Sql("0")),
+        "failed": (failed and joined(" || ", failed), Sql("''::text")),
+        "kind": (len(search.kinds) > 1 and Sql("kind"), sql("{}::text", search.kinds[0] if search.kinds else "")),
+        "is_open": (wants_open and Sql("is_open"), Sql("NULL::boolean")),
+        "km": (search.where and Sql("km"), Sql("NULL::float")),
+        "own_order": (search.order and Sql("own_order"), Sql("0")),
+    }
+    varying = [sql(f", {{}} AS {name}", own) for name, (own, _same) in columns.items() if own]
+    constant = [sql(f", {{}} AS {name}", same) for name, (own, same) in columns.items() if not own]
     return sql(
-        """WITH found AS MATERIALIZED (
-               SELECT id, kind, sort_name, record_id, ends_at, own_order, km, is_open, {} AS score, {} AS failed
-               FROM ({}) entry, LATERAL ({}) place WHERE {})
-           SELECT (SELECT json_agg(json_build_array(failed, kind, is_open, n, ids))
-                   FROM (SELECT {} AS failed, {} AS kind, {} AS is_open, count(*) n, {} AS ids
-                         FROM found GROUP BY 1, 2, 3) groups),
+        """WITH stored AS MATERIALIZED (
+               SELECT id, record_id, ends_at, sort_name {} FROM ({}) entry, LATERAL ({}) place WHERE {}),
+           found AS NOT MATERIALIZED (SELECT * {} FROM stored)
+           SELECT json_agg(json_build_array(failed, kind, is_open, n, ids)),
                   (SELECT json_agg(json_build_array(id, km))
                    FROM (SELECT id, km FROM found WHERE failed = '' ORDER BY {} OFFSET {} LIMIT {}) page),
-                  (SELECT min(ends_at) FROM found WHERE ends_at >= {})""",
-        # Scoring is dear, so it is spared those that are only counted.
-        sql("CASE WHEN {} THEN score END", passes) if is_scored else Sql("0"),
-        joined(" || ", failed) if failed else Sql("''::text"),
+                  min(ends_at)
+           FROM (SELECT failed, kind, is_open, count(*) n, {} AS ids,
+                        min(ends_at) FILTER (WHERE ends_at >= {}) AS ends_at
+                 FROM found GROUP BY 1, 2, 3) groups""",
+        joined("", varying),
         _matches(search, now),
         _place(search, now, wants_open=wants_open),
         Sql("true") if with_counts else passes,
-        # The planner does not group by a constant.
-        Sql("failed" if failed else "''::text"),
-        sql("{}::text", search.kinds[0]) if len(search.kinds) == 1 else Sql("kind"),
-        Sql("is_open" if wants_open else "NULL::boolean"),
-        Sql("array_agg(id)::text" if with_counts else "'{}'::text"),
+        joined("", constant),
         _order(search, is_scored=is_scored),
         offset,
         limit,
+        Sql("array_agg(id)::text" if with_counts else "'{}'::text"),
         now,
     )
 
@@ -123,7 +131,7 @@ def _order(search: Search, *, is_scored: bool) -> Sql:
         ties = sql("array_position({}::text[], kind::text), {}", list(search.kinds), ties)
     if not is_scored:
         return sql("km NULLS LAST, {}", ties) if search.is_ranked else ties
-    share = sql("CASE WHEN kind = {} THEN 1 ELSE {} END", search.kinds[0], OTHER_KINDS_SHARE)
+    share = sql("CASE WHEN kind = {} THEN 1 ELSE {}::float END", search.kinds[0], OTHER_KINDS_SHARE)
     if search.where:
         # What needs no visit counts as being a middling way off.
         nearness = sql("1 / (1 + coalesce(km, {}) / {})", HALF_KM, HALF_KM)

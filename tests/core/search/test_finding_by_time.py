@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
 import pytest
+from django.utils import timezone
 
 from core.publishing.models import PlaceRule, Published
 from core.publishing.refresh import republish
@@ -103,3 +104,24 @@ def test_equal_hours_share_a_timetable_and_an_edit_counts_at_once(client):
         assert schedule.notes not in names(client, open_at=monday)
     republish()
     assert PlaceRule.objects.count() == 1
+
+
+def test_special_hours_open_only_the_usual_days_of_any_period(client):
+    directory(
+        service("Desk", hours=[shift("MO", "09:00", "17:00"), shift("WE", "09:00", "17:00")]),
+        [
+            row(
+                "holiday_closure",
+                service_id="Desk",
+                start_date="2030-01-07",
+                end_date="2030-01-09",
+                opens_at="18:00",
+                closes_at="20:00",
+                closed="false",
+            )
+        ],
+    )
+    zone = timezone.get_default_timezone()
+    moments = [datetime(2030, 1, day, hour, tzinfo=zone) for day in (7, 8, 9, 14) for hour in (10, 19)]
+    found = [(at.day, at.hour) for at in moments if names(client, open_at=at.isoformat())]
+    assert found == [(7, 19), (9, 19), (14, 10)]
