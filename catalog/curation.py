@@ -3,6 +3,7 @@
 from django.db.models import Q
 
 from catalog.models import Dataset, PublisherLink
+from catalog.publishing.own_entries import OWN_IDS
 from catalog.suggesting import DatasetReport, NewDataset
 from core.curation.review.forms import register_forms
 from core.curation.roles.scope import NOTHING, Organizations, register_scope
@@ -22,4 +23,4 @@ def _own_datasets(organizations: Organizations) -> Q:
 def register_curation() -> None:
     register_forms(DatasetReport, NewDataset)
     register_scope(Dataset, _own_datasets)
-    register_verified(Verified(Dataset, ("contact_email",)))
+    register_verified(Verified(Dataset, ("contact_email",), not_records=tuple(OWN_IDS)))

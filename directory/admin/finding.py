@@ -6,12 +6,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from core.admin.pickers import PickerFilter
+from core.curation.completeness.assessing import among
 from directory.models import Address, Attribute, Location, Phone, Service, ServiceAtLocation, TaxonomyTerm
 
 MOST_WORDS = 12
+# With more matches than this, a page of them is soon found.
+MOST_IDS = 10_000
 
 
 def _either(word: str, *fields: str) -> Q:
@@ -42,7 +46,14 @@ def search(
     if re.fullmatch(r"[0-9 ().+-]{3,30}", text) and len(digits) >= 3:
         # The last ten digits, so that a country code on one side only does not matter.
         found |= by_phone(Phone.objects.filter(number__regex=r"\D*".join(digits[-10:])))
-    return listings.filter(found)
+    return _settled(listings, found)
+
+
+def _settled(listings: QuerySet[Any], condition: Q) -> QuerySet[Any]:
+    """A list asks for its count and then for its page, and each would read every name and address again."""
+    matches = listings.filter(condition).order_by().values_list(Cast("pk", TextField()), flat=True)
+    ids = list(matches[: MOST_IDS + 1])
+    return listings.filter(among(ids) if len(ids) <= MOST_IDS else condition)
 
 
 def owning(phones: QuerySet[Any], *paths: str) -> Q:

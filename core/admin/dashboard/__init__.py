@@ -1,1 +1,1 @@
-"""What the admin's first page says. No figure on it takes longer as the directory grows."""
+"""What the admin's first page says. Its figures come from tallies and indexes, and not from the listings."""

@@ -11,6 +11,7 @@ from core.curation.roles.scope import is_scoped, visible_to
 from core.curation.verification.due import Verified, verified_tables
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.permissions import may_view
+from core.publishing.models import Published
 
 NEVER = "never"
 # Each with its label and its least and greatest age in days. Tomorrow is today in another zone.
@@ -73,7 +74,11 @@ def _from_tallies(facts: Counter[str]) -> Days:
 
 def _counted(user: Any, verified: Verified) -> Days:
     """These end with the passing of time, and their dates are kept apart from them, so no tally can follow."""
-    listings = visible_to(user, verified.listings()).values("pk")
+    # The view's own index counts them without reading a row.
+    offered = Published.objects.of(verified.model.table).offered().exclude(record_id__in=verified.not_records)
+    listings: QuerySet[Any] = offered.values("record_id")
+    if is_scoped(user):
+        listings = visible_to(user, verified.listings()).values("pk")
     dated = Verification.objects.filter(table=verified.model.table, verified_on__isnull=False, record_id__in=listings)
     days: Days = Counter(dict(dated.values_list("verified_on").annotate(Count("pk"))))
     return days + Counter({None: listings.count() - days.total()})

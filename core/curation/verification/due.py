@@ -22,6 +22,8 @@ class Verified:
     addresses: tuple[Any, ...]
     # Listings that are made up, about which nobody is asked.
     demo: Q = Q(source__is_demo=True)  # noqa: RUF009 - never changed
+    # The ids of published entries of its kind that are no rows of its table.
+    not_records: tuple[str, ...] = ()
 
     def listings(self) -> QuerySet[Any]:
         """Those that the public is offered, with `verified_on` and `address` to filter or select by."""

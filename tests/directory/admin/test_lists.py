@@ -1,6 +1,8 @@
 from datetime import date
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from core.publishing.refresh import publish_pending
 from directory import models
@@ -66,3 +68,13 @@ def test_deleting_counts_what_goes(admin_client, pantry):
     assert "555-01" not in response.text
     models.Service.objects.bulk_create(models.Service(organization=pantry.organization, name="More") for _ in range(30))
     assert "and 21 more" in admin_client.get(admin_url(pantry.organization, "delete")).text
+
+
+@pytest.mark.parametrize(("most_ids", "readings"), [(3, 1), (2, 3)])
+def test_a_search_reads_the_names_once_unless_it_finds_many(listed, pantry, monkeypatch, most_ids, readings):
+    monkeypatch.setattr("directory.admin.finding.MOST_IDS", most_ids)
+    for name in ("Pantry van", "Clinic", "Mobile pantry"):
+        models.Service.objects.create(name=name, organization=pantry.organization)
+    with CaptureQueriesContext(connection) as queries:
+        assert listed(models.Service, q="pantry") == ["Food pantry", "Mobile pantry", "Pantry van"]
+    assert (len(queries), sum("%pantry%" in query["sql"] for query in queries)) == (12, readings)
