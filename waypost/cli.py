@@ -1,5 +1,6 @@
 """The `waypost` command: Django's commands, on a database that is ready for them."""
 
+import gc
 import os
 import signal
 import sys
@@ -37,7 +38,7 @@ def main() -> None:
     # As for Ctrl-C, a transaction is rolled back, a job says it was cancelled and temporary files go.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        django.setup()
+        _load_apps()
         _run(sys.argv)
     except BrokenPipeError:
         # The reader has stopped, as `head` does. Python would fail again when it flushes at exit.
@@ -49,6 +50,14 @@ def main() -> None:
         sys.exit(f"The database did not answer: {error}")
     except KeyboardInterrupt:
         sys.exit("Stopped.")
+
+
+def _load_apps() -> None:
+    """Code is never garbage, and searching it for some, now and at exit, would take a third of a short command."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()
 
 
 def _run(arguments: list[str]) -> None:
