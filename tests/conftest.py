@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -76,6 +77,11 @@ def page(browser):
     context.set_default_timeout(90_000)
     yield context.new_page()
     context.close()
+
+
+def pytest_collection_finish():
+    """What is loaded by now lasts for the run, so the garbage collector need not go through it."""
+    gc.freeze()
 
 
 def pytest_sessionfinish(session):

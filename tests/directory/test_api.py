@@ -7,13 +7,14 @@ from drf_spectacular.validation import validate_schema
 from directory.models import Organization, Phone, Service, Taxonomy, TaxonomyTerm
 from tests.support.rows import edit, hours, load, pantry, row
 from tests.support.shared import shared
+from tests.support.storing import stored_once
 
 pytestmark = pytest.mark.django_db
 API = "/api/hsds/v3"
 LISTS = ("services", "organizations", "service_at_locations", "taxonomies", "taxonomy_terms")
 
 
-@pytest.fixture(autouse=True)
+@stored_once
 def directory():
     load(
         *pantry(),

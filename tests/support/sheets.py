@@ -4,6 +4,7 @@ import csv
 import io
 
 from core.reading.cells import csv_writer, unescape_formula, xlsx_writer
+from core.site.models import SiteSettings
 from tests.support.exchange import export
 
 
@@ -36,3 +37,7 @@ def as_workbook(**sheets):
                 writer.add_sheet(name)
             writer.writerows(rows)
     return stream.getvalue()
+
+
+def set_country(country):
+    SiteSettings.objects.update_or_create(pk=SiteSettings.current().pk or 1, defaults={"country": country})

@@ -26,11 +26,12 @@ from feeds.models import Opportunity
 from tests.support.forms import admin_url, queries
 from tests.support.rows import delete, edit, hours, load, pantry, row
 from tests.support.staff import signed_in
+from tests.support.storing import stored_once
 
 pytestmark = pytest.mark.django_db
 
 
-@pytest.fixture(autouse=True)
+@stored_once
 def listings():
     load(
         *pantry(assured_date=str(timezone.localdate() - timedelta(days=100))),

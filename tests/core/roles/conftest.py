@@ -1,10 +1,15 @@
+import copy
+
 import pytest
 
 from tests.support.town import build_town, signed_in
 
 
 @pytest.fixture
-def town(db):
+def town(db, request):
+    """A file whose tests nearly all need it sets `stored_town = stored_once(build_town)`."""
+    if "stored_town" in request.fixturenames:
+        return copy.deepcopy(request.getfixturevalue("stored_town"))
     return build_town()
 
 

@@ -17,7 +17,11 @@ from directory.models import Location, Phone, Schedule, Service
 from tests.support.forms import AdminForm, admin_url
 from tests.support.jobs import job_url, words
 from tests.support.rows import delete, edit
-from tests.support.town import public_form, signed_in
+from tests.support.storing import stored_once
+from tests.support.town import build_town, public_form, signed_in
+
+pytestmark = pytest.mark.django_db
+stored_town = stored_once(build_town)
 
 
 def propose(form):

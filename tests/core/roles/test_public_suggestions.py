@@ -15,8 +15,11 @@ from directory.models import Location, Schedule, ServiceAtLocation
 from directory.visits import visits
 from tests.support.jobs import words
 from tests.support.rows import edit
-from tests.support.town import public_form
+from tests.support.storing import stored_once
+from tests.support.town import build_town, public_form
 
+pytestmark = pytest.mark.django_db
+stored_town = stored_once(build_town)
 SENT = "/suggest/sent/"
 
 

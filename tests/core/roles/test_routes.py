@@ -18,8 +18,11 @@ from core.records import Record
 from directory.models import Service, Taxonomy, TaxonomyTerm, Unit
 from feeds.models import Feed, Review
 from tests.support.routes import routes
-from tests.support.town import entangle, make, signed_in
+from tests.support.storing import stored_once
+from tests.support.town import build_town, entangle, make, signed_in
 
+pytestmark = pytest.mark.django_db
+stored_town = stored_once(build_town)
 ROLES = {"A": "administrator", "E": "editor", "C": "contributor", "P": "provider"}
 # Who is let in, by the roles' letters. V is a visitor.
 ANYONE, STAFF, UNSCOPED, EDITORS, ADMINISTRATORS, NOBODY = "VAECP", "AECP", "AEC", "AE", "A", ""

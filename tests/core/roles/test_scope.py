@@ -14,7 +14,11 @@ from feeds.models import Opportunity
 from tests.support.forms import AdminForm, admin_url
 from tests.support.jobs import downloaded, job_url, started, words, work
 from tests.support.rows import edit
-from tests.support.town import entangle, make, signed_in
+from tests.support.storing import stored_once
+from tests.support.town import build_town, entangle, make, signed_in
+
+pytestmark = pytest.mark.django_db
+stored_town = stored_once(build_town)
 
 
 def test_scope_holds_their_listings_with_their_parts_and_nothing_else(town, provider):

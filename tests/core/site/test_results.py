@@ -14,6 +14,7 @@ from core.site.crisis import crisis_numbers, validate_crisis_numbers
 from directory.models import Service
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, names, service, shift
 from tests.support.rows import edit, row
+from tests.support.storing import stored_once
 
 pytestmark = pytest.mark.django_db
 
@@ -23,7 +24,7 @@ def classified(name, term, *languages):
     return [attribute, *(row("language", service_id=name, name=language) for language in languages)]
 
 
-@pytest.fixture
+@stored_once
 def town():
     always = [shift("MO,TU,WE,TH,FR,SA,SU", "00:00", "00:00")]
     directory(

@@ -8,18 +8,23 @@ from core.curation.duplicates.pairs import open_pairs
 from core.models import User
 from directory.models import Organization
 from tests.support.rows import edit, load, row
+from tests.support.storing import stored_once
 
 pytestmark = pytest.mark.django_db
 LIST = "/admin/core/duplicatepair/"
 
 
-@pytest.fixture
-def pair():
+@stored_once
+def twins():
     load(
         row("organization", "1", name="Alder <b>Mission</b>", email="a@example.org"),
         row("organization", "2", name="The Alder Mission, Inc.", email="b@example.org"),
     )
     find_duplicates()
+
+
+@pytest.fixture
+def pair():
     return open_pairs().get()
 
 
