@@ -13,10 +13,12 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from http.client import HTTPException
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 from tests.support.faults import get, job
 from tests.support.servers import Redis
@@ -71,21 +73,36 @@ def describe(title: str, requests: list[Request]) -> None:
     print(line)
 
 
+def processor_seconds(site: Site) -> Counter[str]:
+    """So far, by part of the site, with that of the processes that each has started."""
+    parts = {each.name().removeprefix("waypost-"): each for each in psutil.Process(site.process.pid).children()}
+    parts["database"] = psutil.Process(int((site.home / "postgres/postmaster.pid").read_text().split()[0]))
+    spent = Counter({"visitors": time.process_time()})
+    for part, first in parts.items():
+        for process in [first, *first.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                spent[part] += sum(process.cpu_times()[:4])
+    return spent
+
+
 def run(site: Site, redis: Redis, options: argparse.Namespace) -> bool:
     site.import_data(write_sheet(site.home.with_name("listed.csv"), options.listed))
     ids = site.python("print(*Service.objects.values_list('pk', flat=True)[:500])").split()
     large = write_sheet(site.home.with_name("large.csv"), options.imported)
     started = site.python(f"from core.exchange import jobs; print(jobs.enqueue(jobs.new_import({str(large)!r})).pk)")
     wait_until(lambda: job(site, started)["state"] != "queued")
-    until = time.monotonic() + options.seconds
+    spent_before, until = processor_seconds(site), time.monotonic() + options.seconds
     with ThreadPoolExecutor(options.visitors) as crowd:
         visits = [crowd.submit(visit, site, ids, seed, until) for seed in range(options.visitors)]
         time.sleep(options.seconds / 3)
         redis.crash()
         crashed = time.monotonic()
+    spent = processor_seconds(site) - spent_before
     requests = [request for each in visits for request in each.result()]
     describe("Redis up", [each for each in requests if each.began < crashed])
     describe("Redis down", [each for each in requests if each.began >= crashed])
+    shares = ", ".join(f"{part} {seconds:.1f}" for part, seconds in spent.most_common())
+    print(f"Processor seconds in all: {shares}. The web took {spent['web'] / len(requests) * 1000:.0f} ms a request.")
     state = job(site, started)["state"]
     print(f"When the visitors left, the import of {options.imported:,} services was: {state}.")
     return state in ("running", "done") and {each.outcome for each in requests} == {"200"}
