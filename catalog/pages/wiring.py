@@ -1,9 +1,10 @@
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from catalog.pages.facets import newest_first
+from catalog.pages.facets import NEWEST_FIRST, newest_first
 from catalog.publishing.documents import KIND
 from core.publishing.models import Published, PublishedQuerySet
+from core.search.finding import Search, find
 from core.site import registry
 
 
@@ -17,7 +18,9 @@ def register_pages() -> None:
 
 
 def _on_home_page(request: HttpRequest) -> registry.Context | None:
-    return _some(Published.objects.of(KIND), 3)
+    """As a search, which is remembered, so that a visit does not sort them all."""
+    found = find(Search(kinds=(KIND,), among=Published.objects.of(KIND), order=NEWEST_FIRST), limit=3)
+    return {"count": found.total, "entries": found.entries} if found.entries else None
 
 
 def _of_organization(request: HttpRequest, organization: Published) -> registry.Context | None:

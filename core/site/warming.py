@@ -7,6 +7,7 @@ from django.db import connections
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
+from core.search.places import find_place
 from core.search.words import understand
 from core.search.words.thesaurus import is_help
 from core.site.registry import kinds
@@ -32,4 +33,7 @@ def draw_a_results_page() -> None:
     understand("food")
     request = HttpRequest()
     context = results_page(request, tuple(filter(is_help, kinds())))
+    if context["page"]:
+        # Loads the table of towns.
+        find_place("Springfield")
     render_to_string("site/results.html", context | {"heading": ""}, request)

@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.publishing.models import Published, PublishedQuerySet
+from core.search.finding import Search, find
 from core.site import registry
 from feeds.models import Opportunity
 from feeds.search import current
@@ -47,7 +48,9 @@ def _some(entries: PublishedQuerySet, most: int) -> dict[str, Any] | None:
 
 
 def _home(request: HttpRequest) -> dict[str, Any] | None:
-    return _some(current(), ON_HOME_PAGE)
+    """As a search, which is remembered, so that a visit does not sort them all."""
+    found = find(Search(kinds=(Opportunity.table,), order=SOONEST_OVER), limit=ON_HOME_PAGE)
+    return {"entries": found.entries, "count": found.total} if found.entries else None
 
 
 def _organization(request: HttpRequest, organization: Published) -> dict[str, Any] | None:

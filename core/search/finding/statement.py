@@ -89,12 +89,16 @@ def open_then(search: Search, now: datetime) -> Open:
 
 def _place(search: Search, now: datetime, *, wants_open: bool) -> Sql:
     """An entry's distance, and whether it is open. Near somewhere, only its places there count for either."""
-    is_open = sql("timetable = ANY({}::bigint[])", open_then(search, now).array) if wants_open else Sql("false")
+    # Inside coalesce, or the planner would spend longer on estimating thousands of keys than the search takes.
+    keys = open_then(search, now).array if wants_open else None
+    is_open = sql("coalesce(timetable = ANY({}::bigint[]), false)", keys) if keys else Sql("false")
     own = Sql("FROM core_publishedplace WHERE published_id = entry.id")
     if not search.where:
-        return sql("SELECT NULL::float km, EXISTS (SELECT {} AND {}) is_open", own, is_open)
+        # OFFSET has each match looked up once. With no words, it is quicker to read all of the places together.
+        once = Sql("OFFSET 0" if wants_open and search.has_words else "")
+        return sql("SELECT NULL::float km, EXISTS (SELECT {} AND {}) is_open {}", own, is_open, once)
     return sql(
-        "SELECT min({}) FILTER (WHERE {} AND {}) km, coalesce(bool_or({}), false) is_open {} AND {}",
+        "SELECT min({}) FILTER (WHERE {} AND {}) km, bool_or({}) is_open {} AND {}",
         distance(search.where),
         is_within(search.where, search.km),
         is_open if search.open_at else Sql("true"),
