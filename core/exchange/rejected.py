@@ -13,21 +13,32 @@ from django.core.files import File
 from core.exchange.models import Job
 from core.exchange.rows import REASON_COLUMN, Original, Row
 from core.reading.cells import csv_writer
+from core.reading.shelf import Shelf
 from core.schema import tables
 from core.sql import to_json
 
-# A file's rejected rows by their number: the row and its reasons.
-Sheet = dict[Any, tuple[Original, list[str]]]
+
+class Sheet:
+    """A file's rejected rows, which may be all of them."""
+
+    def __init__(self) -> None:
+        self.headers: dict[str, None] = {}
+        # By its number, the row with each of its reasons.
+        self.rows: Shelf[int | None, tuple[Original, str]] = Shelf()
+
+    def add(self, number: int | None, original: Original, reason: str) -> None:
+        self.headers |= dict.fromkeys(original.headers)
+        self.rows.add(number, (original, reason))
 
 
 def attach_rejected_rows(job: Job, rows: Iterable[Row], reasons: dict[int, str], *, is_package: bool) -> None:
     """`rows` is a second reading of the file, which is cheaper than keeping every row in case."""
-    sheets: dict[str, Sheet] = defaultdict(dict)
+    sheets: dict[str, Sheet] = defaultdict(Sheet)
     last = max(reasons)
     for sequence, row in enumerate(rows):
         if reason := reasons.get(sequence):
             name, key = (row.file, row.number) if row.original else (row.table, sequence)
-            sheets[name].setdefault(key, (row.original or _as_original(row), []))[1].append(reason)
+            sheets[name].add(key, row.original or _as_original(row), reason)
         if sequence == last:
             break
     with tempfile.TemporaryFile() as file:
@@ -56,11 +67,11 @@ def _text(value: Any) -> str:
 
 
 def _write(stream: IO[bytes], sheet: Sheet) -> None:
-    headers = list(dict.fromkeys(header for original, _ in sheet.values() for header in original.headers))
-    headers = [header for header in headers if header != REASON_COLUMN]
+    headers = [header for header in sheet.headers if header != REASON_COLUMN]
     with csv_writer(stream) as writer:
         writer.writerow([*headers, REASON_COLUMN])
-        for original, reasons in sheet.values():
+        for _, rejections in sheet.rows.items():
+            original, reasons = rejections[0][0], [reason for _, reason in rejections]
             cells = dict(zip(original.headers, original.cells, strict=False))
             surplus: Sequence[str] = original.cells[len(original.headers) :]
             writer.writerow(
