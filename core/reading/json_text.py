@@ -87,7 +87,8 @@ class JsonText:
             if end < len(self._text) - _EDGE or not self._read_more():
                 break
         text, start = self._text, self._at
-        brackets = text.count("{", start, end) + text.count("[", start, end)
+        # The most levels that it can have. Of all its empty lists, only one can add a level.
+        brackets = text.count("{", start, end) + text.count("[", start, end) - max(text.count("[]", start, end) - 1, 0)
         if (
             end - start > limits.longest_safe_text()
             or _UNSTORABLE_ESCAPE.search(text, start, end)

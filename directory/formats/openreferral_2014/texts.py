@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from core.reading.values import clean_text
@@ -14,6 +15,8 @@ _INLINE_TAG = re.compile(r"(?i)</?(?:a|b|i|u|em|strong|span)\b")
 _UNSEEN = re.compile(r"(?is)<!--.*?(?:-->|\Z)|<(script|style)\b[^<>]*>.*?(?:</\1>|\Z)")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6}|[A-Za-z]{2,30});")
 _MOST_LAYERS = 10
+
+_in_words = lru_cache(maxsize=8192)(format_hours)
 
 
 def one_line(value: Any) -> str:
@@ -48,4 +51,4 @@ def hours_text(schedules: Iterable[Document]) -> str:
             words.append(schedule.get("description", ""))
         words.append(schedule.get("notes", ""))
     lines = (line.strip(" ;") for text in dict.fromkeys(words) for line in text.splitlines())
-    return "; ".join(filter(None, [format_hours(periods), *lines]))
+    return "; ".join(filter(None, [_in_words(tuple(periods)), *lines]))

@@ -13,6 +13,8 @@ from directory.visits import Visit
 NOTE_FIELDS = ("description", "notes", "attending_type")
 BUILDING_NOTE = "These are the hours of the building."
 
+_words = lru_cache(maxsize=8192)(format_hours)
+
 
 def hours_cells(visit: Visit) -> dict[str, str]:
     schedules = visit.schedules
@@ -32,14 +34,14 @@ def period_of(schedule: Document) -> Period | None:
         period = Period.from_hsds(schedule)
     except Unreadable:
         return None
-    return period if _in_words((period,))[0] else None
+    return period if _words((period,)) else None
 
 
 def note_of(schedule: Document) -> str:
     """A note on some of the hours says which."""
     note = ". ".join(dict.fromkeys(filter(None, (clean_text(schedule.get(field)) for field in NOTE_FIELDS))))
     period = period_of(schedule) if note else None
-    return f"{_in_words((period,))[0]}: {note}" if period else note
+    return f"{_words((period,))}: {note}" if period else note
 
 
 def closure_notes(visit: Visit) -> list[str]:
@@ -53,7 +55,7 @@ def closure_notes(visit: Visit) -> list[str]:
 @lru_cache(maxsize=4096)
 def _in_words(periods: tuple[Period, ...]) -> tuple[str, bool]:
     """The words, and whether reading them gives the same hours."""
-    words = format_hours(periods)
+    words = _words(periods)
     try:
         return words, format_hours(parse_hours(words)) == words
     except Unreadable:
