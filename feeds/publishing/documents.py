@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, date, datetime, time
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -16,6 +16,7 @@ from core.site.models import SiteSettings
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Schedule, Venue
 from feeds.models.bases import PLACE_COLUMNS
 from feeds.places import locations_of, scopes_of, zone_of
+from feeds.publishing.batches import one_of
 from feeds.timing.values import PACIFIC, parse_zone
 
 Document = dict[str, Any]
@@ -28,9 +29,10 @@ _NOT_CONTENT = {
 }  # fmt: skip
 
 
-def content_columns(model: type[Record]) -> list[str]:
+@cache
+def content_columns(model: type[Record]) -> tuple[str, ...]:
     """The columns that a record's document holds under their own names."""
-    return [column for column in tables()[model.table].fields if column not in _NOT_CONTENT]
+    return tuple(column for column in tables()[model.table].fields if column not in _NOT_CONTENT)
 
 
 class Documents:
@@ -43,24 +45,24 @@ class Documents:
         build = {
             Feed.table: self.feeds,
             FeedOrganization.table: self.organizations,
-            Review.table: lambda ids: self._reviews(Q(pk__in=ids)),
+            Review.table: lambda ids: self._reviews(one_of(ids)),
             Opportunity.table: self.opportunities,
         }
         return build[kind](ids)
 
     def feeds(self, ids: Collection[Any]) -> list[Document]:
-        return [self._document(Feed, row) for row in self._rows(Feed, Q(pk__in=ids))]
+        return [self._document(Feed, row) for row in self._rows(Feed, one_of(ids))]
 
     def organizations(self, ids: Collection[Any]) -> list[Document]:
-        documents = [self._document(FeedOrganization, row) for row in self._rows(FeedOrganization, Q(pk__in=ids))]
+        documents = [self._document(FeedOrganization, row) for row in self._rows(FeedOrganization, one_of(ids))]
         for document in documents:
             if location := {name: document.pop(name) for name in PLACE_COLUMNS if name in document}:
                 document["location"] = location
         return documents
 
     def opportunities(self, ids: Collection[str]) -> list[Document]:
-        documents = {row["id"]: self._document(Opportunity, row) for row in self._rows(Opportunity, Q(pk__in=ids))}
-        theirs = Q(opportunity__in=list(documents))
+        documents = {row["id"]: self._document(Opportunity, row) for row in self._rows(Opportunity, one_of(ids))}
+        theirs = one_of(documents, "opportunity")
         parts: dict[Any, dict[str, list[Document]]] = defaultdict(lambda: defaultdict(list))
         for model, key in ((Schedule, "schedules"), (Venue, "locations")):
             for row in model._default_manager.filter(theirs).values():
@@ -118,14 +120,14 @@ class Documents:
 
     def _content(self, model: type[Record], row: Mapping[str, Any]) -> Document:
         content = {}
-        for column, value in row.items():
-            if value is None or value == "" or value == [] or column in _NOT_CONTENT:
+        for column in content_columns(model):
+            if (value := row[column]) is None or value == "" or value == []:
                 continue
             if isinstance(value, datetime):
                 value = _stamp(value, row[f"{column}_zone"])
             elif isinstance(value, date | time):
                 value = value.isoformat()
-            if column in tables()[model.table].fields and (value is not False or column != "virtual"):
+            if value is not False or column != "virtual":
                 content[column] = value
         public = self._public_extras.get(model.table, ())
         if extensions := {name: value for name, value in row["extra"].items() if self._everything or name in public}:
