@@ -3,9 +3,10 @@ import os
 import shutil
 
 import pytest
+from django.conf import settings as django_settings
 from hypothesis import HealthCheck, settings
 
-from tests.support.site import Site
+from tests.support.site import Site, copy_folder, migrated_home
 
 pytest_plugins = ["tests.support.scheduling"]
 
@@ -25,6 +26,13 @@ CHROMIUM_FLAGS = [
     "AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch,"
     "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,PaintHolding",
 ]
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings, worker_id):
+    """Of several processes only one migrates, and each takes a copy as its test database's template."""
+    if django_settings.EMBEDDED_DATABASE and worker_id != "master":
+        copy_folder(migrated_home() / "postgres", django_settings.WAYPOST_HOME / "postgres")
 
 
 @pytest.fixture

@@ -31,7 +31,9 @@ def migrated_home():
     with (folder / "migrated.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not finished.exists():
-            Site(home, migrated=False).command("migrate", "--skip-checks")
+            # Django's own command, which unlike Waypost's publishes nothing, and so leaves the tables empty.
+            migrate = [sys.executable, "-m", "django", "migrate", "--skip-checks", "--verbosity=0"]
+            subprocess.run(migrate, env=Site(home, migrated=False).environment, check=True)
             with (home / "postgres" / "postgresql.conf").open("a") as configuration:
                 # No test cuts the power.
                 configuration.write("fsync = off\n")
@@ -39,13 +41,17 @@ def migrated_home():
     return home
 
 
+def copy_folder(source, target):
+    """Unlike shutil, cp keeps the owner, who for root is the database's own user."""
+    subprocess.run(["cp", "-pR", source, target], check=True)
+
+
 class Site:
     def __init__(self, home, *, migrated=True, **environment):
         """A new home is a copy of a migrated one, which saves most of the time that starting takes."""
         self.home = Path(home)
         if migrated and not self.home.exists() and "DATABASE_URL" not in environment:
-            # Unlike shutil, cp keeps the owner, who for root is the database's own user.
-            subprocess.run(["cp", "-pR", migrated_home(), self.home], check=True)
+            copy_folder(migrated_home(), self.home)
         self.environment = {
             **os.environ,
             "DJANGO_SETTINGS_MODULE": "waypost.settings",
