@@ -50,6 +50,11 @@ class NeedForm(forms.ModelForm):
         "and “the” make no difference.",
         most=500,
     )
+    hints = PhrasesField(
+        "Words that hint at it",
+        "Single words that lead here only in a sentence that names no need: cupboard, payday.",
+        most=200,
+    )
     urgent = PhrasesField(
         "What visitors type when a life may be in danger",
         "These also bring up the site's crisis numbers.",
@@ -57,13 +62,19 @@ class NeedForm(forms.ModelForm):
     )
     wording = PhrasesField(
         "What listings say",
-        "A listing with one of these in its name, categories or description is a result: utility assistance, LIHEAP.",
+        "A listing with one of these in its name, categories or description is a result: utility assistance, LIHEAP. "
+        "The first three count most.",
         most=40,
         required=True,
     )
     related = PhrasesField(
         "Related wording",
         "These count for less, and make a listing a result only in its name or categories.",
+        most=40,
+    )
+    unlike = PhrasesField(
+        "Misleading names",
+        "A listing with one of these in its name ranks lower: “animal” for a shelter, “adult” for child care.",
         most=40,
     )
     is_used = forms.BooleanField(label="Used in searches", required=False, widget=Switch)
@@ -89,7 +100,7 @@ class NeedForm(forms.ModelForm):
 @admin.register(ThesaurusEntry)
 class ThesaurusAdmin(ModelAdmin):
     form = NeedForm
-    fields = ["name", "name_es", "role", "said", "wording", "related", "urgent", "is_used"]
+    fields = ["name", "name_es", "role", "said", "hints", "wording", "related", "unlike", "urgent", "is_used"]
     list_display = ["name", "visitors_type", "listings_say", "state"]
     search_fields = ["name"]
     search_help_text = "Try a visitor's words"

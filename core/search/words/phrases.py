@@ -1,115 +1,205 @@
 """Finds the thesaurus's phrases in a sentence."""
 
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
-from core.search.text import STOP_WORDS
+from core.search.text import STOP_WORDS, words_of
 from core.search.words.forms import singular
-from core.search.words.plain import FILLER, JOINING, UNSAID, sense
-from core.search.words.thesaurus import Key, Role, Thesaurus, prepositions
+from core.search.words.plain import FILLER, JOINING, NEGATIONS, POSSESSIVES, UNSAID, is_telling, sense
+from core.search.words.readings import Reading
+from core.search.words.thesaurus import Key, Need, Role, Thesaurus, prepositions
 
 # "Lost my job" is also in "lost all of our jobs".
 MOST_SKIPPED = 2
+# The words of a scattered phrase are within this many of one another.
+WIDEST = 9
+WIDEST_WITH_PARTICLE = 5
 # "Food for my dog" is "dog food".
 _TURNING = frozenset({"for", "of", "para"})
+_OF_PLACE = frozenset({"from", "at", "in", "on"})
+_PASSIVE = frozenset({"was", "were", "been", "being", "got", "needs"})
 _CHANGING_SENSE = frozenset({"for", "of", "by", "from"})
+
+
+class Fit(Enum):
+    DANGER = auto()
+    KNIT = auto()
+    # A word that means something is between its words, as in "somewhere safe to stay".
+    LOOSE = auto()
+    # Its words are in any order, as "empty fridge" is in "our fridge is nearly empty".
+    SCATTERED = auto()
+    WORD = auto()
+    CUES = auto()
 
 
 class Found(NamedTuple):
     key: Key
+    needs: tuple[Need, ...]
     # Where its words are in the sentence.
     places: tuple[int, ...]
-    # Whether a word that means something is between them, as in "somewhere safe to stay".
-    is_loose: bool = False
+    fit: Fit
 
     def span(self, words: Sequence[str]) -> Sequence[str]:
         return words[self.places[0] : self.places[-1] + 1]
 
+    def has(self, role: Role) -> bool:
+        return any(need.role == role for need in self.needs)
 
-def phrases_in(words: Sequence[str], thesaurus: Thesaurus) -> list[Found]:
+
+def phrases_in(readings: Sequence[Reading], thesaurus: Thesaurus) -> list[Found]:
     """Every phrase, even those that overlap: the longest first, then the most closely knit."""
+    weighed = []
+    for number, reading in enumerate(readings):
+        in_order = phrases_in_order(reading.words, thesaurus)
+        by_group = _with_groups_named(reading, in_order)
+        scattered = [phrase for each in (reading, *by_group) for phrase in _scattered(each, thesaurus)]
+        for phrase in in_order + scattered:
+            # Danger is told by the words as typed: "me lastima" read as English is no sentence.
+            if not (number and phrase.key in thesaurus.urgent and phrase.fit != Fit.WORD):
+                weighed.append(((*_precedence(phrase, reading.words), number), phrase))
+    return [phrase for _, phrase in sorted(weighed, key=lambda each: each[0])]
 
-    def weight(phrase: Found) -> tuple[bool, int, int, int]:
-        own = [words[place] for place in phrase.places]
-        spread = sum(word not in STOP_WORDS for word in phrase.span(words))
-        return phrase.is_loose or len(own) == 1, -len(own), -sum(word not in FILLER for word in own), spread
 
-    return sorted((each for each in _candidates(words, thesaurus) if _is_meant(each, words, thesaurus)), key=weight)
+def _precedence(phrase: Found, words: Sequence[str]) -> tuple[float, int, int, int]:
+    telling = max(sum(is_telling(words[place]) for place in phrase.places), 1)
+    doubt = 0.9 if phrase.fit in (Fit.LOOSE, Fit.SCATTERED) else 0
+    spread = sum(word not in STOP_WORDS for word in phrase.span(words))
+    return doubt - telling, -len(phrase.places), phrase.fit.value, spread
+
+
+def _with_groups_named(reading: Reading, phrases: Sequence[Found]) -> list[Reading]:
+    """One more reading, in which whoever "served in Iraq" is a veteran. None if it would say nothing new."""
+    words = list(reading.words)
+    for phrase in phrases:
+        for need in phrase.needs:
+            if need.role == Role.GROUP and need.wording and len(name := words_of(need.wording[0])) == 1:
+                words[phrase.places[-1]] = name[0]
+    return [reading._replace(words=words)] if list(map(sense, words)) != list(map(sense, reading.words)) else []
+
+
+def phrases_in_order(words: Sequence[str], thesaurus: Thesaurus) -> list[Found]:
+    meant = (phrase for phrase in _candidates(words, thesaurus) if _is_meant(phrase, words, thesaurus))
+    return [_as_written(phrase, words, thesaurus) for phrase in meant]
+
+
+def _as_written(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> Found:
+    """Where needs share a phrase but for its prepositions, those settle it: "get work" and "get to work"."""
+    if len(phrase.needs) == 1 or phrase.key in thesaurus.urgent:
+        return phrase
+    typed = prepositions(phrase.span(words))
+    keys = {key for each, keys in thesaurus.said[phrase.key].items() if prepositions(each) == typed for key in keys}
+    return phrase._replace(needs=tuple(need for need in phrase.needs if need.key in keys) or phrase.needs)
 
 
 def _candidates(words: Sequence[str], thesaurus: Thesaurus) -> Iterator[Found]:
     said = [place for place, word in enumerate(words) if word not in UNSAID]
     senses = [sense(words[place]) for place in said]
 
+    def found(key: Key, places: tuple[int, ...], fit: Fit) -> Iterator[Found]:
+        if needs := thesaurus.needs.get(key):
+            yield Found(key, needs, places, fit)
+
     def longer(key: Key, taken: tuple[int, ...], is_loose: bool) -> Iterator[Found]:
-        if len(key) > 1 and key in thesaurus.needs:
-            yield Found(key, tuple(said[each] for each in taken), is_loose)
+        if len(key) > 1:
+            yield from found(key, tuple(said[each] for each in taken), Fit.LOOSE if is_loose else Fit.KNIT)
         if key in thesaurus.beginnings:
             for following in range(taken[-1] + 1, min(taken[-1] + 2 + MOST_SKIPPED, len(said))):
                 yield from longer((*key, senses[following]), (*taken, following), is_loose)
-                is_telling = words[said[following]] not in FILLER
-                if (is_telling and is_loose) or senses[following] == key[-1]:
+                has_meaning = words[said[following]] not in FILLER
+                if (has_meaning and is_loose) or senses[following] == key[-1]:
                     break
-                is_loose = is_loose or is_telling
+                is_loose = is_loose or has_meaning
 
-    turned = []
     for at, place in enumerate(said):
-        if (alone := (singular(words[place]),)) in thesaurus.needs:
-            yield Found(alone, (place,))
+        yield from found((singular(words[place]),), (place,), Fit.WORD)
         yield from longer((senses[at],), (at,), False)
+    for place, (first, second) in enumerate(pairwise(words)):
+        # "Wheel chair"
+        if min(len(first), len(second)) > 2 and FILLER.isdisjoint((first, second)):
+            yield from found((singular(first + second),), (place, place + 1), Fit.KNIT)
+    for at, place in enumerate(said):
         if at and not _TURNING.isdisjoint(words[said[at - 1] : place]):
-            turned.append(Found((senses[at], senses[at - 1]), (said[at - 1], place)))
-    yield from (phrase for phrase in turned if phrase.key in thesaurus.needs)
+            yield from found((senses[at], senses[at - 1]), (said[at - 1], place), Fit.KNIT)
 
 
 def _is_meant(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
-    span = phrase.span(words)
+    span, is_loose = phrase.span(words), phrase.fit == Fit.LOOSE
     if phrase.key in thesaurus.urgent:
         # "End of life" is not "end my life".
-        return not phrase.is_loose and _CHANGING_SENSE.intersection(span) <= thesaurus.urgent[phrase.key]
-    written = thesaurus.prepositions.get(phrase.key)
+        return not is_loose and _CHANGING_SENSE.intersection(span) <= thesaurus.urgent[phrase.key]
+    if not JOINING.isdisjoint(span) and sum(word not in UNSAID for word in span) > len(phrase.places):
+        # "My child and need support" spans two clauses.
+        return False
+    written = thesaurus.said.get(phrase.key)
     if written is None:
-        return not phrase.is_loose
-    is_as_written = any(each <= prepositions(span) for each in written)
+        return not is_loose
+    if all(prepositions(each[-1:]) for each in written):
+        # "Can't get there" is not "can't get by".
+        following = words[phrase.places[-1] + 1 : phrase.places[-1] + 2]
+        return not is_loose and any(each[-1] in following for each in written)
+    is_as_written = any(prepositions(each) <= prepositions(span) for each in written)
     is_slight = sum(words[place] not in FILLER for place in phrase.places) < 2
-    if not phrase.is_loose:
+    if not is_loose:
         # "Get an appointment" is not "get to an appointment".
         return is_as_written or not is_slight or STOP_WORDS.isdisjoint(span)
-    between = [word for place, word in enumerate(span, phrase.places[0]) if place not in phrase.places]
-    is_interrupted = not JOINING.isdisjoint(between) or any(
-        need.role == Role.NEED for word in between for need in thesaurus.needs.get((singular(word),), ())
-    )
-    return is_as_written and not is_interrupted and (all(written) or not is_slight)
+    has_preposition = all(map(prepositions, written))
+    return is_as_written and not _is_interrupted(phrase, words, thesaurus) and (has_preposition or not is_slight)
 
 
-def tells_of_danger(words: Sequence[str], thesaurus: Thesaurus) -> bool:
-    """An urgent phrase does, unless it is part of a longer one for another need, as in "ambulance bill"."""
-    phrases = phrases_in(words, thesaurus)
-    calm = [phrase for phrase in phrases if phrase.key not in thesaurus.urgent and len(phrase.key) > 1]
+def _is_interrupted(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
+    between = [word for place, word in enumerate(phrase.span(words), phrase.places[0]) if place not in phrase.places]
     return any(
-        phrase.key in thesaurus.urgent and not any(_explains(other, phrase, words, thesaurus) for other in calm)
-        for phrase in phrases
+        need.role == Role.NEED and need not in phrase.needs
+        for word in between
+        for need in thesaurus.needs.get((singular(word),), ())
     )
 
 
-def _explains(longer: Found, urgent: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
-    """Only word for word: "I don't want to live, my parents…" is not "don't want to live with my parents"."""
-    if not set(urgent.places) < set(longer.places):
+def _scattered(reading: Reading, thesaurus: Thesaurus) -> Iterator[Found]:
+    words = reading.words
+    places = {sense(word): place for place, word in enumerate(words) if is_telling(word)}
+    if len(places) < 2:
+        return
+    for meaning in places:
+        for key, telling in thesaurus.by_telling_word(meaning):
+            if not all(each in places for each in telling):
+                continue
+            taken = [places[each] for each in telling]
+            found = Found(key, thesaurus.needs[key], tuple(sorted(taken)), Fit.SCATTERED)
+            if _holds_together(found, reading, thesaurus, is_in_order=taken == sorted(taken)):
+                yield found
+
+
+def _holds_together(phrase: Found, reading: Reading, thesaurus: Thesaurus, *, is_in_order: bool) -> bool:
+    span = phrase.span(reading.words)
+    others = [word for place, word in enumerate(span, phrase.places[0]) if place not in phrase.places]
+    written = thesaurus.said.get(phrase.key)
+    if written is None:
+        # Apart, the words of "day care" mean other things. In Spanish they are only the other way round.
+        return reading.is_translated and all(word in UNSAID and word not in JOINING for word in others)
+    is_negated = not NEGATIONS.isdisjoint(reading.words[max(phrase.places[0] - 4, 0) : phrase.places[-1] + 1])
+    if not is_negated and all(not NEGATIONS.isdisjoint(each) for each in written):
         return False
-    span = longer.span(words)
-    return (
-        len(longer.key) == sum(word not in UNSAID for word in span)
-        and prepositions(span) in thesaurus.prepositions.get(longer.key, ())
-        and set(thesaurus.needs[longer.key]).isdisjoint(thesaurus.needs[urgent.key])
-    )
+    if not reading.is_translated and not any(_OF_PLACE.intersection(each) <= set(span) for each in written):
+        return False
+    # A particle stays near its verb.
+    widest = WIDEST if all(reading.words[place] not in FILLER for place in phrase.places) else WIDEST_WITH_PARTICLE
+    # "My dad gets lost" is not "lost my dad", though "my job was lost" is "lost my job".
+    is_passive = not _PASSIVE.isdisjoint(others) and len(others) < 3
+    if not (is_in_order or is_passive) and all(not POSSESSIVES.isdisjoint(each) for each in written):
+        return False
+    # "Food and a dog" lists two things.
+    is_list = not JOINING.isdisjoint(others) and all(word in UNSAID for word in others)
+    return len(span) <= widest and not is_list and not _is_interrupted(phrase, reading.words, thesaurus)
 
 
 def without_overlaps(phrases: Sequence[Found]) -> list[Found]:
-    """In the order of the sentence."""
-    taken: set[int] = set()
-    kept = []
+    """In the order of the sentence. The words for a group of people may also be part of a scattered phrase."""
+    kept: list[Found] = []
     for phrase in phrases:
-        if taken.isdisjoint(phrase.places):
-            taken.update(phrase.places)
+        rivals = [other for other in kept if phrase.fit != Fit.SCATTERED or not other.has(Role.GROUP)]
+        if all(set(other.places).isdisjoint(phrase.places) for other in rivals):
             kept.append(phrase)
     return sorted(kept, key=lambda phrase: phrase.places)

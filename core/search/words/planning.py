@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations, pairwise
 
 from core.search.text import fold, words_of
+from core.search.words.forms import singular
+from core.search.words.mentions import Mention
 from core.search.words.plain import FILLER, GENERIC, is_everyday
 from core.search.words.terms import Index, Term, all_of, any_of
-from core.search.words.thesaurus import Role
-from core.search.words.understanding import Mention, Understanding
+from core.search.words.thesaurus import Need, Role
+from core.search.words.understanding import Understanding
 
 # A need's wording counts in the name, categories and description, and not in an address or a list of papers to bring.
 TELLING_FIELDS = "ABC"
 RELATED_WEIGHT = 0.4
 KIN_WEIGHT = 0.6
+# A need's first few wordings are its plainest.
+KEY_WORDINGS = 3
 # With no need recognised, a result has words that make up this share of the search's weight.
 ENOUGH = 0.45
 MOST_TOPICS = 6
@@ -21,6 +26,7 @@ MOST_PAIRS = 4
 LONGEST_NAME = 12
 # With this many entries for one word, there is no call to check that something will be found.
 PLENTY = 10
+COMMON = 100
 # An entry whose whole name was typed leads. Many are called "Food Pantry", so with such a name a nearer one can win.
 WHOLE_NAME = 20
 WHOLE_NAME_OF_A_NEED = 1.6
@@ -37,15 +43,11 @@ class Topic:
     def entries(self) -> float:
         return sum(term.entries * term.weight for term in self.terms)
 
-    @property
+    @cached_property
     def sufficient(self) -> list[Term]:
         """The terms to test for, the likeliest first. With "food" among them, "food bank" finds nothing more."""
-        words = {term.forms[0]: term.weight for term in self.terms if len(term.forms) == 1}
-        terms = [
-            term
-            for term in self.terms
-            if len(term.forms) == 1 or all(words.get(forms, 0) < term.weight for forms in term.forms)
-        ]
+        weights = {term.forms: term.weight for term in self.terms}
+        terms = [term for term in self.terms if all(weights.get(part, 0) < term.weight for part in term.parts())]
         return sorted(terms, key=lambda term: (-term.weight, -term.entries))
 
     def query(self, fields: str = "") -> str:
@@ -55,6 +57,7 @@ class Topic:
 @dataclass(eq=False)
 class Plan:
     index: Index
+    is_by_need: bool = False
     # Which entries are results, as a `tsquery`, and which are if none of those exists.
     query: str = ""
     fallback: str = ""
@@ -62,6 +65,8 @@ class Plan:
     topics: list[Topic] = field(default_factory=list)
     details: list[Topic] = field(default_factory=list)
     bonuses: list[tuple[str, float]] = field(default_factory=list)
+    # What in a name shows that the entry is for something or someone else, as a `tsquery`.
+    beside_the_point: str = ""
     # The words as typed, side by side. An entry of that name leads, whatever else the words may mean.
     name: Term | None = None
     # The whole text, folded, and what an entry with just that name has its score multiplied by.
@@ -70,10 +75,12 @@ class Plan:
 
 def words_to_look_up(asked: Understanding) -> Iterator[str]:
     yield from asked.words
+    yield from (english for _, english in asked.translations)
     for mention in asked.mentions:
         yield from mention.words
-        for phrase in mention.need.wording + mention.need.related:
+        for phrase in mention.need.wording + mention.need.related + mention.need.unlike:
             yield from words_of(phrase)
+    yield from asked.other_groups
 
 
 def plan_by_need(asked: Understanding, index: Index) -> Plan:
@@ -81,32 +88,38 @@ def plan_by_need(asked: Understanding, index: Index) -> Plan:
     if not wanted:
         return plan_by_words(asked, index, groups=[each for each in asked.mentions if each.need.role == Role.GROUP])
     plan = _with_phrases(asked, index)
-    plan.topics = [replace(topic, weight=index.rarity(topic.entries) + 1) for _, topic in wanted]
+    plan.is_by_need = True
+    mentioned = {word for mention in asked.mentions for word in mention.all_words}
+    is_all_understood = mentioned.issuperset(_telling(asked))
+    if is_all_understood:
+        # A passing mention of the very words must not outweigh a listing that is about the need.
+        plan.bonuses.clear()
+    plan.topics = [replace(topic, weight=each.weight * (index.rarity(topic.entries) + 1)) for each, topic in wanted]
     for mention in asked.mentions:
         if not mention.is_wanted and (topic := _need(mention, index)):
             # That a listing is for children says less than that it is for veterans.
-            plan.details.append(replace(topic, weight=0.3 + 0.6 * min(index.relative_rarity(topic.entries), 1)))
+            plan.details.append(replace(topic, weight=0.2 + 0.4 * min(index.relative_rarity(topic.entries), 1)))
     for mention, topic in wanted:
         # Of the listings for baby things, those that have the very thing asked for come first.
         if len(topic.terms) > 1 and (term := index.term(mention.words)):
             is_wording = any(term.forms == each.forms for each in topic.terms)
             plan.details.append(Topic((term,), 0.4 if is_wording else 0.25))
-    mentioned = {word for mention in asked.mentions for word in mention.all_words}
-    others = _word_topics([word for word in _telling(asked) if word not in mentioned and word not in FILLER], index)
-    for word, topic in others.items():
-        plan.details.append(replace(topic, weight=min(index.relative_rarity(topic.entries), 1.2) * _trust(word) ** 3))
-    if len(wanted) > 1:
-        plan.bonuses.append((all_of(_surely(topic) for topic in plan.topics), 0.4))
+    rest = [word for word in _telling(asked) if word not in mentioned and word not in FILLER and not is_everyday(word)]
+    others = list(_word_topics(rest, index).values())
+    for topic in others:
+        plan.details.append(replace(topic, weight=min(index.relative_rarity(topic.entries), 1.2)))
+    if len(main := [topic for mention, topic in wanted if mention.weight == 1]) > 1:
+        plan.bonuses.append((all_of(map(_surely, main)), 0.4))
+    plan.beside_the_point = _beside_the_point(asked, [mention.need for mention, _ in wanted], index)
     every_word = _every_word(_telling(asked), index)
-    if mentioned.issuperset(_telling(asked)):
+    if is_all_understood:
         # Apart, the words of "light bill" mean other things.
         every_word = together.query() if (together := index.term(_telling(asked))) else ""
     plan.query = any_of([*map(_surely, plan.topics), every_word, _named(asked, index)])
     if len(asked.mentions) == 1 and mentioned.issuperset(asked.words):
         plan.whole_name = plan.whole_name[0], WHOLE_NAME_OF_A_NEED
     if not any(len(term.forms) == 1 and term.weight == 1 and term.entries >= PLENTY for term in plan.topics[0].terms):
-        rare = [topic for word, topic in others.items() if not is_everyday(word)]
-        plan.fallback = any_of([every_word, *(topic.query() for topic in plan.topics + rare)])
+        plan.fallback = any_of([every_word, *(topic.query() for topic in plan.topics + others)])
     return plan
 
 
@@ -152,13 +165,31 @@ def _trust(word: str) -> float:
 def _need(mention: Mention, index: Index, *, related: bool = True) -> Topic | None:
     need = mention.need
     weights = dict.fromkeys(need.related if related else (), RELATED_WEIGHT) | dict.fromkeys(need.wording, 1.0)
-    terms = {term.forms: term for phrase, weight in weights.items() if (term := index.term(words_of(phrase), weight))}
+    terms = {
+        term.forms: replace(term, is_key=phrase in need.wording[:KEY_WORDINGS])
+        for phrase, weight in weights.items()
+        if (term := index.term(words_of(phrase), weight))
+    }
     return Topic(tuple(terms.values())) if terms else None
 
 
+def _beside_the_point(asked: Understanding, needs: Sequence[Need], index: Index) -> str:
+    """A children's shelter and an animal shelter are not what "shelter" most often means."""
+    own = {singular(word) for need in needs for word in words_of(" ".join(need.wording))}
+    own.update(map(singular, asked.words))
+    phrases = [
+        *(words_of(phrase) for need in needs for phrase in need.unlike),
+        *([word] for word in asked.other_groups),
+    ]
+    terms = (index.term(words) for words in phrases if not own.issuperset(map(singular, words)))
+    return any_of(term.query("A") for term in terms if term)
+
+
 def _surely(need: Topic) -> str:
-    """What is only related must be in the name or the categories."""
-    return any_of(term.query(TELLING_FIELDS if term.weight == 1 else "AB") for term in need.sufficient)
+    """What is only related must be in the name or the categories, and is no sign if it is commoner than the need."""
+    most = max(sum(term.entries for term in need.terms if term.weight == 1), COMMON)
+    terms = (term for term in need.sufficient if term.weight == 1 or term.entries <= most)
+    return any_of(term.query(TELLING_FIELDS if term.weight == 1 else "AB") for term in terms)
 
 
 def _word_topics(words: Sequence[str], index: Index) -> dict[str, Topic]:

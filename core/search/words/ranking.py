@@ -33,6 +33,9 @@ def ranked(entries: PublishedQuerySet, asked: Understanding, *, every_word: bool
 def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool) -> list[Plan]:
     sizes = index_sizes()
     forms = forms_of(words_to_look_up(asked), with_kin=asked.words)
+    for word, english in asked.translations:
+        if english in forms and english != word:
+            forms[word] = [*forms.get(word, ()), *forms[english]]
     plans = []
     for of_help, planner in ((True, plan_by_need), (False, plan_by_words)):
         if chosen := sorted(kind for kind in sizes if is_help(kind) == of_help and (kinds is None or kind in kinds)):

@@ -1,19 +1,28 @@
 """A plan's score as SQL: BM25's saturation and length normalisation, over topics instead of single words."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import F, FloatField, Func
 
 from core.search.words.planning import Plan, Topic
 from core.search.words.terms import Term, any_of
 
-# What a topic earns in the name, in the categories, and at most for how much the whole entry says of it.
-IN_NAME = 0.45
-IN_CATEGORIES = 0.5
-IN_TEXT = 0.8
-# BM25's k1 and b.
-SATURATION = 1.5
-LENGTH_EFFECT = 0.6
+
+class Weights(NamedTuple):
+    # What a topic earns in the name, in the categories, and at most for how much the whole entry says of it.
+    in_name: float
+    in_categories: float
+    in_text: float
+    # BM25's k1 and b.
+    saturation: float
+    length_effect: float
+
+
+BY_WORDS = Weights(0.45, 0.5, 0.8, 1.5, 0.6)
+# A listing that says a need in several ways is about it, however long it is. A name may have its word by chance.
+BY_NEED = Weights(0.3, 0.35, 1.2, 3.5, 0.25)
+KEY_TERM = 1.6
+BESIDE_THE_POINT = 0.45
 # What the words as typed earn when they are side by side in the name, and anywhere.
 AS_NAME = 0.6
 AS_PHRASE = 0.15
@@ -32,16 +41,22 @@ class Score(Func):
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, Any]:
         (column, _), (name, _) = map(compiler.compile, self.get_source_expressions())
-        usual = self._plan.index.usual_length
+        usual, weights = self._plan.index.usual_length, _weights(self._plan)
+        effect = weights.length_effect
         whole_name, factor = self._plan.whole_name
         # Deleting a word that is not there unpacks a compressed vector, once instead of for every term.
         return (
             f"""(SELECT {_score(self._plan)} FROM (
-                    SELECT w, {SATURATION} * ({1 - LENGTH_EFFECT:f} + {_real(LENGTH_EFFECT / usual)} * length(w)) AS k
-                    FROM (SELECT ts_delete({column}, '-') AS w OFFSET 0) unpacked) measured)
+                    SELECT w, ts_filter(w, '{{a,b}}') AS heading,
+                           {weights.saturation} * ({1 - effect:f} + {_real(effect / usual)} * length(w)) AS k
+                    FROM (SELECT ts_delete({column}, '-') AS w OFFSET 0) unpacked OFFSET 0) measured)
                 * CASE WHEN {name} = %s THEN {_real(factor)} ELSE 1 END""",
             [whole_name],
         )
+
+
+def _weights(plan: Plan) -> Weights:
+    return BY_NEED if plan.is_by_need else BY_WORDS
 
 
 def _score(plan: Plan) -> str:
@@ -54,7 +69,10 @@ def _score(plan: Plan) -> str:
         *(f"{_real(topic.weight)} * {_strength(topic, plan)}" for topic in plan.details),
         *(_first([bonus]) for bonus in plan.bonuses),
     ]
-    return f"({' + '.join(answer)}) * ({' + '.join(raised)})"
+    lowered = (
+        f" * (1 - {_first([(plan.beside_the_point, BESIDE_THE_POINT)], 'heading')})" if plan.beside_the_point else ""
+    )
+    return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
 
 
 def _strength(topic: Topic, plan: Plan) -> str:
@@ -62,29 +80,30 @@ def _strength(topic: Topic, plan: Plan) -> str:
     weights = sorted({term.weight for term in terms}, reverse=True)
 
     def in_field(field: str, worth: float) -> str:
-        return _first(
-            [
-                (any_of(term.query(field) for term in terms if term.weight == weight), worth * weight)
-                for weight in weights
-            ]
-        )
+        queries = (any_of(term.query(field) for term in terms if term.weight == weight) for weight in weights)
+        return _first([(query, worth * weight) for query, weight in zip(queries, weights, strict=True)], "heading")
 
+    earns = _weights(plan)
     frequency = " + ".join(_frequency(term, plan, is_alone=len(topic.terms) == 1) for term in topic.terms)
-    in_text = f"{_real(IN_TEXT)} * (1 - k / (k + {frequency}))"
-    return f"({in_field('A', IN_NAME)} + {in_field('B', IN_CATEGORIES)} + {in_text})"
+    in_text = f"{_real(earns.in_text)} * (1 - k / (k + {frequency}))"
+    return f"({in_field('A', earns.in_name)} + {in_field('B', earns.in_categories)} + {in_text})"
 
 
 def _frequency(term: Term, plan: Plan, *, is_alone: bool) -> str:
-    """About how many times the entry has the term. Among a need's terms the rarer says more."""
-    worth = term.weight * (1 if is_alone else min(max(plan.index.relative_rarity(term.entries), 0.4), 1.2))
+    """About how many times the entry has the term. Among a need's terms the rarer and the plainer say more."""
+    worth = term.weight * (1 if is_alone else min(max(plan.index.relative_rarity(term.entries), 0.25), 1.5))
+    worth *= KEY_TERM if term.is_key else 1
     if len(term.forms) > 1:
-        return _first([(term.query("ABC"), 1.5 * worth)])
+        return _first([(term.query("ABC"), 1.25 * worth)])
+    # Counting is slow, so a need's lesser words are only looked for.
+    if plan.is_by_need and not (term.is_key or is_alone):
+        return _first([(term.query("ABC"), worth)])
     rank = f"ts_rank('{{0.6,1,1,1}}', w, {_literal(term.query())}) * {_real(_ZETA_2 * len(term.forms[0]))}"
     return f"{_real(worth)} * least({rank}, 1.5) ^ 3"
 
 
-def _first(cases: list[tuple[str, float]]) -> str:
-    whens = " ".join(f"WHEN w @@ {_literal(query)} THEN {_real(worth)}" for query, worth in cases)
+def _first(cases: list[tuple[str, float]], vector: str = "w") -> str:
+    whens = " ".join(f"WHEN {vector} @@ {_literal(query)} THEN {_real(worth)}" for query, worth in cases)
     return f"CASE {whens} ELSE 0 END"
 
 

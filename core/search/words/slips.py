@@ -57,6 +57,15 @@ def is_slip(typed: str, meant: str, *, is_likely: bool) -> bool:
     )
 
 
+def is_spelt_by_ear(typed: str, meant: str) -> bool:
+    """Looser than a slip, so only for what is no word at all: "resumay", "syciatrist"."""
+    said, heard = (sound(word.replace("ch", "c")).rstrip("a") for word in (typed, meant))
+    if len(typed) > 6 and typed[0] == meant[0] and OSA.distance(typed, meant) == 1:
+        return True
+    is_near = OSA.distance(typed, meant) <= len(meant) // 3
+    return len(typed) > 4 and is_near and said[:1] == heard[:1] and OSA.distance(said, heard) <= len(heard) // 8
+
+
 def _has_another_ending(typed: str, meant: str, is_likely: bool) -> bool:
     """That most often makes another word: "Maria" and "Mario", "demand" and "demanda", "violation" and "violacion"."""
     if typed.endswith("tion") and meant.endswith("cion"):

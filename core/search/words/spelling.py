@@ -6,13 +6,15 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from core.search.words.dictionary import is_real
 from core.search.words.forms import numbers_of, singular
-from core.search.words.plain import FILLER, SPELT_RIGHT, UNSAID, is_everyday, sense
-from core.search.words.slips import is_fumbled, is_slip, sound
+from core.search.words.plain import FILLER, UNSAID, is_everyday, is_plain_english, sense
+from core.search.words.slips import is_fumbled, is_slip, is_spelt_by_ear, sound
+from core.search.words.spanish import spanish_words
 from core.search.words.thesaurus import Thesaurus
 from core.search.words.vocabulary import forms_of, words_like
 
-MOST_CORRECTED = 8
+MOST_CHECKED = 10
 # Directories have slips of their own. A word in this few entries may be one.
 FEW_ENTRIES = 2
 # With a capital, a word shorter than this is taken for a name unless it resembles one of the thesaurus's.
@@ -23,7 +25,7 @@ SHORTEST_CORRECTED_TO_RARE = 9
 class Spelling(NamedTuple):
     # What to search for instead of words that no entry has.
     corrections: dict[str, str]
-    # What words that an entry or two do have may also mean.
+    # What real words, and those that an entry or two do have, may also mean.
     guesses: dict[str, str]
 
 
@@ -33,8 +35,14 @@ def check_spelling(words: Sequence[str], capitalised: Collection[str], thesaurus
     known = forms_of(doubtful, with_kin=doubtful) if doubtful else {}
     entries = {word: sum(form.entries for form in forms if not form.is_kin) for word, forms in known.items()}
     spelling = Spelling({}, {})
-    for word in [word for word in doubtful if entries.get(word, 0) <= FEW_ENTRIES][:MOST_CORRECTED]:
-        meant = _in_phrase(word, said, thesaurus) or _in_thesaurus(word, thesaurus)
+    may_be_spanish = 3 * sum(map(is_plain_english, words)) < len(words)
+    for word in [word for word in doubtful if entries.get(word, 0) <= FEW_ENTRIES][:MOST_CHECKED]:
+        if is_real(word, may_be_spanish=may_be_spanish):
+            # It is still searched for, but "hart attack" must be understood.
+            if word not in known and (meant := _in_urgent_phrase(word, said, thesaurus)):
+                spelling.guesses[word] = meant
+            continue
+        meant = _in_phrase(word, said, thesaurus) or _in_thesaurus(word, word in capitalised, may_be_spanish, thesaurus)
         if word in known:
             if meant and len(word) > 5:
                 spelling.guesses[word] = meant
@@ -47,13 +55,12 @@ def check_spelling(words: Sequence[str], capitalised: Collection[str], thesaurus
 def _is_doubtful(word: str, thesaurus: Thesaurus) -> bool:
     if not (3 <= len(word) <= 25 and word.isascii() and word.isalpha()) or is_everyday(word):
         return False
-    return not any(number in SPELT_RIGHT or number in thesaurus.spellings for number in numbers_of(word))
+    return not any(number in FILLER or number in thesaurus.spellings for number in numbers_of(word))
 
 
 def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
     """A neighbour settles what a short or badly mangled word is: "food stmps", "kil myself"."""
-    at = said.index(word)
-    before, after = (sense(said[place]) if 0 <= place < len(said) else "" for place in (at - 1, at + 1))
+    before, after = _neighbours(word, said)
 
     def fits(meant: str) -> bool:
         key = sense(meant)
@@ -68,17 +75,35 @@ def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
     return next(filter(fits, _nearest(word, thesaurus.spellings)), "")
 
 
-def _in_thesaurus(word: str, thesaurus: Thesaurus) -> str:
+def _in_urgent_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
+    before, after = _neighbours(word, said)
+    for meant, _, _ in process.extract_iter(word, thesaurus.spellings.keys(), scorer=OSA.distance, score_cutoff=1):
+        key = sense(meant)
+        if sound(word) == sound(meant) and ((before, key) in thesaurus.urgent or (key, after) in thesaurus.urgent):
+            return meant
+    return ""
+
+
+def _neighbours(word: str, said: Sequence[str]) -> list[str]:
+    at = said.index(word)
+    return [sense(said[place]) if 0 <= place < len(said) else "" for place in (at - 1, at + 1)]
+
+
+def _in_thesaurus(word: str, is_capitalised: bool, may_be_spanish: bool, thesaurus: Thesaurus) -> str:
     if word in thesaurus.run_together:
         return thesaurus.run_together[word]
-    near = _nearest(word, [*thesaurus.spellings, *(each for each in FILLER if len(each) > 5)])
+    known = [*thesaurus.spellings, *(each for each in FILLER if len(each) > 5)]
+    near = _nearest(word, known + spanish_words() if may_be_spanish else known)
+    needs = [meant for meant in near if (singular(meant),) in thesaurus.needs]
     # A short word that is only part of a phrase, such as "spring" or "cost", is no likelier than any other.
-    slips = [
-        meant
-        for meant in near
-        if is_slip(word, meant, is_likely=len(meant) > 7 or (singular(meant),) in thesaurus.needs)
-    ]
-    return min(slips, key=lambda meant: (OSA.distance(word, meant), sound(word) != sound(meant)), default="")
+    slips = [meant for meant in near if is_slip(word, meant, is_likely=len(meant) > 7 or meant in needs)]
+    if not slips and not is_capitalised:
+        slips = [meant for meant in needs if is_spelt_by_ear(word, meant)]
+    return min(
+        slips,
+        key=lambda meant: (OSA.distance(word, meant), sound(word) != sound(meant), meant not in needs),
+        default="",
+    )
 
 
 def _in_index(word: str, is_capitalised: bool) -> str:

@@ -1,8 +1,9 @@
 """Words and phrases as the index has them, and how rare each is."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from core.search.words.vocabulary import Form
 
@@ -16,6 +17,13 @@ class Term:
     entries: float
     # How surely it shows what is wanted, up to 1.
     weight: float = 1.0
+    # Whether it is one of the plainest ways to say its topic.
+    is_key: bool = False
+
+    def parts(self) -> Iterator[tuple[tuple[str, ...], ...]]:
+        """The forms of each shorter run of its words."""
+        runs = combinations(range(len(self.forms) + 1), 2)
+        return (self.forms[start:end] for start, end in runs if end - start < len(self.forms))
 
     def query(self, fields: str = "") -> str:
         """As a `tsquery`. `fields` are the weights of the texts to look in, such as "AB"."""

@@ -3,9 +3,9 @@
 import re
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -15,12 +15,19 @@ from django.utils.translation import get_language
 
 from core.search.text import STOP_WORDS, fold
 from core.search.words.forms import singular
-from core.search.words.plain import DATA, UNSAID, sense
+from core.search.words.plain import DATA, FILLER_SENSES, UNSAID, sense
 from core.sql import fetch_value
 
 Key = tuple[str, ...]
-LISTS = ("said", "urgent", "wording", "related")
+LISTS = ("said", "hints", "urgent", "wording", "related", "unlike")
 SETTINGS = ("name", "name_es", "role", "is_used")
+# As a cue, a word earns this over the length of each phrase that it is in, and this at most. A hint earns 1.
+PART_OF_PHRASE = 0.5
+# How steeply a cue is discounted for the needs that share it.
+SHARING = 0.6
+# A listing that is named for one of these groups seldom turns others away.
+_ANYONE = frozenset({"low-income", "uninsured", "spanish", "homebound"})
+_FOLDED = re.compile(r"[a-z0-9 ]*").fullmatch
 _PREPOSITIONS = STOP_WORDS - {"a", "an", "the", "are", "is", "be", "that", "el", "la", "las", "los", "un", "una"}
 
 
@@ -39,12 +46,16 @@ class Need:
     is_used: bool = True
     # What visitors type.
     said: tuple[str, ...] = ()
+    # Words that point to the need without naming it.
+    hints: tuple[str, ...] = ()
     # What visitors type when a life may be in danger.
     urgent: tuple[str, ...] = ()
     # What a listing that meets the need says. Visitors may type these too.
     wording: tuple[str, ...] = ()
     # What a listing that may help says.
     related: tuple[str, ...] = ()
+    # What a listing says that has the wording but is for something else.
+    unlike: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -68,7 +79,8 @@ class Need:
 
 
 def split_phrases(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, (" ".join(part.lower().split()) for part in re.split(r"[,;\n]", text)))))
+    parts = " ".join(text.lower().replace("\n", ",").replace(";", ",").split()).split(",")
+    return tuple(dict.fromkeys(filter(None, map(str.strip, parts))))
 
 
 def key_of(words: Iterable[str]) -> Key:
@@ -97,42 +109,112 @@ def shipped_need(key: str) -> Need:
 
 class Thesaurus:
     def __init__(self, needs: Iterable[Need]) -> None:
-        self.needs: dict[Key, list[Need]] = defaultdict(list)
+        self.by_key = {need.key: need for need in needs}
         # Each with the words that it is written with.
         self.urgent: dict[Key, set[str]] = {}
-        # Those of each way in which a phrase that visitors say is written.
-        self.prepositions: dict[Key, set[frozenset[str]]] = {}
-        # Each word as it is properly written, by its folded form.
-        self.spellings: dict[str, str] = {}
-        # Such as "foodbank".
-        self.run_together: dict[str, str] = {}
+        # The words of each way in which a phrase that visitors say is written, and the need that has it so.
+        self.said: dict[Key, dict[tuple[str, ...], set[str]]] = {}
+        meant: dict[Key, tuple[Need, ...]] = {}
         worded: dict[Key, tuple[int, Need]] = {}
-        for need in needs:
-            for key in dict.fromkeys(map(self._learn, need.said + need.urgent)):
-                self.needs[key].append(need)
-            for words in map(str.split, map(fold, need.said)):
-                self.prepositions.setdefault(key_of(words), set()).add(prepositions(words))
-            for phrase in need.urgent:
-                self.urgent.setdefault(self._learn(phrase), set()).update(fold(phrase).split())
-            for place, key in enumerate(map(self._learn, need.wording)):
+        for need in self.by_key.values():
+            keys: dict[Key, None] = {}
+            for words in _folded(need.said):
+                keys[key := key_of(words)] = None
+                self.said.setdefault(key, {}).setdefault(tuple(words), set()).add(need.key)
+            for words in _folded(need.urgent):
+                keys[key := key_of(words)] = None
+                self.urgent.setdefault(key, set()).update(words)
+            for key in keys:
+                meant[key] = (*meant.get(key, ()), need)
+            for place, key in enumerate(map(key_of, _folded(need.wording))):
                 if key not in worded or place < worded[key][0]:
                     worded[key] = place, need
-            for phrase in need.related:
-                self._learn(phrase)
         # A wording that several needs share leads to the one that puts it first.
-        self.needs = {key: [need] for key, (_, need) in worded.items()} | self.needs
-        self.beginnings = {key[:end] for key in self.needs if len(key) > 1 for end in range(1, len(key))}
-        self.pairs = {pair for key in self.needs for pair in pairwise(key)}
+        self.needs = {key: (need,) for key, (_, need) in worded.items()} | meant
+        self.beginnings = {key[:end] for key in self.needs for end in range(1, len(key))}
 
-    def _learn(self, phrase: str) -> Key:
-        words = fold(phrase).split()
-        if len(words) == len(written := phrase.split()):
-            self.spellings.update(zip(words, written, strict=True))
-        else:
-            self.spellings.update((word, word) for word in words)
-        if len(words) == 2 and UNSAID.isdisjoint(words):
-            self.run_together["".join(words)] = phrase
-        return key_of(words)
+    def by_telling_word(self, meaning: str) -> Iterator[tuple[Key, list[str]]]:
+        """The phrases of several telling words whose first has this sense, each with those words."""
+        for key in self._phrases_with.get(meaning, ()):
+            if len(telling := _telling(key)) > 1 and telling[0] == meaning:
+                yield key, telling
+
+    def cues(self, meaning: str) -> dict[str, float]:
+        """By a need's key, how surely a word of this sense points to it. The more needs share it, the less."""
+        credits: dict[str, float] = defaultdict(float)
+        whole = set(self._hinted.get(meaning, ()))
+        for key in self._phrases_with.get(meaning, ()):
+            for need in self.needs[key]:
+                credits[need.key] = min(credits[need.key] + PART_OF_PHRASE / len(key), PART_OF_PHRASE)
+                if len(key) == 1:
+                    whole.add(need.key)
+        credits.update(dict.fromkeys(sorted(whole), 1.0))
+        total = max(sum(credits.values()), 1)
+        return {key: credit / total**SHARING for key, credit in credits.items() if self.by_key[key].role != Role.GROUP}
+
+    def other_groups(self, needs: Sequence[Need]) -> list[str]:
+        """Words for the groups of people that these needs are not about."""
+        own = {
+            sense(word) for need in needs for word in fold(" ".join((need.name, *need.wording, *need.related))).split()
+        }
+        return [word for words in self._group_words if own.isdisjoint(map(sense, words)) for word in words]
+
+    # What follows is worked out when first wanted, so that a process's first search need not wait for it all.
+
+    @cached_property
+    def _phrases_with(self) -> dict[str, list[Key]]:
+        keys = defaultdict(list)
+        for key in self.needs:
+            if key not in self.urgent:
+                for meaning in key if len(key) > 1 else map(sense, key):
+                    keys[meaning].append(key)
+        return keys
+
+    @cached_property
+    def _group_words(self) -> list[list[str]]:
+        groups = (need for need in self.by_key.values() if need.role == Role.GROUP and need.key not in _ANYONE)
+        return [[words[0] for words in _folded(need.wording[:4]) if len(words) == 1] for need in groups]
+
+    @cached_property
+    def _hinted(self) -> dict[str, list[str]]:
+        needs = defaultdict(list)
+        for need in self.by_key.values():
+            for word in fold(" ".join(need.hints)).split():
+                needs[sense(word)].append(need.key)
+        return needs
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """Each word as it is properly written, by its folded form."""
+        phrases = (phrase for need in self.by_key.values() for name in LISTS for phrase in getattr(need, name))
+        spellings = {}
+        for written in dict.fromkeys(" ".join(phrases).split()):
+            words = [written] if written.isascii() and written.isalnum() else fold(written).split()
+            spellings.update({word: written if len(words) == 1 else word for word in words})
+        return spellings
+
+    @cached_property
+    def run_together(self) -> dict[str, str]:
+        """Such as "foodbank"."""
+        phrases = [phrase for need in self.by_key.values() for phrase in need.said + need.urgent + need.wording]
+        return {
+            "".join(words): phrase
+            for phrase, words in zip(phrases, _folded(phrases), strict=True)
+            if len(words) == 2 and UNSAID.isdisjoint(words)
+        }
+
+    @cached_property
+    def pairs(self) -> set[tuple[str, str]]:
+        return {pair for key in self.needs for pair in pairwise(key)}
+
+
+def _folded(phrases: Iterable[str]) -> Iterator[list[str]]:
+    """Most need no folding, and there are thousands."""
+    return ((phrase if _FOLDED(phrase) else fold(phrase)).split() for phrase in phrases)
+
+
+def _telling(key: Key) -> list[str]:
+    return [meaning for meaning in dict.fromkeys(key) if meaning not in FILLER_SENSES]
 
 
 def current_thesaurus() -> Thesaurus:

@@ -3,29 +3,20 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from core.search.text import LONGEST_WORD, STOP_WORDS, fold
-from core.search.words.phrases import Found, phrases_in, tells_of_danger, without_overlaps
-from core.search.words.plain import FILLER, JOINING
+from core.search.words.danger import read_danger
+from core.search.words.mentions import Mention, mentions_in
+from core.search.words.phrases import phrases_in
+from core.search.words.plain import FILLER
+from core.search.words.readings import readings
+from core.search.words.spanish import glosses
 from core.search.words.spelling import Spelling, check_spelling
-from core.search.words.thesaurus import Need, Role, Thesaurus, current_thesaurus
+from core.search.words.thesaurus import Need, Thesaurus, current_thesaurus
 
 # Signs of danger are looked for in all of a text, and the rest in this much of it.
 MOST_WORDS = 80
-MOST_NEEDS = 5
 _WORD = re.compile(r"(?:[^\W_]|['’\u0300-\u036f])+")
-_HAVING = frozenset({"has", "have", "tiene", "tengo"})
-
-
-class Mention(NamedTuple):
-    need: Need
-    # The words that told of it.
-    words: tuple[str, ...]
-    # Whether it is what is asked for, or only says more about that.
-    is_wanted: bool
-    # Those, and the words of other phrases for the same need.
-    all_words: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -37,6 +28,10 @@ class Understanding:
     # Folded and corrected, without stop words.
     words: tuple[str, ...] = ()
     mentions: tuple[Mention, ...] = ()
+    # Spanish words, each with its English.
+    translations: tuple[tuple[str, str], ...] = ()
+    # Words for groups of people that the text and its needs are not about.
+    other_groups: tuple[str, ...] = ()
 
     @property
     def needs(self) -> tuple[Need, ...]:
@@ -54,16 +49,27 @@ def understand(text: str, *, correct: bool = True) -> Understanding:
     capitalised = {fold(word) for word in _WORD.findall(text[:2000]) if word.istitle()}
     spelling = check_spelling(typed[:MOST_WORDS], capitalised, thesaurus)
     meant = _replaced(typed, spelling.corrections | spelling.guesses)
-    is_crisis = tells_of_danger(meant, thesaurus)
-    if not correct:
+    signs, seeming = read_danger(meant, thesaurus)
+    is_crisis = bool(signs)
+    if not correct and meant != typed:
         spelling, meant = Spelling({}, {}), typed
+        signs, seeming = read_danger(meant, thesaurus)
     meant = meant[:MOST_WORDS]
+    spanish = glosses(meant)
+    read = readings(meant, spanish)
+    phrases = [phrase for phrase in phrases_in(read, thesaurus) if phrase not in seeming]
+    # The thesaurus's own phrases say better than a pattern which need it is.
+    phrases += [sign for sign in signs if not sign.key and sign.places[-1] < MOST_WORDS]
+    phrases.sort(key=lambda phrase: phrase not in signs)
+    mentions = mentions_in(meant, read, phrases, thesaurus)
     return Understanding(
         text,
         _corrected(text, spelling.corrections, thesaurus),
         is_crisis,
         tuple(word for word in _replaced(typed, spelling.corrections)[:MOST_WORDS] if word not in STOP_WORDS),
-        _mentions(meant, without_overlaps(phrases_in(meant, thesaurus)), thesaurus),
+        mentions,
+        tuple((word, gloss.english) for word, gloss in spanish.items() if FILLER.isdisjoint((word, gloss.english))),
+        tuple(thesaurus.other_groups([mention.need for mention in mentions])) if mentions else (),
     )
 
 
@@ -86,25 +92,3 @@ def _corrected(text: str, corrections: Mapping[str, str], thesaurus: Thesaurus) 
         return meant.capitalize() if match[0].istitle() else meant
 
     return _WORD.sub(written, text) if corrections else ""
-
-
-def _is_circumstance(before: Sequence[str]) -> bool:
-    """After "my wife with" or "he has" comes what is the case. After "help with" comes what is wanted."""
-    *_, earlier, last = ["", "", *before]
-    return last in _HAVING or (last in ("with", "con") and earlier not in FILLER and bool(earlier))
-
-
-def _mentions(words: Sequence[str], phrases: Sequence[Found], thesaurus: Thesaurus) -> tuple[Mention, ...]:
-    has_exact = any(need.role == Role.NEED for phrase in phrases for need in thesaurus.needs[phrase.key])
-    mentions: dict[str, Mention] = {}
-    for phrase in phrases:
-        first, last = phrase.places[0], phrase.places[-1]
-        # "Food and housing" asks for both, where "housing lawyer" asks for one thing.
-        is_listed = not JOINING.isdisjoint([*words[max(first - 1, 0) : first], *words[last + 1 : last + 2]])
-        is_listed = is_listed and not _is_circumstance(words[:first])
-        own = tuple(words[place] for place in phrase.places)
-        for need in thesaurus.needs[phrase.key]:
-            is_wanted = need.role == Role.NEED or (need.role == Role.BROAD and (is_listed or not has_exact))
-            earlier = mentions.get(need.key) or Mention(need, own, is_wanted, ())
-            mentions[need.key] = earlier._replace(all_words=earlier.all_words + own)
-    return tuple(sorted(mentions.values(), key=lambda mention: not mention.is_wanted)[:MOST_NEEDS])

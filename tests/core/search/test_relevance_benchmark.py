@@ -3,10 +3,15 @@ from directory.models import Service
 from tests.support.rows import load, pantry
 
 
-def test_some_queries_are_held_out_and_none_is_counted_twice():
+def test_no_query_is_counted_twice():
     queries = read_queries()
     assert len(queries) == len({query.text for query in queries}) >= 40
-    assert {query.is_held_out for query in queries} == {True, False}
+
+
+def test_held_out_queries_are_told_apart(monkeypatch, tmp_path):
+    (path := tmp_path / "queries.toml").write_text('[tuning]\nfood = ["BD"]\n[held_out]\nrent = ["BH"]')
+    monkeypatch.setattr("benchmarks.relevance.QUERIES", path)
+    assert read_queries() == [Query("food", ("BD",), False), Query("rent", ("BH",), True)]
 
 
 def test_a_code_covers_those_below_it_and_a_missing_result_is_wrong():

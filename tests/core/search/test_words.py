@@ -221,3 +221,22 @@ def test_a_listing_leads_when_its_whole_name_is_typed():
     publish("service", [Texts(name, "", text) for name, text in zip(names, texts, strict=True)])
     for name in names:
         assert found(name.upper() + "!")[0] == name
+
+
+def test_a_listing_for_something_or_someone_else_ranks_lower_unless_asked_for():
+    names = ["Animal Shelter", "Childrens Shelter", "Zion Shelter"]
+    publish("service", [Texts(name, "", "An emergency shelter.") for name in names])
+    assert found("shelter")[0] == "Zion Shelter"
+    assert found("shelter for kids")[0] == "Childrens Shelter"
+
+
+def test_a_listing_about_a_need_leads_one_that_has_the_typed_words_in_passing():
+    others = "Music, ceramics, gardening, computer classes, outings and much else besides."
+    about = "Computer skills and digital literacy for beginners."
+    publish("service", [Texts("Alder Center", "", others), Texts("Computer Training", "", about)])
+    assert found("computer classes") == ["Computer Training", "Alder Center"]
+
+
+def test_spanish_words_outside_the_thesaurus_find_english_listings():
+    publish("service", [Texts("Alder Club", "", "Soccer on Sundays."), Texts("Birch Club", "", "Chess.")])
+    assert found("fútbol") == ["Alder Club"]

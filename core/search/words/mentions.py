@@ -1,0 +1,135 @@
+"""Which needs a text speaks of, and which of them it asks for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from core.search.words.cues import Cues, cues_in, likeliest
+from core.search.words.phrases import Fit, Found, without_overlaps
+from core.search.words.plain import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday
+from core.search.words.readings import Reading
+from core.search.words.thesaurus import Need, Role, Thesaurus
+
+MOST_NEEDS = 5
+# What a need counts for when it is only the story behind the main one.
+BACKGROUND = 0.3
+# What cues must be worth to count beside a need that is named.
+CUES_BESIDE = {Role.BROAD.value: 0.9, Role.NEED.value: 1.2}
+# A text of fewer words is all request.
+SHORTEST_STORY = 6
+_HAVING = frozenset({"has", "have", "had"})
+_ASKING = frozenset({"need", "needs", "want", "wants", "looking", "find", "help", "where", "how", "apply", "afford"})
+_EXPLAINING = frozenset({"because", "cause", "since", "after", "due", "like"})
+_CLAUSE_STARTS = JOINING | {"but", "so", "now"}
+_SURENESS = {Fit.KNIT: 1.1, Fit.LOOSE: 0.9, Fit.SCATTERED: 0.85, Fit.WORD: 0.7, Fit.CUES: 1.1}
+
+
+class Mention(NamedTuple):
+    need: Need
+    # The words that told of it.
+    words: tuple[str, ...]
+    # Whether it is what is asked for, or only says more about that.
+    is_wanted: bool
+    # Those, and the words of other phrases for the same need.
+    all_words: tuple[str, ...]
+    # 1, or less for a need that is wanted but is not the point of the text.
+    weight: float = 1.0
+
+
+def mentions_in(
+    words: Sequence[str], readings: Sequence[Reading], phrases: Sequence[Found], thesaurus: Thesaurus
+) -> tuple[Mention, ...]:
+    """The main need first."""
+    english = readings[-1].words
+    phrases = [phrase for phrase in without_overlaps(phrases) if not _is_in_passing(phrase, english)]
+    exact = [phrase for phrase in phrases if phrase.has(Role.NEED)]
+    is_settled = len(exact) == 1 and (exact[0].fit != Fit.WORD or len(words) < SHORTEST_STORY)
+    people = {place for phrase in phrases if phrase.has(Role.GROUP) for place in phrase.places}
+    cues = {} if is_settled or len(words) == 1 else cues_in(readings, people, thesaurus)
+    if all(phrase.fit == Fit.WORD for phrase in exact) and (guess := _guess(cues, readings[-1], phrases)):
+        phrases, exact = [*phrases, guess], [*exact, guess]
+    main = _main(exact, english, cues, thesaurus)
+    mentions: dict[str, Mention] = {}
+    for phrase in sorted(phrases, key=lambda phrase: phrase in exact and phrase not in main):
+        own = tuple(words[place] for place in phrase.places)
+        weight = BACKGROUND if phrase in exact and phrase not in main else 1
+        for need in phrase.needs:
+            stands_alone = need.role == Role.BROAD and (not exact or _is_listed(phrase, english))
+            is_wanted = need.role == Role.NEED or phrase.fit == Fit.CUES or stands_alone
+            earlier = mentions.get(need.key) or Mention(need, own, is_wanted, (), weight)
+            mentions[need.key] = earlier._replace(
+                is_wanted=is_wanted or earlier.is_wanted, all_words=tuple(dict.fromkeys(earlier.all_words + own))
+            )
+    return tuple(sorted(mentions.values(), key=lambda mention: (not mention.is_wanted, -mention.weight))[:MOST_NEEDS])
+
+
+def _is_in_passing(phrase: Found, words: Sequence[str]) -> bool:
+    """A lone word that only sets the scene: "while I work", "at my job"."""
+    if phrase.fit != Fit.WORD or not phrase.has(Role.NEED) or len(words) < SHORTEST_STORY:
+        return False
+    [place] = phrase.places
+    before = [word for word in words[:place] if word not in POSSESSIVES][-2:]
+    return before[-1:] == ["at"] or (is_everyday(words[place]) and _ASKING.isdisjoint(before))
+
+
+def _guess(cues: dict[str, Cues], reading: Reading, phrases: Sequence[Found]) -> Found | None:
+    """The need that the cues point to, if they are strong enough to set beside what the text names."""
+    named = [need for phrase in phrases for need in phrase.needs if need.role != Role.GROUP]
+    best = likeliest(list(cues.values()), reading, {place for phrase in phrases for place in phrase.places})
+    if not best or best.need in named or best.total < max((CUES_BESIDE[need.role] for need in named), default=0):
+        return None
+    return Found((), (best.need,), tuple(sorted(best.worth)), Fit.CUES)
+
+
+def _main(phrases: Sequence[Found], words: Sequence[str], cues: dict[str, Cues], thesaurus: Thesaurus) -> list[Found]:
+    """Those that are the point. In "I lost my job and can't pay the rent", it is the rent."""
+    urgent = [phrase for phrase in phrases if phrase.fit == Fit.DANGER or phrase.key in thesaurus.urgent]
+    if urgent or len(phrases) < 2:
+        return urgent or list(phrases)
+
+    def claim(phrase: Found) -> float:
+        support = max(
+            sum(worth for place, worth in cues[need.key].worth.items() if place not in phrase.places)
+            if need.key in cues
+            else 0
+            for need in phrase.needs
+        )
+        # People tell their story first.
+        lateness = 0.3 * phrase.places[-1] / len(words)
+        return _SURENESS[phrase.fit] + _framing(phrase, words) + min(support, 1) / 2 + lateness
+
+    best = max(phrases, key=claim)
+    main = [best]
+    for phrase in sorted(phrases, key=lambda each: abs(each.places[0] - best.places[0])):
+        if phrase is not best and (_framing(phrase, words) > 0 or any(_are_together(phrase, m, words) for m in main)):
+            main.append(phrase)
+    return sorted(main, key=lambda phrase: phrase.places)
+
+
+def _framing(phrase: Found, words: Sequence[str]) -> float:
+    """Above 0 if its clause asks for it, and below if it gives a reason or an example."""
+    for word in reversed(words[: phrase.places[0] + 1]):
+        if word in _ASKING:
+            return 0.7
+        if word in _EXPLAINING:
+            return -0.5
+        if word in _CLAUSE_STARTS:
+            break
+    return 0
+
+
+def _are_together(one: Found, other: Found, words: Sequence[str]) -> bool:
+    """As in "food, diapers and clothes"."""
+    first, second = sorted((one.places, other.places))
+    between = words[first[-1] + 1 : second[0]]
+    is_bare = sum(word in FILLER for word in words[first[0] : second[-1] + 1]) <= len(between)
+    return is_bare and all(word in JOINING or word in UNSAID for word in between)
+
+
+def _is_listed(phrase: Found, words: Sequence[str]) -> bool:
+    """ "Food and housing" asks for both, where "housing lawyer" asks for one thing."""
+    first, last = phrase.places[0], phrase.places[-1]
+    *_, earlier, before = ["", "", *words[:first]]
+    after, then, *_ = [*words[last + 1 : last + 3], "", ""]
+    # After "my wife with" or "he has" comes what is the case. After "help with" comes what is wanted.
+    is_circumstance = before in _HAVING or (before == "with" and earlier not in FILLER and bool(earlier))
+    return not is_circumstance and (before in JOINING or (after in JOINING and then not in FILLER))
