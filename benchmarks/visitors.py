@@ -75,7 +75,8 @@ def describe(title: str, requests: list[Request]) -> None:
 
 def processor_seconds(site: Site) -> Counter[str]:
     """So far, by part of the site, with that of the processes that each has started."""
-    parts = {each.name().removeprefix("waypost-"): each for each in psutil.Process(site.process.pid).children()}
+    children = {each.name(): each for each in psutil.Process(site.process.pid).children()}
+    parts = {part: children[f"waypost-{part}"] for part in ("web", "jobs", "upkeep")}
     parts["database"] = psutil.Process(int((site.home / "postgres/postmaster.pid").read_text().split()[0]))
     spent = Counter({"visitors": time.process_time()})
     for part, first in parts.items():
