@@ -34,7 +34,7 @@ def slice_workbook(workbook: Path, sliced: Path) -> dict[str, list[str]]:
             for part, (sheet, relation) in long.items():
                 with source.open(part) as stream:
                     names = _write_slices(stream, target, part)
-                continued[sheet.get("name")] = names
+                continued[sheet.get("name", "")] = names
                 for name in names:
                     _add_sheet(sheet, relation, name)
             target.writestr(_SHEETS, etree.tostring(sheets, encoding="utf-8"))
