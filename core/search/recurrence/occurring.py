@@ -46,7 +46,7 @@ def last_occurrence(rule: Rule, start: Start, zone: tzinfo) -> datetime | None:
     if first is None or (end := _end(rule, first, zone)) is None:
         return None
     series, last_day = Series(rule, first), end // DAY_SECONDS
-    for reach in (400, HORIZON_DAYS):
+    for reach in (7, 400, HORIZON_DAYS):
         days = list(_clipped(series, (last_day - reach) * DAY_SECONDS, end))
         if days:
             day, times = days[-1]

@@ -29,7 +29,7 @@ class Series:
         self.first_day = start.toordinal()
         self.first_second = seconds_of(start)
         self._offsets = _offsets_within_step(rule, start)
-        self._month_cache = _months_of(self.rule)
+        self._month_cache = _months_of(replace(self.rule, until=None, count=None))
         self._time_cache: dict[int, Sequence[int]] = {}
 
     def days(self, first: int, last: int) -> Iterator[Day]:
