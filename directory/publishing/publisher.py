@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from core.publishing.publishers import Entry, Publisher
+from core.publishing.settings_changes import now_or_later
 from core.publishing.touched import Touched
 from core.publishing.view import BATCH_SIZE, View, batches
 from core.schema import links_to, tables
@@ -28,12 +29,16 @@ class DirectoryPublisher(Publisher):
     version = 4
 
     def publish(self, touched: Touched, view: View) -> None:
-        if touched.everything(self.name) or _has_moved_country(touched):
+        if touched.everything(self.name) or (_has_moved_country(touched) and self._is_quickly_rebuilt(view)):
             writer = _Writer(view, touched)
             for kind in KINDS:
                 writer.put(kind, view.ids(kind) | fetch_set(f"SELECT id::text FROM {tables()[kind].sql}"))
         elif any(touched.ids(name) for name, table in tables().items() if table.model._meta.app_label == self.name):
             _publish_touched(touched, view)
+
+    def _is_quickly_rebuilt(self, view: View) -> bool:
+        """If it is not, a worker will do it."""
+        return bool(now_or_later(self.name, view.ids("service") | view.ids("location")))
 
     def hidden(self) -> dict[str, set[str]]:
         return Gate().hidden

@@ -2,15 +2,17 @@
 
 import pytest
 
-from catalog.models import CatalogSettings
+from catalog.models import CatalogSettings, Dataset
 from catalog.publishing.documents import Documents
+from core.curation.completeness.assessing import having
 from core.publishing import settings_changes
-from core.publishing.models import Published
+from core.publishing.models import Published, PublishedPlace
 from core.publishing.refresh import republish
 from core.site.models import SiteSettings
 from core.tasks import prepare_downloads
 from tests.catalog.helpers import configure, entry, exported
 from tests.support.exchange import run_import
+from tests.support.rows import load, row
 
 
 @pytest.fixture(autouse=True)
@@ -81,3 +83,24 @@ def test_the_sites_country_reaches_its_own_opportunities(write):
     )
     configure(SiteSettings, country="GB")
     assert Published.objects.of("opportunity").get().data["locations"][0]["country"] == "GB"
+
+
+def test_a_worker_assesses_many_datasets_again(monkeypatch):
+    monkeypatch.setattr(settings_changes, "MOST_AT_ONCE", 0)
+    incomplete = having(Dataset.objects.filter(title="About bare"), "gap:required")
+    configure(publisher="City", contact_name="Desk", contact_email="desk@example.org", assumes_public=True)
+    assert incomplete.count() == 1
+    settings_changes.publish_postponed()
+    assert incomplete.count() == 0
+
+
+def test_a_worker_places_a_large_directory_again_in_a_new_country(monkeypatch):
+    load(
+        row("location", "1", name="Hall"), row("address", location_id="1", address_1="1 Rue Haute", postal_code="75001")
+    )
+    monkeypatch.setattr(settings_changes, "MOST_AT_ONCE", 0)
+    in_texas = PublishedPlace.objects.filter(longitude__lt=-90)
+    configure(SiteSettings, country="FR")
+    assert in_texas.count() == 1
+    settings_changes.publish_postponed()
+    assert in_texas.count() == 0

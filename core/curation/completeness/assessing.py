@@ -11,6 +11,7 @@ from core.curation.completeness.models import Assessment, Tally
 from core.curation.roles.scope import is_scoped, visible_to
 from core.curation.verification.due import verified_tables
 from core.publishing.publishers import Publisher, register_publisher
+from core.publishing.settings_changes import now_or_later
 from core.publishing.touched import Touched
 from core.publishing.view import View
 from core.records import Publication
@@ -68,14 +69,20 @@ class Assessor(Publisher):
 
     def _reached(self, checklist: Checklist, touched: Touched, view: View) -> set[str]:
         table = checklist.model.table
-        if touched.everything(self._app) or touched.tables.intersection(checklist.settings):
-            return fetch_set(
-                f"""SELECT id::text FROM {checklist.model._meta.db_table}
-                    UNION SELECT record_id::text FROM core_assessment WHERE table_name = %s""",
-                [table],
-            )
+        if touched.everything(self._app):
+            return _all_ids(checklist)
         ids = touched.ids(table) | view.changed[table] | (checklist.reaches(touched) if checklist.reaches else set())
+        if touched.tables.intersection(checklist.settings):
+            ids |= now_or_later(self.name, _all_ids(checklist))
         return ids.union(*(check.reaches(touched, table) for check in checklist.checks if check.reaches))
+
+
+def _all_ids(checklist: Checklist) -> set[str]:
+    return fetch_set(
+        f"""SELECT id::text FROM {checklist.model._meta.db_table}
+            UNION SELECT record_id::text FROM core_assessment WHERE table_name = %s""",
+        [checklist.model.table],
+    )
 
 
 def _assess(checklist: Checklist, ids: list[str]) -> dict[str, Verdict]:
