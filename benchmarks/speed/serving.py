@@ -51,6 +51,8 @@ class Serving:
 
     def _search(self, size: Size) -> None:
         heading(f"A search results page, {size} services")
+        # The server answers once it has warmed up.
+        Visitor(self.url).time("/robots.txt")
         note("The first search after a start", duration(Visitor(self.url).time("/services/?q=hot+meals")))
         ours = self._searches(self.url, "/services/?q=")
         theirs = {}

@@ -63,10 +63,15 @@ def test_the_browsers_language_counts_on_public_pages_only(client):
 @pytest.mark.django_db
 def test_nothing_translated_is_stored(client):
     load(*pantry(), hours("MO", "10:00", "12:00"))
-    view = Published.objects.order_by("kind", "record_id").values_list("name", "document", "details", "facets")
-    before = list(view.all())
+    rows = Published.objects.order_by("kind", "record_id").values_list("name", "document", "details", "facets")
+
+    def view():
+        # The site's own dataset is dated by the last publishing.
+        return re.sub(r"\d{4}-\d\d-\d\dT[\d:.]+", "", str(list(rows.all())))
+
+    before = view()
     with translation.override("es"):
         republish()
-    assert list(view.all()) == before
+    assert view() == before
     sheet = client.get("/downloads/services-csv?lang=es", headers={"Accept-Language": "es"})
     assert "10 am – noon" in b"".join(sheet.streaming_content).decode()
