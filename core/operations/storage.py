@@ -78,6 +78,9 @@ class SiteStorage(Storage):
     def path(self, name: str) -> str:
         return self._backend.path(name)
 
+    def url(self, name: str | None) -> str:
+        return self._backend.url(name)
+
 
 class StorageErrorMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
