@@ -76,6 +76,9 @@ class View:
                 # At each doubling. A planner that thinks the kind is rare reads all of it to find one batch.
                 analyze("core_published", "kind", "record_id", "parent_id")
             self.report_progress()
+        if len(changed) > BATCH_SIZE:
+            # With no statistics, a search near a place reads all the places around it once for each match.
+            analyze("core_publishedplace")
         counts.save()
         self.changed[kind] |= changed
         if changed:
