@@ -1,6 +1,7 @@
 """Signs that a life may be in danger: the thesaurus's urgent phrases, and the patterns in `data/danger.toml`."""
 
 import tomllib
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
@@ -16,21 +17,26 @@ def read_danger(words: Sequence[str], thesaurus: Thesaurus) -> tuple[list[Found]
     """The signs, and what only looks like one: a figure of speech, or part of a phrase such as "ambulance bill"."""
     phrases = phrases_in_order(words, thesaurus)
     signs = [phrase for phrase in phrases if phrase.key in thesaurus.urgent]
-    calm = [phrase for phrase in phrases if phrase.key not in thesaurus.urgent and len(phrase.key) > 1]
-    harmless = []
+    # Both by place, since a long text may have thousands of each.
+    calm: dict[int, list[Found]] = defaultdict(list)
+    harmless: dict[int, list[range]] = defaultdict(list)
+    for phrase in phrases:
+        for place in phrase.places if phrase.key not in thesaurus.urgent and len(phrase.key) > 1 else ():
+            calm[place].append(phrase)
     for label, span in _patterns().matches(words):
         if label == _HARMLESS:
-            harmless.append(span)
+            for place in span:
+                harmless[place].append(span)
         elif need := thesaurus.by_key.get(label):
             places = tuple(place for place in span if words[place] not in UNSAID)
             signs.append(Found((), (need,), places, Fit.DANGER))
     real: list[Found] = []
     seeming: list[Found] = []
     for sign in signs:
-        is_explained = any(sign.places[0] in span and sign.places[-1] in span for span in harmless) or any(
-            _explains(phrase, sign, words, thesaurus) for phrase in calm
-        )
-        (seeming if is_explained else real).append(sign)
+        first, last = sign.places[0], sign.places[-1]
+        is_figurative = any(last in span for span in harmless[first])
+        is_explained = any(_explains(phrase, sign, words, thesaurus) for phrase in calm[first])
+        (seeming if is_figurative or is_explained else real).append(sign)
     return real, seeming
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from core.search.words.cues import Cues, cues_in, likeliest
 from core.search.words.phrases import Fit, Found, without_overlaps
-from core.search.words.plain import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday
+from core.search.words.plain import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday, is_telling
 from core.search.words.readings import Reading
 from core.search.words.thesaurus import Need, Role, Thesaurus
 
@@ -95,7 +95,10 @@ def _main(phrases: Sequence[Found], words: Sequence[str], cues: dict[str, Cues],
         )
         # People tell their story first.
         lateness = 0.3 * phrase.places[-1] / len(words)
-        return _SURENESS[phrase.fit] + _framing(phrase, words) + min(support, 1) / 2 + lateness
+        is_slight = sum(is_telling(words[place]) for place in phrase.places) < 2
+        return (
+            _SURENESS[Fit.WORD if is_slight else phrase.fit] + _framing(phrase, words) + min(support, 1) / 2 + lateness
+        )
 
     best = max(phrases, key=claim)
     main = [best]
@@ -121,12 +124,13 @@ def _are_together(one: Found, other: Found, words: Sequence[str]) -> bool:
     """As in "food, diapers and clothes"."""
     first, second = sorted((one.places, other.places))
     between = words[first[-1] + 1 : second[0]]
+    # Phrases with filler of their own are clauses: "lost my job and my health insurance".
     is_bare = sum(word in FILLER for word in words[first[0] : second[-1] + 1]) <= len(between)
     return is_bare and all(word in JOINING or word in UNSAID for word in between)
 
 
 def _is_listed(phrase: Found, words: Sequence[str]) -> bool:
-    """ "Food and housing" asks for both, where "housing lawyer" asks for one thing."""
+    """A search for "food and housing" asks for both, where "housing lawyer" asks for one thing."""
     first, last = phrase.places[0], phrase.places[-1]
     *_, earlier, before = ["", "", *words[:first]]
     after, then, *_ = [*words[last + 1 : last + 3], "", ""]

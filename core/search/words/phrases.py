@@ -19,6 +19,8 @@ WIDEST_WITH_PARTICLE = 5
 # "Food for my dog" is "dog food".
 _TURNING = frozenset({"for", "of", "para"})
 _OF_PLACE = frozenset({"from", "at", "in", "on"})
+# Filler, but "keep mother at home" says nothing without its verb.
+_SLIGHT_VERBS = frozenset(map(sense, ("keep", "take", "give", "make", "look", "know", "think")))
 _PASSIVE = frozenset({"was", "were", "been", "being", "got", "needs"})
 _CHANGING_SENSE = frozenset({"for", "of", "by", "from"})
 
@@ -143,7 +145,8 @@ def _is_meant(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool
     is_slight = sum(words[place] not in FILLER for place in phrase.places) < 2
     if not is_loose:
         # "Get an appointment" is not "get to an appointment".
-        return is_as_written or not is_slight or STOP_WORDS.isdisjoint(span)
+        needs_preposition = is_slight or all("from" in each for each in written)
+        return is_as_written or not needs_preposition or STOP_WORDS.isdisjoint(span)
     has_preposition = all(map(prepositions, written))
     return is_as_written and not _is_interrupted(phrase, words, thesaurus) and (has_preposition or not is_slight)
 
@@ -183,6 +186,8 @@ def _holds_together(phrase: Found, reading: Reading, thesaurus: Thesaurus, *, is
     if not is_negated and all(not NEGATIONS.isdisjoint(each) for each in written):
         return False
     if not reading.is_translated and not any(_OF_PLACE.intersection(each) <= set(span) for each in written):
+        return False
+    if not _SLIGHT_VERBS.intersection(phrase.key) <= set(map(sense, reading.words)):
         return False
     # A particle stays near its verb.
     widest = WIDEST if all(reading.words[place] not in FILLER for place in phrase.places) else WIDEST_WITH_PARTICLE

@@ -26,6 +26,7 @@ MOST_PAIRS = 4
 LONGEST_NAME = 12
 # With this many entries for one word, there is no call to check that something will be found.
 PLENTY = 10
+# Related wording in no more entries than this always makes results.
 COMMON = 100
 # An entry whose whole name was typed leads. Many are called "Food Pantry", so with such a name a nearer one can win.
 WHOLE_NAME = 20

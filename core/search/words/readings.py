@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from core.search.words.plain import sense
 from core.search.words.spanish import Gloss
 
 _YEARS = frozenset({"year", "years", "yr", "yrs", "yo", "anos"})
-_BEING = frozenset({"im", "am", "is", "hes", "shes", "turned", "turning", "age", "aged"})
+_BEING = frozenset({"im", "am", "hes", "shes", "turned", "turning", "age", "aged"})
+_PEOPLE = frozenset(map(sense, ("he", "she", "who", "child", "parent", "partner", "senior", "brother", "sister")))
 _UNITS = frozenset({"days", "weeks", "months", "dollars", "percent", "miles", "pounds", "lbs", "degrees", "hours"})
 _OWNING = frozenset({"my", "our", "a", "for", "de", "tiene", "tengo"})
 
@@ -30,7 +32,7 @@ def readings(words: Sequence[str], glosses: Mapping[str, Gloss]) -> list[Reading
 
 
 def _age_group(words: Sequence[str], place: int) -> str:
-    """ "My 14 year old" is a teen, and whoever says "I'm 78" is elderly."""
+    """A "14 year old" is a teen, and whoever says "I'm 78" is elderly."""
     if not (words[place].isdecimal() and len(words[place]) < 3):
         return ""
     age = int(words[place])
@@ -38,6 +40,7 @@ def _age_group(words: Sequence[str], place: int) -> str:
     if after in ("month", "months", "week", "weeks") and then in ("old", "olds"):
         return "baby"
     is_age = after in _YEARS and (then in ("old", "olds") or (before in _OWNING and after in ("yo", "anos")))
-    if not (is_age or (before in _BEING and after not in _UNITS and age > 12)):
+    is_stated = before in _BEING or (before == "is" and place > 1 and sense(words[place - 2]) in _PEOPLE)
+    if not (is_age or (is_stated and after not in _UNITS and age > 12)):
         return ""
     return "child" if age < 13 else "teen" if age < 20 else "elderly" if age >= 60 else ""

@@ -16,15 +16,16 @@ class Weights(NamedTuple):
     # BM25's k1 and b.
     saturation: float
     length_effect: float
+    # What the words as typed earn when they are side by side in the name.
+    as_name: float
 
 
-BY_WORDS = Weights(0.45, 0.5, 0.8, 1.5, 0.6)
+BY_WORDS = Weights(0.45, 0.5, 0.8, 1.5, 0.6, 0.6)
 # A listing that says a need in several ways is about it, however long it is. A name may have its word by chance.
-BY_NEED = Weights(0.3, 0.35, 1.2, 3.5, 0.25)
+BY_NEED = Weights(0.3, 0.35, 1.2, 3.5, 0.25, 1.0)
 KEY_TERM = 1.6
 BESIDE_THE_POINT = 0.45
-# What the words as typed earn when they are side by side in the name, and anywhere.
-AS_NAME = 0.6
+# What the words as typed earn when they are side by side outside the name.
 AS_PHRASE = 0.15
 # `ts_rank` gives a word that is there once its text's weight over this, and a quarter more for twice.
 _ZETA_2 = 1.644934
@@ -63,7 +64,7 @@ def _score(plan: Plan) -> str:
     total = sum(topic.weight for topic in plan.topics)
     answer = [_real(0.02), *(f"{_real(topic.weight / total)} * {_strength(topic, plan)}" for topic in plan.topics)]
     if plan.name:
-        answer.append(_first([(plan.name.query("A"), AS_NAME), (plan.name.query(), AS_PHRASE)]))
+        answer.append(_first([(plan.name.query("A"), _weights(plan).as_name), (plan.name.query(), AS_PHRASE)]))
     raised = [
         "1",
         *(f"{_real(topic.weight)} * {_strength(topic, plan)}" for topic in plan.details),

@@ -34,6 +34,8 @@ def test_whom_it_is_for_can_make_a_more_exact_need():
     assert main_needs("counseling for my 14 year old") == ["youth-counseling"]
     assert main_needs("i served in the navy and still have nightmares") == ["veteran-health"]
     assert main_needs("i have a disability but i want to work") == ["supported-work"]
+    assert main_needs("my daughter has been so withdrawn since the divorce") == ["youth-counseling"]
+    assert [each.need.key for each in understand("my water bill is 80").mentions] == ["water-bill"]
     assert main_needs("i am 6 months pregnant") == ["pregnancy"]
 
 
