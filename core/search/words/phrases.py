@@ -20,7 +20,7 @@ WIDEST_WITH_PARTICLE = 5
 _TURNING = frozenset({"for", "of", "para"})
 _OF_PLACE = frozenset({"from", "at", "in", "on"})
 # Filler, but "keep mother at home" says nothing without its verb.
-_SLIGHT_VERBS = frozenset(map(sense, ("keep", "take", "give", "make", "look", "know", "think")))
+_SLIGHT_WORDS = frozenset(map(sense, ("keep", "take", "give", "make", "look", "know", "think", "thing", "me")))
 _PASSIVE = frozenset({"was", "were", "been", "being", "got", "needs"})
 _CHANGING_SENSE = frozenset({"for", "of", "by", "from"})
 
@@ -187,7 +187,10 @@ def _holds_together(phrase: Found, reading: Reading, thesaurus: Thesaurus, *, is
         return False
     if not reading.is_translated and not any(_OF_PLACE.intersection(each) <= set(span) for each in written):
         return False
-    if not _SLIGHT_VERBS.intersection(phrase.key) <= set(map(sense, reading.words)):
+    if not _SLIGHT_WORDS.intersection(phrase.key) <= set(map(sense, reading.words)):
+        return False
+    # "My wife is ill and I argue with everyone" has a new subject. "My wife and I argue" has not.
+    if any(word in JOINING and following in ("i", "we") for word, following in pairwise(span[2:])):
         return False
     # A particle stays near its verb.
     widest = WIDEST if all(reading.words[place] not in FILLER for place in phrase.places) else WIDEST_WITH_PARTICLE

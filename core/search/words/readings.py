@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.search.words.plain import sense
+from core.search.words.plain import POSSESSIVES, sense
 from core.search.words.spanish import Gloss
 
 _YEARS = frozenset({"year", "years", "yr", "yrs", "yo", "anos"})
@@ -33,6 +33,8 @@ def readings(words: Sequence[str], glosses: Mapping[str, Gloss]) -> list[Reading
 
 def _age_group(words: Sequence[str], place: int) -> str:
     """A "14 year old" is a teen, and whoever says "I'm 78" is elderly."""
+    if words[place] in ("60s", "70s", "80s", "90s") and place and words[place - 1] in POSSESSIVES:
+        return "elderly"
     if not (words[place].isdecimal() and len(words[place]) < 3):
         return ""
     age = int(words[place])
