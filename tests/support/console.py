@@ -13,8 +13,8 @@ from core.models import User
 from core.publishing.refresh import republish_outdated
 from core.sql import columns_of, execute
 
-# Migrating fills these, and running processes remember their ids.
-LASTING_TABLES = {"auth_permission", "django_content_type", "django_migrations"}
+# What migrating fills, whose ids running processes remember, and the sessions that browsers take up again.
+LASTING_TABLES = {"auth_permission", "django_content_type", "django_migrations", "django_session"}
 
 
 def answer_lines():

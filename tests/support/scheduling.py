@@ -6,7 +6,15 @@ import pytest
 from xdist.scheduler import LoadFileScheduling
 
 # These start first, or the run would end with one process at work and the others idle.
-LONGEST = ("tests/browser/", "tests/production/test_faults.py", "tests/production/test_embedded.py")
+LONGEST = (
+    "tests/browser/",
+    "tests/production/test_faults.py",
+    "tests/production/test_embedded.py",
+    "tests/core/roles/test_routes.py",
+    "tests/directory/older/test_older_real_files.py",
+    "tests/feeds/test_exports.py",
+    "tests/production/",
+)
 MOST_PROCESSES = 4
 
 

@@ -60,6 +60,7 @@ class Site:
             **environment,
         }
         self.process = self._console = self.url = self.password = None
+        self._sessions = {}
 
     def launch(self, *arguments, output=subprocess.PIPE, **streams):
         """Start a command, and leave it running."""
@@ -121,8 +122,12 @@ class Site:
             self.process.wait(60)
 
     def sign_in(self, page, name="admin", password=None):
+        """By the form the first time. Later pages take that session, as checking a password is slow by design."""
+        page.context.add_cookies(self._sessions.get((name, password), []))
         page.goto(f"{self.url}/admin/")
-        page.fill("[name=username]", name)
-        page.fill("[name=password]", password or self.password)
-        page.click("[type=submit]")
-        page.wait_for_url(f"{self.url}/admin/")
+        if page.url != f"{self.url}/admin/":
+            page.fill("[name=username]", name)
+            page.fill("[name=password]", password or self.password)
+            page.click("[type=submit]")
+            page.wait_for_url(f"{self.url}/admin/")
+            self._sessions[name, password] = page.context.cookies()
