@@ -7,10 +7,12 @@ from core.exchange.loading.merged import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, is_new
 from core.exchange.models import ExtensionField, Job
 from core.schema import Table, tables
-from core.sql import analyze, batched, columns_of, execute, fetch_all, stream
+from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream
 
 # Past this many new rows, plans made for the table when it was small would be ruinous.
 ANALYZE_AFTER = 1000
+# So few that even the worst plan is quick.
+FEW_ROWS = 50
 
 
 def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callable[[float], None]) -> None:
@@ -56,9 +58,14 @@ def _insert(table: Table, source_id: int | None) -> int:
             WHERE {is_new(table)}""",
         [source_id],
     )
-    if count > ANALYZE_AFTER:
+    if count > ANALYZE_AFTER or (count > FEW_ROWS and count > _rows_expected(table)):
         analyze(table.sql)
     return count
+
+
+def _rows_expected(table: Table) -> float:
+    """A vacuum can leave this at 0, and the planner then takes the table for empty however it grows."""
+    return fetch_value("SELECT reltuples FROM pg_class WHERE oid = %s::regclass", [table.sql])
 
 
 def _update(table: Table, is_edit: bool) -> None:

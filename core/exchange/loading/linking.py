@@ -155,7 +155,7 @@ class Linker:
             )
         else:
             conditions.append(f"s.{column} IS NOT NULL")
-        staged_cause, staged_join, stand_in = "NULL", "", None
+        staged_cause, stand_in = "NULL", None
         if target := tables().get(link.target):
             stand_in = target.model.stand_in_values
             is_real = "AND NOT to_jsonb(t) @> %(stand_in)s::jsonb" if stand_in else ""
@@ -164,13 +164,14 @@ class Linker:
             conditions.append(
                 f"NOT EXISTS (SELECT FROM stage_{link.target} t WHERE t.id = s.{column} AND t._state = 'live')"
             )
-            staged_cause = "p._state"
-            staged_join = f"LEFT JOIN stage_{link.target} p ON p.id = s.{column} AND p._state IN ('held', 'unwanted')"
+            # Not a join: the planner expects one broken link, and would read the target's rows again for each.
+            among = f"s.{column} IN (SELECT id FROM stage_{link.target} WHERE _state ="
+            staged_cause = f"CASE WHEN {among} 'held') THEN 'held' WHEN {among} 'unwanted') THEN 'unwanted' END"
         return execute(
             f"""INSERT INTO broken
                 SELECT s._seq, %(column)s,
                        coalesce({staged_cause}, CASE WHEN d.id IS NOT NULL THEN 'unwanted' END, '{MISSING}')
-                FROM stage_{table.name} s {staged_join}
+                FROM stage_{table.name} s
                 LEFT JOIN core_tombstone d ON d.table_name = %(target)s AND d.record_id = s.{column}
                 WHERE {" AND ".join(conditions)}""",
             {
