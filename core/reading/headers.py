@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence, Set
+from functools import lru_cache
 from itertools import dropwhile
 from statistics import median_high
 
@@ -12,13 +13,22 @@ _PUNCTUATION = re.compile(r"[\W_]+")
 _FIGURES = re.compile(r"\W*+\d[\W\d]*+")
 # A title and notes take no more rows than this.
 _ROWS_ABOVE_HEADER = 30
+_LONGEST_REMEMBERED = 100
 
 
 def normalise_header(header: str) -> str:
     """`Postal Code`, `postalCode` and `POSTAL-CODE` all give `postal_code`."""
+    return _remembered(header) if len(header) <= _LONGEST_REMEMBERED else _normalise(header)
+
+
+def _normalise(header: str) -> str:
     text = unicodedata.normalize("NFKC", header).replace("'", "").replace("’", "")
     text = _WORD_BREAK.sub("_", _PLURAL_INITIALS.sub("S", text))
     return _PUNCTUATION.sub("_", text.lower()).strip("_")
+
+
+# Recognising a file asks about the same few names thousands of times.
+_remembered = lru_cache(maxsize=4096)(_normalise)
 
 
 def name_columns(cells: Sequence[str], known: Set[str] = frozenset()) -> tuple[list[str], list[str]]:
