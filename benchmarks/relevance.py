@@ -1,6 +1,6 @@
-"""How well search answers everyday queries on the Miami directory, beside plain BM25.
+"""How well search answers everyday queries on a real directory, beside plain BM25.
 
-    python -m benchmarks.relevance [--tuning] [--each] [--home FOLDER]
+    python -m benchmarks.relevance [--directory new-york] [--tuning] [--each] [--home FOLDER]
 
 The directory is loaded without its categories, which then judge the results.
 """
@@ -22,8 +22,11 @@ from typing import NamedTuple
 
 import django
 
-MIAMI = Path(__file__).resolve().parents[2] / "shared/data/directory/miami-211.zip"
+SHARED = Path(__file__).resolve().parents[2] / "shared/data/directory"
+MIAMI = SHARED / "miami-211.zip"
+NEW_YORK = SHARED / "nyc-orservices.zip"
 QUERIES = Path(__file__).with_name("relevance_queries.toml")
+NEW_YORK_QUERIES = Path(__file__).with_name("relevance_queries_new_york.toml")
 CATEGORY_FILES = ("taxonomy.csv", "services_taxonomy.csv")
 TOP = 5
 LEAST_PRECISION = 0.70
@@ -40,17 +43,22 @@ class Query(NamedTuple):
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--directory", choices=["miami", "new-york"], default="miami")
     parser.add_argument("--tuning", action="store_true", help="leave out the held-out queries")
     parser.add_argument("--each", action="store_true", help="print every query's figures")
     parser.add_argument("--home", type=Path, help="keep the loaded directory in this folder for the next run")
     options = parser.parse_args()
-    if not MIAMI.exists():
-        parser.error(f"{MIAMI} is absent")
+    archive, judged = (MIAMI, QUERIES) if options.directory == "miami" else (NEW_YORK, NEW_YORK_QUERIES)
+    if not archive.exists():
+        parser.error(f"{archive} is absent")
+    queries = [query for query in read_queries(judged) if not (options.tuning and query.is_held_out)]
+    if not queries:
+        parser.error("all of that directory's queries are held out")
     with tempfile.TemporaryDirectory(prefix="waypost-relevance-") as scratch:
         start_site(options.home or Path(scratch) / "home")
         try:
-            load_without_categories(Path(scratch))
-            return report([q for q in read_queries() if not (options.tuning and q.is_held_out)], each=options.each)
+            load_without_categories(Path(scratch), archive)
+            return report(queries, each=options.each, archive=archive)
         finally:
             stop_site()
 
@@ -76,38 +84,47 @@ def stop_site() -> None:
     embedded_server(settings.WAYPOST_HOME).release()
 
 
-def load_without_categories(scratch: Path) -> None:
+def load_without_categories(scratch: Path, archive: Path = MIAMI) -> None:
     from core.exchange.jobs import new_import, run_now
     from core.publishing.models import Published
 
     if not Published.objects.exists():
         print("Loading the directory…", file=sys.stderr)
-        with zipfile.ZipFile(MIAMI) as whole, zipfile.ZipFile(scratch / MIAMI.name, "w") as part:
+        with zipfile.ZipFile(archive) as whole, zipfile.ZipFile(scratch / archive.name, "w") as part:
             for name in whole.namelist():
                 if Path(name).name not in (*CATEGORY_FILES, "datapackage.json"):
                     part.writestr(name, whole.read(name))
-        job = run_now(new_import(scratch / MIAMI.name))
+        job = run_now(new_import(scratch / archive.name))
         if job.state != "done":
             raise SystemExit(job.message)
     if Published.objects.of("taxonomy_term").exists():
         raise SystemExit("That home has categories, which must not be in the index.")
 
 
-def read_queries() -> list[Query]:
-    judged = tomllib.loads(QUERIES.read_text("utf-8"))
+def read_queries(path: Path | None = None) -> list[Query]:
+    judged = tomllib.loads((path or QUERIES).read_text("utf-8"))
     return [Query(text, tuple(codes), part == "held_out") for part in judged for text, codes in judged[part].items()]
 
 
-def category_codes() -> dict[str, set[str]]:
-    """By the service's id on the site."""
+def category_codes(archive: Path = MIAMI) -> dict[str, set[str]]:
+    """By the service's id on the site. New York's categories have no codes, so each is its name and a full stop."""
+    from core.exchange.models import Source
     from directory.models import Service
 
-    codes = defaultdict(set)
-    with zipfile.ZipFile(MIAMI) as archive:
-        name = next(name for name in archive.namelist() if Path(name).name == "services_taxonomy.csv")
-        for row in csv.DictReader(io.StringIO(archive.read(name).decode(errors="replace"))):
-            codes[row["service_id"]].add(row["taxonomy_id"])
+    links, codes = _rows(archive, "services_taxonomy.csv"), defaultdict(set)
+    names = {row["id"]: row["name"].strip() for row in _rows(archive, "taxonomy.csv")}
+    for row in links:
+        code = row["taxonomy_id"] if archive == MIAMI else f"{names[row['taxonomy_recordid']]}."
+        codes[row["service_id"]].add(code)
+    if Source.objects.exclude(name__startswith=archive.stem).exists():
+        raise SystemExit("That home holds another directory.")
     return {str(key): codes[original] for key, original in Service.objects.values_list("pk", "source_key")}
+
+
+def _rows(archive: Path, file_name: str) -> list[dict[str, str]]:
+    with zipfile.ZipFile(archive) as files:
+        name = next(name for name in files.namelist() if Path(name).name == file_name)
+        return list(csv.DictReader(io.StringIO(files.read(name).decode(errors="replace"))))
 
 
 def waypost_search(text: str) -> list[str]:
@@ -147,10 +164,10 @@ def precision(found: Sequence[str], query: Query, codes: dict[str, set[str]]) ->
     return sum(any(code.startswith(query.codes) for code in codes[key]) for key in found) / TOP
 
 
-def report(queries: Sequence[Query], *, each: bool) -> int:
+def report(queries: Sequence[Query], *, each: bool, archive: Path = MIAMI) -> int:
     from core.search.words.plain import FILLER
 
-    codes = category_codes()
+    codes = category_codes(archive)
     searches = {
         "Waypost": waypost_search,
         "BM25": bm25_search("unicode61"),

@@ -60,3 +60,21 @@ def test_a_different_word_is_not_a_slip():
         assert not is_slip(typed, other, is_likely=True), typed
     for typed, meant in {"insuranc": "insurance", "docter": "doctor", "phsyciatrist": "psychiatrist"}.items():
         assert is_slip(typed, meant, is_likely=True), typed
+
+
+@pytest.mark.parametrize(
+    ("text", "need"),
+    [
+        ("thanksgiving turkey", "holiday-meals"),
+        ("christmas presents", "holidays"),
+        ("gas bill", "heating"),
+        ("soup kitchen", "soup-kitchens"),
+        ("tenant rights", "tenant-rights"),
+        ("clear my record", "expungement"),
+        ("birth certificate", "certificates"),
+        ("child care help", "child-care"),
+        ("help paying for daycare", "child-care-costs"),
+    ],
+)
+def test_help_that_cannot_stand_in_for_its_neighbour_is_a_need_of_its_own(text, need):
+    assert needs(text) == [need]
