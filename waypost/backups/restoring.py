@@ -71,11 +71,12 @@ def _guard(replace: bool) -> None:
 
 def _take_tables(say: Say) -> None:
     """In short tries, so that visitors are not queued behind a wait for a long import."""
-    has_waited = False
+    tries = 0
     while names := our_tables():
         try:
             with transaction.atomic():
-                execute("SET LOCAL lock_timeout = '300ms'")
+                # Autovacuum gives way only to one who has waited a second.
+                execute("SET LOCAL lock_timeout = %s", ["300ms" if tries % 4 else "1200ms"])
                 if "core_change" in names:
                     lock_for_writing()
                 execute(f"LOCK TABLE {columns_of(names)}")
@@ -84,9 +85,9 @@ def _take_tables(say: Say) -> None:
         except OperationalError as error:
             if not isinstance(error.__cause__, LockNotAvailable | DeadlockDetected):
                 raise
-        if not has_waited:
+        if not tries:
             say("Waiting for running jobs to end…")
-        has_waited = True
+        tries += 1
         time.sleep(1)
 
 
