@@ -52,8 +52,6 @@ def main() -> int:
     if not archive.exists():
         parser.error(f"{archive} is absent")
     queries = [query for query in read_queries(judged) if not (options.tuning and query.is_held_out)]
-    if not queries:
-        parser.error("all of that directory's queries are held out")
     with tempfile.TemporaryDirectory(prefix="waypost-relevance-") as scratch:
         start_site(options.home or Path(scratch) / "home")
         try:

@@ -28,7 +28,7 @@ def test_like_words_stand_for_one_another_in_a_phrase():
 
 
 def test_an_illness_gives_way_to_the_help_that_is_asked_for():
-    assert needs("my wife has dementia and i need a break") == needs("respite dementia") == ["caregivers"]
+    assert needs("my wife has dementia and i need a break") == needs("respite dementia") == ["respite"]
     assert needs("dementia") == ["dementia"]
     assert needs("help with housing and food") == ["housing", "food"]
 
