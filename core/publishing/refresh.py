@@ -77,6 +77,7 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
             publisher.publish(touched, view)
         if publisher.name in view.outdated:
             PublisherState.objects.update_or_create(name=publisher.name, defaults={"revision": view.revision})
+    view.finish()
     if afresh or not touched.is_detailed:
         delete_unused_rules()
     ChangeSet.objects.filter(id__in=pending).update(is_published=True)

@@ -76,9 +76,6 @@ class View:
                 # At each doubling. A planner that thinks the kind is rare reads all of it to find one batch.
                 analyze("core_published", "kind", "record_id", "parent_id")
             self.report_progress()
-        if len(changed) > BATCH_SIZE:
-            # With no statistics, a search near a place reads all the places around it once for each match.
-            analyze("core_publishedplace")
         counts.save()
         self.changed[kind] |= changed
         if changed:
@@ -95,6 +92,12 @@ class View:
     def mark_outdated(self) -> None:
         """Say that this publisher's downloads have changed, as they can with no entry changing."""
         self.outdated.add(self.publisher)
+
+    def finish(self) -> None:
+        """Call it once every publisher has put its entries."""
+        if sum(map(len, self.changed.values())) > BATCH_SIZE:
+            # With no statistics, a search near a place reads all the places around it once for each match.
+            analyze("core_publishedplace")
 
     def _put_batch(self, kind: str, ids: list[str], entries: list[Entry], counts: WordCounts) -> set[str]:
         stored = {
