@@ -65,11 +65,6 @@ def timetables_open(version: str, at: datetime) -> Open:
     return _open_from(version, site_zone, changes[bisect_right(changes, at) - 1])
 
 
-def open_timetables(version: str, at: datetime) -> str:
-    """The keys of those that are certainly open then, as an SQL array."""
-    return timetables_open(version, at).array
-
-
 def readable(kind: type[Read], rows: Rows) -> list[Read]:
     """Hours that make no sense are unknown; the rest still hold."""
     found = (_read_period(row) if kind is Period else _read_row(kind, row) for row in rows)
