@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 import orjson
 from django.db import connection, transaction
+from django.db.models import Q
+from django.db.models.expressions import RawSQL
 
 T = TypeVar("T")
 Parameters = Sequence[Any] | Mapping[str, Any] | None
@@ -25,6 +27,11 @@ def columns_of(names: Iterable[str], alias: str = "") -> str:
 def id_array(ids: Iterable[Any]) -> str:
     """A parameter for `= ANY(%s::uuid[])`; far quicker to send than a list."""
     return "{" + ",".join(map(str, ids)) + "}"
+
+
+def among(ids: Iterable[Any], column: str = "pk") -> Q:
+    """What `__in` gives, and far quicker to build and to send than a parameter for each id."""
+    return Q(**{f"{column}__in": RawSQL("SELECT unnest(%s::uuid[])", [id_array(ids)])})
 
 
 def text_array(texts: Iterable[str]) -> str:

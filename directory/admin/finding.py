@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from core.admin.pickers import PickerFilter
-from core.curation.completeness.assessing import among
+from core.sql import among
 from directory.models import Address, Attribute, Location, Phone, Service, ServiceAtLocation, TaxonomyTerm
 
 MOST_WORDS = 12

@@ -13,10 +13,10 @@ from core.exchange.models import ExtensionField
 from core.records import Publication, Record
 from core.schema import tables
 from core.site.models import SiteSettings
+from core.sql import among
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Schedule, Venue
 from feeds.models.bases import PLACE_COLUMNS
 from feeds.places import locations_of, scopes_of, zone_of
-from feeds.publishing.batches import one_of
 from feeds.timing.values import PACIFIC, parse_zone
 
 Document = dict[str, Any]
@@ -45,24 +45,24 @@ class Documents:
         build = {
             Feed.table: self.feeds,
             FeedOrganization.table: self.organizations,
-            Review.table: lambda ids: self._reviews(one_of(ids)),
+            Review.table: lambda ids: self._reviews(among(ids)),
             Opportunity.table: self.opportunities,
         }
         return build[kind](ids)
 
     def feeds(self, ids: Collection[Any]) -> list[Document]:
-        return [self._document(Feed, row) for row in self._rows(Feed, one_of(ids))]
+        return [self._document(Feed, row) for row in self._rows(Feed, among(ids))]
 
     def organizations(self, ids: Collection[Any]) -> list[Document]:
-        documents = [self._document(FeedOrganization, row) for row in self._rows(FeedOrganization, one_of(ids))]
+        documents = [self._document(FeedOrganization, row) for row in self._rows(FeedOrganization, among(ids))]
         for document in documents:
             if location := {name: document.pop(name) for name in PLACE_COLUMNS if name in document}:
                 document["location"] = location
         return documents
 
     def opportunities(self, ids: Collection[str]) -> list[Document]:
-        documents = {row["id"]: self._document(Opportunity, row) for row in self._rows(Opportunity, one_of(ids))}
-        theirs = one_of(documents, "opportunity")
+        documents = {row["id"]: self._document(Opportunity, row) for row in self._rows(Opportunity, among(ids))}
+        theirs = among(documents, "opportunity")
         parts: dict[Any, dict[str, list[Document]]] = defaultdict(lambda: defaultdict(list))
         for model, key in ((Schedule, "schedules"), (Venue, "locations")):
             for row in model._default_manager.filter(theirs).values():

@@ -9,9 +9,9 @@ from core.publishing.models import Published
 from core.publishing.publishers import Entry, Point, Texts
 from core.search.facets import OLDEST
 from core.search.text import fold
+from core.sql import among
 from feeds.models import FeedOrganization, Opportunity
 from feeds.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
-from feeds.publishing.batches import one_of
 from feeds.publishing.documents import Document
 from feeds.publishing.matching import Matcher, keys_of
 from feeds.timing import Plan, last_moment, plans_of
@@ -26,7 +26,7 @@ def tag_facet(tag: str) -> str:
 
 
 def organization_entries(documents: list[Document], matcher: Matcher) -> Iterator[Entry]:
-    rows = FeedOrganization.objects.filter(one_of(document["id"] for document in documents))
+    rows = FeedOrganization.objects.filter(among(document["id"] for document in documents))
     choices = {
         str(record_id): rest
         for record_id, *rest in rows.values_list(
@@ -58,11 +58,11 @@ def opportunity_entries(documents: list[Document], repeats: set[str]) -> Iterato
     links = {
         str(entry.record_id): {"directory_id": entry.data["directory_id"]}
         for entry in Published.objects.of(FeedOrganization.table)
-        .filter(one_of(named, "record_id"))
+        .filter(among(named, "record_id"))
         .only("record_id", "document")
         if "directory_id" in entry.data
     }
-    sources = dict(Opportunity.objects.filter(one_of(each["id"] for each in documents)).values_list("pk", "source"))
+    sources = dict(Opportunity.objects.filter(among(each["id"] for each in documents)).values_list("pk", "source"))
     source_of = {str(record_id): source for record_id, source in sources.items()}
     for document in documents:
         for organization in _organizations(document):

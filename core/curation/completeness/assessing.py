@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from django.db.models import Count, F, Func, Q, QuerySet, TextField
-from django.db.models.expressions import RawSQL
 
 from core.curation.completeness.checks import Check, Checklist
 from core.curation.completeness.models import Assessment, Tally
@@ -15,7 +14,7 @@ from core.publishing.settings_changes import now_or_later
 from core.publishing.touched import Touched
 from core.publishing.view import View
 from core.records import Publication
-from core.sql import batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array
+from core.sql import among, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array
 
 BATCH_SIZE = 20_000
 LONGEST_FACT = 200
@@ -141,8 +140,3 @@ def _store(table: str, ids: list[str], verdicts: dict[str, Verdict]) -> None:
         [table, list(difference), list(difference.values())],
     )
     execute("DELETE FROM core_tally WHERE table_name = %s AND count = 0", [table])
-
-
-def among(ids: list[str]) -> Q:
-    """Far quicker to build and to send than thousands of parameters."""
-    return Q(pk__in=RawSQL("SELECT unnest(%s::uuid[])", [id_array(ids)]))
