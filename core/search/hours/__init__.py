@@ -1,5 +1,6 @@
 """Opening hours: reading them from text, putting them in words, and telling whether a place is open."""
 
+from core.search.hours.day_names import weekday_of
 from core.search.hours.days import parse_days
 from core.search.hours.describing import HoursLine, describe_closure, describe_hours
 from core.search.hours.formatting import describe_days, format_hours
@@ -23,4 +24,5 @@ __all__ = [
     "parse_day_hours",
     "parse_days",
     "parse_hours",
+    "weekday_of",
 ]
