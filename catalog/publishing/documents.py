@@ -10,6 +10,7 @@ from catalog.identity import dataset_id
 from catalog.models import CatalogSettings, Dataset, Distribution
 from catalog.values.codes import NON_PUBLIC
 from core.exchange.models import ExtensionField
+from core.publishing.publishers import fields_of
 from core.records import Publication
 from core.schema import tables
 from core.sql import fetch_all, id_array
@@ -60,13 +61,19 @@ class Documents:
 
     def _content(self, table: str, row: dict[str, Any]) -> Document:
         public = self._public_names.get(table, ())
-        content = {column: row[column] for column in tables()[table].fields if column not in _NOT_CONTENT}
+        withheld = set() if self._everything else set(fields_of(table).withheld(tables()[table]))
+        content = {
+            column: row[column]
+            for column in tables()[table].fields
+            if column not in _NOT_CONTENT and column not in withheld
+        }
         content["extra"] = {name: value for name, value in row["extra"].items() if self._everything or name in public}
         content["as_written"] = {
             key: kept["value"]
             for key, kept in row["as_written"].items()
-            if all(
-                row[column] == value and (value or column not in self._defaults)
+            if "as_written" not in withheld
+            and all(
+                column not in withheld and row[column] == value and (value or column not in self._defaults)
                 for column, value in kept["means"].items()
             )
         }

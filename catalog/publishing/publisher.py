@@ -8,6 +8,7 @@ from catalog.identity import dataset_id
 from catalog.models import CatalogSettings, Dataset, PublisherLink
 from catalog.publishing.documents import KIND, Documents
 from catalog.publishing.entries import Entries
+from catalog.publishing.fields import FIELDS
 from catalog.publishing.own_entries import OWN_IDS, own_document
 from catalog.values.codes import NON_PUBLIC
 from core.publishing.models import Published
@@ -31,6 +32,7 @@ class CatalogPublisher(Publisher):
 
     name = "catalog"
     version = 2
+    fields = FIELDS
 
     def publish(self, touched: Touched, view: View) -> None:
         has_new_settings = bool(touched.tables & {CatalogSettings.table, SiteSettings.table})

@@ -1,10 +1,12 @@
 """How an app tells the published view what the public may see."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from core.publishing.fields import NOTHING_PUBLIC, Fields
 
 if TYPE_CHECKING:
     from core.publishing.touched import Touched
@@ -55,6 +57,8 @@ class Publisher(ABC):
     name: str
     # Raise it when entries are built differently; the next start then publishes everything again.
     version: int = 1
+    # By table, the fields that its gate lets through.
+    fields: Mapping[str, Fields] = {}
 
     @abstractmethod
     def publish(self, touched: "Touched", view: "View") -> None:
@@ -74,6 +78,10 @@ _publishers: dict[str, Publisher] = {}
 
 def register_publisher(publisher: Publisher) -> None:
     _publishers[publisher.name] = publisher
+
+
+def fields_of(table: str) -> Fields:
+    return next((each.fields[table] for each in _publishers.values() if table in each.fields), NOTHING_PUBLIC)
 
 
 def publishers() -> list[Publisher]:

@@ -6,6 +6,7 @@ from django.db import models
 from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_view
 
 from core.api.errors import ErrorSerializer
+from core.publishing.publishers import fields_of
 from core.schema import tables
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 
@@ -17,7 +18,6 @@ _TYPES: dict[Any, dict[str, str]] = {
     models.DateTimeField: {"type": "string", "format": "date-time"},
     models.Field: {"type": "string"},
 }
-_NEVER_PUBLIC = ("publication", "private", "is_stand_in")
 
 
 def _reference(table: str) -> dict[str, str]:
@@ -88,7 +88,7 @@ def add_objects(result: dict[str, Any], **kwargs: Any) -> dict[str, Any]:
             continue
         properties: dict[str, Any] = {"id": {"type": "string", "format": "uuid"}}
         for column, key in table.standard_names.items():
-            if column not in (*table.model.withheld, *_NEVER_PUBLIC):
+            if column in fields_of(name).public:
                 field = table.fields[column]
                 kind = next(schema for kinds, schema in _TYPES.items() if isinstance(field, kinds))
                 properties[key] = {"type": "number"} if column == "extension" else kind

@@ -6,6 +6,7 @@ from typing import Any
 
 from core.exchange.loading.identity import as_uuid
 from core.exchange.models import ExtensionField
+from core.publishing.publishers import fields_of
 from core.records import WITHHELD
 from core.schema import Table, tables
 from core.sql import fetch_set, id_array
@@ -40,7 +41,7 @@ class Gate:
         for column, link in table.links.items():
             if row[column] and row[column] in self.hidden.get(link.target, ()):
                 row[column] = None
-        for column in table.model.withheld:
+        for column in self._withheld[table.name]:
             row[column] = None
         if redacted := self.redacted_fields(table.name, row):
             row.update(dict.fromkeys(redacted), extra={})
@@ -101,6 +102,10 @@ class Gate:
         return hidden
 
     @cached_property
+    def _withheld(self) -> dict[str, list[str]]:
+        return {name: fields_of(name).withheld(table) for name, table in tables().items()}
+
+    @cached_property
     def _confidential(self) -> set[str]:
         """The ids of confidential locations and of their addresses."""
         return fetch_set(
@@ -137,7 +142,7 @@ class Gate:
         is_public = (
             table is not None
             and note["resource_id"] not in self._near_confidential
-            and field not in table.model.withheld
+            and table.columns.get(field) not in self._withheld[table.name]
             and (field in table.columns or field in self._public_extensions.get(table.name, ()))
         )
         note["updated_by"] = note["updated_by"] and WITHHELD

@@ -15,6 +15,7 @@ from core.site.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
+from directory.publishing.fields import FIELDS
 from directory.publishing.gate import Gate
 from directory.publishing.notes import forget_values, spread_new_streets, write_notes
 from directory.publishing.rows import MOST_NESTED_LOCATIONS
@@ -27,6 +28,7 @@ PLACES = "service_at_location"
 class DirectoryPublisher(Publisher):
     name = "directory"
     version = 4
+    fields = FIELDS
 
     def publish(self, touched: Touched, view: View) -> None:
         if touched.everything(self.name) or (_has_moved_country(touched) and self._is_quickly_rebuilt(view)):

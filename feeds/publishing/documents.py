@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from core.exchange.models import ExtensionField
+from core.publishing.publishers import fields_of
 from core.records import Publication, Record
 from core.schema import tables
 from core.site.models import SiteSettings
@@ -119,8 +120,10 @@ class Documents:
         return document
 
     def _content(self, model: type[Record], row: Mapping[str, Any]) -> Document:
-        content = {}
+        content, shown = {}, fields_of(model.table).public
         for column in content_columns(model):
+            if column not in shown and not self._everything:
+                continue
             if (value := row[column]) is None or value == "" or value == []:
                 continue
             if isinstance(value, datetime):

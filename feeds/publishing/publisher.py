@@ -16,6 +16,7 @@ from core.sql import fetch_all, fetch_set, id_array
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review
 from feeds.publishing.documents import Documents
 from feeds.publishing.entries import opportunity_entries, organization_entries, review_entry
+from feeds.publishing.fields import FIELDS
 from feeds.publishing.matching import Matcher, directory_keys
 
 MODELS = (Feed, FeedOrganization, Review, Opportunity)
@@ -25,6 +26,7 @@ MANY = 2000
 
 class FeedsPublisher(Publisher):
     name = "feeds"
+    fields = FIELDS
 
     def publish(self, touched: Touched, view: View) -> None:
         if touched.everything(self.name):
