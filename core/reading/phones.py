@@ -1,12 +1,15 @@
 """Phone numbers, kept as their owners write them."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import phonenumbers
 
 from core.reading.errors import Unreadable
+from core.reading.phone_labels import phone_type, says_only_type, speaks_of_phones
 from core.reading.repairs import is_mangled_id
 from core.reading.text import clean_text, plain_text
 
@@ -14,6 +17,21 @@ from core.reading.text import clean_text, plain_text
 class Phone(NamedTuple):
     number: str
     extension: str
+
+
+class FoundPhone(NamedTuple):
+    number: str
+    extension: str = ""
+    # One of HSDS's types, or "" where the words do not say.
+    type: str = ""
+    label: str = ""
+
+
+class _Span(NamedTuple):
+    start: int
+    end: int
+    number: str
+    extension: str = ""
 
 
 _LONGEST = 100
@@ -43,6 +61,39 @@ _BETWEEN_NUMBERS = re.compile(
     r"([;|\n,/&]|\b(?:or|and)\b|(?<=\d{4}) +(?=\(\d{3}\) ?\d{3}-\d{4}|\d{3}-\d{3}-\d{4}))", re.I
 )
 _SHORT_CODE = re.compile(r"[2-9]-?1-?1|988|112|111|999")
+
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
+_LINK = re.compile(r"(?<![^\s,;/(<:])[^\s,;/(<:@]+@[^\s,;/)>]+|(?:https?://|www\.)[^\s,;)]+", re.I)
+# Figures that stand beside a number and are no part of it: times, dates and counts of hours or days.
+_OTHER_FIGURES = re.compile(
+    r"(?<![\d.-])(?:24[/x]7(?:/365)?|(?:\d\d?(?:[:.]\d\d)? ?- ?)?\d\d?(?:(?:[:.]\d\d)?[ -]?"
+    r"(?:[ap]\.?m|h|hs|hrs?|hours?|horas|heures|uhr|std|stunden|days)\b|[:h]\d\d)|"
+    rf"{_DATE.pattern}|(?<!\d )\d\d?\.\d\d?\.(?:19|20)\d\d)(?![\d]|[./]\d)",
+    re.I | re.A,
+)
+_YEARS_OR_TIMES = re.compile(r"(?:19|20)\d\d ?- ?20\d\d|[01]\d[03]0 ?- ?[012]\d[03]0")
+_GROUP = r"(?:\( ?\+?\d{1,6}(?:[ -]\d{1,4})? ?\)|\d+\)(?=[ -]?\d{3})|\d+)"
+_RUN = re.compile(
+    rf"(?:\+ ?|\*(?=\d{{3,4}}\b(?![ .-]\d)))?{_GROUP}(?:(?: ?/ ?-?| ?-{{1,2}} ?|\. ?| )?{_GROUP})*+", re.A
+)
+_LETTERED = re.compile(
+    r"(?:\+?1[ .-]?)?(?:\(\d{3}\)[ -]?|\d{3,4}[ .-])(?=[\d .-]{0,8}[A-Za-z])"
+    r"[A-Za-z\d]+(?:[.-][A-Za-z\d]+| [A-Z\d]+\b)*",
+    re.A,
+)
+_SPELT_OUT = re.compile(r" ?\((?:\d{3}-)?\d{4,7}\)| ?\([A-Z]{4}\)")
+_PUNCTUATED = re.compile(r"(?:\+?1[ .-]?)?(?:\([2-9]\d\d\)[ -]?|[2-9]\d\d[ ./-])\d{3}[.-]\d{4}(?= |/)", re.A)
+_EXTENSION_WORD = r"(?:extensi[oó]n|extens[aã]o|ext[ns]?|ex|x|poste|int(?:erno)?|anexo|ramal|durchwahl|dw|app|\#)"
+_EXTENSION_AFTER = re.compile(rf"[ ,;/.-]*+(\()?{_EXTENSION_WORD}[ .:#=-]*+(\d{{1,8}})(?!\d|[.-]\d{{3}})(?(1)\))", re.I)
+_OR = r"(?:or|and|o|ó|y|ou|et|oder|und|e)"
+_ALTERNATIVE = re.compile(rf" ?(?:[,/&]|,? ?{_OR}) ?", re.I)
+_LABEL_BREAKS = tuple(
+    map(re.compile, (r"[\n;|]", r"\A ?/|/ ?\Z| / ", r",|(?<=\w{4})\. |\A\. ", rf"\A {_OR} | {_OR} \Z"))
+)
+_LABEL_EDGES = re.compile(
+    rf"\A(?:[\s,;:|/&*=.>-]|{_OR}(?: |\Z))++|"
+    rf"(?<![\s,;:|/&*#=.>-])(?: (?:{_OR}|to|at|on|al|au|an|para)\b|[\s,;:|/&*#=.>-])++\Z"
+)
 
 
 def parse_phone(value: Any, country: str = "US") -> Phone:
@@ -148,3 +199,202 @@ def _stands_alone(piece: str) -> bool:
         or len(_digits(piece, "")) >= 7
         or bool(_SHORT_CODE.fullmatch(piece))
     )
+
+
+def find_phones(text: Any, country: str = "US") -> list[FoundPhone]:
+    """Every number in a cell, with the words that belong to it. They need not be numbers of `country`."""
+    text = clean_text(text)
+    if _ORDINARY.fullmatch(text):
+        return [FoundPhone(text)]
+    if len(text) > 50 * _LONGEST or is_mangled_id(text):
+        return []
+    text = re.sub(r"[^\S\n]+", " ", _LINK.sub(";", text.replace("\\n", "\n")))
+    text = re.sub(r"\A(\d+)\.0\Z|\A[\"'](.*\d)[\"']?\Z", r"\1\2", text)
+    if not (spans := _spans(text, country)):
+        try:
+            number, extension = parse_phone(text.strip("; "), country)
+        except Unreadable:
+            return []
+        return [FoundPhone(number, extension)]
+    edges = [0, *(edge for span in spans for edge in span[:2]), len(text)]
+    gaps = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    found = []
+    for span, label in zip(spans, _labels(gaps), strict=True):
+        found.append(FoundPhone(span.number, span.extension, phone_type(label), "" if says_only_type(label) else label))
+    return list(dict.fromkeys(found))
+
+
+def _count(figures: str) -> int:
+    return sum(map(str.isdigit, figures))
+
+
+def _spans(text: str, country: str) -> list[_Span]:
+    text = text.translate(_DASHES)
+    figures = _OTHER_FIGURES.sub(lambda match: "~" * len(match[0]), text)
+    spans: list[_Span] = []
+    position = 0
+    while run := _RUN.search(figures, position):
+        start = run.start()
+        last = spans[-1] if spans else _Span(0, 0, "")
+        number = _lettered(figures, start, country) or _first_number(run[0], country)
+        if last.number and re.fullmatch(r"[\d ]{1,5}(?:/-?\d{1,4})+", number) and "/" in text[last.end : start]:
+            number = number.partition("/")[0]
+        end = position = start + len(number)
+        if not (number := _completed(number, text[last.end : start], text[end:], last, country)):
+            continue
+        if (spelt := _SPELT_OUT.match(text, end)) and _spells(number, spelt[0]):
+            number, end = number + spelt[0], spelt.end()
+        extension = _EXTENSION_AFTER.match(figures, end)
+        position = extension.end() if extension else end
+        if last.extension and number == last.number and not extension:
+            spans.append(_Span(start, end, number, text[start:end]))
+        else:
+            spans.append(_Span(start, position, number, extension[2] if extension else ""))
+        while extension and (extension := _EXTENSION_AFTER.match(figures, position)):
+            spans.append(_Span(position, position := extension.end(), number, extension[2]))
+    return spans
+
+
+def _spells(number: str, brackets: str) -> bool:
+    """True of 555-HELP (4357), and of 555-4357 (HELP)."""
+    keys = [re.sub(r"\D", "", phonenumbers.convert_alpha_characters_in_number(each)) for each in (number, brackets)]
+    return keys[1] in keys[0]
+
+
+def _lettered(text: str, start: int, country: str) -> str:
+    """A vanity number: as few of the words here as make a whole one."""
+    if not (match := _LETTERED.match(text, start)):
+        return ""
+    ends = [word.end() for word in re.finditer(r"\S+", match[0])]
+    whole = 11 if re.match(r"\+?1|0", match[0]) else 10
+    number = next((match[0][:end] for end in ends if sum(map(str.isalnum, match[0][:end])) >= whole), match[0])
+    figures = re.split("[A-Za-z]", number)[0]
+    rest = number[len(figures) :]
+    is_label = _count(figures) >= 7 and not re.match(r"\+?1[ .(-]|0\d00-\d+-\Z", figures)
+    if (
+        not rest
+        or is_label
+        or _count(figures) >= whole
+        or _EXTENSION_AFTER.match(rest)
+        or phone_type(rest) == "textphone"
+    ):
+        return ""
+    return number if len(_digits(number, country)) >= 7 else ""
+
+
+def _first_number(run: str, country: str) -> str:
+    """The first number of a run of figures, which may hold several."""
+    if match := _PUNCTUATED.match(run):
+        return match[0]
+    # An area code may stand before a slash, as in 030/1234567.
+    fewest = 9 if run.startswith(("+", "00", "(+")) else 8 if run.lstrip("(").startswith("0") else 7
+    for mark in re.finditer(r" ?/| - |\. | (?=\()", run):
+        before, after = run[: mark.start()], run[mark.end() :]
+        if _count(before) >= fewest and ("/" in mark[0] or _count(after) >= 7):
+            run = before
+            break
+        if "/" in mark[0] and _SHORT_CODE.fullmatch(before) and _count(after) != 7:
+            return before
+    if _count(run) <= (15 if fewest == 9 else 13):
+        return run
+    # Numbers side by side are mostly written alike.
+    shape = re.sub(r"\d", "0", run)
+    if (alike := re.fullmatch(r"(.{7,}?)(?:[ -]+\1)+", shape)) and _count(alike[1]) >= 7:
+        return run[: alike.end(1)]
+    for cut in re.finditer(r" (?=0|\d+-\d{4})", run):
+        if _count(run[: cut.start()]) >= fewest and _count(run[cut.end() :]) >= 7:
+            return run[: cut.start()]
+    matches = phonenumbers.PhoneNumberMatcher(run, country.upper() or None, phonenumbers.Leniency.POSSIBLE)
+    return next((match.raw_string for match in matches if match.start == 0), run)
+
+
+def _completed(figures: str, before: str, after: str, last: _Span, country: str) -> str:
+    """The number that these figures stand for where they stand, or "" if they are something else."""
+    if figures.count("(") < figures.count(")"):
+        figures = figures.replace(")", " ", 1).replace("  ", " ")
+    if _SHORT_CODE.fullmatch(figures) and not last.extension and re.match(r" ?(?:[,;/|(\n]|\Z)| or\b", after):
+        is_alone = not _tidy(re.split(r"[,;/|(\n]", before)[-1]) or before.rstrip().endswith(":")
+        if is_alone or speaks_of_phones(before):
+            return figures
+    if last.number and _ALTERNATIVE.fullmatch(before.removesuffix("-")) and not re.match(r" ?[^\W\d]|[:-]", after):
+        if last.extension and len(figures) == len(last.extension):
+            return last.number
+        if shorthand := _with_ending(last.number, figures, is_after_slash="/" in before):
+            return shorthand
+    if not (digits := _digits(figures, country)) or (_YEARS_OR_TIMES.fullmatch(figures) and (before or after)):
+        return ""
+    if len(digits) >= 7:
+        return figures
+    words = " ".join(re.split(r"[;|\n]", before)[-1].split()[-7:])
+    if re.match(r"\w", after) or re.search(r"(?i)(?:suite|ste|room|box|option|opt|press|[$€£])\W*\Z", words):
+        return ""
+    if _SHORT_CODE.fullmatch(figures) or figures[0] == "*":
+        return figures if speaks_of_phones(words) or re.match(r" ?(?:\(|TTY|TDD)", after) else ""
+    is_texted = phone_type(words) in ("text", "voice") or phone_type(after.partition(")")[0][:20]) == "text"
+    is_named = speaks_of_phones(words) and (says_only_type(words) or words.endswith(":"))
+    is_local = len(digits) == 6 and _count(last.number) == 6
+    return figures if (is_texted and len(digits) > 3) or (is_named and not last.number) or is_local else ""
+
+
+def _with_ending(number: str, ending: str, *, is_after_slash: bool) -> str:
+    """555-0102, for the 0102 or the 02 of 555-0101/0102."""
+    if _count(number) < 7 or not (group := re.search(r"\d+\Z", number)) or len(ending) >= len(number):
+        return ""
+    replaced = number[-len(ending) :]
+    if ending.isdigit():
+        is_group = len(ending) in (len(group[0]), 4) and (is_after_slash or ending[:2] == replaced[:2])
+        fits = replaced.isdigit() and (is_group or (is_after_slash and len(ending) <= 2))
+    else:
+        # With another exchange, it may have another area code too.
+        fits = is_after_slash and _count(ending) >= 7 and ending[:-4] == replaced[:-4]
+    return number[: -len(ending)] + ending if fits else ""
+
+
+def _labels(gaps: list[str]) -> Iterator[str]:
+    """Shares out the words before, between and after the numbers."""
+    head, tail = _tidy(gaps[0]), _tidy(gaps[-1])
+    # Whether this cell writes "555-0101 office 555-0102 fax" or "office 555-0101 fax 555-0102".
+    labels_follow = not head and bool(_tidy(re.sub(r"\(.*\)|\n.*", "", gaps[-1])))
+    brackets_lead = gaps[0].startswith("(") and not tail
+    halves = [("", gaps[0]), *(_halves(gap, labels_follow, brackets_lead) for gap in gaps[1:-1]), (gaps[-1], "")]
+    shared = ""
+    for gap, ((_, before), (after, _)) in zip(gaps, pairwise(halves), strict=False):
+        before, after = _tidy(before), _tidy(after)
+        # In "Fax 555-0101 or 555-0102", both are faxes.
+        if before or after or not _ALTERNATIVE.fullmatch(gap.removesuffix("-")):
+            shared = before
+        if after and says_only_type(shared) and not phone_type(shared):
+            shared = ""
+        yield ", ".join(filter(None, [shared, after]))
+
+
+def _halves(gap: str, labels_follow: bool, brackets_lead: bool) -> tuple[str, str]:
+    """The words between two numbers: those of the first, and those of the second."""
+    start = 0
+    if not brackets_lead and (brackets := re.match(r"(?: ?\([^()]*\))+", gap)):
+        start = brackets.end()
+    # A bracket that opens here holds the second number, as in "555-0101 (TTY 555-0102)".
+    if (opening := gap.rfind("(", start)) > gap.rfind(")"):
+        return gap[:opening], gap[opening:]
+    labels_follow = labels_follow and not gap.rstrip().endswith(":")
+    for pattern in _LABEL_BREAKS:
+        if marks := list(pattern.finditer(gap[start:])):
+            mark = marks[-1 if labels_follow else 0]
+            return gap[: start + mark.start()], gap[start + mark.end() :]
+    return (gap, "") if labels_follow and not start else (gap[:start], gap[start:])
+
+
+def _tidy(words: str) -> str:
+    words = _LABEL_EDGES.sub("", " ".join(re.sub(r"\s*[;\n][;\s]*", ", ", words).split()))
+    if words.count("(") != words.count(")") or re.fullmatch(r"(?:\([^()]*\) ?)+|\[[^][]*\]", words):
+        return _LABEL_EDGES.sub("", " ".join(re.sub(r"[][()]", " ", re.sub(r"\) ?\(", ", ", words)).split()))
+    return words
+
+
+def why_no_phone(text: Any, country: str = "US") -> str:
+    """Why `find_phones` finds nothing in a text. It continues "The value …"."""
+    try:
+        parse_phone(text, country)
+    except Unreadable as error:
+        return str(error)
+    return "is not a phone number"
