@@ -14,6 +14,8 @@ from directory.formats.tabular import find_descriptor
 
 PAGE_KEYS = ("contents", "content", "results", "data", "items", "records")
 _TABLE_KEYS = TABLES_BY_NAME | {f"{name}_csv": table for name, table in TABLES_BY_NAME.items()}
+# As OpenDataSoft and map servers say how many records there are in all.
+_OTHER_TOTALS = ("total_count", "nhits", "number_matched", "total_features")
 # How far to look for a sign that the outer object is itself a record.
 _ITEMS_LOOKED_AT = 300
 
@@ -120,7 +122,7 @@ def lacks_pages(envelopes: list[dict[str, Any]], items_read: int) -> bool:
 
     if total := max(numbers("total_pages", "page_count"), default=0):
         return total > (len(set(numbers("page_number", "number", "page", "current_page"))) or len(pages))
-    if total := max(numbers("total_items", "total_elements", "total", "count"), default=0):
+    if total := max(numbers("total_items", "total_elements", "total", "count", *_OTHER_TOTALS), default=0):
         return total > items_read
     has_more = [page.get("next") or page.get("last_page", page.get("last")) is False for page in pages]
     has_earlier = [page.get("previous") or page.get("first_page", page.get("first")) is False for page in pages]

@@ -9,6 +9,7 @@ from core.reading.bundle import Bundle
 from core.reading.errors import Refused
 from core.reading.values import clean_text
 from directory.formats.hsds_json.files import Item, JsonFile, json_members, lacks_pages
+from directory.formats.hsds_json.resemblance import details_lost
 from directory.formats.hsds_json.rows import Unnester
 from directory.formats.hsds_json.vocabulary import meanings, plain_key
 from directory.formats.hsds_standard import UNCLASSIFIED
@@ -69,8 +70,22 @@ def data_files(reading: Reading) -> list[JsonFile]:
     return sorted(files, key=files.__getitem__)
 
 
+def _warn_of_resemblance(reading: Reading, lost: list[str]) -> None:
+    message = f"This file only resembles HSDS. Read as HSDS, its {', '.join(lost)} are not shown to the public. "
+    if reading.source and reading.source.usual_format == "hsds-json":
+        message += (
+            "It was read so because this source's earlier files were, and another reader would double its listings. "
+            "To replace them, import the file as a complete list with the format services-json."
+        )
+    else:
+        message += "Import it with the format services-json."
+    reading.report.warn(message, file=reading.bundle.name)
+
+
 def read(reading: Reading) -> Iterator[Row]:
     files = data_files(reading)
+    if lost := details_lost(reading.bundle):
+        _warn_of_resemblance(reading, lost)
     unnester = Unnester(reading.report)
     # Where the same records come both nested and as tables, the nested ones count.
     has_both = files[-1].has_tables and not files[0].has_tables

@@ -10,6 +10,7 @@ from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, known_headers, map_columns, sample_columns
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused, Warn, ignore
+from core.reading.record_tables import read_record_table, record_members
 from core.reading.tables import Table, read_tables
 from directory.formats.sheet.columns import FIELDS, LABELS, TARGETS
 from directory.formats.sheet.guessing import NAMES, guess, is_our_own
@@ -77,15 +78,15 @@ class Sheet:
 
 def recognise(bundle: Bundle, kind: str) -> float:
     """Any table may be a list of services, so every format that knows its own headers must score higher."""
-    if not any(member.kind == kind for member in bundle.members):
+    if not any(member.kind == kind for member in bundle.members) or record_members(bundle):
         return 0
-    scores = [_likeness(table) for _, table in zip(range(20), _tables(bundle, ignore), strict=False)]
+    scores = [likeness(table) for _, table in zip(range(20), _tables(bundle, ignore), strict=False)]
     if bundle.is_package:
         return 0.1 if scores and min(scores) >= 0.2 else 0
     return max(scores, default=0)
 
 
-def _likeness(table: Table) -> float:
+def likeness(table: Table) -> float:
     if is_our_own(table.headers):
         return 0.99
     found = set(guess(sample_columns(table), TARGETS).values())
@@ -137,8 +138,11 @@ def _tell_apart(sheets: list[Sheet], reading: Reading) -> None:
 
 
 def _tables(bundle: Bundle, warn: Warn) -> Iterator[Table]:
+    lists = record_members(bundle)
     for member in bundle.members:
-        if member.kind in ("table", "workbook"):
+        if member in lists:
+            yield read_record_table(member, warn, _KNOWN)
+        elif member.kind in ("table", "workbook") and not lists:
             yield from read_tables(member, warn, _KNOWN)
-        elif bundle.is_package:
+        elif bundle.is_package and not (lists and member.kind == "other"):
             warn("This file is not a table, and was skipped.", file=member.path)

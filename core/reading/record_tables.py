@@ -1,0 +1,130 @@
+"""A JSON list of records or a KML file as the same table that a CSV file gives."""
+
+from collections.abc import Iterator, Set
+from itertools import islice
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import orjson
+
+from core.reading import limits
+from core.reading.bundle import Bundle
+from core.reading.errors import Warn, ignore
+from core.reading.flattening import Cells, child_kind
+from core.reading.json_records import JsonRecords
+from core.reading.kml import Placemarks, is_kml
+from core.reading.member import Member
+from core.reading.tables import Row, Table
+
+_ROWS_TO_RECOGNISE = 50
+# Enough for a problem in every row of a national file to be counted.
+_MOST_PROBLEMS = 200_000
+
+
+class FlatFile:
+    """A file's rows, flattened once into a temporary file, since the columns are known only after the last."""
+
+    def __init__(self, member: Member, known: Set[str], *, whole: bool = True) -> None:
+        self._path = member.scratch_folder() / "rows"
+        self._positions: dict[str, int] = {}
+        self._order: list[str] = []
+        self._filled: set[str] = set()
+        self.name, self.row_count = member.name, 0
+        self.problems: list[tuple[str, dict[str, Any]]] = []
+        source = Placemarks(member, known) if member.kind == "xml" else JsonRecords(member, whole=whole)
+        size = 0
+        with self._path.open("wb") as file:
+            for cells in islice(source.rows(self._warn, self._tell), None if whole else _ROWS_TO_RECOGNISE):
+                self.row_count += 1
+                size += file.write(orjson.dumps(self._in_position(cells), option=orjson.OPT_APPEND_NEWLINE))
+                limits.check_unpacked_size(size, member.name)
+        # What the objects around a JSON list say, such as the number of pages; and how many records were read.
+        self.envelopes, self.record_count = (
+            (source.envelopes, source.count) if isinstance(source, JsonRecords) else ([], self.row_count)
+        )
+        # A null in one record is no column where the others have an object or a list of them.
+        parents = {header[:at] for header in self._order for at, mark in enumerate(header[:200]) if mark == "."}
+        self._order = [header for header in self._order if header in self._filled or header not in parents]
+        has_services = any(child_kind(parent) == "service" for parent in parents if "." not in parent)
+        # Repeated beside each of its services, a record's id is not theirs.
+        self.headers = [
+            "organization.id" if has_services and header.lower() == "id" else header.strip() or "Unnamed"
+            for header in self._order
+        ]
+
+    def rows(self) -> Iterator[Row]:
+        positions = [self._positions[header] for header in self._order]
+        with self._path.open("rb") as file:
+            for number, cells in enumerate(map(orjson.loads, file), 1):
+                if any(cells):
+                    cells += [""] * (len(self._positions) - len(cells))
+                    yield number, [cells[position] for position in positions]
+
+    def _in_position(self, cells: Cells) -> list[str]:
+        if not cells.keys() <= self._positions.keys():
+            self._add_columns(list(cells))
+        if not cells.keys() <= self._filled:
+            self._filled.update(header for header, text in cells.items() if text)
+        return [cells.get(header, "") for header in self._positions]
+
+    def _add_columns(self, headers: list[str]) -> None:
+        """Each goes after the one that it follows in its record, which keeps a group of columns together."""
+        limits.check_columns(len(self._positions.keys() | headers), self.name)
+        for before, header in zip([None, *headers], headers, strict=False):
+            if header not in self._positions:
+                self._order.insert(len(self._order) if before is None else self._order.index(before) + 1, header)
+                self._positions[header] = len(self._positions)
+
+    def _warn(self, message: str, **detail: Any) -> None:
+        if len(self.problems) < _MOST_PROBLEMS:
+            self.problems.append((message, detail))
+
+    def _tell(self, message: str, value: str) -> None:
+        self._warn(message, file=self.name, row=self.row_count + 1, value=value)
+
+
+class RecordTable(Table):
+    """Its keys are its headers, so no row is taken for a title, a total or a second header."""
+
+    def __init__(self, member: Member, flat: FlatFile, warn: Warn, known: Set[str]) -> None:
+        super().__init__(member.name, lambda warn, progress: flat.rows(), [(0, flat.headers or ["name"])], warn, known)
+        self._member, self._flat = member, flat
+
+    def _rows(self, warn: Warn, progress: bool) -> Iterator[Row]:
+        for message, detail in self._flat.problems:
+            warn(message, **detail)
+        for number, cells in self._flat.rows():
+            if progress:
+                self._member.bytes_read = self._member.size * number // self._flat.row_count
+            yield number, cells
+
+
+_flat_files: WeakKeyDictionary[Member, FlatFile] = WeakKeyDictionary()
+
+
+def flat_file(member: Member, known: Set[str] = frozenset()) -> FlatFile:
+    if member not in _flat_files:
+        _flat_files[member] = FlatFile(member, known)
+    return _flat_files[member]
+
+
+def record_members(bundle: Bundle) -> list[Member]:
+    """The KML or else the JSON files. Beside CSV files or workbooks, these only describe the data."""
+    if any(member.kind in ("table", "workbook") and _is_data(member) for member in bundle.members):
+        return []
+    return [member for member in bundle.members if is_kml(member)] or [
+        member for member in bundle.members if member.kind == "json"
+    ]
+
+
+def _is_data(member: Member) -> bool:
+    return member.stem not in ("readme", "read_me", "license", "licence")
+
+
+def read_record_table(member: Member, warn: Warn = ignore, known: Set[str] = frozenset()) -> Table:
+    return RecordTable(member, flat_file(member, known), warn, known)
+
+
+def preview_record_table(member: Member) -> Table:
+    """The first rows of a JSON file, to tell the format."""
+    return RecordTable(member, FlatFile(member, frozenset(), whole=False), ignore, frozenset())

@@ -1,0 +1,77 @@
+"""Telling HSDS from a keeper's own JSON that shares a few of its keys."""
+
+from core.exchange.mapping import sample_columns
+from core.exchange.report import Report
+from core.reading.bundle import Bundle
+from core.reading.errors import Refused
+from core.reading.record_tables import preview_record_table
+from directory.formats.hsds_json.files import Item, JsonFile, json_members
+from directory.formats.hsds_json.rows import Unnester
+from directory.formats.hsds_json.vocabulary import plain_key
+from directory.formats.sheet.columns import DAYS, TARGETS
+from directory.formats.sheet.guessing import NAMES, guess
+
+_FILES_LOOKED_AT = 5
+_ITEMS_LOOKED_AT = 50
+_ONLY_IN_HSDS = {"service_at_locations", "service_at_location", "location_type", "taxonomy_detail"}
+# For each detail: the sheet's targets that give it, and the table and fields in which HSDS does.
+_DETAILS = {
+    "phones": (("phone",), "phone", ("number",)),
+    "addresses": (("street",), "address", ("address_1",)),
+    "hours": (("hours", "days", "opens", *DAYS), "schedule", ("opens_at", "description")),
+    "map points": (("latitude", "point"), "location", ("latitude",)),
+}
+
+
+def is_plainly_hsds(bundle: Bundle) -> bool:
+    try:
+        files = [JsonFile(member) for member in json_members(bundle)[:_FILES_LOOKED_AT]]
+        items = [item for file in files for item in file.start()]
+    except Refused:
+        return False
+    return any(map(_has_hsds_structure, items))
+
+
+def _has_hsds_structure(item: Item) -> bool:
+    if not item.table or not isinstance(item.value, dict):
+        return False
+    return item.table == "service_at_location" or not _ONLY_IN_HSDS.isdisjoint(map(plain_key, item.value))
+
+
+def details_lost(bundle: Bundle) -> list[str]:
+    """What the file gives as a plain list and not as HSDS; nothing if the HSDS reading gives more."""
+    if is_plainly_hsds(bundle):
+        return []
+    as_hsds: set[str] = set()
+    as_list: set[str] = set()
+    for member in json_members(bundle)[:_FILES_LOOKED_AT]:
+        file = JsonFile(member)
+        as_hsds |= _details_as_hsds(file)
+        try:
+            samples = sample_columns(preview_record_table(member))
+        except Refused:
+            continue
+        found = {target for header, target in guess(samples, TARGETS).items() if samples[header]}
+        if not found.isdisjoint(NAMES):
+            as_list |= {
+                detail
+                for detail, (targets, *_) in _DETAILS.items()
+                if any(name.startswith(targets) and name != "hours_notes" for name in found)
+            }
+    lost = [detail for detail in _DETAILS if detail in as_list - as_hsds]
+    return lost if len(lost) >= len(as_hsds - as_list) else []
+
+
+def _details_as_hsds(file: JsonFile) -> set[str]:
+    unnester = Unnester(Report())
+    # In an object of tables, the phones may come after all the services.
+    tables = file.tables()
+    found = {detail for detail, (_, table, _) in _DETAILS.items() if table in tables and len(tables) > 1}
+    for item in file.start(_ITEMS_LOOKED_AT):
+        for row in unnester.rows(file.name, item.number, item.table or "service", item.value):
+            found |= {
+                detail
+                for detail, (_, table, fields) in _DETAILS.items()
+                if row.table == table and any(map(row.values.get, fields))
+            }
+    return found
