@@ -24,7 +24,7 @@ from tests.support.rows import load, pantry, row
 pytestmark = pytest.mark.django_db
 
 FORMATS = (
-    "hsds-json", "hsds-package", "openreferral-2014", "services-csv", "services-xlsx",
+    "hsds-json", "hsds-package", "openreferral-2014", "services-csv", "services-xlsx", "services-geojson",
     "datajson-1.0", "datajson-1.1", "dcat-us-3", "datasets-csv", "footprint", "opportunities-csv", "opportunities-json",
 )  # fmt: skip
 KINDS = ("service", "organization", "location", "dataset", "opportunity")
