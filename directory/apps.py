@@ -7,6 +7,7 @@ class DirectoryConfig(AppConfig):
     def ready(self) -> None:
         from core.curation.completeness.assessing import register_checklists
         from core.exchange.fetching.downloading import register_gatherer
+        from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
         from core.search.words.thesaurus import register_kinds_of_help
         from core.site.demo import register_demo
@@ -14,10 +15,12 @@ class DirectoryConfig(AppConfig):
         from directory.api.gathering import gather_pages
         from directory.curation import register_curation
         from directory.demo import load_directory_demo
+        from directory.import_summary import DirectorySummariser
         from directory.pages.wiring import register_pages
         from directory.publishing.publisher import DirectoryPublisher
 
         register_publisher(DirectoryPublisher())
+        register_summariser(DirectorySummariser())
         register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS)
         register_kinds_of_help("service", "organization", "location", "taxonomy_term")
         register_gatherer(gather_pages)

@@ -7,15 +7,18 @@ class FeedsConfig(AppConfig):
 
     def ready(self) -> None:
         from core.curation.completeness.assessing import register_checklists
+        from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
         from core.site.demo import register_demo
         from feeds import completeness, formats, rules  # noqa: F401 - importing registers them
         from feeds.curation import register_curation
         from feeds.demo import load_feeds_demo
+        from feeds.import_summary import FeedsSummariser
         from feeds.pages.sections import register_pages
         from feeds.publishing.publisher import FeedsPublisher
 
         register_publisher(FeedsPublisher())
+        register_summariser(FeedsSummariser())
         register_checklists(completeness.OPPORTUNITIES, completeness.ORGANIZATIONS, completeness.REVIEWS)
         register_pages()
         register_curation()

@@ -8,10 +8,12 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from core.curation.history import changing
+from core.exchange.corrections import corrected_memory, read_corrections
 from core.exchange.fetching.downloading import Unchanged
 from core.exchange.formats import Format, Reading, detect_format, format_to_read
 from core.exchange.inputs import open_input
 from core.exchange.loading.applying import apply_plan
+from core.exchange.loading.overlay import as_if_applied
 from core.exchange.loading.plan import Plan, Terms
 from core.exchange.loading.planning import make_plan, save_preview
 from core.exchange.loading.staging import Stage
@@ -21,6 +23,8 @@ from core.exchange.progress import Progress
 from core.exchange.rejected import attach_rejected_rows
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.exchange.summaries import sample_listings, summarise, summariser_of
+from core.exchange.unshown import unshown_columns
 from core.locks import lock_for_writing
 from core.publishing.refresh import publish_pending
 from core.reading.bundle import Bundle
@@ -41,6 +45,7 @@ def run_import(job: Job, progress: Progress) -> None:
     strict       refuse the file for any warning or error
     unattended   nobody chose this file
     memory       corrections to what the format remembers of the source
+    map          corrections as "Header=field", which are checked against the file and become `memory`
     """
     progress.step("Opening the file", 0, 2)
     try:
@@ -60,6 +65,7 @@ class Import:
         self.source = job.source or (Source.named(job.source_name) if job.source_name else None)
         self.country = SiteSettings.current().country
         self.format = self._choose_format()
+        self.summariser = summariser_of(self.format.app)
         self.reading = self._new_reading()
         job.format = self.format.name
 
@@ -73,6 +79,7 @@ class Import:
             self.job.report = self.job.report | self.reading.report.as_json()
 
     def plan(self) -> Plan:
+        self._take_corrections()
         stage = self._stage()
         if not self.job.options.get("preview"):
             self.progress.step("Waiting for other changes", 50, 50)
@@ -93,6 +100,7 @@ class Import:
 
     def finish(self, plan: Plan) -> None:
         job, report = self.job, self.reading.report
+        report.details["unshown"] = unshown_columns(plan.stage, self.summariser)
         if job.options.get("strict") and report.has("error", "warning"):
             raise Refused("The file has problems, and a strict import takes none.")
         check = check_may_preview if job.options.get("preview") else check_may_write
@@ -107,9 +115,12 @@ class Import:
         if job.message or job.options.get("preview"):
             report.details["fingerprint"] = plan.fingerprint()
             save_preview(plan, job)
+            self._summarise_preview(plan)
             job.state = Job.State.PREVIEWED
         else:
             self._apply(plan)
+            if summary := self.summariser and summarise(self.summariser, plan.stage):
+                report.details["public"] = summary.as_json()
             job.state = Job.State.DONE
         # Saved with the data, so that the two agree whenever the process dies.
         job.report = report.as_json()
@@ -123,6 +134,13 @@ class Import:
     def _new_reading(self) -> Reading:
         memory = (self.source.memory if self.source else {}) | self.job.options.get("memory", {})
         return Reading(self.bundle, Report(), self.country, self.source, copy.deepcopy(memory))
+
+    def _take_corrections(self) -> None:
+        if pairs := self.job.options.get("map"):
+            changed = read_corrections(pairs, self.format, self._new_reading())
+            self.job.options["memory"] = corrected_memory(self.job, changed)
+            del self.job.options["map"]
+            self.reading = self._new_reading()
 
     def _read(self, reading: Reading) -> Iterator[Row]:
         assert self.format.read
@@ -157,6 +175,15 @@ class Import:
         if plan.terms.unattended and plan.withdrawn_share > MOST_WITHDRAWN_UNATTENDED:
             return f"This run would withdraw {plan.withdrawn_share:.0%} of the source's listings. It needs approval."
         return ""
+
+    def _summarise_preview(self, plan: Plan) -> None:
+        if not self.summariser:
+            return
+        self.progress.step("Working out what the public gets", 60, 99)
+        with as_if_applied(plan):
+            if summary := summarise(self.summariser, plan.stage):
+                samples = sample_listings(self.summariser, summary)
+                self.reading.report.details |= {"public": summary.as_json(), "samples": samples}
 
     def _apply(self, plan: Plan) -> None:
         job, progress = self.job, self.progress

@@ -75,5 +75,8 @@ class Attribute(Record):
 
     loose_owner = ("link_id", "link_entity")
 
+    class Meta:
+        verbose_name = "category link"
+
     def __str__(self) -> str:
         return self.label or self.value or str(self.taxonomy_term or "Attribute")

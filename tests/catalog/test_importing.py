@@ -226,3 +226,17 @@ def test_3_0_access_rights_give_the_access_level(bring, statement, level):
 def test_a_catalog_cut_short_is_refused_whole(write):
     run_import(write("data.json", catalog_text(entry(), entry("ponds"))[:-30]), "refused")
     assert not Dataset.objects.exists()
+
+
+def test_report_says_what_the_public_gets_before_and_after(bring):
+    file = {"downloadURL": "https://example.org/trees.csv", "mediaType": "text/csv"}
+    entries = (
+        entry(distribution=[file]),
+        entry("ponds", description="{{description}}"),
+        entry("pay", accessLevel="non-public"),
+    )
+    preview = bring(*entries, preview=True, expect="previewed").report
+    assert preview["public"] == bring(*entries).report["public"]
+    assert preview["public"]["headline"] == "2 datasets: 1 with a file or link, 1 with a description, 0 with a licence"
+    assert preview["public"]["counts"]["withheld"] == 1
+    assert ["About trees" in card for card in preview["samples"]] == [True, False]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from core.exchange.jobs import new_import, run_now
 from core.publishing.models import Published
 from feeds.models import Feed, FeedOrganization, Opportunity, Schedule
-from tests.feeds.samples import FULL, ONGOING, TRENTON, feed, opportunity, organization
+from tests.feeds.samples import FULL, ONGOING, TRENTON, feed, opportunity, organization, tags
 from tests.support.exchange import changed, counts, problems, published
 from tests.support.rows import edit
 
@@ -186,3 +186,18 @@ def test_no_file_makes_an_import_fail(db, write, values, junk, data):
             job = run_now(new_import(write("feed.xml", each), format="footprint"))
             assert job.state in ("done", "refused"), job.message
             transaction.set_rollback(True)
+
+
+def test_report_says_what_the_public_gets_before_and_after(load):
+    past, coming = (tags(openEnded="No", startDate=day, endDate=day) for day in ("2011-03-05", "2071-03-07"))
+    content = feed(
+        opportunity("1", "Plant trees", [past, coming], contactEmail="trees@example.org"),
+        opportunity("2", "Sort cans"),
+        opportunity("3", "Paint a fence", [past]),
+        opportunity("4", "Read aloud", expires="2012-01-01T00:00:00"),
+    )
+    preview = load(content, preview=True, expect="previewed").report
+    assert preview["public"] == load(content).report["public"]
+    assert list(preview["public"]["counts"].values()) == [2, 2, 1, 1, 2, 0, 0]
+    assert preview["public"]["headline"].startswith("2 opportunities: 2 with a place or online, 1 with dates")
+    assert ["Plant trees" in card for card in preview["samples"]] == [True, False]

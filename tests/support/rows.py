@@ -16,10 +16,11 @@ def row(table, key="", **values):
     return Row(table, key, values, **{"brings": PARTS, "file": f"{table}.csv", **options})
 
 
-def reading(*rows):
+def reading(*rows, details=None):
     """A context in which the format `rows` yields these."""
 
     def read(reading):
+        reading.report.details |= details or {}
         for number, each in enumerate(copy.deepcopy(rows), 2):
             each.number = number
             yield each

@@ -15,6 +15,7 @@ from core.admin.jobs.access import find_job, may_steer
 from core.admin.jobs.forms import CorrectionForm, FormatForm
 from core.admin.pages import attempt, render_page
 from core.exchange import jobs
+from core.exchange.corrections import corrected_memory
 from core.exchange.exporting import check_may_export
 from core.exchange.models import Conflict, Job
 from core.exchange.permissions import check_may_preview, check_may_write
@@ -77,8 +78,7 @@ def correct_columns(request: HttpRequest, job_id: str) -> HttpResponse:
     job = _steered(request, job_id)
     form = CorrectionForm(job.report["mapping"], request.POST) if job.report.get("mapping") else None
     if form and form.is_valid():
-        remembered = job.source.memory.get("columns", {}) if job.source else {}
-        memory = job.options.get("memory", {}) | {"columns": remembered | form.chosen()}
+        memory = corrected_memory(job, form.corrected(), form.chosen())
         attempt(request, lambda: jobs.preview_again(job, user=request.user, memory=memory))
     else:
         messages.error(request, "The import has moved on since you opened it, so the columns were not changed.")
@@ -141,6 +141,7 @@ def _report(request: HttpRequest, job: Job) -> dict[str, Any]:
     context: dict[str, Any] = {
         "counts": reports.counts_table(job),
         "totals": totals,
+        "in_words": reports.outcomes_in_words(job),
         "problems": reports.problems_by_cause(job),
     }
     if job.kind != Job.Kind.IMPORT:
@@ -149,11 +150,18 @@ def _report(request: HttpRequest, job: Job) -> dict[str, Any]:
     is_shown = job.state == Job.State.PREVIEWED and not _refusal(check_may_preview, request.user, counted)
     mapping = job.report.get("mapping") if is_open else None
     can_be_reread = is_open and job.source_name and job.upload
+    columns = CorrectionForm(mapping) if mapping else None
+    # A refused import has no figures, though it may have been read.
+    questions = job.report.get("questions", []) if counted or columns else []
     return context | {
+        "samples": job.report.get("samples") if is_shown else None,
+        "unshown": reports.unshown_columns(job) if counted else None,
+        "questions": [each | {"field": columns and columns.field_for(each["header"])} for each in questions],
+        "asked": [each["header"] for each in questions],
         "changes": reports.planned_changes(job, request.GET) if is_shown else None,
         "writes": any(totals[outcome] for outcome in ("created", "updated", "withdrawn", "conflicts")),
         "not_allowed": _refusal(check_may_write, request.user, counted),
-        "columns": CorrectionForm(mapping) if mapping else None,
+        "columns": columns,
         "format_form": FormatForm(initial={"format": job.options.get("format")}) if can_be_reread else None,
         "open_conflicts": job.conflicts.filter(state=Conflict.State.OPEN).count(),
         "undone_by": job.undos.filter(state=Job.State.DONE).first(),

@@ -153,14 +153,28 @@ class CorrectionForm(forms.Form):
                 choices=choices,
                 initial=column["target"],
                 required=False,
-                widget=widgets.UnfoldAdminSelectWidget,
+                # That of a question stands outside the form, beside the question.
+                widget=widgets.UnfoldAdminSelectWidget(attrs={"form": "columns"}),
             )
 
     def rows(self) -> list[tuple[dict[str, Any], forms.BoundField]]:
         return list(zip(self.columns, self, strict=True))
 
     def chosen(self) -> dict[str, str]:
-        return {column["header"]: self.cleaned_data[field.name] for column, field in self.rows()}
+        """A field that was not sent is no choice: taken for empty, it could publish what its column withholds."""
+        return {
+            column["header"]: self.cleaned_data[field.name] if field.name in self.data else column["target"]
+            for column, field in self.rows()
+        }
+
+    def corrected(self) -> dict[str, str]:
+        chosen = self.chosen()
+        return {
+            each["header"]: chosen[each["header"]] for each in self.columns if chosen[each["header"]] != each["target"]
+        }
+
+    def field_for(self, header: str) -> forms.BoundField | None:
+        return next((field for column, field in self.rows() if column["header"] == header), None)
 
 
 class FormatForm(forms.Form):

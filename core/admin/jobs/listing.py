@@ -15,14 +15,21 @@ from core.admin.jobs.access import visible_jobs
 from core.admin.pages import action_url, page_url
 from core.exchange.models import Job
 
+# What matters most comes first, as a list has room for only the start.
+OUTCOME_HEADINGS = {
+    "rejected": "Rejected", "withdrawn": "Withdrawn", "conflicts": "In conflict", "created": "New",
+    "updated": "Changed", "removed": "Removed",
+}  # fmt: skip
+
 
 def outcome_in_words(job: Job) -> str:
     if job.kind == Job.Kind.VALIDATE and "conforms" in job.report:
         return "Meets its standard" if job.report["conforms"] else "Breaks its standard"
     if job.kind != Job.Kind.IMPORT or not job.report.get("tables"):
         return job.message
-    counted = zip(reports.totals(job).values(), reports.HEADINGS, strict=True)
-    return ", ".join(f"{count:,} {heading.lower()}" for count, heading in counted if count)
+    words = reports.outcomes_in_words(job)
+    said = [f"{heading}: {words[outcome]}." for outcome, heading in OUTCOME_HEADINGS.items() if words[outcome]]
+    return " ".join(said) or f"Unchanged: {words['unchanged']}."
 
 
 @admin.register(Job)

@@ -12,6 +12,7 @@ from core.admin.wording import Line, Named, Words, is_shown, table_label
 from core.exchange.formats import readable_formats, writable_formats
 from core.exchange.models import Job, PlannedChange
 from core.exchange.report import OUTCOMES
+from core.exchange.summaries import count_in_words, outcome_by_kind
 from core.schema import tables
 
 CHANGES_PER_PAGE = 25
@@ -61,6 +62,25 @@ def counts_table(job: Job) -> dict[str, Any] | None:
 def totals(job: Job) -> dict[str, int]:
     counted = job.report.get("tables", {}).values()
     return {outcome: sum(counts.get(outcome, 0) for counts in counted) for outcome in OUTCOMES}
+
+
+def outcomes_in_words(job: Job) -> dict[str, str]:
+    """By outcome, the kinds of record and their numbers. A listing is withdrawn, and anything else is removed."""
+    counted = job.report.get("tables", {})
+    return {outcome: outcome_by_kind(counted, outcome) for outcome in OUTCOMES} | {
+        "withdrawn": outcome_by_kind(counted, "withdrawn", listings=True),
+        "removed": outcome_by_kind(counted, "withdrawn", listings=False),
+    }
+
+
+def unshown_columns(job: Job) -> list[dict[str, Any]]:
+    """Those that are warned of come first."""
+    warned = {problem["field"] for problem in job.report.get("problems", []) if problem["level"] == "warning"}
+    columns = [
+        each | {"filled_in": count_in_words(each["table"], each["count"]), "is_warned_of": each["name"] in warned}
+        for each in job.report.get("unshown", [])
+    ]
+    return sorted(columns, key=lambda column: not column["is_warned_of"])
 
 
 def problems_by_cause(job: Job) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from core.curation.history import as_source
 from core.exchange.loading.merged import note_merged
-from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, is_new
+from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, insert_new_rows
 from core.exchange.models import ExtensionField, Job
 from core.schema import Table, tables
 from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream
@@ -48,16 +48,7 @@ def patch_rows(table: Table, patches: str, parameters: list[object] | None = Non
 
 
 def _insert(table: Table, source_id: int | None) -> int:
-    columns = columns_of(["id", "source_key", *table.fields])
-    owners = [link.column for link in table.owners] or (table.model.loose_owner or ())[:1]
-    position = f"row_number() OVER (PARTITION BY {columns_of(owners)} ORDER BY _seq)" if owners else "_seq"
-    count = execute(
-        f"""INSERT INTO {table.sql} ({columns}, source_id, position)
-            SELECT {columns}, %s, _position
-            FROM (SELECT *, {position} AS _position FROM stage_{table.name} WHERE _state <> 'merged') s
-            WHERE {is_new(table)}""",
-        [source_id],
-    )
+    count = insert_new_rows(table, table.sql, source_id)
     if count > ANALYZE_AFTER or (count > FEW_ROWS and count > _rows_expected(table)):
         analyze(table.sql)
     return count

@@ -12,7 +12,7 @@ from core.exchange.loading.staging import Stage
 from core.exchange.models import Conflict, PlannedChange
 from core.publishing.publishers import publishers
 from core.schema import Table
-from core.sql import Spool, create_scratch_table, execute, fetch_value, to_json
+from core.sql import Spool, columns_of, create_scratch_table, execute, fetch_value, to_json
 
 Action = PlannedChange.Action
 CONFLICT_COLUMNS = ("table_name", "record_id", "label", "kind", "field", "base", "ours", "theirs")
@@ -133,6 +133,20 @@ class Plan:
 def is_new(table: Table) -> str:
     """SQL for: the staged row `s` is to be inserted."""
     return f"s._state IN ('live', 'stand-in') AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = s.id)"
+
+
+def insert_new_rows(table: Table, into: str, source_id: int | None) -> int:
+    """Into the table itself, or a preview's stand-in for it."""
+    columns = columns_of(["id", "source_key", *table.fields])
+    owners = [link.column for link in table.owners] or (table.model.loose_owner or ())[:1]
+    position = f"row_number() OVER (PARTITION BY {columns_of(owners)} ORDER BY _seq)" if owners else "_seq"
+    return execute(
+        f"""INSERT INTO {into} ({columns}, source_id, position)
+            SELECT {columns}, %s, _position
+            FROM (SELECT *, {position} AS _position FROM stage_{table.name} WHERE _state <> 'merged') s
+            WHERE {is_new(table)}""",
+        [source_id],
+    )
 
 
 def shown(before: Values, after: Values, conflict: bool = False) -> list[Values]:

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import lxml.html
 import pytest
 from django.urls import reverse
 from django.utils import timezone
@@ -8,7 +9,7 @@ from core.exchange.jobs import enqueue, new_export
 from core.exchange.models import Job, Source
 from directory.models import Service
 from tests.support.jobs import SHEET, apply, downloaded, job_url, started, upload, words, work
-from tests.support.rows import edit, load, pantry, row
+from tests.support.rows import edit, hours, load, pantry, row
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -65,7 +66,7 @@ def test_preview_shows_before_and_after_with_links_by_name(boss):
     text = page(boss, job)
     assert "Groceries Hot meals" in text
     assert "Alder Street Mission Birch House" in text
-    assert "Hot meals" not in page(boss, job, action="create")
+    assert "Groceries Hot meals" not in page(boss, job, action="create")
     assert "No change matches" in page(boss, job, q="zebra\0", page="x")
 
 
@@ -153,3 +154,43 @@ def test_blank_template_is_offered(boss):
     url = reverse("admin:core_job_template", args=["services-csv"])
     assert url in boss.get(job_url("import")).text
     assert b"Organization" in boss.get(url).getvalue()
+
+
+def test_preview_and_finished_job_lead_with_what_the_public_gets(boss):
+    job = upload(boss, "Service,Phone,Shelf\nFood pantry,(212) 555-0101,B\n")
+    figures = "1 service: 1 with a phone, 0 with an address, 0 with hours . 1 filled column is not shown to the public"
+    text = page(boss, job)
+    assert f"The public would get {figures}" in text
+    assert "As visitors would see them" in text and "We do not know the hours" in text
+    assert f"The public gets {figures}" in page(boss, apply(boss, job))
+
+
+def test_parts_that_go_are_called_by_their_names(boss):
+    term = row("taxonomy_term", "t", name="Food")
+    link = row("attribute", link_id="1", link_entity="service", taxonomy_term_id="t")
+    load(*pantry(), term, link, hours("MO", "09:00", "12:00"), row("service", "2", organization_id="1", name="Baths"))
+    text = page(boss, load(*pantry(), term, sync=True, preview=True, expect="previewed"))
+    assert "1 service would be taken off the public site" in text
+    assert "1 category link and 1 entry of opening hours would be removed" in text
+    assert "Withdrawn: 1 service. Removed: 1 category link" in words(boss.get(job_url("changelist")))
+
+
+def test_only_changed_columns_count_as_corrected_and_an_unsent_one_stays(boss):
+    job = upload(boss)
+    boss.post(job_url("columns", job), {"column_0": "organization", "column_2": ""})
+    boss.post(job_url("columns", work(job)), {"column_2": "", "column_3": ""})
+    apply(boss, work(job))
+    memory = Source.objects.get().memory
+    assert memory["corrected"] == {"Description": "", "Phone": ""}
+    assert memory["columns"]["Service"] == "name"
+
+
+def test_question_has_its_columns_only_field_and_a_warning(boss):
+    job = upload(boss)
+    job.report["questions"] = [{"header": "Phone", "text": "1 row is withheld."}]
+    job.save()
+    tree = lxml.html.fromstring(boss.get(job.get_absolute_url()).text)
+    [field] = tree.xpath("//select[@name='column_3']")
+    [section] = field.xpath("ancestor::section[@id='questions']")
+    assert field.get("form") == "columns"
+    assert "1 row is withheld." in section.text_content() and "will be published" in section.text_content()

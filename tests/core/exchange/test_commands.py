@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -7,7 +8,7 @@ from core.exchange.models import Job
 from core.exchange.report import OUTCOMES
 from directory.models import Service
 from tests.support.jobs import SHEET
-from tests.support.rows import load, pantry
+from tests.support.rows import load, pantry, reading
 
 
 @pytest.fixture
@@ -30,7 +31,17 @@ def test_import_prints_only_json_and_progress_goes_elsewhere(run, write):
     code, out, err = run("import_data", write("a.csv", SHEET), "--source", "county", "--json")
     report = json.loads(out)
     assert code == 0 and "Reading" in err
-    assert list(report) == ["job", "format", "source", "applied", "tables", "problems"]
+    assert list(report) == [
+        "job",
+        "format",
+        "source",
+        "applied",
+        "tables",
+        "problems",
+        "public",
+        "unshown",
+        "questions",
+    ]
     assert (report["format"], report["source"], report["applied"]) == ("services-csv", "county", True)
     assert report["tables"]["service"] == dict.fromkeys(OUTCOMES, 0) | {"created": 1}
 
@@ -93,3 +104,16 @@ def test_validate_exits_by_conformance_and_stores_nothing(run, write, name, cont
     exited, out, _ = run("validate_data", write(name, content), "--json")
     assert (exited, json.loads(out)["conforms"]) == (code, not code)
     assert not Service.objects.exists() and not Job.objects.exists()
+
+
+def test_report_leads_with_what_the_public_gets_and_what_it_does_not(run, write):
+    sheet = write("a.csv", "Zork,Phone,Shelf\x1b\nPantry,212-555-0141,B\n")
+    _, out, _ = run("import_data", sheet, "--map", "Zork=name", "--map", "Shelf=", "--dry-run")
+    assert out.startswith("The public would get 1 service: 1 with a phone, 0 with an address, 0 with hours.\n")
+    assert re.search(r"not shown to the public:\n  Shelf +\(1 service\)", out)
+
+
+def test_report_prints_questions(run):
+    with reading(*pantry(), details={"questions": [{"header": "Quiet", "text": "1 row is a draft."}]}):
+        _, out, _ = run("import_data", __file__, "--format", "rows")
+    assert "Quiet: 1 row is a draft." in out and "publishes" in out

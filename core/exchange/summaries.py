@@ -1,0 +1,137 @@
+"""What the public gets from an import. Each app counts and shows its own listings."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import lxml.html
+from django.db import transaction
+from django.template.loader import render_to_string
+from lxml.etree import strip_attributes
+
+from core.exchange.loading.staging import Stage, State
+from core.publishing.models import Published
+from core.publishing.publishers import Entry
+from core.schema import tables
+from core.site.models import SiteSettings
+from core.sql import execute, fetch_value, to_json
+
+# From this many listings, a join that reads a table again for each of them is never the quick way.
+MANY_LISTINGS = 500
+
+
+@dataclass
+class Summary:
+    """Of the listings that a file speaks of, as they are after it."""
+
+    table: str
+    # `public` is how many of them the public sees. The other names are the app's.
+    counts: dict[str, int]
+    # The labels of the counts that go in the headline, such as {"with_phone": "with a phone"}.
+    features: Mapping[str, str] = field(default_factory=dict)
+    # What a count means, said if it is not zero: for one, and for any other number, which replaces {}.
+    remarks: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    # The ids of those that visitors can find, in the file's order.
+    listed: Sequence[str] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        counts = self.counts
+        features = ", ".join(f"{counts[name]:,} {label}" for name, label in self.features.items() if counts["public"])
+        return {
+            "table": self.table,
+            "counts": counts,
+            "headline": ": ".join(filter(None, [count_in_words(self.table, counts["public"]), features])),
+            "remarks": [
+                one if counts[name] == 1 else several.format(f"{counts[name]:,}")
+                for name, (one, several) in self.remarks.items()
+                if counts[name]
+            ],
+        }
+
+
+class Summariser(ABC):
+    """It reads the app's tables through the app's gate, and must write nothing: in a preview they are views."""
+
+    app: str
+
+    @abstractmethod
+    def summarise(self, in_file: Mapping[str, str]) -> Summary | None:
+        """`in_file` has, for each table with rows in the file, a query for their `id` and `place` in it."""
+
+    @abstractmethod
+    def show(self, ids: list[str]) -> list[str]:
+        """These listings as the `<li class="card">` of a public page."""
+
+    def warning_for(self, values: Sequence[str]) -> str:
+        """What to say of a column with these values that is not shown, if the public would miss it."""
+        return ""
+
+
+_summarisers: dict[str, Summariser] = {}
+
+
+def register_summariser(summariser: Summariser) -> None:
+    _summarisers[summariser.app] = summariser
+
+
+def summariser_of(app: str) -> Summariser | None:
+    return _summarisers.get(app)
+
+
+def summarise(summariser: Summariser, stage: Stage) -> Summary | None:
+    in_file = {
+        table.name: f"""SELECT id, min(_seq) AS place FROM stage_{table.name}
+                        WHERE _state IN ('{State.LIVE}', '{State.REPEAT}') GROUP BY id"""
+        for table in stage.tables
+    }
+    sizes = (fetch_value(f"SELECT count(*) FROM stage_{table.name}") for table in stage.tables if table.is_listing)
+    with transaction.atomic():
+        if sum(sizes) >= MANY_LISTINGS:
+            execute("SET LOCAL enable_nestloop = off")
+        summary = summariser.summarise(in_file)
+        transaction.set_rollback(True)
+    return summary
+
+
+def sample_listings(summariser: Summariser, summary: Summary) -> list[str]:
+    """The file's first, middle and last, without their links, which would lead to pages that do not exist yet."""
+    if not (ids := summary.listed):
+        return []
+    chosen = dict.fromkeys([ids[0], ids[len(ids) // 2], ids[-1]])
+    cards = [lxml.html.fragment_fromstring(card.strip()) for card in summariser.show(list(chosen))]
+    for card in cards:
+        strip_attributes(card, "href")
+    return [lxml.html.tostring(card, encoding="unicode") for card in cards]
+
+
+def as_published(kind: str, entry: Entry) -> Published:
+    """Unsaved, for a public template."""
+    return Published(
+        kind=kind, record_id=entry.id, parent_id=entry.parent_id, name=entry.name, document=to_json(entry.document),
+        details=entry.details, facets=list(entry.facets), is_listed=entry.is_listed, ends_at=entry.ends_at,
+    )  # fmt: skip
+
+
+def render_card(template: str, entry: Published, **context: Any) -> str:
+    return render_to_string(template, {"entry": entry, "site_settings": SiteSettings.current(), **context})
+
+
+def count_in_words(table: str, count: int) -> str:
+    """Such as "1 service", "12 category links" or "3 entries of opening hours"."""
+    meta = tables()[table].model._meta
+    one, several = str(meta.verbose_name), str(meta.verbose_name_plural)
+    if one == several:
+        one, several = f"entry of {one}", f"entries of {one}"
+    return f"{count:,} {one if count == 1 else several}"
+
+
+def outcome_by_kind(counted: Mapping[str, Mapping[str, int]], outcome: str, *, listings: bool | None = None) -> str:
+    """A report's counts of one outcome, such as "2 services and 5 phones": of listings, of the rest, or of both."""
+    found = sorted(
+        (not tables()[name].is_listing, -counts[outcome], name)
+        for name, counts in counted.items()
+        if name in tables() and counts.get(outcome) and listings in (None, tables()[name].is_listing)
+    )
+    parts = [count_in_words(name, -count) for _, count, name in found]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
