@@ -1,7 +1,7 @@
 """Which column of a flat sheet holds what: guessed, corrected by staff, and remembered for the source."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,6 +39,8 @@ class Target:
     pattern: str = ""
     # Several columns may hold it, such as Phone 1 and Phone 2.
     repeats: bool = False
+    # It keeps something from the public. A column that seems to be one is, until staff say of it that it is not.
+    withholds: bool = False
 
     @cached_property
     def spellings(self) -> list[str]:
@@ -78,13 +80,19 @@ def sample_columns(table: Table) -> dict[str, list[str]]:
     }
 
 
-def guess_columns(samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
-    """A target for each header, or KEEP. Columns with values choose first, then the surest matches."""
+def guess_columns(
+    samples: Samples, targets: Sequence[Target], spellings: Callable[[str], list[str]] = lambda header: [header]
+) -> dict[str, str]:
+    """A target for each header, or KEEP. Columns with values choose first, then the surest matches.
+
+    `spellings` gives a header as written and then its translations, which the values must always bear out.
+    """
     matches = sorted(
-        (not values and rank > 1, rank, position, order, header)
+        (not values and (rank > 1 or tried > 0), rank, tried, position, order, header)
         for position, (header, values) in enumerate(samples.items())
+        for tried, spelling in enumerate(spellings(header))
         for order, target in enumerate(targets)
-        if (rank := target.rank(header, values)) is not None
+        if (rank := target.rank(spelling, values)) is not None and (not tried or target.fits(values))
     )
     columns, taken = dict.fromkeys(samples, KEEP), set()
     for *_, order, header in matches:
@@ -116,11 +124,15 @@ def map_columns(
     # One sheet's guess does not bind the next, where the same header may stand among other columns.
     settled = {
         header: name
-        for header, name in _recall(memory, samples).items()
+        for header, name in recall_columns(memory, samples).items()
         if (name == KEEP or name in by_name) and not listed.get(header, {}).get("guessed")
     }
+    guessed = guess(samples, targets)
+    for header in guessed.keys() - recall_columns(reading.memory.get("corrected", {}), samples):
+        if settled.get(header) == KEEP and guessed[header] != KEEP and by_name[guessed[header]].withholds:
+            del settled[header]
     taken = {name for name in settled.values() if name != KEEP and not by_name[name].repeats}
-    guessed = {header: KEEP if name in taken else name for header, name in guess(samples, targets).items()}
+    guessed = {header: KEEP if name in taken else name for header, name in guessed.items()}
     columns = {header: settled.get(header, guessed.get(header, KEEP)) for header in samples}
     _keep_seconds(columns, by_name, reading, table)
     for header, name in columns.items():
@@ -137,10 +149,10 @@ def map_columns(
     return columns
 
 
-def _recall(memory: Mapping[str, str], samples: Samples) -> dict[str, str]:
+def recall_columns(memory: Mapping[str, str], headers: Collection[str]) -> dict[str, str]:
     """A header is still known when its case or spacing has changed."""
-    loose = {_squeezed(header): name for header, name in memory.items() if header not in samples}
-    found = {header: memory.get(header, loose.get(_squeezed(header))) for header in samples}
+    loose = {_squeezed(header): name for header, name in memory.items() if header not in headers}
+    found = {header: memory.get(header, loose.get(_squeezed(header))) for header in headers}
     return {header: name for header, name in found.items() if isinstance(name, str)}
 
 

@@ -32,13 +32,15 @@ _YES = {
     "✔",
     "si",
     "sí",
+    "sim",
     "oui",
     "ja",
     "wahr",
     "vrai",
     "verdadero",
+    "verdadeiro",
 }
-_NO = {"false", "f", "no", "n", "0", "0.0", "off", "unchecked", "non", "nein", "falsch", "faux", "falso"}
+_NO = {"false", "f", "no", "n", "0", "0.0", "off", "unchecked", "non", "nein", "falsch", "faux", "falso", "não", "nao"}
 
 _LIST_MARK = re.compile(r'[,;|\n"[]')
 _LIST_TOKEN = re.compile(r' *+"[^"]*+" *+(?=[,;|\n]|\Z)|\([^()]*\)|[^,;|\n(]+|.', re.S)

@@ -9,6 +9,17 @@ from directory.formats.sheet import values
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
+# Yes/no columns that withhold something, each with what it does.
+FLAGS = {
+    "hidden": "The rows that it marks are loaded as drafts",
+    "shown": "The rows that it does not approve are loaded as drafts",
+    "publication": "The rows that it does not approve are loaded as drafts",
+    "confidential": "The addresses that it marks are confidential",
+    "address_shown": "The addresses that it does not approve are confidential",
+    "cell_hidden": "The cells that it marks are kept for staff",
+    "cell_shown": "The cells that it does not approve are kept for staff",
+}
+
 # What keepers call the thing that a row lists, by whether they think of it as a service, a place or a provider.
 _SERVICE = r"(?:service|program|programme|resource|project|activity|group|listing)"
 _PLACE = r"(?:site|location|facility|center|centre|clinic|shelter|pantry|school|branch|venue|place|market|hospital)"
@@ -26,7 +37,7 @@ def _target(
     test: Callable[[str], object] | None = None,
     repeats: bool = False,
 ) -> Target:
-    return Target(name, label, re.split(r",\s+", synonyms) if synonyms else (), test, pattern, repeats)
+    return Target(name, label, re.split(r",\s+", synonyms) if synonyms else (), test, pattern, repeats, name in FLAGS)
 
 
 def _named(thing: str) -> str:
@@ -34,18 +45,9 @@ def _named(thing: str) -> str:
 
 
 def _day(day: str) -> list[Target]:
-    word = rf"(?:{day}s?|{day[:3]}|{day[:4]}|{day[:5]})"
-    return [
-        _target(day, day.title(), "", rf"(?:(?:hours|hrs|open)_?)?{word}(?:_?(?:hours|hrs|times?))?"),
-        _target(
-            f"{day}_opens",
-            f"{day.title()} opens",
-            "",
-            rf"{word}_?(?:hours?_?)?{_OPENS}|{_OPENS}_{word}",
-            values.is_time,
-        ),
-        _target(f"{day}_closes", f"{day.title()} closes", "", rf"{word}_?(?:hours?_?)?{_CLOSES}|{_CLOSES}_{word}"),
-    ]
+    """Their headers are known by the day that they name, in `guessing`."""
+    endings = ("", "_opens", "_closes", "_notes")
+    return [_target(day + ending, day.title() + ending.replace("_", " "), repeats=True) for ending in endings]
 
 
 # fmt: off
@@ -59,7 +61,7 @@ WRITTEN = [
         rf"{_named(_PROVIDER)}|(?:sponsoring|operating|service|host|partner)_{_PROVIDER}", values.is_words),
     _target("description", "Description", """service description, program description, description of services, desc,
         about, details, public notes, overview, descripción""",
-        rf"{_OF}(?:full_|long_)?descriptio?n?(?:_of_\w+)?"),
+        rf"{_OF}(?:full_|long_)?descriptio?n?(?:_of_\w+)?", values.is_words, repeats=True),
     _target("categories", "Categories", """category, service type, type, type of service, taxonomy, services,
         services offered, services provided, subcategory, subtype, need, needs, topic, categoría""",
         rf"(?:{_OF}|sub_|secondary_|service_sub_)(?:type|categor(?:y|ies))(?:_s)?"
@@ -74,7 +76,7 @@ WRITTEN = [
         street 1, full address, addr, addr 1, addrln1, address fu, dirección, adresse""",
         rf"(?:distribution_)?{_OF}(?:street_?)?(?:address|addr|street)(?:_?(?:line_?)?1)?"),
     _target("street_2", "Address line 2", "address 2, street 2, addr 2, addrln2, suite, unit, floor, room",
-        rf"{_OF}(?:street_?)?(?:address|addr|street)_?(?:line_?)?2|additional_address\w*"),
+        rf"{_OF}(?:street_?)?(?:address|addr|street)_?(?:line_?)?[2-4]|additional_address\w*", repeats=True),
     _target("city", "City", "town, city town, town city, town or city, municipality, locality, borough, ciudad, ville",
         rf"{_OF}(?:address_)?(?:city|town)", values.is_words),
     _target("county", "County", "county name", rf"{_OF}county", values.is_words),
@@ -98,17 +100,18 @@ WRITTEN = [
         hours open, time, times, when, horario, horaires""",
         rf"(?:{_OF}|distribution_|meal_|regular_|operation_)(?:hours|times?|schedule)"
         r"|(?:days?_(?:and_)?)?(?:hours|times?)_of_(?:operations?|service|distribution)",
-        values.is_not_a_figure),
+        values.is_not_a_figure, repeats=True),
     _target("hours_notes", "Hours notes", """hours note, notes on hours, schedule notes, hours comments, season,
         months of operation, months, dates""", repeats=True),
     _target("eligibility", "Who can get it", """eligibility description, eligibility requirements,
-        eligibility criteria, who is eligible, requirements, restrictions, qualifications"""),
+        eligibility criteria, who is eligible, requirements, restrictions, qualifications""", test=values.is_words,
+        repeats=True),
     _target("audience", "Meant for", "population served, populations served, population, target population, serves",
         r"(?:target_)?(?:populations?|clients|who)_(?:served|they_serve|we_serve|m_f\w*)", values.is_words),
     _target("minimum_age", "Youngest age", "min age, age min, age from"),
     _target("maximum_age", "Oldest age", "max age, age max, age to"),
     _target("application_process", "How to get it", """how to apply, how to access, how to enroll, intake,
-        intake process, intake procedure, referral process""", test=values.is_words),
+        intake process, intake procedure, referral process""", test=values.is_words, repeats=True),
     _target("documents", "What to bring", "required documents, documents required, documents needed"),
     _target("cost", "Cost", "fees, fee, costs, price, fees description, fee structure, program fees"),
     _target("payment", "Ways to pay", "method of payment, payment options, payment methods, insurance accepted",
@@ -158,23 +161,36 @@ _READ_ONLY = [
     _target("city_line", "City, state and postal code", "city state zip, city state, city st zip, city state zip code"),
     _target("point", "Map point",
         "coordinates, lat long, lat lng, lat lon, geom, the geom, geometry, wkt, georeference", test=values.read_point),
-    _target("phone_extension", "Phone extension", "ext, extension, phone ext"),
+    _target("street_type", "Kind of street, such as Avenue or Calle"),
+    _target("phone_extension", "Phone extension", "ext, extension, phone ext", repeats=True),
+    _target("phone_label", "What a phone is for", repeats=True),
     _target("ages", "Ages served", "age, age range, age group, age groups, age requirements"),
     _target("days", "Days open", "day, day s, open days, day of week, days of week, day of the week, weekday, date",
         r"days?_of_(?:operations?|service|distribution)|(?:distribution|service|operating|meal)_days?",
-        values.is_not_a_figure),
-    _target("frequency", "How often", "week of month, week of the month, weeks, week, recurrence"),
-    _target("opens", "Opens at", "time open, time from", rf"{_OF}{_OPENS}", values.is_time),
-    _target("closes", "Closes at", "time close, time closed, time to", rf"{_OF}{_CLOSES}"),
+        values.is_not_a_figure, repeats=True),
+    _target("frequency", "How often", "week of month, week of the month, weeks, week, recurrence", repeats=True),
+    _target("opens", "Opens at", "time open, time from", rf"{_OF}{_OPENS}", values.is_time, repeats=True),
+    _target("closes", "Closes at", "time close, time closed, time to", rf"{_OF}{_CLOSES}", values.is_time,
+        repeats=True),
     _target("valid_from", "First date", "start date, date from, season start, open date, opening date"),
     _target("valid_to", "Last date", "end date, date to, season end, close date, closing date"),
     *(target for day in DAYS for target in _day(day)),
-    _target("hidden", "Hide from the public",
-        "hide, private, is private, do not publish, internal only, staff only, draft", test=values.is_yes_or_no),
+    _target("referral", "Yes or no: a referral is needed"),
+    _target("appointment", "Yes or no: an appointment is needed"),
+    _target("ticked_category", "Yes or no: the category in the header", repeats=True),
+    _target("ticked_language", "Yes or no: the language in the header", repeats=True),
+    _target("ticked_audience", "Yes or no: for the people or ages in the header", repeats=True),
+    _target("ticked_accessibility", "Yes or no: the accessibility feature in the header", repeats=True),
+    _target("hidden", "Hide from the public", repeats=True),
+    _target("shown", "Show to the public only if yes", repeats=True),
+    _target("address_shown", "Show the address only if yes", repeats=True),
+    _target("cell_hidden", "Hide the phone or other cell that the header names", repeats=True),
+    _target("cell_shown", "Show the phone or other cell that the header names only if yes", repeats=True),
 ]
 # fmt: on
 
 TARGETS = [*WRITTEN, *WITHHELD, *IDS, *_READ_ONLY]
+DAY_TARGETS = frozenset(target.name for day in DAYS for target in _day(day))
 LABELS = {target.name: target.label for target in TARGETS}
 
 # By table, the targets that are simply one field each.

@@ -13,9 +13,12 @@ from directory.formats.sheet import values
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import EXTENSION_PREFIXES, FIELDS, LABELS
 from directory.formats.sheet.places import settle_address, settle_point
+from directory.formats.sheet.privacy import settle_flags, withhold_cells
 from directory.formats.sheet.sheets import Sheet
+from directory.formats.sheet.ticks import settle_ticks
 
 _UNDECIDED = re.compile(r"(?i)(?:pending|draft|unverified|proposed|rejected|duplicate|hidden|private|do not)\b")
+_JOINED_BY = {"street_2": ", ", "description": "\n\n"}
 _NAMES_OUR_IDS = ("id", "service_id")
 
 
@@ -26,12 +29,14 @@ class Entry:
     given: list[str]
     report: Report
     country: str
+    # The cleaned cells, in the columns' order.
+    texts: list[str] = field(default_factory=list)
     # Only the targets that the sheet speaks of.
     cells: Cells = field(default_factory=dict)
     # By table, its extension fields.
     extra: dict[str, Cells] = field(default_factory=lambda: {table: {} for table in EXTENSION_PREFIXES})
-    # Each phone column's header and cell.
-    phones: list[tuple[str, str]] = field(default_factory=list)
+    # The address to store, where it is better than `cells`, from which the keys come.
+    address: Cells = field(default_factory=dict)
     # By table, the key of the row's record. A row with no place has none for `location`.
     keys: dict[str, str] = field(default_factory=dict)
 
@@ -63,8 +68,12 @@ class Entry:
 
 def read_entry(sheet: Sheet, number: int, given: list[str], report: Report, country: str) -> Entry:
     entry = Entry(sheet, number, given, report, country)
-    texts = [clean_text(cell if sheet.is_ours else repair_text(cell)) if cell else "" for cell in given]
-    _sort_cells(entry, texts)
+    entry.texts = [clean_text(cell if sheet.is_ours else repair_text(cell)) if cell else "" for cell in given]
+    if sheet.cell_flags or sheet.withheld_cells:
+        withhold_cells(entry)
+    _sort_cells(entry, entry.texts)
+    settle_flags(entry)
+    settle_ticks(entry)
     _settle_id(entry)
     _settle_publication(entry)
     _settle_ages(entry)
@@ -90,11 +99,12 @@ def _sort_cells(entry: Entry, texts: list[str]) -> None:
             entry.cells[target] = texts[positions[0]]
         elif target == "categories":
             entry.cells[target] = values.join_list([item for each in positions for item in split_list(texts[each])])
-        elif target == "confidential":
+        elif target in ("confidential", "hidden"):
             entry.cells[target] = max((texts[each] for each in positions), key=values.is_not_no)
         else:
-            entry.cells[target] = "\n".join(filter(None, (texts[each] for each in positions)))
-    entry.phones = [(headers[each], texts[each]) for each in entry.sheet.positions.get("phone", ())]
+            entry.cells[target] = _JOINED_BY.get(target, "\n").join(
+                dict.fromkeys(filter(None, (texts[each] for each in positions)))
+            )
     for position in range(len(headers), len(texts)):
         entry.extra["service"][f"Column {position + 1}"] = texts[position]
 

@@ -1,30 +1,32 @@
-"""The guesses that one header alone cannot settle. In doubt a column is kept, for staff only."""
+"""What each column holds, from its header and its values together. In doubt it is kept, for staff only."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
-from core.reading.errors import Unreadable
 from core.reading.tables import normalise_header
-from core.reading.values import parse_email, parse_phone
-from core.search.addresses import split_address
-from core.search.hours import parse_hours
-from directory.formats.sheet import values
-from directory.formats.sheet.columns import IDS, LABELS
+from core.reading.values import parse_email, parse_url
+from directory.formats.sheet import clues, content, values
+from directory.formats.sheet.columns import DAY_TARGETS, IDS, LABELS
+from directory.formats.sheet.headers import read_headers
+from directory.formats.sheet.privacy import guess_flag
 
 NAMES = ("name", "location", "organization")
+# A table with none of these is no list of places to turn to.
+WAYS_TO_FIND = {"street", "city", "phone", "hours", "latitude", "point", "website", "email", "monday", "days"}
 
 _PERSON = re.compile(
-    r"(?:\w+_)?(?:contact_?(?:name|person|first_name|last_name)|director|manager|coordinator)(?:_name|_s)?"
-    r"|(?:first|last)_name|(?:primary_|main_)?contact|poc(?:_name)?|point_of_contact"
+    r"(?:\w+_)?(?:contact_(?:name|person|first_name|last_name)|director|manager|coordinator)(?:_name|_s)?"
+    r"|(?:first|last)_name|(?:primary_|main_)?contact|poc(?:_name)?|point_of_contact|name_(?:contact\w*|director)"
 )
 _NOT_PUBLIC = re.compile(
     r"(?:^|_)(?:poc|point_of_contact|staff|internal|private|confidential|admin\w*|personal|director|manager|"
     r"coordinator|owner|volunteers?|donat\w+|submit\w+|creator|editor|mail(?:ing)?_(?!address$)|mailing|billing|"
-    r"emergency_contact|your|parent|old|former|previous)(?:_|$)"
+    r"emergency_contact|your|parent|old|former|previous|contact_person)(?:_|$)"
 )
 _WITHHOLDING = ("confidential", "hidden", "internal_notes")
 _NUMBERED_STREET = re.compile(r"(?i)\d+[\w-]* +\w|p\.? ?o\.? box")
+_TRANSLATED = "|".join(["en", "es", "fr", "de", "pt", "zh", "vi", "ko", "ru", "ar", "ht", "sp", *clues.LANGUAGES])
 
 
 def is_our_own(headers: Sequence[str]) -> bool:
@@ -42,111 +44,201 @@ def guess(samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
 class _Guess:
     def __init__(self, samples: Samples, targets: Sequence[Target]) -> None:
         self.samples = samples
-        self.words = {header: normalise_header(header) for header in samples}
+        self.headers = read_headers(list(samples))
+        self.words = {header: read.text for header, read in self.headers.items()}
+        self.repeating = {target.name for target in targets if target.repeats}
         self.columns = dict.fromkeys(samples, KEEP)
-        private = self._private()
-        vague = [header for header in samples if header not in private and self._is_vague(header)]
-        plain = {header: cells for header, cells in samples.items() if header not in private and header not in vague}
-        withholding = [target for target in targets if target.name in _WITHHOLDING]
-        self.columns |= guess_columns(plain, targets)
-        self.columns |= guess_columns({header: samples[header] for header in private}, withholding)
-        for header in sorted(vague, key=lambda header: self.words[header] == "title"):
-            self._offer(header, *self._meanings(header))
-        for header, name in self.columns.items():
-            if name == "id" and self.words[header] != "service_id" and self._repeats(header):
-                self.columns[header] = KEEP
-            elif name == KEEP and "confiden" in self.words[header] and self._mostly(header, values.is_yes_or_no):
-                self.columns[header] = "confidential"
-        self._by_values([header for header in plain if self.columns[header] == KEEP])
+        self.people = [position for position, header in enumerate(samples) if self._is_person(header)]
+        self.private = set(self._private())
+        self._days_and_flags()
+        self._by_header(targets)
+        self._by_clues()
+        self._by_values()
+        self._ticks()
+        self._name()
+        self._empty_repeats()
 
-    def _private(self) -> list[str]:
+    def _unknown(self) -> list[str]:
+        return [header for header, name in self.columns.items() if name == KEEP and header not in self.private]
+
+    def _private(self) -> Iterator[str]:
         """Beside a person's name, a contact's phone and e-mail address are that person's."""
-        headers = list(self.words)
-        people = [position for position, header in enumerate(headers) if self._is_person(header)]
         is_form = "timestamp" in self.words.values()
-        return [
-            header
-            for position, (header, words) in enumerate(self.words.items())
-            if position in people
-            or _NOT_PUBLIC.search(words.replace("e_mail", "email"))
-            or (people and "contact" in words)
-            or (re.match("e_?mail", words) and any(0 < position - person <= 3 for person in people))
-            or (is_form and words == "email_address")
-        ]
+        for position, (header, read) in enumerate(self.headers.items()):
+            follows_person = any(0 < position - person <= 3 for person in self.people)
+            if (
+                position in self.people
+                or _NOT_PUBLIC.search(read.text)
+                or _NOT_PUBLIC.search(normalise_header(header).replace("e_mail", "email"))
+                or (self.people and read.has("contact|mobile|home_phone"))
+                or (follows_person and read.has("email"))
+                or (is_form and read.text == "email_address")
+            ):
+                yield header
 
     def _is_person(self, header: str) -> bool:
         words, others = self.words[header], set(self.words.values())
         if words == "name":
             return bool(others & {"title", "job_title", "position"} and others & {"organization", "agency"})
-        is_name = self._mostly(header, lambda text: not re.search(r"[\d@]", text), share=0.3)
+        is_name = self._mostly(header, lambda text: not re.search(r"[\d@]|://", text), share=0.3)
         return bool(_PERSON.fullmatch(words)) and (is_name or not self.samples[header])
+
+    def _days_and_flags(self) -> None:
+        for header, read in self.headers.items():
+            is_labelled = header in (LABELS["publication"], LABELS["internal_notes"])
+            if not is_labelled and (flag := guess_flag(header, self.headers, self.samples[header])):
+                self.columns[header] = flag
+            elif read.day and header not in self.private:
+                self.columns[header] = self._day_target(header)
+
+    def _day_target(self, header: str) -> str:
+        read, cells = self.headers[header], self.samples[header]
+        if read.has("notes|frequency|weeks?"):
+            return f"{read.day}_notes"
+        if not cells or self._mostly(header, values.is_time):
+            has_time = not cells or any(map(values.has_digits, cells))
+            if read.has("close|end|to|until|finish"):
+                return f"{read.day}_closes"
+            closes = (each.day == read.day and each.has("close|end|to") for each in self.headers.values())
+            if read.has("open|opening|start|from|begin") and (has_time or any(closes)):
+                return f"{read.day}_opens"
+        is_plain = not read.without("hours|times?|open|opening|day|schedule|of|operation")
+        fits = self._mostly(header, lambda text: values.is_day_cell(text) or content.is_hours(text))
+        return read.day if (is_plain or fits) and not read.has("close|closed") else KEEP
+
+    def _by_header(self, targets: Sequence[Target]) -> None:
+        unknown = self._unknown()
+        vague = [header for header in unknown if self._is_vague(header)]
+        plain = {header: self.samples[header] for header in unknown if header not in vague}
+        self.columns |= guess_columns(
+            plain, [each for each in targets if each.name not in DAY_TARGETS], self._spellings
+        )
+        private = {header: self.samples[header] for header in self.private if self.columns[header] == KEEP}
+        self.columns |= guess_columns(private, [each for each in targets if each.name in _WITHHOLDING], self._spellings)
+        for header, name in self.columns.items():
+            if name == "id" and self.words[header] != "service_id" and self._repeats(header):
+                self.columns[header] = KEEP
+            elif name in ("street", "state", "country") and not self._mostly(header, values.is_words):
+                self.columns[header] = KEEP if self.samples[header] else name
+        for header in sorted(vague, key=lambda header: (self.words[header] == "title", self._is_house_number(header))):
+            self._offer(header, *self._meanings(header))
+
+    def _spellings(self, header: str) -> list[str]:
+        """The Romance languages put the head word first: "nombre del centro"."""
+        words, number, _ = self.headers[header]
+        return [header, *(f"{' '.join(each)} {number}" for each in (words, words[::-1]) if each)]
 
     def _is_vague(self, header: str) -> bool:
         words = self.words[header]
-        is_vague = re.fullmatch(r"name|title|location(?:_1)?|where|contact(?:_info\w*|_details)?", words)
+        is_vague = re.fullmatch(r"name|title|location|where|contact(?:_information|_details)?", words)
         return bool(is_vague) or self._is_house_number(header)
 
     def _is_house_number(self, header: str) -> bool:
-        is_address = re.fullmatch(r"(?:street|address|number)(?:_2)?", self.words[header])
-        if not is_address or header.endswith(" 2") or self.words[header] == "address_2":
-            return False
-        return self._mostly(header, lambda text: re.fullmatch(r"\d{1,6}[A-Za-z]?(?:-\d{1,4})?", text))
+        read = self.headers[header]
+        is_address = read.text in ("street", "address", "number") and (not read.number or header.endswith(")"))
+        return is_address and self._mostly(header, values.is_house_number)
 
     def _meanings(self, header: str) -> tuple[str, ...]:
         words = self.words[header]
         if words == "name":
-            return "name", "organization", "location"
+            is_count = self._mostly(header, str.isdigit, share=0.9) and header.lower() != "name"
+            return () if is_count else ("name", "organization", "location")
         if words == "title":
             return () if "name" in self.words.values() else ("name",)
         if words.startswith("contact"):
-            return ("phone",) if self._mostly(header, parse_phone) else self._if(header, parse_email, "email")
+            return ("phone",) if self._mostly(header, content.is_phone) else self._if(header, parse_email, "email")
         if self._is_house_number(header):
-            return ("street_number",) if "street" in self.columns.values() and words != "number" else ()
+            # A bare "No." is also how rows are counted.
+            streets = [each for each, name in self.columns.items() if name == "street"]
+            headers = list(self.columns)
+            follows = any(0 < headers.index(header) - headers.index(street) <= 2 for street in streets)
+            has_numbers = any(self._mostly(street, values.has_digits) for street in streets)
+            return ("street_number",) if streets and (words != "number" or (follows and not has_numbers)) else ()
         if self._mostly(header, values.read_point):
             has_street = self._mostly(header, _NUMBERED_STREET.match) and not self._mostly(header, _is_only_a_point)
             return ("street", "point") if has_street else ("point",)
-        if self._mostly(header, _NUMBERED_STREET.search):
+        if self._mostly(header, _NUMBERED_STREET.search) or self._mostly(header, content.is_street):
             return ("street",)
         return self._if(header, values.is_words, "location")
 
-    def _by_values(self, unknown: list[str]) -> None:
-        """Only where the sheet lacks the thing altogether, and one column alone plainly holds it."""
-        has_people = any(map(self._is_person, self.words))
-        tests: dict[str, Callable[[str], object]] = {
-            "street": lambda text: _NUMBERED_STREET.match(text) and split_address(text)["state_province"],
+    def _by_clues(self) -> None:
+        has_days = not DAY_TARGETS.isdisjoint(self.columns.values())
+        for clue in clues.CLUES:
+            for header in self._unknown():
+                read = self.headers[header]
+                if not read.has(clue.words) or read.has(clues.NEVER) or (clue.unless and read.has(clue.unless)):
+                    continue
+                is_taken = clue.target in self.columns.values()
+                if (is_taken and read.has(_TRANSLATED)) or (has_days and clue.target == "days"):
+                    continue
+                if clue.target == "street_2" and not read.number and not read.has("suite"):
+                    continue
+                if self._mostly(header, clue.test):
+                    self._offer(header, clue.target)
+
+    def _by_values(self) -> None:
+        """Only where the sheet lacks the thing altogether, and a column plainly holds it."""
+        tests: dict[str, content.Test] = {
             "point": _is_only_a_point,
-            "hours": lambda text: len(text) < 300 and parse_hours(text),
-            "phone": lambda text: not has_people and not text.isdigit() and len(parse_phone(text).number) >= 8,
+            "street": content.is_street,
+            "hours": content.is_hours,
+            "phone": lambda text: not self.people and content.is_written_phone(text),
+            "email": lambda text: not self.people and parse_email(text),
+            "website": lambda text: re.match(r"https?:|www\.", text) and parse_url(text),
         }
+        taken = {"hours" if name in DAY_TARGETS else name for name in self.columns.values()}
         for name, test in tests.items():
-            if name in self.columns.values() or (name == "hours" and {"monday", "days"} & {*self.columns.values()}):
+            unless = rf"{clues.NEVER}|{clues.ELSEWHERE}|home|office|clos\w*|holidays?|ein|notes"
+            found = (
+                [each for each in self._unknown() if not self.headers[each].has(unless)] if name not in taken else []
+            )
+            found = [header for header in found if self._mostly(header, test, share=0.7)]
+            if len(found) == 1 or name == "phone":
+                for header in found:
+                    self._offer(header, name)
+
+    def _ticks(self) -> None:
+        for header in self._unknown():
+            read = self.headers[header]
+            if read.has(f"{clues.NEVER}|not") or read.words[:1] == ("number",):
                 continue
-            found = [header for header in unknown if self._mostly(header, test, share=0.8)]
-            if len(found) == 1 and not re.search("cell|mobile|home|fax|office|clos|id$|ein", self.words[found[0]]):
-                self._offer(found[0], name)
-        for header in unknown:
-            if re.fullmatch(r"services(?:_offered|_provided)?", self.words[header]):
-                self._offer(header, *self._if(header, values.is_words, "description"))
-        named = [header for header in unknown if re.search(r"name\Z|\Aname_of", self.words[header])]
-        if len(named) == 1 and not set(NAMES) & {*self.columns.values()} and "street" in self.columns.values():
-            self._offer(named[0], "name")
+            if self._mostly(header, values.is_yes_or_no, share=0.8):
+                self._offer(header, *(name for name, words in clues.TICKS if read.has(words)))
+
+    def _name(self) -> None:
+        """Under any header: short words that differ from row to row, the further left the likelier."""
+        if set(NAMES) & {*self.columns.values()} or WAYS_TO_FIND.isdisjoint(self.columns.values()):
+            return
+        fullest = max(map(len, self.samples.values()))
+        loose = [header for header, name in self.columns.items() if name in ("description", "categories")]
+        found = [
+            header
+            for header in (*self._unknown(), *loose)
+            if len(cells := self.samples[header]) >= 0.7 * fullest
+            and len(set(cells)) >= 0.5 * len(cells)
+            and self._mostly(header, _may_be_name, share=0.7)
+            and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood")
+        ]
+        if found:
+            self.columns[min(found, key=lambda header: not self.headers[header].has("name|title"))] = "name"
+
+    def _empty_repeats(self) -> None:
+        """Day 7 may be empty in the sampled rows, and filled further down."""
+        known = {self.words[header]: name for header, name in self.columns.items() if name in self.repeating}
+        for header in self._unknown():
+            if self.headers[header].number and not self.headers[header].day and not self.samples[header]:
+                self.columns[header] = known.get(self.words[header], KEEP)
 
     def _offer(self, header: str, *names: str) -> None:
-        free = [name for name in names if name == "phone" or name not in self.columns.values()]
+        free = [name for name in names if name in self.repeating or name not in self.columns.values()]
         if free and self.columns[header] == KEEP:
             self.columns[header] = free[0]
 
-    def _if(self, header: str, test: Callable[[str], object], name: str) -> tuple[str, ...]:
+    def _if(self, header: str, test: content.Test, name: str) -> tuple[str, ...]:
         return (name,) if self._mostly(header, test) else ()
 
-    def _mostly(self, header: str, test: Callable[[str], object], share: float = 0.5) -> bool:
-        cells, passed = self.samples[header][:40], 0
-        for cell in cells:
-            try:
-                passed += bool(test(cell[:1000]))
-            except Unreadable:
-                continue
-        return bool(cells) and passed >= share * len(cells)
+    def _mostly(self, header: str, test: content.Test, share: float = 0.5) -> bool:
+        return content.mostly(self.samples[header], test, share)
 
     def _repeats(self, header: str) -> bool:
         cells = self.samples[header]
@@ -155,3 +247,8 @@ class _Guess:
 
 def _is_only_a_point(text: str) -> bool:
     return (point := values.read_point(text)) is not None and not point[0]
+
+
+def _may_be_name(text: str) -> bool:
+    letters = sum(map(str.isalpha, text))
+    return values.is_words(text) and len(text) < 120 and letters * 2 > len(text) > 3 and "@" not in text

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from core.reading.values import repair_postcode
 from core.search.addresses import address_key, split_address
+from core.search.continental_addresses import join_street, split_continental_address
 from core.search.places import distance_km, postcode_centre, town_centre
 from directory.formats.sheet.columns import FIELDS
 from directory.formats.sheet.values import read_degrees, read_point
@@ -26,6 +27,7 @@ _NEAR_KM = 300
 _FURTHEST_SOUTH = -60
 
 _split = lru_cache(maxsize=1024)(split_address)
+_split_continental = lru_cache(maxsize=1024)(split_continental_address)
 _address_key = lru_cache(maxsize=1024)(address_key)
 
 
@@ -43,6 +45,7 @@ def settle_address(entry: "Entry") -> None:
         entry.tell("info", "street", "This is not an address. It is kept as street_as_given.")
         entry.keep("street")
         cells["street"] = ""
+    given = dict(cells)
     if (number := entry["street_number"]) and not entry["street"].startswith(f"{number} "):
         cells["street"] = f"{number} {entry['street']}".strip()
     if entry["city_line"] and not any(entry[target] for target in _TOWN):
@@ -53,6 +56,28 @@ def settle_address(entry: "Entry") -> None:
         _split_street(entry)
     if entry["country"].lower() in _US:
         cells["country"] = "US"
+    _improve_address(entry, given)
+
+
+def _improve_address(entry: "Entry", given: dict[str, str]) -> None:
+    """Stored keys come from the cells as they are split above, so a better reading must leave those alone."""
+    street, number, kind = (given.get(target, "") for target in ("street", "street_number", "street_type"))
+    second = given.get("street_2", "")
+    if not street and not number:
+        street, second = second, ""
+    if not street:
+        return
+    is_french = bool(re.search("(?i)voie", entry.sheet.headers.get("street_type", "")))
+    line = ", ".join(filter(None, [join_street(street, number, kind, kind_first=is_french), given.get("city_line")]))
+    split = _split_continental(line)
+    if not split and (kind or not given.get("street") or not line.startswith(number)):
+        split = _split(line) if not entry["city"] else dict.fromkeys(_TARGET_OF, "") | {"address_1": line}
+    if split:
+        found = {_TARGET_OF[column]: text for column, text in split.items()}
+        entry.address = {target: given.get(target) or text for target, text in found.items()}
+        rest = [part for part in (*found["street_2"].split(", "), second) if part != entry.address["city"]]
+        entry.address |= {"street": found["street"], "street_2": ", ".join(dict.fromkeys(filter(None, rest)))}
+        entry.address["country"] = entry["country"] or found["country"]
 
 
 def _split_street(entry: "Entry") -> None:

@@ -18,8 +18,13 @@ Phones = list[dict[str, Any]]
 def phones_of(entry: Entry) -> Phones:
     """An e-mail address among them becomes the service's, if it has none."""
     phones: Phones = []
-    for header, text in entry.phones:
-        cell = read_phones(text, entry.country, header)
+    unused = set(entry.sheet.positions.get("phone_extension", ()))
+    for number, label, extension in entry.sheet.phone_columns:
+        header, text = entry.sheet.table.headers[number], entry.texts[number]
+        cell = read_phones(text, entry.country, header, "" if label is None else entry.texts[label])
+        if extension is not None and cell.phones and not cell.phones[0]["extension"]:
+            cell.phones[0]["extension"] = entry.texts[extension]
+            unused.remove(extension)
         phones += cell.phones
         for address in cell.emails:
             if entry["email"] in ("", address):
@@ -30,11 +35,8 @@ def phones_of(entry: Entry) -> Phones:
         for piece, why in cell.unread:
             entry.tell("warning", "phone", f"The value {why}. It is kept as phone_as_given.", piece)
             entry.keep("phone", piece)
-    if extension := entry["phone_extension"]:
-        if phones and not phones[0]["extension"]:
-            phones[0]["extension"] = extension
-        else:
-            entry.keep("phone_extension")
+    for text in filter(None, (entry.texts[position] for position in sorted(unused))):
+        entry.keep("phone_extension", text)
     return phones
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count, groupby
 from operator import attrgetter
 from typing import Any
@@ -12,7 +13,9 @@ from core.exchange.rows import Row
 from core.reading.shelf import Shelf
 from core.sql import batched
 from directory.formats.sheet.cells import Cells
+from directory.formats.sheet.earlier_keys import find_earlier_keys
 from directory.formats.sheet.entries import Entry, read_entry
+from directory.formats.sheet.footnotes import why_no_listing
 from directory.formats.sheet.parts import Categories, listed_parts
 from directory.formats.sheet.reaching import phones_of, visit_rows
 from directory.formats.sheet.shared import SharedRecords
@@ -20,6 +23,7 @@ from directory.formats.sheet.sheets import Sheet, open_sheets
 from directory.formats.sheet.stored import Known, Stored
 from directory.formats.sheet.survey import TARGETS_OF, Survey, name_of
 from directory.formats.sheet.veiling import Veil
+from directory.formats.sheet.warnings import warn_of_columns
 
 _BATCH_SIZE = 500
 _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_number", "no", "index"})
@@ -27,23 +31,37 @@ _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_num
 
 def read(reading: Reading) -> Iterator[Row]:
     sheets = open_sheets(reading, reading.report.warn)
+    for sheet in sheets:
+        warn_of_columns(sheet, reading)
+    earlier = find_earlier_keys(sheets, reading, partial(_keys, reading=reading))
     veil = Veil(reading)
-    survey = _survey(sheets, reading, veil)
+    survey = _survey(sheets, reading, veil, earlier)
     if survey.to_veil and veil.is_needed:
         # A later row can make an earlier one's address confidential, so the keys are known only now.
         veil.places = survey.to_veil
         del survey
-        survey = _survey(sheets, reading, veil)
+        survey = _survey(sheets, reading, veil, earlier)
     reader = _Reader(reading, survey)
     for _, entries in groupby(_entries(sheets, reading), attrgetter("sheet.table")):
         for batch in batched(entries, _BATCH_SIZE):
             yield from reader.rows(batch)
 
 
-def _survey(sheets: list[Sheet], reading: Reading, veil: Veil) -> Survey:
+def _keys(sheets: list[Sheet], reading: Reading) -> Iterator[tuple[tuple[str, int], dict[str, str]]]:
+    survey = Survey(_entries_with_ids(sheets, reading), Veil(reading))
+    for entry in _entries(sheets, reading, quietly=True):
+        survey.set_keys(entry)
+        yield (entry.sheet.table.name, entry.number), entry.keys
+
+
+def _entries_with_ids(sheets: list[Sheet], reading: Reading) -> Iterator[Entry]:
     with_ids = [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]
+    return _entries(with_ids, reading, quietly=True)
+
+
+def _survey(sheets: list[Sheet], reading: Reading, veil: Veil, earlier: dict[str, str]) -> Survey:
     # Only the last pass reports what it finds.
-    survey = Survey(_entries(with_ids, reading, quietly=True), veil)
+    survey = Survey(_entries_with_ids(sheets, reading), veil, earlier)
     for entry in _entries(sheets, reading, quietly=True):
         survey.add(entry)
     return survey
@@ -53,7 +71,11 @@ def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) ->
     report = Report() if quietly else reading.report
     for sheet in sheets:
         for number, cells in sheet.table.scan() if quietly else sheet.table.rows():
-            yield read_entry(sheet, number, cells, report, reading.country)
+            entry = read_entry(sheet, number, cells, report, reading.country)
+            if reason := why_no_listing(entry):
+                report.warn(reason, file=sheet.table.name, row=number, value=next(filter(None, entry.texts)))
+            else:
+                yield entry
 
 
 class _Reader:

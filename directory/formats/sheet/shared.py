@@ -64,7 +64,7 @@ class SharedRecords:
         if is_first:
             is_shared = key in survey.of_several_organizations
             row.values["organization_id"] = None if is_shared else entry.keys["organization"]
-            address = entry.fields("address", entry.cells)
+            address = entry.fields("address", entry.cells | entry.address)
             if address:
                 parts += replace_parts(entry, row, "address", [], [address] if any(address.values()) else [])
         return row, parts

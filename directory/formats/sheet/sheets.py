@@ -12,19 +12,18 @@ from core.reading.bundle import Bundle
 from core.reading.errors import Refused, Warn, ignore
 from core.reading.record_tables import read_record_table, record_members
 from core.reading.tables import Table, read_tables
-from directory.formats.sheet.columns import FIELDS, LABELS, TARGETS
-from directory.formats.sheet.guessing import NAMES, guess, is_our_own
+from directory.formats.sheet import groups
+from directory.formats.sheet.clues import KINDS_OF_HELP
+from directory.formats.sheet.columns import FIELDS, FLAGS, LABELS, TARGETS
+from directory.formats.sheet.guessing import NAMES, WAYS_TO_FIND, guess, is_our_own
+from directory.formats.sheet.headers import KNOWN_WORDS, Header, read_headers
+from directory.formats.sheet.privacy import covered_by
 
-_KNOWN = known_headers(TARGETS) | {"name"}
-_FINDS_IT = {"street", "city", "phone", "hours", "latitude", "point", "website", "email", "monday", "days"}
+_KNOWN = known_headers(TARGETS) | KNOWN_WORDS | {"name"}
 _OF_OTHER_KINDS = re.compile(
     r"access_level|access_url|download_url|bureau_code|parent|parent_id|volunteers_needed|opportunity\w*|taxonomy_id"
 )
-_A_KIND_OF_HELP = re.compile(
-    r"(?i)\b(?:food|meals?|pantr|shelter|housing|health|medical|dental|clinic|legal|cloth|employ|jobs|educat|"
-    r"transport|utilit|financ|youth|senior|child|famil|veteran|immigra|substance|recovery|crisis|hotline|hygiene|"
-    r"shower|disabilit|counsel|benefits|pets)"
-)
+_A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{KINDS_OF_HELP})")
 _NOT_FOR_THE_PUBLIC = re.compile(
     r"(?i)\b(?:internal|private|confidential|staff|drafts?|pending|unverified|archived?|old|closed|inactive|removed|"
     r"deleted|do not|not for)\b"
@@ -43,6 +42,8 @@ class Sheet:
     category: str = ""
     is_withheld: bool = False
     is_one_of_several: bool = False
+    # By digest, each cell that a flag has marked private, with that flag's header. The source remembers them.
+    withheld_cells: dict[str, str] = field(default_factory=dict)
     positions: dict[str, list[int]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -60,6 +61,33 @@ class Sheet:
     def headers(self) -> dict[str, str]:
         """By target, its first header."""
         return {name: self.table.headers[found[0]] for name, found in self.positions.items() if name != KEEP}
+
+    @cached_property
+    def name_position(self) -> int:
+        return next((self.positions[name][0] for name in NAMES if name in self.positions), 0)
+
+    @cached_property
+    def timetables(self) -> list[groups.Timetable]:
+        return groups.timetables(self.positions, list(self._read_headers.values()))
+
+    @cached_property
+    def phone_columns(self) -> list[groups.PhoneColumns]:
+        return groups.phone_columns(self.positions, list(self._read_headers.values()))
+
+    @cached_property
+    def cell_flags(self) -> list[tuple[int, str, list[int]]]:
+        """Each one's position and target, and the positions of the shown columns that it speaks of."""
+        headers = self.table.headers
+        shown = {header: headers.index(header) for header, name in self.columns.items() if name and name not in FLAGS}
+        return [
+            (flag, target, [shown[each] for each in covered_by(headers[flag], self._read_headers) if each in shown])
+            for target in ("cell_hidden", "cell_shown")
+            for flag in self.positions.get(target, ())
+        ]
+
+    @cached_property
+    def _read_headers(self) -> dict[str, Header]:
+        return read_headers(self.table.headers)
 
     def header(self, target: str) -> str:
         return self.headers.get(target) or LABELS[target]
@@ -93,7 +121,7 @@ def likeness(table: Table) -> float:
     if found.isdisjoint(NAMES):
         # Enough to be refused with the cause, and with a mapping to correct.
         return 0.02 if len(table.headers) > 1 and table.sample(1) else 0
-    return 0.05 if any(map(_OF_OTHER_KINDS.fullmatch, table.columns)) else 0.25 if found & _FINDS_IT else 0.1
+    return 0.05 if any(map(_OF_OTHER_KINDS.fullmatch, table.columns)) else 0.25 if found & WAYS_TO_FIND else 0.1
 
 
 def open_sheets(reading: Reading, warn: Warn) -> list[Sheet]:
@@ -104,7 +132,7 @@ def open_sheets(reading: Reading, warn: Warn) -> list[Sheet]:
     mapped = [Sheet(table, map_columns(reading, table, TARGETS, guess)) for table in candidates]
     named = [sheet for sheet in mapped if sheet.headers.keys() & NAMES or sheet.headers.get("id") == LABELS["id"]]
     # Beside real lists, a sheet of names alone is a legend or the source of a drop-down.
-    sheets = [sheet for sheet in named if sheet.headers.keys() & _FINDS_IT or sheet.is_ours] or named
+    sheets = [sheet for sheet in named if sheet.headers.keys() & WAYS_TO_FIND or sheet.is_ours] or named
     if not sheets:
         raise Refused(
             f"No column of {tables[0].name} is known to hold the name of a service, a place or an organization. "
@@ -119,7 +147,18 @@ def open_sheets(reading: Reading, warn: Warn) -> list[Sheet]:
             )
     if len(sheets) > 1:
         _tell_apart(sheets, reading)
+    _recall_withheld_cells(sheets, reading)
     return sheets
+
+
+def _recall_withheld_cells(sheets: list[Sheet], reading: Reading) -> None:
+    """Staff release them by saying that the flag's column is something else."""
+    released = {header for header, name in reading.memory.get("corrected", {}).items() if name not in FLAGS}
+    cells = {digest: flag for digest, flag in reading.memory.pop("withheld_cells", {}).items() if flag not in released}
+    if cells or any(sheet.cell_flags for sheet in sheets):
+        reading.memory["withheld_cells"] = cells
+        for sheet in sheets:
+            sheet.withheld_cells = cells
 
 
 def _tell_apart(sheets: list[Sheet], reading: Reading) -> None:

@@ -50,7 +50,7 @@ class _Records:
 class Survey:
     """It holds hashes and not cells, so that a national file fits in memory."""
 
-    def __init__(self, entries_with_ids: Iterable[Entry], veil: Veil) -> None:
+    def __init__(self, entries_with_ids: Iterable[Entry], veil: Veil, earlier: dict[str, str] | None = None) -> None:
         """`entries_with_ids` is a further pass, which is made only if some row lacks an id."""
         # Records with a target whose cells are not all the same, and those where two filled ones differ.
         self.uneven: set[tuple[str, str, str]] = set()
@@ -63,7 +63,7 @@ class Survey:
         self._records = {table: _Records(targets) for table, targets in TARGETS_OF.items()}
         self._numbers: set[int] = set()
         self._categories: dict[str, int] = {}
-        self._entries_with_ids, self._veil = entries_with_ids, veil
+        self._entries_with_ids, self._veil, self._earlier = entries_with_ids, veil, earlier
 
     def add(self, entry: Entry) -> None:
         plain_place = self.set_keys(entry)
@@ -120,6 +120,8 @@ class Survey:
         if place:
             is_given = entry["location_id"] or place in self._given_places
             entry.keys["location"] = place if is_given else self._veil.over("location", place, place)
+        if self._earlier:
+            entry.keys = {table: self._earlier.get(f"{table} {key}", key) for table, key in entry.keys.items()}
         return place
 
     def _service_key(self, entry: Entry) -> str:

@@ -12,11 +12,18 @@ _DEGREES = r"[-+]?\d{1,3}\.\d+"
 _PAIR = re.compile(rf"[(\[]? ?({_DEGREES})°? ?[,; ] ?({_DEGREES})°? ?[)\]]?\Z")
 _WKT = re.compile(rf"POINT ?\( ?({_DEGREES}) ({_DEGREES}) ?\)\Z", re.IGNORECASE)
 _YES_OR_NO = re.compile(r"(?i)yes|no|y|n|true|false|checked|x")
+CLOSED = ("closed", "cerrado", "fermé", "geschlossen", "fechado")
+_PUBLICATIONS = {
+    **dict.fromkeys(["public", "published", "visible", "show", "público", "öffentlich", "sichtbar"], "published"),
+    **dict.fromkeys(["private", "hidden", "hide", "internal", "confidential", "draft", "unpublished"], "draft"),
+    **dict.fromkeys(["privado", "oculto", "privé", "masqué", "privat", "intern", "interno", "interne"], "draft"),
+}
 _STATUSES = {
     Status.TEMPORARILY_CLOSED: r".*\btemp(?:orar(?:il)?y)?\b.*\bclos.*|closed\W+(?:temp|for (?:the )?season|until).*",
     Status.DEFUNCT: r"closed\W+(?:permanently|for good)\W*|no longer .*",
-    Status.INACTIVE: r"n|0|(?:closed|inactive|cancell?ed|ended|expired|archived|not (?:open|operating|running))\b.*",
-    Status.ACTIVE: r"y|1|x|checked|operational|in operation",
+    Status.INACTIVE: r"n|0|non|nein|não|(?:closed|ina[ck]?ti[vf][eoa]?|cancell?ed|ended|expired|archived|cerrad[oa]|"
+    r"fermée?|geschlossen|fechad[oa]|not (?:open|operating|running))\b.*",
+    Status.ACTIVE: r"y|1|x|checked|operational|in operation|s[ií]|sim|oui|ja|a[ck]?ti[vf][oa]?|abierto|ouvert|aberto",
 }
 _STATUS_WORDS = {*Status.values, *(label.lower() for label in Status.labels), *Service.synonyms["status"]}
 _AGES = re.compile(
@@ -45,12 +52,31 @@ def is_yes_or_no(text: str) -> bool:
     return parse_bool(text) is not None
 
 
+def is_flag(text: str) -> bool:
+    return text.lower() in _PUBLICATIONS or is_yes_or_no(text)
+
+
+def is_yes(text: str) -> bool:
+    try:
+        return parse_bool(text)
+    except Unreadable:
+        return _PUBLICATIONS.get(text.lower()) == "published"
+
+
 def is_not_no(text: str) -> bool:
     """For a switch that withholds, anything but a plain no is taken for yes."""
     try:
         return bool(text) and parse_bool(text)
     except Unreadable:
-        return True
+        return _PUBLICATIONS.get(text.lower()) != "published"
+
+
+def is_house_number(text: str) -> bool:
+    return bool(re.fullmatch(r"(?i)\d{1,6}(?: ?[a-z]| bis|\.0)?(?:[-/]\d{1,4})?|s/?n", text))
+
+
+def is_day_cell(text: str) -> bool:
+    return text.lower() in (*CLOSED, "open") or bool(re.match(r"\d[\d:]* ?[-–] ?\d", text)) or is_yes_or_no(text)
 
 
 def is_not_a_figure(text: str) -> bool:
@@ -59,7 +85,7 @@ def is_not_a_figure(text: str) -> bool:
 
 
 def is_time(text: str) -> bool:
-    return text.lower() == "closed" or parse_time(text) is not None
+    return text.lower() in CLOSED or bool(re.fullmatch(r"[0-2]?\d[0-5]\d", text)) or parse_time(text) is not None
 
 
 def read_degrees(text: str) -> float | None:
@@ -70,6 +96,10 @@ def read_degrees(text: str) -> float | None:
 
 def is_degrees(text: str) -> bool:
     return (degrees := read_degrees(text)) is not None and abs(degrees) <= 180
+
+
+def is_precise_degrees(text: str) -> bool:
+    return is_degrees(text) and bool(re.search(r"[.,]\d\d", text))
 
 
 def read_point(text: str) -> tuple[str, str, str] | None:
@@ -95,7 +125,7 @@ def read_publication(text: str) -> str:
     try:
         return "published" if parse_bool(text) else "draft"
     except Unreadable:
-        return {"public": "published", "private": "draft", "hidden": "draft"}.get(text.lower(), text.lower())
+        return _PUBLICATIONS.get(text.lower(), text.lower())
 
 
 def is_publication(text: str) -> bool:

@@ -1,0 +1,120 @@
+"""Words in a header that, with values of the right kind, tell what a column holds."""
+
+import re
+from typing import NamedTuple
+
+from django.conf.locale import LANG_INFO
+
+from core.reading.values import parse_email, parse_url
+from core.search.hours import weekday_of
+from core.search.regions import plain_words
+from directory.formats.sheet import content, values
+
+LANGUAGES = {
+    plain_words(info[key])[-1]
+    for info in LANG_INFO.values()
+    for key in ("name", "name_local")
+    if key in info and len(plain_words(info[key])) == 1
+} | set(
+    """chinese mandarin cantonese creole kreyol haitian tagalog filipino hmong somali amharic farsi dari pashto karen
+    khmer lao yiddish gujarati navajo asl bsl ingles anglais englisch frances franzosisch spanisch espagnol espanhol
+    aleman allemand arabe arabisch russisch russe turkisch ukrainisch polnisch""".split()  # noqa: SIM905
+)
+KINDS_OF_HELP = (
+    r"food|meal|pantr|grocer|breakfast|lunch|dinner|supper|snack|produce|soup|shelter|housing|rent\b|rental|health|"
+    r"medical|dental|vision|pharma|prescription|clinic|legal|cloth|employ|jobs|educat|transport|utilit|financ|youth|"
+    r"senior|child|famil|veteran|immigra|substance|recovery|detox|crisis|hotline|hygiene|shower|laundry|toilet|"
+    r"restroom|diaper|furniture|disabilit|counsel|advice|benefits|pets|deliver|vaccin|testing|case manage|comida|"
+    r"aliment|ducha|douche|dusche|repas|essen|kleid|ropa|vestiaire|salud|sante|saude|beratung|hebergement|ubernacht"
+)
+_PEOPLE = (
+    r"men|males?|women|females?|trans\w*|lgbt\w*|adults?|youths?|teens?|child(?:ren)?|kids|infants?|seniors?|elderly|"
+    r"family|families|couples|veterans?|students?|refugees?|ages?|mujeres|hombres|ninos|familias|femmes|hommes|"
+    r"enfants|familles|frauen|manner|kinder|jugendliche|senioren|familien|mulheres|homens|criancas|idosos"
+)
+# A column with one of these is about the record, and not about the service.
+NEVER = r"id|score|source|verified|updated?|modified|created?|edit(?:ed)?|checked|count|old|match"
+ELSEWHERE = r"image|img|photo|logo|icon|maps?|facebook|twitter|instagram|youtube|social|google|api|edit|donat\w+"
+_TIME = "hours|times?|schedule|opening|open|operation|operating|availability|when"
+
+
+class Clue(NamedTuple):
+    target: str
+    # Each is a pattern for whole words of the header, in English.
+    words: str
+    test: content.Test
+    unless: str = ""
+
+
+def names_days(text: str) -> bool:
+    words = re.findall(r"[^\W\d]+", text.lower())
+    return any(word in ("daily", "weekdays", "m", "th") or weekday_of(word, words) is not None for word in words[:12])
+
+
+def is_sentence(text: str) -> bool:
+    return values.is_words(text) and text.count(" ") >= 2 and not text.startswith(("{", "["))
+
+
+def is_short_words(text: str) -> bool:
+    return values.is_words(text) and len(text) < 60
+
+
+def _may_be_hours(text: str) -> bool:
+    return names_days(text) or content.is_hours(text)
+
+
+def _is_postcode(text: str) -> bool:
+    return len(text) < 12 and values.has_digits(text)
+
+
+# The first that fits a column holds.
+CLUES = [
+    Clue("phone_extension", "extension", re.compile(r"\D{0,5}\d{1,6}").fullmatch, "zip|postcode"),
+    Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp|sms|call|line|contact|number", content.is_written_phone),
+    Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp", content.is_phone),
+    Clue("phone_label", "phone_(?:number_)?(?:label|name|type|description|notes|purpose|kind)", values.is_words),
+    Clue("email", "email|contact", parse_email),
+    Clue("website", "website|web|url|link|page|site", parse_url, ELSEWHERE),
+    Clue("latitude", "latitude|y", values.is_precise_degrees),
+    Clue("longitude", "longitude|long|x", values.is_precise_degrees),
+    Clue("postcode", "postcode|zip|postal|post_code", _is_postcode, "served?|area|plus"),
+    Clue("city", "city|town|locality|municipality", is_short_words, "code|served?|district|council|ward"),
+    Clue("state", "state|province|address_region", is_short_words, "code|district|house|senate|funded"),
+    Clue("county", "county", is_short_words, "code|served?|district"),
+    Clue("country", "country", is_short_words, "origin"),
+    Clue("street_type", "street_(?:type|suffix|class)|(?:type|clase|class)_street", is_short_words),
+    Clue("street_number", "house|street_number|number_street|address_number|civic", values.is_house_number),
+    Clue("street", "address|street|location|where", content.is_street, "cross"),
+    Clue("street", "address|street", values.is_words, "email|web|ip|cross|type|notes|information|description|suite"),
+    Clue("street_2", "suite|address_line|address(?:_physical)?$", is_short_words, "email|web"),
+    Clue("directions", "directions?|landmark|transit|location_(?:description|notes|information|details)", is_sentence),
+    Clue("frequency", "frequency|weeks?_of_month", is_short_words, "visits?"),
+    Clue("opens", "open|opening|start|from|begin", values.is_time, "date"),
+    Clue("closes", "close|closed|end|to|until|finish", values.is_time, "date"),
+    Clue("hours_notes", "(?:hours|days?|schedule)_(?:notes|exceptions?)|notes_hours", values.is_words),
+    Clue("hours", _TIME, content.is_hours, "wait|close|closed|closures?|holidays?"),
+    Clue("days", "days?", names_days, "close|closed|closures?|holidays?"),
+    Clue("hours", _TIME, _may_be_hours, "wait|close|closed|closures?|holidays?"),
+    Clue("eligibility", "eligibility|eligible|requirements?|restrictions?|criteria|who", values.is_words, "documents"),
+    Clue("audience", "population|audience|clientele|gender|public$|target_group", values.is_words),
+    Clue("application_process", "intake|referral|apply|application|appointment|registration|how_to", is_sentence),
+    Clue("documents", "documents?|documentation|bring", is_sentence),
+    Clue("cost", "costs?|fees?", values.is_words),
+    Clue("languages", "languages?", values.is_words, "code"),
+    Clue("areas", "coverage|catchment|areas?_served|service_area", values.is_words),
+    Clue("accessibility", "accessibility|wheelchair|ada", values.is_words),
+    Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name"),
+    Clue("description", "information|details?|services|offers?|offered|provides?|provided|mission", is_sentence,
+         "contact|type|category|name|area|page"),
+    Clue("categories", "category|categories|services|service_type", values.is_categories, "code"),
+]  # fmt: skip
+
+# For yes/no columns, whose header is what the row has.
+TICKS = [
+    ("referral", "(?:referral|voucher)(?:_(?:required|only))?$|(?:requires?|required|needs?|by)_referral"),
+    ("appointment", "appointment(?:_(?:required|only))?$|(?:requires?|required|needs?|by)_appointment"),
+    ("ticked_language", "|".join(sorted(LANGUAGES))),
+    ("ticked_accessibility", "wheelchair|accessible|accessibility|ada|step_free|handicap\\w*"),
+    ("ticked_audience", _PEOPLE),
+    ("ticked_category", f"(?:{KINDS_OF_HELP})[a-z]*|category|services?_[a-z]+|offers|provides"),
+]

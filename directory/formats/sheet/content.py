@@ -1,0 +1,66 @@
+"""What a column's values look like, whatever its header says."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from core.reading.errors import Unreadable
+from core.reading.values import parse_phone, split_phones
+from core.search.continental_addresses import is_continental_street
+from core.search.hours import parse_hours
+from core.search.street_words import STREET_TYPES
+
+Test = Callable[[str], object]
+
+_CELLS_TRIED = 40
+_STREET_TYPES = "|".join([*STREET_TYPES, "close", "row", "walk", "parade", "gardens", "grove", "loop", "route"])
+_STREET = re.compile(
+    rf"(?i)(?:\A|[,\n] *)\d{{1,6}}[a-z]?(?:[-/]\w+)?,? (?:(?:[\w.'’-]+ ){{1,4}}(?:{_STREET_TYPES})\b|[nsew]\.? \w)"
+    r"|\bp\.? ?o\.? box \d"
+)
+_CLOCK = r"\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\b\.?|h\b|hs\b|uhr\b)|\b\d{1,2}[:h]\d\d|noon"
+_TIMES = re.compile(rf"(?i)(?:{_CLOCK}|\b\d{{1,2}}) ?(?:-|–|—|to|until|bis|[aà]s?|a las) ?(?:{_CLOCK})|\b24/7\b")
+_WRITTEN_PHONE = re.compile(r"(?<![\w.,/-])(?:\+ ?\d|\(?\d{2,5}\)?[ ./-])[\d ()./-]{5,16}\d(?![\d:])")
+_DATE_OR_FIGURE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}\b.*|-?\d+[.,]\d+|\d{5}-\d{3,4}|\d\d-\d{7}")
+
+
+def mostly(cells: Sequence[str], test: Test, share: float = 0.5) -> bool:
+    """Whether that share of the cells pass. An empty column passes nothing."""
+    tried, passed = cells[:: len(cells) // _CELLS_TRIED + 1], 0
+    for cell in tried:
+        try:
+            passed += bool(test(cell[:1000]))
+        except Unreadable:
+            continue
+    return bool(tried) and passed >= share * len(tried)
+
+
+def looks_like(values: Sequence[str]) -> str:
+    """One of "phones", "addresses", "hours" and "prose", or else ""."""
+    tests = {"phones": is_written_phone, "addresses": is_street, "hours": is_hours, "prose": is_prose}
+    return next((kind for kind, test in tests.items() if mostly(values, test)), "")
+
+
+def is_phone(text: str) -> bool:
+    """Bare digits count, so the header must speak for them."""
+    return is_written_phone(text) or any(parse_phone(piece) for piece in split_phones(text)[:1] if len(piece) > 6)
+
+
+def is_written_phone(text: str) -> bool:
+    """Grouped as people write a phone number, and not as a date, an amount or a postcode."""
+    numbers = [number for number in _WRITTEN_PHONE.findall(text) if not _DATE_OR_FIGURE.fullmatch(number)]
+    is_whole = any(7 <= sum(map(str.isdigit, number)) <= 15 for number in numbers)
+    return is_whole and len(text) < 60 * len(numbers) and not re.search(r"\d\.\d{5}|\d:\d\d", text)
+
+
+def is_street(text: str) -> bool:
+    return len(text) < 200 and bool(_STREET.search(text) or is_continental_street(text))
+
+
+def is_hours(text: str) -> bool:
+    if len(text) > 400:
+        return False
+    return len(text) < 120 * len(_TIMES.findall(text)) or (bool(re.search(r"\d", text)) and bool(parse_hours(text)))
+
+
+def is_prose(text: str) -> bool:
+    return len(re.findall(r"\b[^\W\d_]+[ ,.]", text)) >= 8 and not text.startswith(("{", "["))

@@ -1,0 +1,93 @@
+"""A column's header in plain English words, whatever its language and however it is abbreviated or run together."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from core.reading.tables import normalise_header
+from core.search.hours import weekday_of
+from core.search.regions import plain_words
+from directory.formats.sheet.columns import DAYS
+
+_ENGLISH = {
+    tuple(phrase.split()): tuple(english.split("_")) if english else ()
+    for english, phrases in tomllib.loads(Path(__file__).with_name("header_words.toml").read_text("utf-8")).items()
+    for phrase in phrases.split(",")
+}
+_LONGEST_PHRASE = max(map(len, _ENGLISH))
+_MORE_WORDS = """agency site zip code postal post town web url link main physical full start end opening center pantry
+    food provider is short long first last dist user from after fee area mailing admin staff home office"""
+# What a header such as SITEADDR or Telefonnummer can be taken apart into.
+_PIECES = {word for pair in _ENGLISH.items() for phrase in pair if len(phrase) == 1 for word in phrase if len(word) > 2}
+_PIECES |= {*_MORE_WORDS.split(), *DAYS, *(day[:3] for day in DAYS), "no", "nr", "nm", "ln", "id", "ph"}
+# For finding the header row.
+KNOWN_WORDS = frozenset("_".join(phrase) for phrase, english in _ENGLISH.items() if english and len(phrase[0]) > 3)
+# Shapefiles cut every header to this length.
+_CUT_AT = 10
+
+
+class Header(NamedTuple):
+    words: tuple[str, ...]
+    # Which of a repeated group it belongs to: "2" for Phone2Label.
+    number: str
+    # One of DAYS, if it names one.
+    day: str
+
+    @property
+    def text(self) -> str:
+        return "_".join(self.words)
+
+    def has(self, pattern: str) -> bool:
+        """Whether the pattern matches whole words, which are joined by underscores."""
+        return bool(re.search(rf"(?:\A|_)(?:{pattern})(?:_|\Z)", self.text))
+
+    def without(self, pattern: str) -> tuple[str, ...]:
+        return tuple(word for word in self.words if not re.fullmatch(pattern, word))
+
+
+def read_headers(headers: Sequence[str]) -> dict[str, Header]:
+    split = {header: _split(header[:200]) for header in headers}
+    everything = {word for words in split.values() for word in words}
+    days = {word: DAYS[day] for word in everything if (day := weekday_of(word, everything)) is not None}
+    if len(set(days.values())) < 4:
+        # Alone, "mar", "so" and "sun" are other words.
+        days = {word: day for word, day in days.items() if len(word) > 4 or day.startswith(word)}
+    read = {}
+    for header, words in split.items():
+        named = [word for word in words if word in days]
+        # "Mon-Fri" and "Do not publish" are no one day's column.
+        day = days[named[0]] if len(named) == 1 and "not" not in words else ""
+        rest = [word for word in words if not word.isdigit() and not (day and word in (*named, "feira"))]
+        read[header] = Header(_in_english(rest), ".".join(filter(str.isdigit, words)), day)
+    return read
+
+
+@lru_cache(maxsize=4096)
+def _split(header: str) -> tuple[str, ...]:
+    words = re.findall(r"\d+|[^\W\d]+", " ".join(plain_words(normalise_header(header.replace("#", " number ")))))
+    if len(header) == _CUT_AT and words and len(words[-1]) > 5 and words[-1] not in _PIECES:
+        words[-1] = min((word for word in _PIECES if word.startswith(words[-1])), default=words[-1])
+    return tuple(piece for word in words for piece in _pieces(word) or [word])
+
+
+@lru_cache(maxsize=4096)
+def _pieces(word: str) -> tuple[str, ...]:
+    """Known words that make up the whole of this one, the longest first. German may put an s between them."""
+    if word in _PIECES:
+        return (word,)
+    for cut in range(min(len(word), 40) - 2, 1, -1):
+        if word[:cut] in _PIECES and (rest := _pieces(word[cut:]) or _pieces(word[cut:].removeprefix("s"))):
+            return (word[:cut], *rest)
+    return ()
+
+
+def _in_english(words: list[str]) -> tuple[str, ...]:
+    english: list[str] = []
+    while words:
+        length = next((n for n in range(min(_LONGEST_PHRASE, len(words)), 0, -1) if tuple(words[:n]) in _ENGLISH), 0)
+        english += _ENGLISH[tuple(words[:length])] if length else words[:1]
+        words = words[length or 1 :]
+    return tuple(english)

@@ -1,0 +1,35 @@
+"""What staff must hear about a sheet's columns: those that withhold something, and those that nobody will see."""
+
+from core.exchange.formats import Reading
+from core.exchange.mapping import KEEP, sample_columns
+from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
+from directory.formats.sheet.content import looks_like
+from directory.formats.sheet.sheets import Sheet
+
+# By what a column looks like: how to say so, what listings then lack, and the targets that would have given it.
+_KINDS = {
+    "phones": ("phone numbers", "phone", {"phone"}),
+    "addresses": ("addresses", "address", {"street"}),
+    "hours": ("opening hours", "hours", {"hours", "opens", *DAY_TARGETS}),
+    "prose": ("text for visitors", "description", {"description"}),
+}
+
+
+def warn_of_columns(sheet: Sheet, reading: Reading) -> None:
+    if sheet.is_ours:
+        return
+    report, file = reading.report, sheet.table.name
+    chosen = reading.memory.get("corrected", {})
+    for header, cells in sample_columns(sheet.table).items():
+        target = sheet.columns[header]
+        if target in FLAGS and header not in chosen and header != LABELS[target]:
+            text = f"This column may say what is not for the public. {FLAGS[target]}. Is that what it means?"
+            questions = report.details.setdefault("questions", [])
+            if all(question["header"] != header for question in questions):
+                questions.append({"header": header, "text": text})
+                report.warn(text, file=file, field=header)
+        elif target == KEEP and (kind := looks_like(cells)):
+            what, lack, targets = _KINDS[kind]
+            so = "" if targets & sheet.headers.keys() else f", so the listings have no {lack}"
+            message = f"This column looks like {what}, but only staff will see it{so}. To show it, say what it holds."
+            report.add("info" if header in chosen else "warning", message, file, None, header, cells[0])
