@@ -60,6 +60,8 @@ class Record(Tracked):
     essential: ClassVar[tuple[str, ...]] = ()
     # Fields that tell one of a record's parts from the next when they have no ids, such as the day of hours.
     distinguishing: ClassVar[tuple[str, ...]] = ()
+    # Fields whose digits show that a file's part is one that staff have already added, however it is written.
+    known_by_digits: ClassVar[tuple[str, ...]] = ()
     # Whether a part's content can be withheld while its id is public.
     may_be_secret: ClassVar[bool] = False
     # Fields that the public never sees.

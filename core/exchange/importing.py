@@ -13,6 +13,7 @@ from core.exchange.fetching.downloading import Unchanged
 from core.exchange.formats import Format, Reading, detect_format, format_to_read
 from core.exchange.inputs import open_input
 from core.exchange.loading.applying import apply_plan
+from core.exchange.loading.cleaning import split_rows
 from core.exchange.loading.overlay import as_if_applied
 from core.exchange.loading.plan import Plan, Terms
 from core.exchange.loading.planning import make_plan, save_preview
@@ -144,7 +145,7 @@ class Import:
 
     def _read(self, reading: Reading) -> Iterator[Row]:
         assert self.format.read
-        return self.format.read(reading)
+        return split_rows(self.format.read(reading), self.country)
 
     def _stage(self) -> Stage:
         self.progress.step("Reading", 2, 50)

@@ -52,3 +52,5 @@ class Row:
     rejected_column: str = ""
     # Set by the loader.
     id: str = ""
+    # For a row with no key, the values that an earlier release read otherwise, and so made its id from.
+    former_values: dict[str, Any] | None = None

@@ -14,6 +14,7 @@ _NO_VOICE = {
     "video": r"video ?(?:tele)?(?:phone|fon[oe]?)|visiophone|bildtelefon|^(?:vp|video)$",
     "pager": r"pager|beeper|buscapersonas|teleavertisseur",
 }
+NO_VOICE_TYPES = frozenset(_NO_VOICE)
 _CELL = (
     r"cell?(?:ular|phone|ulaire)?|celular(?:es)?|mob(?:ile?)?|movil|portable|handy(?:nummer)?|"
     r"mobil(?:funk|nummer|telefon)|telemovel|tlm|^c$"
@@ -40,12 +41,17 @@ _ALSO_SPOKEN = re.compile(
 _CELL_WORD = re.compile(rf"\b(?:{_CELL})\b")
 _VOICE_WORD = re.compile(rf"\b(?:{_VOICE})\b")
 _PHONE_WORD = re.compile(rf"\b(?:{_ANY_KIND}|{_CELL}|{_PHONE}|{_CALL}|(?:hot|help)?line|linea|ligne|linha)\b")
-_PLAIN_WORDS = re.compile(rf"\b(?:{_ANY_KIND}|{_CELL}|{_VOICE}|{_PHONE}|{_CALL}|{_NUMBER}|us|at|to|on|al|\d)\b|\W")
+_PLAIN_WORDS = re.compile(rf"\b(?:{_ANY_KIND}|{_CELL}|{_VOICE}|{_PHONE}|{_CALL}|{_NUMBER}|us|is|at|to|on|al|\d)\b|\W")
 _PURPOSE = re.compile(
     r"\b(?:hot ?line|help ?line|warm ?line|toll ?free|free ?(?:call|phone)|intake|(?:after|out of) ?hours|24|night|"
     r"out of area|crisis|crise|emergenc\w+|urgenc\w+|appointments?|admissions?|referrals?|bookings?|whats ?app|"
     r"spanish|espanol|english|gratuit[oa]?|gratis|guardia|citas|turnos|vert|rendez vous|astreinte|"
     r"notruf\w*|notfall\w*|kostenlos\w*|krisen\w*|plantao|agendamento)\b"
+)
+_PRIVATE = re.compile(
+    r"\b(?:(?:do not|don t|dont|never) (?:publish|list|share|give|release|post)|not (?:for )?(?:the )?publi\w+|"
+    r"unlisted|(?:staff|internal)(?: use)? only|(?:no|nao) (?:publicar|divulgar)|ne pas (?:publier|diffuser)|"
+    r"nicht (?:ver)?offentlich\w*)\b|^(?:private|privado|prive|privat)(?: (?:cell|mobile|number))?$"
 )
 _KEYWORD = re.compile(
     r"(?i:\b(?:te?xt\w*|sms|send|env[ií]\w+|envoye[rz]|mand[ae]|sende\w*|schick\w*|word|palabra|palavra|mot)\b):? "
@@ -70,8 +76,6 @@ def phone_type(label: str) -> str:
     kind = next((kind for kind, pattern in _KINDS.items() if pattern.search(words)), "")
     if _ALSO_SPOKEN.search(words) if kind else _VOICE_WORD.search(words):
         return "voice"
-    if not kind and text_keyword(label):
-        return "text"
     # A mobile crisis team has an ordinary phone.
     return kind or ("cell" if _CELL_WORD.search(words) and not _PLAIN_WORDS.sub("", words) else "")
 
@@ -79,11 +83,21 @@ def phone_type(label: str) -> str:
 @lru_cache(maxsize=4096)
 def says_only_type(label: str) -> bool:
     """True of "Tel.", "Fax no." and "TTY/TDD", which add nothing to a number and its type."""
-    words = _words(label)
+    words = _KINDS["textphone"].sub("tty", _words(label))
     kinds = sum(bool(pattern.search(words)) for pattern in _KINDS.values())
     if kinds > 1 or (kinds and phone_type(label) not in _KINDS) or re.search(r"[^\W\x00-\u024f]", label):
         return False
-    return not _PLAIN_WORDS.sub("", words)
+    return not _PLAIN_WORDS.sub("", words) and not words[:1].isdigit()
+
+
+def takes_texts(label: str) -> bool:
+    """True of "Call or text", whose type is voice."""
+    return bool(_KINDS["text"].search(_DENIED.sub("", _KINDS["textphone"].sub("", _words(label)))))
+
+
+def is_private(label: str) -> bool:
+    """True of "do not give out". A "confidential hotline" is for the public."""
+    return bool(label and _PRIVATE.search(_words(label)))
 
 
 def speaks_of_phones(label: str) -> bool:

@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 import phonenumbers
 
 from core.reading.errors import Unreadable
-from core.reading.phone_labels import phone_type, says_only_type, speaks_of_phones
+from core.reading.phone_labels import (
+    NO_VOICE_TYPES,
+    phone_type,
+    says_only_type,
+    speaks_of_phones,
+    takes_texts,
+    text_keyword,
+)
 from core.reading.repairs import is_mangled_id
 from core.reading.text import clean_text, plain_text
 
@@ -62,7 +69,7 @@ _BETWEEN_NUMBERS = re.compile(
 )
 _SHORT_CODE = re.compile(r"[2-9]-?1-?1|988|112|111|999")
 
-_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
+_SERVICE_CODE = re.compile(rf"{_SHORT_CODE.pattern}|9-8-8")
 _LINK = re.compile(r"(?<![^\s,;/(<:])[^\s,;/(<:@]+@[^\s,;/)>]+|(?:https?://|www\.)[^\s,;)]+", re.I)
 # Figures that stand beside a number and are no part of it: times, dates and counts of hours or days.
 _OTHER_FIGURES = re.compile(
@@ -77,14 +84,16 @@ _RUN = re.compile(
     rf"(?:\+ ?|\*(?=\d{{3,4}}\b(?![ .-]\d)))?{_GROUP}(?:(?: ?/ ?-?| ?-{{1,2}} ?|\. ?| )?{_GROUP})*+", re.A
 )
 _LETTERED = re.compile(
-    r"(?:\+?1[ .-]?)?(?:\(\d{3}\)[ -]?|\d{3,4}[ .-])(?=[\d .-]{0,8}[A-Za-z])"
+    r"(?:\+?1[ .-]?)?(?:\(\d{3}\)[ -]?|\d{3,4}(?:[ .]|- ?))(?=[\d .-]{0,8}[A-Za-z])"
     r"[A-Za-z\d]+(?:[.-][A-Za-z\d]+| [A-Z\d]+\b)*",
     re.A,
 )
-_SPELT_OUT = re.compile(r" ?\((?:\d{3}-)?\d{4,7}\)| ?\([A-Z]{4}\)")
+_SPELT_OUT = re.compile(r" ?\((?:\d[\d-]{3,13}|[A-Z]{4})\)")
 _PUNCTUATED = re.compile(r"(?:\+?1[ .-]?)?(?:\([2-9]\d\d\)[ -]?|[2-9]\d\d[ ./-])\d{3}[.-]\d{4}(?= |/)", re.A)
-_EXTENSION_WORD = r"(?:extensi[oó]n|extens[aã]o|ext[ns]?|ex|x|poste|int(?:erno)?|anexo|ramal|durchwahl|dw|app|\#)"
+_EXTENSION_WORD = r"(?:extensi[oó]n|extens[aã]o|ext[ns]?|ex|xt?|poste|int(?:erno)?|anexo|ramal|durchwahl|dw|app|\#)"
 _EXTENSION_AFTER = re.compile(rf"[ ,;/.-]*+(\()?{_EXTENSION_WORD}[ .:#=-]*+(\d{{1,8}})(?!\d|[.-]\d{{3}})(?(1)\))", re.I)
+# "211 Alberta" and "911 in an emergency", but not "211 Alder Street".
+_AFTER_A_CODE = re.compile(r" ?(?:[,;/|(\n]|\Z)| (?:or|for|in|if|-) | (?!Main|Broadway)[A-Z][A-Za-z]+\Z")
 _OR = r"(?:or|and|o|ó|y|ou|et|oder|und|e)"
 _ALTERNATIVE = re.compile(rf" ?(?:[,/&]|,? ?{_OR}) ?", re.I)
 _LABEL_BREAKS = tuple(
@@ -92,7 +101,7 @@ _LABEL_BREAKS = tuple(
 )
 _LABEL_EDGES = re.compile(
     rf"\A(?:[\s,;:|/&*=.>-]|{_OR}(?: |\Z))++|"
-    rf"(?<![\s,;:|/&*#=.>-])(?: (?:{_OR}|to|at|on|al|au|an|para)\b|[\s,;:|/&*#=.>-])++\Z"
+    rf"(?<![\s,;:|/&*#=.>-])(?: (?:{_OR}|to|at|on|is|al|au|an|para)\b|[\s,;:|/&*#=.>-])++\Z"
 )
 
 
@@ -154,26 +163,46 @@ def tel_link(number: str, extension: str = "", country: str = "US") -> str:
     """A `tel:` link, or "" if the number cannot be dialled."""
     if country == "US" and not extension and _ORDINARY.fullmatch(number):
         return "tel:+1" + re.sub(r"\D", "", number)[-10:]
-    try:
-        phone = parse_phone(number, country)
-        digits = _digits(phone.number, country)
-        if len(digits) <= 6:
-            is_service = len(digits) != 4 or digits[0] in "*#" or country.upper() not in ("US", "CA")
-            return "tel:" + digits.replace("#", "%23") if is_service and "+" not in digits else ""
-        parsed = phonenumbers.parse(digits, country.upper() or None)
-    except Unreadable:
+    if len(found := find_phones(number, country)) != 1:
         return ""
-    except phonenumbers.NumberParseException:
-        if country or not digits.isdigit():
-            return ""
-    else:
-        verdict = phonenumbers.is_possible_number_with_reason(parsed)
-        if verdict == phonenumbers.ValidationResult.IS_POSSIBLE:
-            digits = phonenumbers.format_number(parsed, phonenumbers.PhoneNumberFormat.E164)
-        elif verdict != phonenumbers.ValidationResult.IS_POSSIBLE_LOCAL_ONLY or "+" in digits:
-            return ""
-    extension = re.sub(r"[^0-9]", "", str(extension or "")) or phone.extension
+    digits = _digits(found[0].number, country)
+    if len(digits) <= 6:
+        is_service = len(digits) != 4 or digits[0] in "*#" or country.upper() not in ("US", "CA")
+        return "tel:" + digits.replace("#", "%23") if digits and is_service and "+" not in digits else ""
+    if not (digits := _to_dial(digits, country.upper())):
+        return ""
+    extension = re.sub(r"[^0-9]", "", str(extension or "")) or found[0].extension
     return f"tel:{digits};ext={extension}" if extension else f"tel:{digits}"
+
+
+def _to_dial(digits: str, country: str) -> str:
+    try:
+        parsed = phonenumbers.parse(digits, country or None)
+    except phonenumbers.NumberParseException:
+        return digits if not country and digits.isdigit() else ""
+    verdict = phonenumbers.is_possible_number_with_reason(parsed)
+    is_possible = verdict == phonenumbers.ValidationResult.IS_POSSIBLE
+    # No North American number starts so: this is another country's, and +1 would ring a stranger.
+    if phonenumbers.is_nanpa_country(country) and re.fullmatch(r"0[1-9]\d{6,10}|1\d{9}", digits):
+        is_abroad = digits.startswith("011") and phonenumbers.is_valid_number(parsed)
+        if not is_abroad:
+            return digits if digits[0] == "0" else ""
+    if is_possible:
+        return phonenumbers.format_number(parsed, phonenumbers.PhoneNumberFormat.E164)
+    return digits if verdict == phonenumbers.ValidationResult.IS_POSSIBLE_LOCAL_ONLY and "+" not in digits else ""
+
+
+@lru_cache(maxsize=4096)
+def stored_type(number: str, stated: str = "", description: str = "") -> str:
+    """What kind of line a stored phone is. Its type may be empty, or a file's own word, beside "Fax 555-0101"."""
+    if len(found := find_phones(number)) == 1 and found[0].type in NO_VOICE_TYPES:
+        return found[0].type
+    kind = phone_type(stated)
+    if kind in NO_VOICE_TYPES or (kind and not says_only_type(description)):
+        return kind
+    # Only a description's first words name the line: "Main line. Send forms by fax" does not.
+    opening = " ".join(re.split(r"(?<=\w{4})\. |[;\n]", description, maxsplit=1)[0].split()[:6])
+    return phone_type(opening) or kind or (found[0].type if found else "")
 
 
 def split_phones(text: Any) -> list[str]:
@@ -208,7 +237,10 @@ def find_phones(text: Any, country: str = "US") -> list[FoundPhone]:
         return [FoundPhone(text)]
     if len(text) > 50 * _LONGEST or is_mangled_id(text):
         return []
-    text = re.sub(r"[^\S\n]+", " ", _LINK.sub(";", text.replace("\\n", "\n")))
+    text = "\n".join(map(plain_text, _LINK.sub(";", text).replace("\\n", "\n").split("\n")))
+    # Some systems pad 211 to ten digits, and = is the key beside the hyphen.
+    text = re.sub(r"\A000-000-0?(?=\*?[1-9])", "", re.sub(r"(?<=\d{3})=(?=\d{4}\b)", "-", text))
+    text = re.sub(r"(?<=\d{3}-\d{4}),(\d{1,5})\Z", r" x\1", text)
     text = re.sub(r"\A(\d+)\.0\Z|\A[\"'](.*\d)[\"']?\Z", r"\1\2", text)
     if not (spans := _spans(text, country)):
         try:
@@ -220,7 +252,8 @@ def find_phones(text: Any, country: str = "US") -> list[FoundPhone]:
     gaps = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
     found = []
     for span, label in zip(spans, _labels(gaps), strict=True):
-        found.append(FoundPhone(span.number, span.extension, phone_type(label), "" if says_only_type(label) else label))
+        kind = phone_type(label) or ("text" if _count(span.number) < 7 and text_keyword(label) else "")
+        found.append(FoundPhone(span.number, span.extension, kind, "" if says_only_type(label) else label))
     return list(dict.fromkeys(found))
 
 
@@ -229,7 +262,6 @@ def _count(figures: str) -> int:
 
 
 def _spans(text: str, country: str) -> list[_Span]:
-    text = text.translate(_DASHES)
     figures = _OTHER_FIGURES.sub(lambda match: "~" * len(match[0]), text)
     spans: list[_Span] = []
     position = 0
@@ -270,7 +302,7 @@ def _lettered(text: str, start: int, country: str) -> str:
     number = next((match[0][:end] for end in ends if sum(map(str.isalnum, match[0][:end])) >= whole), match[0])
     figures = re.split("[A-Za-z]", number)[0]
     rest = number[len(figures) :]
-    is_label = _count(figures) >= 7 and not re.match(r"\+?1[ .(-]|0\d00-\d+-\Z", figures)
+    is_label = _count(figures) >= 7 and not re.match(r"\+?1[ .(-]|0\d00-\d+-\Z|\(?\d{3}\D+\d{3}-\d{1,3}\Z", figures)
     if (
         not rest
         or is_label
@@ -312,7 +344,7 @@ def _completed(figures: str, before: str, after: str, last: _Span, country: str)
     """The number that these figures stand for where they stand, or "" if they are something else."""
     if figures.count("(") < figures.count(")"):
         figures = figures.replace(")", " ", 1).replace("  ", " ")
-    if _SHORT_CODE.fullmatch(figures) and not last.extension and re.match(r" ?(?:[,;/|(\n]|\Z)| or\b", after):
+    if _SERVICE_CODE.fullmatch(figures) and not last.extension and _AFTER_A_CODE.match(after):
         is_alone = not _tidy(re.split(r"[,;/|(\n]", before)[-1]) or before.rstrip().endswith(":")
         if is_alone or speaks_of_phones(before):
             return figures
@@ -328,9 +360,9 @@ def _completed(figures: str, before: str, after: str, last: _Span, country: str)
     words = " ".join(re.split(r"[;|\n]", before)[-1].split()[-7:])
     if re.match(r"\w", after) or re.search(r"(?i)(?:suite|ste|room|box|option|opt|press|[$€£])\W*\Z", words):
         return ""
-    if _SHORT_CODE.fullmatch(figures) or figures[0] == "*":
+    if _SERVICE_CODE.fullmatch(figures) or figures[0] == "*":
         return figures if speaks_of_phones(words) or re.match(r" ?(?:\(|TTY|TDD)", after) else ""
-    is_texted = phone_type(words) in ("text", "voice") or phone_type(after.partition(")")[0][:20]) == "text"
+    is_texted = takes_texts(f"{words} {after.partition(')')[0][:20]}") or bool(text_keyword(words))
     is_named = speaks_of_phones(words) and (says_only_type(words) or words.endswith(":"))
     is_local = len(digits) == 6 and _count(last.number) == 6
     return figures if (is_texted and len(digits) > 3) or (is_named and not last.number) or is_local else ""

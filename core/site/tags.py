@@ -10,7 +10,8 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from core.publishing.models import Published
-from core.reading.phones import tel_link
+from core.reading.phone_labels import NO_VOICE_TYPES
+from core.reading.phones import stored_type, tel_link
 from core.search.recurrence import words
 from core.site import capitals, distances, icons, listing, text
 from core.site.registry import all_kinds
@@ -49,7 +50,8 @@ def mail_link(address: Any) -> SafeString:
 @register.filter
 def phone_link(number: Any, country: str = "US") -> SafeString:
     """A number that can be tapped, if it can be dialled."""
-    if address := tel_link(str(number or ""), country=country):
+    text = str(number or "")
+    if stored_type(text) not in NO_VOICE_TYPES and (address := tel_link(text, country=country)):
         return format_html('<a class="tel" href="{}">{}</a>', address, number)
     return format_html("{}", number or "")
 

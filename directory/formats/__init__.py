@@ -6,6 +6,7 @@ from directory.formats import (  # noqa: F401
     hsds_package,
     ohana,
     openreferral_2014,
+    phones,
     records,
     sheet,
     taxonomy,

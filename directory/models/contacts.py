@@ -57,6 +57,7 @@ class Phone(Record):
     owners = (*CONTACT_OWNERS, "contact")
     essential = ("number",)
     distinguishing = ("type",)
+    known_by_digits = ("number", "extension")
 
     class Meta:
         constraints = [has_owner([*CONTACT_OWNERS, "contact"])]

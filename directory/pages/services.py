@@ -13,7 +13,7 @@ from core.site.capitals import calm
 from directory.models.organizations import STAND_IN_NAME
 from directory.models.services import Status
 from directory.pages.badges import Badge, opening_badge
-from directory.pages.phones import can_be_called, can_be_texted
+from directory.pages.phones import can_be_called, text_line
 from directory.pages.places import Place
 from directory.publishing.facets import NO_AGE_LIMIT
 from directory.visits import Document, for_organization, visits
@@ -68,7 +68,7 @@ class ServicePage:
 
     @property
     def text_phone(self) -> Document | None:
-        return next(filter(can_be_texted, self.phones), None)
+        return text_line(self.phones)
 
     @property
     def towns(self) -> list[str]:

@@ -1,7 +1,8 @@
 """One row from a file's text to typed values, saying what had to be done."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 from uuid import UUID
@@ -89,6 +90,23 @@ def row_rule(*models: type[Record]) -> Callable[[Rule], Rule]:
     return register
 
 
+Splitter = Callable[[Row, str], Iterable[Row]]
+_splitters: dict[str, Splitter] = {}
+
+
+def register_splitter(model: type[Record], splitter: Splitter) -> None:
+    """For a table whose rows may each hold several records. It is given a row and the site's country."""
+    _splitters[model.table] = splitter
+
+
+def split_rows(rows: Iterable[Row], country: str) -> Iterator[Row]:
+    for row in rows:
+        if splitter := _splitters.get(row.table):
+            yield from splitter(row, country)
+        else:
+            yield row
+
+
 class Cleaner:
     def __init__(self, table: Table, namespace: UUID, spellings: Spellings, report: Report, country: str) -> None:
         self.table = table
@@ -99,6 +117,8 @@ class Cleaner:
         self.blanks = {column: field.get_default() for column, field in table.fields.items()}
         # The ids of rows whose keys a spreadsheet has rounded.
         self.mangled: set[str] = set()
+        # By a row's id, the one that an earlier release gave it.
+        self.former_ids: dict[str, str] = {}
         self._loose_id, self._loose_table = table.model.loose_owner or ("", "")
         self._converters = {
             column: converter_for(field, spellings)
@@ -113,7 +133,15 @@ class Cleaner:
         self._id_of = lru_cache(maxsize=4096)(lambda target, key: id_from_key(namespace, target, key))
 
     def clean(self, row: Row) -> Cleaned:
-        cleaned = Cleaned(self.table, row, self.report, self.country, self.spellings)
+        cleaned = self._clean(row, self.report)
+        if row.former_values and not row.key:
+            former = self._clean(replace(row, values=row.values | row.former_values), Report())
+            if not former.rejection and former.row.id != row.id:
+                self.former_ids.setdefault(row.id, former.row.id)
+        return cleaned
+
+    def _clean(self, row: Row, report: Report) -> Cleaned:
+        cleaned = Cleaned(self.table, row, report, self.country, self.spellings)
         if not row.rejection:
             self._convert(cleaned)
             for rule in self._rules:

@@ -7,6 +7,7 @@ import orjson
 from core.exchange.loading.comparing import compare_stored, source_view
 from core.exchange.loading.identity import id_from_key
 from core.exchange.loading.linking import Linker
+from core.exchange.loading.matching import match_stored_parts
 from core.exchange.loading.merged import plan_merged_listings, vouched_for
 from core.exchange.loading.merging import flatten, is_blank
 from core.exchange.loading.parts import plan_parts, still_named
@@ -30,6 +31,7 @@ def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) 
     for done, table in enumerate(relevant):
         on_progress(done / len(relevant))
         if table.name in stage:
+            match_stored_parts(plan, linker, table)
             # Nobody can say which of the records that share a rounded id a link meant.
             ambiguous = collapse_repeats(stage, table)
             linker.redirect(
