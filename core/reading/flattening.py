@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
@@ -19,20 +19,36 @@ Record = dict[str, Any]
 Tell = Callable[[str, str], None]
 
 LATITUDE, LONGITUDE = "Latitude", "Longitude"
+# The names of the KML folders, and of the JSON groups, that a record lies in.
+FOLDER, GROUP = "Folder", "Group"
+# What the columns of a child start with, whatever the file calls its list.
+SERVICES, PLACES = "services.", "locations."
+# A key that is no column. A row has it if it is one of a record's services.
+IS_A_SERVICE = "\0"
 
 # Under one of these, an API keeps the record itself, beside its own id and dates.
 _CONTENT_KEYS = ("properties", "attributes", "fields", "_source", "node", "record", "tags", "acf", "fieldData")
 _MOST_KEYS_BESIDE_CONTENT = 8
 _CHILDREN = {
-    "service": re.compile(
+    SERVICES: re.compile(
         r"(?:\w+_)?(?:services|programs|programmes|resources|offerings|activities|servicios|programas|servi[cç]os|"
         r"angebote|leistungen)(?:_offered|_provided|_list)?"
     ),
-    "place": re.compile(
+    PLACES: re.compile(
         r"(?:\w+_)?(?:locations|sites|branches|venues|places|facilities|offices|sedes|ubicaciones|lieux|standorte|"
         r"locais|unidades)(?:_list)?"
     ),
 }
+_CHILD_PREFIX = re.compile(r"(?:services\.|locations\.)+(?!\d)")
+# What a child takes from its parent if it has none. Each is taken whole, so that two addresses are never mixed.
+_INHERITED = {
+    "email": re.compile(r"e_?mail(?:_address)?"),
+    "website": re.compile(r"web_?site|url"),
+    "address": re.compile(r"(?:street_)?address(?:_\w+)?|street|city|town|state|province|zip(?:_?code)?|post\w*code"),
+    "hours": re.compile(r"(?:\w+_)?(?:hours|schedules?)|(?:mon|tues|wednes|thurs|fri|satur|sun)day\w*"),
+}
+# What a program says of its own classes.
+_TYPE_MARKS = ("__type", "__typename", "@type", "@context", "$type")
 _LINK = re.compile(r"(?:location|site|branch|venue|place|facility|office|service|program|programme)_ids?")
 _DEGREES = {
     LATITUDE: re.compile(r"(?:\w+_)?(?:lat|latitude?)(?:_\w+)?|(?:point_)?y"),
@@ -57,22 +73,35 @@ def unwrap(record: Record) -> Record:
 
 @lru_cache(maxsize=4096)
 def child_kind(key: str) -> str:
-    """For the key of a list: "service" or "place" if each of its objects deserves a row, else ""."""
+    """For the key of a list: SERVICES or PLACES if each of its objects deserves a row, else ""."""
     words = normalise_header(key[:100])
     if words.startswith(("related_", "nearby_", "similar_")):
         return ""
     return next((kind for kind, pattern in _CHILDREN.items() if pattern.fullmatch(words)), "")
 
 
+def child_prefixes(headers: Iterable[str]) -> list[str]:
+    """Such as `services.` and `locations.services.`."""
+    return sorted({found[0] for found in map(_CHILD_PREFIX.match, headers) if found})
+
+
+def inherited_detail(header: str) -> str:
+    """The detail of a parent that this column is part of, if children inherit it."""
+    key = normalise_header(header[:100].partition(".")[0])
+    return next((detail for detail, pattern in _INHERITED.items() if pattern.fullmatch(key)), "")
+
+
 def flat_rows(record: Record, tell: Tell, prefix: str = "") -> Iterator[Cells]:
-    cells: Cells = {}
-    children: dict[str, list[tuple[str, Record]]] = {"service": [], "place": []}
+    cells: Cells = {IS_A_SERVICE: ""} if prefix.endswith(SERVICES) else {}
+    children: dict[str, list[tuple[str, Record]]] = {SERVICES: [], PLACES: []}
     shape = None
     for key, value in record.items():
+        if key in _TYPE_MARKS:
+            continue
         if type(value) is str:
             cells[prefix + key] = value
         elif type(value) is list and value and child_kind(key) and all(type(item) is dict for item in value):
-            children[child_kind(key)] += [(f"{prefix}{key}.", unwrap(item)) for item in value]
+            children[child_kind(key)] += [(prefix + child_kind(key), unwrap(item)) for item in value]
         else:
             found = _flatten(prefix + key, value, cells)
             shape = shape or found
@@ -101,14 +130,14 @@ def flat_rows(record: Record, tell: Tell, prefix: str = "") -> Iterator[Cells]:
 
 def _places_of(service: Record, places: list[tuple[str, Record]], tell: Tell) -> list[int]:
     """Which of its parent's places a service is at, by position."""
-    own_id, named = clean_text(service.get("id")), _linked_ids(service, "place")
+    own_id, named = clean_text(service.get("id")), _linked_ids(service, PLACES)
     linked = [
         number
         for number, (_, place) in enumerate(places)
-        if clean_text(place.get("id")) in named or own_id in _linked_ids(place, "service")
+        if clean_text(place.get("id")) in named or own_id in _linked_ids(place, SERVICES)
     ]
     has_its_own = any(
-        child_kind(key) == "place" and value and isinstance(value, list) and isinstance(value[0], dict)
+        child_kind(key) == PLACES and value and isinstance(value, list) and isinstance(value[0], dict)
         for key, value in service.items()
     )
     if linked or named or has_its_own:
@@ -130,7 +159,7 @@ def _linked_ids(record: Record, kind: str) -> set[str]:
 
 
 def _names(link: str, kind: str) -> bool:
-    return link.startswith(("service", "program")) == (kind == "service")
+    return link.startswith(("service", "program")) == (kind == SERVICES)
 
 
 def _flatten(header: str, value: Any, cells: Cells) -> Record | None:
@@ -147,7 +176,7 @@ def _flatten(header: str, value: Any, cells: Cells) -> Record | None:
             if others:
                 _flatten(header, others, cells)
             return value
-        parts = list(value.items())
+        parts = [(key, part) for key, part in value.items() if key not in _TYPE_MARKS]
     elif type(value) is list and not any(type(item) in (dict, list) for item in value):
         cells[header] = "; ".join(filter(None, map(cell_of, value)))
         return None
@@ -178,7 +207,8 @@ def add_point(cells: Cells, shape: Any, projection: str, tell: Tell) -> None:
         # The shape is what the keeper's own map shows.
         cells[LATITUDE], cells[LONGITUDE] = map(cell_of, point)
         for name, text in given.items():
-            cells[f"{name} as given"] = text
+            if text and text != cells[name]:
+                cells[f"properties.{name}"] = text
         return
     for name, pattern in _DEGREES.items():
         others = (text for header, text in cells.items() if pattern.fullmatch(normalise_header(header)))

@@ -103,9 +103,12 @@ def read_json(member: Member, keys: Collection[str] = LIST_KEYS, warn: Warn = ig
 
 def peek_json(member: Member, keys: Collection[str] = LIST_KEYS) -> JsonStart:
     """Parse no further than the first item, to tell the format."""
-    items = JsonItems(member, keys, ignore, progress=False)
+    # A map is one object, which would otherwise be parsed whole.
+    items = JsonItems(member, [*keys, "features"], ignore, progress=False)
     with closing(iter(items)) as stream:
         first = next(stream, None)
+    if items.key == "features" and items.key not in keys:
+        return JsonStart("object", "", {}, items.envelope)
     return JsonStart(items.shape, items.key, items.envelope, first)
 
 

@@ -1,6 +1,7 @@
 """A JSON list of records or a KML file as the same table that a CSV file gives."""
 
-from collections.abc import Iterator, Set
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Set
 from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,12 +11,13 @@ import orjson
 from core.reading import limits
 from core.reading.bundle import Bundle
 from core.reading.errors import Warn, ignore
-from core.reading.flattening import Cells, child_kind
+from core.reading.flattening import FOLDER, GROUP, IS_A_SERVICE, Cells, child_prefixes, inherited_detail
 from core.reading.json_records import JsonRecords
 from core.reading.kml import Placemarks, is_kml
 from core.reading.member import Member
 from core.reading.tables import Row, Table
 
+_HIDDEN = "Hide from the public"
 _ROWS_TO_RECOGNISE = 50
 # Enough for a problem in every row of a national file to be counted.
 _MOST_PROBLEMS = 200_000
@@ -30,12 +32,15 @@ class FlatFile:
         self._order: list[str] = []
         self._filled: set[str] = set()
         self.name, self.row_count = member.name, 0
+        self.groups: set[str] = set()
         self.problems: list[tuple[str, dict[str, Any]]] = []
         source = Placemarks(member, known) if member.kind == "xml" else JsonRecords(member, whole=whole)
-        size = 0
+        size, has_services = 0, False
         with self._path.open("wb") as file:
             for cells in islice(source.rows(self._warn, self._tell), None if whole else _ROWS_TO_RECOGNISE):
                 self.row_count += 1
+                has_services |= cells.pop(IS_A_SERVICE, None) is not None
+                self.groups.update(filter(None, map(cells.get, (FOLDER, GROUP))))
                 size += file.write(orjson.dumps(self._in_position(cells), option=orjson.OPT_APPEND_NEWLINE))
                 limits.check_unpacked_size(size, member.name)
         # What the objects around a JSON list say, such as the number of pages; and how many records were read.
@@ -45,7 +50,8 @@ class FlatFile:
         # A null in one record is no column where the others have an object or a list of them.
         parents = {header[:at] for header in self._order for at, mark in enumerate(header[:200]) if mark == "."}
         self._order = [header for header in self._order if header in self._filled or header not in parents]
-        has_services = any(child_kind(parent) == "service" for parent in parents if "." not in parent)
+        self._inherited = list(self._shared_details())
+        has_services &= "organization.id" not in self._positions
         # Repeated beside each of its services, a record's id is not theirs.
         self.headers = [
             "organization.id" if has_services and header.lower() == "id" else header.strip() or "Unnamed"
@@ -58,7 +64,24 @@ class FlatFile:
             for number, cells in enumerate(map(orjson.loads, file), 1):
                 if any(cells):
                     cells += [""] * (len(self._positions) - len(cells))
+                    for pairs in self._inherited:
+                        if not any(cells[child] for _, child in pairs):
+                            for parent, child in pairs:
+                                cells[child] = "" if parent is None else cells[parent]
                     yield number, [cells[position] for position in positions]
+
+    def _shared_details(self) -> Iterator[list[tuple[int | None, int]]]:
+        """For each detail that both parents and children have, the positions of their matching columns."""
+        for prefix in child_prefixes(self._order):
+            keys = defaultdict(list)
+            for header in self._order:
+                if header.startswith(prefix) and header in self._filled:
+                    keys[inherited_detail(header.removeprefix(prefix))].append(header.removeprefix(prefix))
+            for detail in sorted(keys.keys() - {""}):
+                if parents := [header for header in self._order if inherited_detail(header) == detail]:
+                    shared = list(dict.fromkeys([*keys[detail], *parents]))
+                    self._add_columns([prefix + key for key in shared])
+                    yield [(self._positions.get(key), self._positions[prefix + key]) for key in shared]
 
     def _in_position(self, cells: Cells) -> list[str]:
         if not cells.keys() <= self._positions.keys():
@@ -86,14 +109,23 @@ class FlatFile:
 class RecordTable(Table):
     """Its keys are its headers, so no row is taken for a title, a total or a second header."""
 
-    def __init__(self, member: Member, flat: FlatFile, warn: Warn, known: Set[str]) -> None:
-        super().__init__(member.name, lambda warn, progress: flat.rows(), [(0, flat.headers or ["name"])], warn, known)
-        self._member, self._flat = member, flat
+    def __init__(
+        self, member: Member, flat: FlatFile, warn: Warn, known: Set[str], hidden_groups: Set[str] = frozenset()
+    ) -> None:
+        headers = [*(flat.headers or ["name"]), *([_HIDDEN] if hidden_groups else [])]
+        super().__init__(member.name, lambda warn, progress: flat.rows(), [(0, headers)], warn, known)
+        self._member, self._flat, self._hidden_groups = member, flat, hidden_groups
 
     def _rows(self, warn: Warn, progress: bool) -> Iterator[Row]:
         for message, detail in self._flat.problems:
             warn(message, **detail)
+        for group in sorted(self._hidden_groups):
+            message = "The name of a folder or group says that it is not for the public. Its rows are drafts."
+            warn(message, file=self.name, value=group)
+        groups = [position for position, header in enumerate(self._flat.headers) if header in (FOLDER, GROUP)]
         for number, cells in self._flat.rows():
+            if self._hidden_groups:
+                cells.append("yes" if any(cells[position] in self._hidden_groups for position in groups) else "no")
             if progress:
                 self._member.bytes_read = self._member.size * number // self._flat.row_count
             yield number, cells
@@ -121,8 +153,15 @@ def _is_data(member: Member) -> bool:
     return member.stem not in ("readme", "read_me", "license", "licence")
 
 
-def read_record_table(member: Member, warn: Warn = ignore, known: Set[str] = frozenset()) -> Table:
-    return RecordTable(member, flat_file(member, known), warn, known)
+def read_record_table(
+    member: Member,
+    warn: Warn = ignore,
+    known: Set[str] = frozenset(),
+    hides: Callable[[str], object] = lambda name: False,
+) -> Table:
+    """`hides` says of a folder's or group's name that its rows are not for the public."""
+    flat = flat_file(member, known)
+    return RecordTable(member, flat, warn, known, {name for name in flat.groups if hides(name.replace("_", " "))})
 
 
 def preview_record_table(member: Member) -> Table:

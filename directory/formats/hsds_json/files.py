@@ -1,5 +1,6 @@
 """The objects of a JSON file, however they are wrapped: alone, in an array, in lines, in pages or in tables."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
@@ -16,6 +17,8 @@ PAGE_KEYS = ("contents", "content", "results", "data", "items", "records")
 _TABLE_KEYS = TABLES_BY_NAME | {f"{name}_csv": table for name, table in TABLES_BY_NAME.items()}
 # As OpenDataSoft and map servers say how many records there are in all.
 _OTHER_TOTALS = ("total_count", "nhits", "number_matched", "total_features")
+_CATALOG = re.compile(r'[^\[]*"dataset"\s*:\s*\[')
+_MAP = re.compile(r'"features"\s*:\s*\[\s*\{\s*"(?:type"\s*:\s*"Feature"|(?:attributes|geometry|properties)"\s*:)')
 # How far to look for a sign that the outer object is itself a record.
 _ITEMS_LOOKED_AT = 300
 
@@ -110,6 +113,12 @@ def json_members(bundle: Bundle) -> list[Member]:
         if member is not descriptor
         and (member.kind == "json" or (member.size and member.name.lower().endswith((".json", ".ndjson", ".jsonl"))))
     ]
+
+
+def is_of_another_kind(member: Member) -> bool:
+    """A catalog or a map is one object, which would be parsed whole only to be turned down."""
+    head = member.head()
+    return bool(_CATALOG.match(head[:4096]) or (_MAP.search(head) and not head.lstrip().startswith("[")))
 
 
 def lacks_pages(envelopes: list[dict[str, Any]], items_read: int) -> bool:

@@ -1,6 +1,5 @@
 """Recognises and reads one JSON file, or a folder or zip of them."""
 
-import re
 from collections.abc import Iterator
 
 from core.exchange.formats import Reading
@@ -8,7 +7,7 @@ from core.exchange.rows import Row
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused
 from core.reading.values import clean_text
-from directory.formats.hsds_json.files import Item, JsonFile, json_members, lacks_pages
+from directory.formats.hsds_json.files import Item, JsonFile, is_of_another_kind, json_members, lacks_pages
 from directory.formats.hsds_json.resemblance import details_lost
 from directory.formats.hsds_json.rows import Unnester
 from directory.formats.hsds_json.vocabulary import meanings, plain_key
@@ -18,15 +17,13 @@ from directory.formats.tabular import brought_by, warn_unread
 # Any JSON may have these.
 _COMMON_KEYS = {"id", "name", "description", "url", "email", "metadata", "language", "version", "keywords", "contact"}
 _FILES_LOOKED_AT = 30
-# A catalog is one object, which would be parsed whole only to be turned down.
-_CATALOG = re.compile(r'[^\[]*"dataset"\s*:\s*\[')
 
 
 def recognise(bundle: Bundle) -> float:
     best = 0.0
     depths = [member.path.count("/") for member in bundle.members if member.name.lower().endswith(".csv")]
     for member in json_members(bundle)[:_FILES_LOOKED_AT]:
-        if _CATALOG.match(member.head(4096)):
+        if is_of_another_kind(member):
             continue
         file = JsonFile(member)
         start = file.start()
@@ -55,7 +52,7 @@ def _likeness(item: Item) -> float:
 def data_files(reading: Reading) -> list[JsonFile]:
     """The files that hold records, the fullest kind first, as the first mention wins. The rest are reported."""
     files = {}
-    for file in map(JsonFile, json_members(reading.bundle)):
+    for file in map(JsonFile, is_of_another_kind, json_members(reading.bundle)):
         start = file.start(100)
         if not start or any(item.table for item in start):
             files[file] = (file.has_tables, not any(item.table == "service" for item in start))

@@ -5,7 +5,7 @@ from core.exchange.report import Report
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused
 from core.reading.record_tables import preview_record_table
-from directory.formats.hsds_json.files import Item, JsonFile, json_members
+from directory.formats.hsds_json.files import Item, JsonFile, is_of_another_kind, json_members
 from directory.formats.hsds_json.rows import Unnester
 from directory.formats.hsds_json.vocabulary import plain_key
 from directory.formats.sheet.columns import DAYS, TARGETS
@@ -25,7 +25,8 @@ _DETAILS = {
 
 def is_plainly_hsds(bundle: Bundle) -> bool:
     try:
-        files = [JsonFile(member) for member in json_members(bundle)[:_FILES_LOOKED_AT]]
+        members = json_members(bundle)[:_FILES_LOOKED_AT]
+        files = [JsonFile(member) for member in members if not is_of_another_kind(member)]
         items = [item for file in files for item in file.start()]
     except Refused:
         return False
@@ -42,11 +43,9 @@ def details_lost(bundle: Bundle) -> list[str]:
     """What the file gives as a plain list and not as HSDS; nothing if the HSDS reading gives more."""
     if is_plainly_hsds(bundle):
         return []
-    as_hsds: set[str] = set()
     as_list: set[str] = set()
-    for member in json_members(bundle)[:_FILES_LOOKED_AT]:
-        file = JsonFile(member)
-        as_hsds |= _details_as_hsds(file)
+    members = json_members(bundle)[:_FILES_LOOKED_AT]
+    for member in members:
         try:
             samples = sample_columns(preview_record_table(member))
         except Refused:
@@ -58,6 +57,7 @@ def details_lost(bundle: Bundle) -> list[str]:
                 for detail, (targets, *_) in _DETAILS.items()
                 if any(name.startswith(targets) and name != "hours_notes" for name in found)
             }
+    as_hsds = {detail for member in members if as_list for detail in _details_as_hsds(JsonFile(member))}
     lost = [detail for detail in _DETAILS if detail in as_list - as_hsds]
     return lost if len(lost) >= len(as_hsds - as_list) else []
 

@@ -9,6 +9,7 @@ from core.reading.values import parse_email, parse_url
 from directory.formats.sheet import clues, content, values
 from directory.formats.sheet.columns import DAY_TARGETS, IDS, LABELS
 from directory.formats.sheet.headers import read_headers
+from directory.formats.sheet.nested import guess_nested
 from directory.formats.sheet.privacy import guess_flag
 
 NAMES = ("name", "location", "organization")
@@ -38,7 +39,7 @@ def guess(samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
         # Its other columns are extension fields, whatever their names suggest.
         by_label = {label: name for name, label in LABELS.items()}
         return {header: by_label.get(header, KEEP) for header in samples}
-    return _Guess(samples, targets).columns
+    return guess_nested(samples, lambda rest: _Guess(rest, targets).columns)
 
 
 class _Guess:

@@ -180,7 +180,7 @@ def _tables(bundle: Bundle, warn: Warn) -> Iterator[Table]:
     lists = record_members(bundle)
     for member in bundle.members:
         if member in lists:
-            yield read_record_table(member, warn, _KNOWN)
+            yield read_record_table(member, warn, _KNOWN, _NOT_FOR_THE_PUBLIC.search)
         elif member.kind in ("table", "workbook") and not lists:
             yield from read_tables(member, warn, _KNOWN)
         elif bundle.is_package and not (lists and member.kind == "other"):

@@ -1,0 +1,58 @@
+"""The columns of a flattened JSON or KML file whose meaning comes from their place in it, and not from their words."""
+
+import re
+from collections.abc import Callable
+
+from core.exchange.mapping import KEEP, Samples
+from core.reading.flattening import FOLDER, GROUP, PLACES, SERVICES, child_prefixes, inherited_detail
+from directory.formats.sheet.clues import KINDS_OF_HELP
+from directory.formats.sheet.content import mostly
+
+_NAME = r"(?:(?:service|program|site|location|agency|org\w*)_?)?(?:name|title|nombre|nom|nome)"
+_ONE_COLUMN = ("name", "organization", "location", "id", "organization_id")
+_A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{KINDS_OF_HELP})")
+
+
+def guess_nested(samples: Samples, guess: Callable[[Samples], dict[str, str]]) -> dict[str, str]:
+    """`guess` is asked about the columns that nesting does not settle."""
+    settled = _children(samples)
+    for header in (FOLDER, GROUP):
+        cells = samples.get(header, ())
+        if header in samples and len(set(cells)) * 2 <= len(cells) and mostly(cells, _is_help):
+            settled[header] = "categories"
+    guessed = guess({header: cells for header, cells in samples.items() if settled.get(header) != KEEP})
+    taken = set(_ONE_COLUMN).intersection(settled.values())
+    return {header: KEEP if name in taken else name for header, name in guessed.items()} | settled
+
+
+def _children(samples: Samples) -> dict[str, str]:
+    """Beside `services.name`, a plain `name` is the organization's."""
+    columns: dict[str, str] = {}
+
+    def take(target: str, prefix: str, key: str) -> bool:
+        pattern = re.compile(re.escape(prefix) + key, re.IGNORECASE)
+        found = [header for header in samples if pattern.fullmatch(header) and samples[header]]
+        if found and target not in columns.values():
+            columns[min(found, key=lambda header: "title" in header.lower())] = target
+        return bool(found)
+
+    for prefix in sorted(child_prefixes(samples), key=len, reverse=True):
+        # The child's column already holds its parent's value wherever it has none of its own.
+        columns |= {header: KEEP for header in samples if prefix + header in samples and inherited_detail(header)}
+        if ids := samples.get(f"{prefix}id"):
+            # Short ids often start again under each parent.
+            is_own = prefix.endswith(SERVICES) and "id" not in columns.values() and min(map(len, ids)) >= 8
+            columns[f"{prefix}id"] = "id" if is_own else KEEP
+        if prefix.endswith(PLACES):
+            take("location", prefix, _NAME)
+        elif take("name", prefix, _NAME):
+            take("organization", "", _NAME)
+            take("organization_id", "", r"organization\.id")
+            if take("description", prefix, "description"):
+                take("organization_description", "", "description")
+    return columns
+
+
+def _is_help(text: str) -> bool:
+    """A map's layer is often named after the file that it was made from."""
+    return bool(_A_KIND_OF_HELP.search(text)) and not re.search(r"[_.\d]", text) and len(text) < 80
