@@ -15,6 +15,8 @@ from core.reading.xml_stream import Element, local_name, read_xml
 _ROOT = re.compile(r"<(?:\w+:)?kml[\s>]|xmlns(?::\w+)?=.https?://(?:www\.opengis\.net|earth\.google\.com)/kml", re.I)
 _OWN_ELEMENTS = {"name": "name", "address": "address", "phonenumber": "phone", "snippet": "snippet"}
 _SHAPES = {"point": "Point", "linestring": "LineString", "polygon": "Polygon"}
+# What programs call a placemark whose name is among its data.
+_NO_NAME = re.compile(r"(?i)(?:kml|id|point|feature|(?:untitled )?placemark)?[ _]?\d*")
 # In a longer file, a label that only one placemark has is part of a sentence.
 _FEW_PLACEMARKS = 10
 
@@ -85,14 +87,16 @@ class Placemarks:
             elif name in _SHAPES:
                 shapes.append(_shape(_SHAPES[name], element))
         given = {normalise_header(label) for label, _ in data}
-        description = _text(placemark, "description")
-        labelled, prose = split_labelled(description, rare - given)
+        labelled, prose = split_labelled(_text(placemark, "description"), rare - given)
         # Google My Maps repeats the data in the description, where line breaks blur it.
         if data and given >= set(map(normalise_header, list(labelled)[:1])) and labelled:
             labelled = {label: text for label, text in labelled.items() if not _is_in(text, label, data)}
             prose = "\n".join(line for line in prose.split("\n") if not _is_in(line, "", data))
-        if prose or (description and not labelled and not data):
+        # ArcGIS heads its table with one of the values.
+        if prose not in ("", cells.get("name"), *labelled.values()):
             cells["description"] = prose
+        if (data or labelled) and _NO_NAME.fullmatch(cells.get("name", "-")):
+            cells["placemark"] = cells.pop("name")
         for label, text in (*data, *labelled.items()):
             _add(cells, label, text)
         if folder := " / ".join(filter(None, self._folders)):

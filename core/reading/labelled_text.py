@@ -38,9 +38,8 @@ def split_labelled(markup: str, not_labels: Set[str] = frozenset()) -> tuple[dic
     for label, line in _lines(markup):
         if label:
             values.setdefault(label, []).append(line)
+        if label or not line:
             current = ""
-        elif not line:
-            current = current if current and not any(values[current]) else ""
         else:
             current, text = _label_of(line, current, values.get(current, []), not_labels)
             (values.setdefault(current, []) if current else prose).append(text)
@@ -122,11 +121,11 @@ class _Lines(HTMLParser):
             self._link = ""
 
     def handle_data(self, data: str) -> None:
-        if not self._is_hidden:
+        if not self._is_hidden and (data.strip() or self._text[-1:] != [" "]):
             self._text.append(re.sub(r"\s+", " ", data))
 
     def _end_line(self) -> None:
-        if self._text and self._text[-1] != "\n":
+        if next((text for text in reversed(self._text) if text != " "), "\n") != "\n":
             self._text.append("\n")
 
     def end_row(self) -> None:

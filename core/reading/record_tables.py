@@ -150,7 +150,8 @@ def record_members(bundle: Bundle) -> list[Member]:
 
 
 def _is_data(member: Member) -> bool:
-    return member.stem not in ("readme", "read_me", "license", "licence")
+    is_icon = member.name.lower().endswith((".png", ".gif", ".jpg", ".jpeg"))
+    return not is_icon and member.stem not in ("readme", "read_me", "license", "licence")
 
 
 def read_record_table(

@@ -52,7 +52,7 @@ def _likeness(item: Item) -> float:
 def data_files(reading: Reading) -> list[JsonFile]:
     """The files that hold records, the fullest kind first, as the first mention wins. The rest are reported."""
     files = {}
-    for file in map(JsonFile, is_of_another_kind, json_members(reading.bundle)):
+    for file in map(JsonFile, json_members(reading.bundle)):
         start = file.start(100)
         if not start or any(item.table for item in start):
             files[file] = (file.has_tables, not any(item.table == "service" for item in start))

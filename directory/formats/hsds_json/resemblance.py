@@ -58,8 +58,18 @@ def details_lost(bundle: Bundle) -> list[str]:
                 if any(name.startswith(targets) and name != "hours_notes" for name in found)
             }
     as_hsds = {detail for member in members if as_list for detail in _details_as_hsds(JsonFile(member))}
+    items = [item for member in members if as_list for item in JsonFile(member).start()]
+    if items and all(map(_is_bare_place, items)):
+        # As HSDS, these would be places with no service, which no search finds.
+        return ["services"]
     lost = [detail for detail in _DETAILS if detail in as_list - as_hsds]
     return lost if len(lost) >= len(as_hsds - as_list) else []
+
+
+def _is_bare_place(item: Item) -> bool:
+    if item.table != "location" or not isinstance(item.value, dict):
+        return False
+    return {"id", "addresses", "services"}.isdisjoint(map(plain_key, item.value))
 
 
 def _details_as_hsds(file: JsonFile) -> set[str]:
