@@ -28,12 +28,12 @@ KINDS_OF_HELP = (
     r"aliment|ducha|douche|dusche|repas|essen|kleid|ropa|vestiaire|salud|sante|saude|beratung|hebergement|ubernacht"
 )
 _PEOPLE = (
-    r"men|males?|women|females?|trans\w*|lgbt\w*|adults?|youths?|teens?|child(?:ren)?|kids|infants?|seniors?|elderly|"
+    r"men|males?|women|females?|trans|transgender|lgbt\w*|adults?|youths?|teens?|child(?:ren)?|kids|infants?|seniors?|elderly|"
     r"family|families|couples|veterans?|students?|refugees?|ages?|mujeres|hombres|ninos|familias|femmes|hommes|"
     r"enfants|familles|frauen|manner|kinder|jugendliche|senioren|familien|mulheres|homens|criancas|idosos"
 )
 # A column with one of these is about the record, and not about the service.
-NEVER = r"id|score|source|verified|updated?|modified|created?|edit(?:ed)?|checked|count|old|match"
+NEVER = r"ids?|v|score|source|verified|updated?|modified|created?|edit(?:ed)?|checked|count|old|match"
 ELSEWHERE = r"image|img|photo|logo|icon|maps?|facebook|twitter|instagram|youtube|social|google|api|edit|donat\w+"
 _TIME = "hours|times?|schedule|opening|open|operation|operating|availability|when"
 
@@ -59,8 +59,12 @@ def is_short_words(text: str) -> bool:
     return values.is_words(text) and len(text) < 60
 
 
+def is_more_than_a_date(text: str) -> bool:
+    return values.is_words(text) and values.is_not_a_figure(text)
+
+
 def _may_be_hours(text: str) -> bool:
-    return names_days(text) or content.is_hours(text)
+    return (names_days(text) and not text.startswith(("{", "["))) or content.is_hours(text)
 
 
 def _is_postcode(text: str) -> bool:
@@ -88,22 +92,24 @@ CLUES = [
     Clue("street", "address|street", values.is_words, "email|web|ip|cross|type|notes|information|description|suite"),
     Clue("street_2", "suite|address_line|address(?:_physical)?$", is_short_words, "email|web"),
     Clue("directions", "directions?|landmark|transit|location_(?:description|notes|information|details)", is_sentence),
+    Clue("directions", "bus|tram|train|subway|metro|parking", values.is_words, "category"),
     Clue("frequency", "frequency|weeks?_of_month", is_short_words, "visits?"),
     Clue("opens", "open|opening|start|from|begin", values.is_time, "date"),
     Clue("closes", "close|closed|end|to|until|finish", values.is_time, "date"),
     Clue("hours_notes", "(?:hours|days?|schedule)_(?:notes|exceptions?)|notes_hours", values.is_words),
-    Clue("hours", _TIME, content.is_hours, "wait|close|closed|closures?|holidays?"),
+    Clue("hours_notes", "holidays?|season|months?_(?:open|closed)|dates_of|closures?", is_more_than_a_date),
+    Clue("hours", f"{_TIME}|dates", content.is_hours, "wait|close|closed|closures?|holidays?"),
     Clue("days", "days?", names_days, "close|closed|closures?|holidays?"),
     Clue("hours", _TIME, _may_be_hours, "wait|close|closed|closures?|holidays?"),
     Clue("eligibility", "eligibility|eligible|requirements?|restrictions?|criteria|who", values.is_words, "documents"),
-    Clue("audience", "population|audience|clientele|gender|public$|target_group", values.is_words),
+    Clue("audience", "population|audience|clientele|gender|public$|target_group|(?:people|ages?)_served|recommended_for", values.is_words),
     Clue("application_process", "intake|referral|apply|application|appointment|registration|how_to", is_sentence),
     Clue("documents", "documents?|documentation|bring", is_sentence),
     Clue("cost", "costs?|fees?", values.is_words),
     Clue("languages", "languages?", values.is_words, "code"),
     Clue("areas", "coverage|catchment|areas?_served|service_area", values.is_words),
     Clue("accessibility", "accessibility|wheelchair|ada", values.is_words),
-    Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name"),
+    Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name|fees?"),
     Clue("description", "information|details?|services|offers?|offered|provides?|provided|mission", is_sentence,
          "contact|type|category|name|area|page"),
     Clue("categories", "category|categories|services|service_type", values.is_categories, "code"),
@@ -113,8 +119,13 @@ CLUES = [
 TICKS = [
     ("referral", "(?:referral|voucher)(?:_(?:required|only))?$|(?:requires?|required|needs?|by)_referral"),
     ("appointment", "appointment(?:_(?:required|only))?$|(?:requires?|required|needs?|by)_appointment"),
+    ("closed_for_now", "temp(?:orar(?:il)?y)?_(?:closed|inactive)|(?:closed|inactive)_temp(?:orar(?:il)?y)?"),
+    ("closed", "\\A(?:is_|permanently_)?(?:closed|inactive)(?:_permanently)?$"),
     ("ticked_language", "|".join(sorted(LANGUAGES))),
     ("ticked_accessibility", "wheelchair|accessible|accessibility|ada|step_free|handicap\\w*"),
-    ("ticked_audience", _PEOPLE),
+    (
+        "ticked_audience",
+        rf"\A(?:(?:serves?|accepts?|for|single|young|older)_)*(?:{_PEOPLE})(?:_(?:only|served|under|over|plus|with_children))?$",
+    ),
     ("ticked_category", f"(?:{KINDS_OF_HELP})[a-z]*|category|services?_[a-z]+|offers|provides"),
 ]

@@ -57,7 +57,7 @@ def is_street(text: str) -> bool:
 
 
 def is_hours(text: str) -> bool:
-    if len(text) > 400:
+    if len(text) > 600 or text.startswith(("{", "[")):
         return False
     return len(text) < 120 * len(_TIMES.findall(text)) or (bool(re.search(r"\d", text)) and bool(parse_hours(text)))
 

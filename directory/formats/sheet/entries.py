@@ -71,6 +71,11 @@ def read_entry(sheet: Sheet, number: int, given: list[str], report: Report, coun
     entry.texts = [clean_text(cell if sheet.is_ours else repair_text(cell)) if cell else "" for cell in given]
     if sheet.cell_flags or sheet.withheld_cells:
         withhold_cells(entry)
+    for position in sheet.labelled:
+        if text := entry.texts[position]:
+            entry.texts[position] = (
+                f"{sheet.table.headers[position].replace('_', ' ').strip(':* ').capitalize()}: {text}"
+            )
     _sort_cells(entry, entry.texts)
     settle_flags(entry)
     settle_ticks(entry)

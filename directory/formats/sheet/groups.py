@@ -7,7 +7,8 @@ from typing import NamedTuple
 from directory.formats.sheet.columns import DAY_TARGETS
 from directory.formats.sheet.headers import Header
 
-_TIME_WORDS = r"hours|times?|days?|open(?:ing)?|close|start|end|from|to|at|of|and|operat\w+|schedule|notes|code|week"
+_TIME_WORDS = r"hours|times?|days?|open(?:ing)?|closed?|start|end|from|to|at|of|and|operat\w+|schedule|notes|code|week"
+_PARTS_OF_DAY = {"morning": "1", "am": "1", "first": "1", "afternoon": "2", "pm": "2", "second": "2", "evening": "3"}
 _FAMILIES = {"hours": "hours", "days": "days", "frequency": "frequency", "opens": "times", "closes": "times"}
 _FAMILIES |= dict.fromkeys(DAY_TARGETS, "by day")
 
@@ -32,11 +33,14 @@ class PhoneColumns(NamedTuple):
 def timetables(positions: Positions, headers: Sequence[Header]) -> list[Timetable]:
     """The plainest comes first."""
     columns = [(position, target) for target in positions if target in _FAMILIES for position in positions[target]]
-    labels = {position: " ".join(headers[position].without(_TIME_WORDS)) for position, _ in columns}
+    labels = {
+        position: " ".join(headers[position].without("|".join([_TIME_WORDS, *_PARTS_OF_DAY])))
+        for position, _ in columns
+    }
     seen: dict[str, list[str]] = defaultdict(list)
     found: dict[int, tuple[str, dict[str, Group]]] = {}
     for position, target in sorted(columns, key=lambda column: (bool(labels[column[0]]), column)):
-        label, number, family = labels[position], headers[position].number, seen[_FAMILIES[target]]
+        label, number, family = labels[position], _number(headers[position]), seen[_FAMILIES[target]]
         family += [] if label in family else [label]
         rank = family.index(label)
         while target in (group := found.setdefault(rank, (label, {}))[1].setdefault(number, {})):
@@ -46,6 +50,10 @@ def timetables(positions: Positions, headers: Sequence[Header]) -> list[Timetabl
         if (number := headers[position].number) and number in found[0][1]:
             found[0][1][number].setdefault("hours_notes", position)
     return [Timetable(label, _in_order(groups)) for _, (label, groups) in sorted(found.items())]
+
+
+def _number(header: Header) -> str:
+    return header.number + "".join(_PARTS_OF_DAY.get(word, "") for word in header.words)
 
 
 def _in_order(groups: dict[str, Group]) -> list[Group]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
 from core.reading.tables import normalise_header
@@ -18,7 +19,7 @@ WAYS_TO_FIND = {"street", "city", "phone", "hours", "latitude", "point", "websit
 
 _PERSON = re.compile(
     r"(?:\w+_)?(?:contact_(?:name|person|first_name|last_name)|director|manager|coordinator)(?:_name|_s)?"
-    r"|(?:first|last)_name|(?:primary_|main_)?contact|poc(?:_name)?|point_of_contact|name_(?:contact\w*|director)"
+    r"|first|last|(?:first|last)_name|(?:primary_|main_)?contact|poc(?:_name)?|point_of_contact|name_(?:contact\w*|director)"
 )
 _NOT_PUBLIC = re.compile(
     r"(?:^|_)(?:poc|point_of_contact|staff|internal|private|confidential|admin\w*|personal|director|manager|"
@@ -45,6 +46,7 @@ def guess(samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
 class _Guess:
     def __init__(self, samples: Samples, targets: Sequence[Target]) -> None:
         self.samples = samples
+        self.rows = max(map(len, samples.values()), default=0)
         self.headers = read_headers(list(samples))
         self.words = {header: read.text for header, read in self.headers.items()}
         self.repeating = {target.name for target in targets if target.repeats}
@@ -53,9 +55,9 @@ class _Guess:
         self.private = set(self._private())
         self._days_and_flags()
         self._by_header(targets)
+        self._ticks()
         self._by_clues()
         self._by_values()
-        self._ticks()
         self._name()
         self._empty_repeats()
 
@@ -174,8 +176,13 @@ class _Guess:
                     continue
                 if clue.target == "street_2" and not read.number and not read.has("suite"):
                     continue
-                if self._mostly(header, clue.test):
+                if self._mostly(header, clue.test) and not self._is_ticks(header):
                     self._offer(header, clue.target)
+        if "closes" in self.columns.values() and "opens" not in self.columns.values():
+            # Among its times are remarks, which made it look like whole hours.
+            for header, name in self.columns.items():
+                if name in ("hours", KEEP) and self.headers[header].has("(?:time|hours)_open|open_(?:time|hours)"):
+                    self.columns[header] = "opens"
 
     def _by_values(self) -> None:
         """Only where the sheet lacks the thing altogether, and a column plainly holds it."""
@@ -187,41 +194,50 @@ class _Guess:
             "email": lambda text: not self.people and parse_email(text),
             "website": lambda text: re.match(r"https?:|www\.", text) and parse_url(text),
         }
-        taken = {"hours" if name in DAY_TARGETS else name for name in self.columns.values()}
+        filled = [name for header, name in self.columns.items() if len(self.samples[header]) * 4 >= self.rows]
+        taken = {"hours" if name in DAY_TARGETS or name == "opens" else name for name in filled}
         for name, test in tests.items():
             unless = rf"{clues.NEVER}|{clues.ELSEWHERE}|home|office|clos\w*|holidays?|ein|notes"
             found = (
                 [each for each in self._unknown() if not self.headers[each].has(unless)] if name not in taken else []
             )
-            found = [header for header in found if self._mostly(header, test, share=0.7)]
+            found = [header for header in found if self._mostly(header, test, share=0.6)]
             if len(found) == 1 or name == "phone":
                 for header in found:
                     self._offer(header, name)
 
     def _ticks(self) -> None:
-        for header in self._unknown():
-            read = self.headers[header]
-            if read.has(f"{clues.NEVER}|not") or read.words[:1] == ("number",):
-                continue
-            if self._mostly(header, values.is_yes_or_no, share=0.8):
-                self._offer(header, *(name for name, words in clues.TICKS if read.has(words)))
+        unknown = self._unknown()
+        for is_run, run in groupby(self.columns, lambda each: each in unknown and self._is_ticks(each, if_empty=True)):
+            ticks = [each for each in run if is_run and not self.headers[each].has(rf"{clues.NEVER}|not|\Anumber")]
+            for header in filter(self.samples.get, ticks):
+                self._offer(header, *(name for name, words in clues.TICKS if self.headers[header].has(words)))
+            # Side by side with several kinds of help, the rest are kinds of help too.
+            if sum(self.columns[header] == "ticked_category" for header in ticks) >= max(3, len(ticks) / 3):
+                for header in ticks:
+                    self._offer(header, "ticked_category")
+
+    def _is_ticks(self, header: str, *, if_empty: bool = False) -> bool:
+        return self._mostly(header, values.is_yes_or_no, share=0.8) if self.samples[header] else if_empty
 
     def _name(self) -> None:
         """Under any header: short words that differ from row to row, the further left the likelier."""
         if set(NAMES) & {*self.columns.values()} or WAYS_TO_FIND.isdisjoint(self.columns.values()):
             return
-        fullest = max(map(len, self.samples.values()))
         loose = [header for header, name in self.columns.items() if name in ("description", "categories")]
         found = [
             header
             for header in (*self._unknown(), *loose)
-            if len(cells := self.samples[header]) >= 0.7 * fullest
-            and len(set(cells)) >= 0.5 * len(cells)
+            if len(cells := self.samples[header]) >= 0.7 * self.rows
+            and len(set(cells)) >= 0.2 * len(cells)
             and self._mostly(header, _may_be_name, share=0.7)
             and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood")
         ]
         if found:
-            self.columns[min(found, key=lambda header: not self.headers[header].has("name|title"))] = "name"
+            self.columns[min(found, key=self._unlikeliness_as_name)] = "name"
+
+    def _unlikeliness_as_name(self, header: str) -> tuple[bool, bool]:
+        return self._repeats(header), not self.headers[header].has("name|title")
 
     def _empty_repeats(self) -> None:
         """Day 7 may be empty in the sampled rows, and filled further down."""

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -52,9 +53,13 @@ def read_headers(headers: Sequence[str]) -> dict[str, Header]:
     split = {header: _split(header[:200]) for header in headers}
     everything = {word for words in split.values() for word in words}
     days = {word: DAYS[day] for word in everything if (day := weekday_of(word, everything)) is not None}
-    if len(set(days.values())) < 4:
-        # Alone, "mar", "so" and "sun" are other words.
-        days = {word: day for word, day in days.items() if len(word) > 4 or day.startswith(word)}
+    # Without the rest of the week in the same style, "mar", "so" and "fr" are other words.
+    styles = Counter(len(word) for word in days)
+    days = {
+        word: day
+        for word, day in days.items()
+        if len(word) > 4 or styles[len(word)] >= 4 or (len(word) > 2 and day.startswith(word))
+    }
     read = {}
     for header, words in split.items():
         named = [word for word in words if word in days]

@@ -89,6 +89,13 @@ class Sheet:
     def _read_headers(self) -> dict[str, Header]:
         return read_headers(self.table.headers)
 
+    @cached_property
+    def labelled(self) -> list[int]:
+        """Columns such as Holidays and Bus routes, whose cells make sense only after their header."""
+        headers = list(self._read_headers.values())
+        found = (*self.positions.get("hours_notes", ()), *self.positions.get("directions", ()))
+        return [each for each in found if headers[each].has("holidays?|months?|closures?|bus|tram|train|parking")]
+
     def header(self, target: str) -> str:
         return self.headers.get(target) or LABELS[target]
 

@@ -17,6 +17,7 @@ _LISTS = {
     "ticked_audience": "audience",
     "ticked_accessibility": "accessibility",
 }
+_STATUSES = {"closed_for_now": "temporarily closed", "closed": "inactive"}
 # What a yes and a no say.
 _CONDITIONS = {
     "referral": ("A referral is needed.", "No referral is needed."),
@@ -40,6 +41,9 @@ def settle_ticks(entry: "Entry") -> None:
                     file=entry.sheet.table.name, row=entry.number, field=headers[position], value=entry.texts[position],
                 )  # fmt: skip
                 entry.extra["service"][headers[position]] = entry.texts[position]
+    for target, status in _STATUSES.items():
+        if target in cells:
+            cells["status"] = status if values.is_yes(cells[target]) else entry["status"]
     for target, (if_yes, if_no) in _CONDITIONS.items():
         if target in cells:
             text = entry[target]

@@ -23,7 +23,7 @@ _STATUSES = {
     Status.DEFUNCT: r"closed\W+(?:permanently|for good)\W*|no longer .*",
     Status.INACTIVE: r"n|0|non|nein|não|(?:closed|ina[ck]?ti[vf][eoa]?|cancell?ed|ended|expired|archived|cerrad[oa]|"
     r"fermée?|geschlossen|fechad[oa]|not (?:open|operating|running))\b.*",
-    Status.ACTIVE: r"y|1|x|checked|operational|in operation|s[ií]|sim|oui|ja|a[ck]?ti[vf][oa]?|abierto|ouvert|aberto",
+    Status.ACTIVE: r"y|1|x|checked|publish(?:ed)?|operational|in operation|s[ií]|sim|oui|ja|a[ck]?ti[vf][oa]?|abierto|ouvert|aberto",
 }
 _STATUS_WORDS = {*Status.values, *(label.lower() for label in Status.labels), *Service.synonyms["status"]}
 _AGES = re.compile(
@@ -49,7 +49,10 @@ def may_be_phone(text: str) -> bool:
 
 
 def is_yes_or_no(text: str) -> bool:
-    return parse_bool(text) is not None
+    try:
+        return parse_bool(text) is not None
+    except Unreadable:
+        return False
 
 
 def is_flag(text: str) -> bool:
