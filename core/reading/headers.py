@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence, Set
 from functools import lru_cache
-from itertools import dropwhile
+from itertools import dropwhile, zip_longest
 from statistics import median_high
 
 _PLURAL_INITIALS = re.compile(r"(?<=[A-Z]{2})s(?![a-z])")
@@ -70,6 +70,21 @@ def find_header(rows: Sequence[Sequence[str]], known: Set[str]) -> int:
         return by_names if hits[by_names] >= 2 and hits[by_names] > hits[by_shape] else by_shape
     # Values such as "phone" and "email" are also column names, so a later row must win clearly.
     return by_names if hits[by_names] >= 2 and hits[by_names] > 3 * hits[by_shape] else by_shape
+
+
+def join_header_rows(upper: Sequence[str], lower: Sequence[str], known: Set[str]) -> list[str] | None:
+    """One header from two rows, such as Hours above the days of the week. None if they are not such a pair."""
+    pairs = [(top.strip(), bottom.strip()) for top, bottom in zip_longest(upper, lower, fillvalue="")]
+    below = [bottom for _, bottom in pairs if bottom]
+    first = next((pair for pair in pairs if any(pair)), ("", ""))
+    is_spanning = any(bottom and not top for top, bottom in pairs) and sum(bool(top) for top, _ in pairs) > 1
+    if not is_spanning or first[1] or any(normalise_header(cell) not in known for cell in below):
+        return None
+    joined, above = [], ""
+    for top, bottom in pairs:
+        above = top or above
+        joined.append(f"{above} {bottom}" if below.count(bottom) > 1 else bottom or top)
+    return joined if len(below) > 1 else None
 
 
 def _is_one_column(rows: Sequence[Sequence[str]]) -> bool:

@@ -102,17 +102,18 @@ CLUES = [
     Clue("days", "days?", names_days, "close|closed|closures?|holidays?"),
     Clue("hours", _TIME, _may_be_hours, "wait|close|closed|closures?|holidays?"),
     Clue("eligibility", "eligibility|eligible|requirements?|restrictions?|criteria|who", values.is_words, "documents"),
-    Clue("audience", "population|audience|clientele|gender|public$|target_group|(?:people|ages?)_served|recommended_for", values.is_words),
-    Clue("application_process", "intake|referral|apply|application|appointment|registration|how_to", is_sentence),
+    Clue("audience", "population|audience|clientele|gender|public$|target_group|(?:people|pop|ages?)_served|recommended_for",
+         values.is_words),
+    Clue("application_process", "intake|referral|apply|next_steps?|application|appointment|registration|how_to", is_sentence),
     Clue("documents", "documents?|documentation|bring", is_sentence),
     Clue("cost", "costs?|fees?", values.is_words),
     Clue("languages", "languages?", values.is_words, "code"),
     Clue("areas", "coverage|catchment|areas?_served|service_area", values.is_words),
     Clue("accessibility", "accessibility|wheelchair|ada", values.is_words),
     Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name|fees?"),
-    Clue("description", "information|details?|services|offers?|offered|provides?|provided|mission", is_sentence,
-         "contact|type|category|name|area|page"),
-    Clue("categories", "category|categories|services|service_type", values.is_categories, "code"),
+    Clue("description", "(?:information|details?|services|offers?|offered|provides?|provided|mission)(?:_en)?$",
+         is_sentence, "contact|type|category|name|area|page"),
+    Clue("categories", "category|categories|services$|service_type", values.is_categories, "code"),
 ]  # fmt: skip
 
 # For yes/no columns, whose header is what the row has.

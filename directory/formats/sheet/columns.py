@@ -54,7 +54,7 @@ def _day(day: str) -> list[Target]:
 # The columns of our own sheet, in its order.
 WRITTEN = [
     _target("name", "Service name", """program name, programme name, resource name, title, service, program, programme,
-        resource, listing, nombre, nom""", _named(_SERVICE), values.is_words),
+        resource, listing, nombre, nom""", _named(f"{_SERVICE}s?"), values.is_name),
     _target("organization", "Organization", """organization name, organisation name, organisation, agency name,
         agency, org name, org, provider name, provider, sponsor name, sponsor, operator, operated by, run by,
         provided by, organizer, lead agency, company, business, charity, organización, organisme""",

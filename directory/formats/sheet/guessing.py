@@ -8,7 +8,7 @@ from core.exchange.mapping import KEEP, Samples, Target, guess_columns
 from core.reading.tables import normalise_header
 from core.reading.values import parse_email, parse_url
 from directory.formats.sheet import clues, content, values
-from directory.formats.sheet.columns import DAY_TARGETS, IDS, LABELS
+from directory.formats.sheet.columns import DAY_TARGETS, DAYS, IDS, LABELS
 from directory.formats.sheet.headers import read_headers
 from directory.formats.sheet.nested import guess_nested
 from directory.formats.sheet.privacy import guess_flag
@@ -24,7 +24,7 @@ _PERSON = re.compile(
 _NOT_PUBLIC = re.compile(
     r"(?:^|_)(?:poc|point_of_contact|staff|internal|private|confidential|admin\w*|personal|director|manager|"
     r"coordinator|owner|volunteers?|donat\w+|submit\w+|creator|editor|mail(?:ing)?_(?!address$)|mailing|billing|"
-    r"emergency_contact|your|parent|old|former|previous|contact_person)(?:_|$)"
+    r"emergency_contact|your|parent|old|former|previous|contact_person|hr_(?:phone|email|contact))(?:_|$)"
 )
 _WITHHOLDING = ("confidential", "hidden", "internal_notes")
 _NUMBERED_STREET = re.compile(r"(?i)\d+[\w-]* +\w|p\.? ?o\.? box")
@@ -71,6 +71,7 @@ class _Guess:
             follows_person = any(0 < position - person <= 3 for person in self.people)
             if (
                 position in self.people
+                or re.search(r"(?:\A|\.)__", header)
                 or _NOT_PUBLIC.search(read.text)
                 or _NOT_PUBLIC.search(normalise_header(header).replace("e_mail", "email"))
                 or (self.people and read.has("contact|mobile|home_phone"))
@@ -93,6 +94,10 @@ class _Guess:
                 self.columns[header] = flag
             elif read.day and header not in self.private:
                 self.columns[header] = self._day_target(header)
+        whole_days = [self.words[header] for header, name in self.columns.items() if name in DAYS]
+        for header in self._unknown():
+            if self.headers[header].day and whole_days.count(self.words[header]) >= 3:
+                self.columns[header] = self.headers[header].day
 
     def _day_target(self, header: str) -> str:
         read, cells = self.headers[header], self.samples[header]
@@ -224,11 +229,11 @@ class _Guess:
         """Under any header: short words that differ from row to row, the further left the likelier."""
         if set(NAMES) & {*self.columns.values()} or WAYS_TO_FIND.isdisjoint(self.columns.values()):
             return
-        loose = [header for header, name in self.columns.items() if name in ("description", "categories")]
+        loose = [header for header, name in self.columns.items() if name in (KEEP, "description", "categories")]
         found = [
             header
-            for header in (*self._unknown(), *loose)
-            if len(cells := self.samples[header]) >= 0.7 * self.rows
+            for header in loose
+            if header not in self.private and len(cells := self.samples[header]) >= 0.7 * self.rows
             and len(set(cells)) >= 0.2 * len(cells)
             and self._mostly(header, _may_be_name, share=0.7)
             and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood")

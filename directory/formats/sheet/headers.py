@@ -28,6 +28,8 @@ _PIECES |= {*_MORE_WORDS.split(), *DAYS, *(day[:3] for day in DAYS), "no", "nr",
 KNOWN_WORDS = frozenset("_".join(phrase) for phrase, english in _ENGLISH.items() if english and len(phrase[0]) > 3)
 # Shapefiles cut every header to this length.
 _CUT_AT = 10
+_COLUMNS_OF_A_TABLE = 10
+_MEANS_SOMETHING = re.compile(r"\d|hour|open|schedul|contact|address|phone|lang|mail|staff|intern|priv|admin|person")
 
 
 class Header(NamedTuple):
@@ -51,6 +53,7 @@ class Header(NamedTuple):
 
 def read_headers(headers: Sequence[str]) -> dict[str, Header]:
     split = {header: _split(header[:200]) for header in headers}
+    _drop_table_names(split)
     everything = {word for words in split.values() for word in words}
     days = {word: DAYS[day] for word in everything if (day := weekday_of(word, everything)) is not None}
     # Without the rest of the week in the same style, "mar", "so" and "fr" are other words.
@@ -68,6 +71,15 @@ def read_headers(headers: Sequence[str]) -> dict[str, Header]:
         rest = [word for word in words if not word.isdigit() and not (day and word in (*named, "feira"))]
         read[header] = Header(_in_english(rest), ".".join(filter(str.isdigit, words)), day)
     return read
+
+
+def _drop_table_names(split: dict[str, tuple[str, ...]]) -> None:
+    """A map layer puts its own name before each of its columns."""
+    starts = Counter(words[:length] for words in split.values() for length in range(2, len(words)))
+    for header, words in split.items():
+        shared = [length for length in range(2, len(words)) if starts[words[:length]] >= _COLUMNS_OF_A_TABLE]
+        if shared and not _MEANS_SOMETHING.search(" ".join(words[: shared[-1]])):
+            split[header] = words[shared[-1] :]
 
 
 @lru_cache(maxsize=4096)

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from core.reading.errors import Unreadable
@@ -80,8 +81,12 @@ def _read(entry: Entry | None, statements: list[Statement]) -> tuple[list[Period
 def _filled(entry: Entry, groups: list[Group]) -> Iterator[Cells]:
     """Each group's cells. A second pair of times with no days of its own is for the same days as the first."""
     days: Cells = {}
-    for group in groups:
-        cells = {target: entry.texts[position] for target, position in group.items()}
+    filled = [{target: entry.texts[position] for target, position in group.items()} for group in groups]
+    for first, second in pairwise(filled):
+        # Open from the morning through to the afternoon.
+        if first.get("opens") and second.get("closes") and not (first.get("closes") or second.get("opens")):
+            first["closes"], second["closes"] = second["closes"], ""
+    for cells in filled:
         if any(cells.values()):
             has_times = any(text for target, text in cells.items() if target.endswith(("opens", "closes")))
             yield defaultdict(str, days | cells if has_times else cells)

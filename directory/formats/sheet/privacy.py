@@ -41,7 +41,7 @@ def guess_flag(name: str, headers: Mapping[str, Header], cells: Sequence[str]) -
     if header.words[0] in ("private", "public", "internal") and subject and subject[0] not in ("phone", "email"):
         # Such as "Private insurance" and "Public toilets".
         return None
-    if subject and (covered_by(name, headers) or header.has("phone|mobile|fax|email|contact|mailing")):
+    if header.has("phone|mobile|fax|email|contact|mailing") or (hides and subject and covered_by(name, headers)):
         return "cell_hidden" if hides else "cell_shown"
     if header.has("confidential") and hides:
         return "confidential"

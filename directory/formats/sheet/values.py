@@ -23,7 +23,8 @@ _STATUSES = {
     Status.DEFUNCT: r"closed\W+(?:permanently|for good)\W*|no longer .*",
     Status.INACTIVE: r"n|0|non|nein|não|(?:closed|ina[ck]?ti[vf][eoa]?|cancell?ed|ended|expired|archived|cerrad[oa]|"
     r"fermée?|geschlossen|fechad[oa]|not (?:open|operating|running))\b.*",
-    Status.ACTIVE: r"y|1|x|checked|publish(?:ed)?|operational|in operation|s[ií]|sim|oui|ja|a[ck]?ti[vf][oa]?|abierto|ouvert|aberto",
+    Status.ACTIVE: r"y|1|x|checked|publish(?:ed)?|operational|in operation|"
+    r"s[ií]|sim|oui|ja|a[ck]?ti[vf][oa]?|abierto|ouvert|aberto",
 }
 _STATUS_WORDS = {*Status.values, *(label.lower() for label in Status.labels), *Service.synonyms["status"]}
 _AGES = re.compile(
@@ -34,6 +35,10 @@ _AGES = re.compile(
 
 def is_words(text: str) -> bool:
     return bool(re.search(r"[^\W\d]", text)) and not _YES_OR_NO.fullmatch(text) and "://" not in text[:10]
+
+
+def is_name(text: str) -> bool:
+    return is_words(text) and len(text) < 120 and text.count(",") < 3
 
 
 def is_categories(text: str) -> bool:
@@ -79,7 +84,7 @@ def is_house_number(text: str) -> bool:
 
 
 def is_day_cell(text: str) -> bool:
-    return text.lower() in (*CLOSED, "open") or bool(re.match(r"\d[\d:]* ?[-–] ?\d", text)) or is_yes_or_no(text)
+    return text.lower() in (*CLOSED, "open", "-") or bool(re.match(r"\d[\d:]* ?[-–] ?\d", text)) or is_yes_or_no(text)
 
 
 def is_not_a_figure(text: str) -> bool:
