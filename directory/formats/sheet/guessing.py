@@ -233,7 +233,8 @@ class _Guess:
         found = [
             header
             for header in loose
-            if header not in self.private and len(cells := self.samples[header]) >= 0.7 * self.rows
+            if header not in self.private
+            and len(cells := self.samples[header]) >= 0.7 * self.rows
             and len(set(cells)) >= 0.2 * len(cells)
             and self._mostly(header, _may_be_name, share=0.7)
             and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood")

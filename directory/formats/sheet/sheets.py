@@ -19,7 +19,7 @@ from directory.formats.sheet.guessing import NAMES, WAYS_TO_FIND, guess, is_our_
 from directory.formats.sheet.headers import KNOWN_WORDS, Header, read_headers
 from directory.formats.sheet.privacy import covered_by
 
-_KNOWN = known_headers(TARGETS) | KNOWN_WORDS | {"name"}
+_KNOWN = known_headers(TARGETS) | KNOWN_WORDS | {"name", "open", "close", "start", "end", "from", "to"}
 _OF_OTHER_KINDS = re.compile(
     r"access_level|access_url|download_url|bureau_code|parent|parent_id|volunteers_needed|opportunity\w*|taxonomy_id"
 )

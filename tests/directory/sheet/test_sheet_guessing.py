@@ -71,6 +71,52 @@ def guessed(headers, *rows):
         ("Timestamp,Email Address,Resource name", "1/2/2030 9:00|ada@example.org|Pantry", "-,-,name"),
         ("Name,Find us,Ring,Drop by", f"Pantry|{STREET}, Milltown, NY|{PHONE}|Mon 9-5", "name,street,phone,hours"),
         ("Name,Is the address confidential?", "Refuge|Yes", "name,confidential"),
+        (
+            "Denominación del centro,Domicilio,Nº,Localidad,C.P.,Teléfono,Móvil,Correo electrónico,Horario de atención",
+            "Comedor Sol|Calle Luna|4|Toledo|45001|925 555 010|600 555 010|sol@example.org|Lunes de 9 a 14",
+            "location,street,street_number,city,postcode,phone,phone,email,hours",
+        ),
+        (
+            "Nom de la structure,Adresse,Code postal,Commune,Tél.,Courriel,Lundi,Mardi,Responsable",
+            "Le Relais|3 rue Verte|69007|Lyon|04 65 71 01 02|relais@example.org|9h-12h|fermé|Ada",
+            "organization,street,postcode,city,phone,email,monday,tuesday,-",
+        ),
+        (
+            "Einrichtungsname,Straße,Hausnummer,PLZ,Ort,Telefonnummer,Telefax,Öffnungszeiten,Träger",
+            "Treff|Lindenweg|4a|10115|Berlin|030 23125010|030 23125011|Mo-Fr 9-12 Uhr|Hilfswerk",
+            "location,street,street_number,postcode,city,phone,phone,hours,organization",
+        ),
+        (
+            "NOME,LOGRADOURO,NUMERO,BAIRRO,MUNICIPIO,UF,CEP,FONE,Horário de funcionamento",
+            "Casa Azul|Rua Alta|12|Centro|Recife|PE|50010-000|(81) 5550-0101|segunda a sexta 8h às 17h",
+            "name,street,street_number,street_2,city,state,postcode,phone,hours",
+        ),
+        (
+            "FAC_NM*,SITEADDR*,SITEZIP,CONT_PHN,OPER_HRS,Web_Link,Logo URL",
+            f"Alder House|{STREET}|10001|2125550101|Mon 9am-5pm|https://example.org|https://example.org/a.png",
+            "location,street,postcode,phone,hours,website,-",
+        ),
+        ("Ref,Who we are,Ring", f"17|Alder Mission|{PHONE}", "-,name,phone"),
+        (
+            "Name,Phone1Number,Phone1Name,Phone2Number,Phone2Ext,Phone2IsPrivate",
+            f"Pantry|{PHONE}|Intake|{PHONE}|12|No",
+            "name,phone,phone_label,phone,phone_extension,cell_hidden",
+        ),
+        (
+            "Name,Spanish,Seniors,Hot meals,Wheelchair,Referral required,Temporarily closed,Verified",
+            "Pantry|x|yes|1|no|no|no|yes",
+            "name,ticked_language,ticked_audience,ticked_category,ticked_accessibility,referral,closed_for_now,-",
+        ),
+        (
+            "Name,Private insurance,Public toilets,Open to the public,Show",
+            "Clinic|yes|no|no|",
+            "name,-,-,-,-",
+        ),
+        (
+            "Name,anzeigen,No publicar,Adresse masquée,Endereço sigiloso,Show address,Visibility,Do not list",
+            "Refuge|0|sí|oui|sim|no|private|",
+            "name,shown,hidden,confidential,confidential,address_shown,shown,hidden",
+        ),
         ("Name,Time,Type,Population", "Pantry|2030-01-02 10:00:00|3|1200", "name,-,-,-"),
     ],
 )

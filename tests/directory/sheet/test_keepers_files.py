@@ -1,0 +1,150 @@
+"""Sheets whose columns are known only from their values, their language or their place in a group."""
+
+import pytest
+
+from core.exchange.models import Source
+from core.search.continental_addresses import split_continental_address
+from directory.formats.sheet.content import looks_like
+from directory.models import Location, Service
+from tests.support.exchange import changed, counts, export, problems
+from tests.support.sheets import as_workbook, listed
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Lindenstr. 5a, 10115 Berlin", ("Lindenstr. 5a", "", "Berlin", "", "10115", "")),
+        ("Am Anger 3 01067 Dresden, Deutschland", ("Am Anger 3", "", "Dresden", "", "01067", "DE")),
+        ("12, rue Verte 69007 Lyon", ("12 rue Verte", "", "Lyon", "", "69007", "")),
+        ("Calle Luna, 5, 2º B, 45001 Toledo", ("Calle Luna, 5", "2º B", "Toledo", "", "45001", "")),
+        ("Rua Alta, 12 - Centro, Recife - PE, 50010-000", ("Rua Alta, 12", "Centro", "Recife", "PE", "50010-000", "")),
+        ("Plaza Center, 12 Alder St, Milltown", None),
+        ("12 Place Road, Milltown", None),
+        ("Room 5, 1200 Broadway", None),
+    ],
+)
+def test_continental_addresses(text, expected):
+    found = split_continental_address(text)
+    assert (found and tuple(found.values())) == expected
+
+
+@pytest.mark.parametrize(
+    ("value", "kind"),
+    [
+        ("Desk (212) 555-0101", "phones"),
+        ("Lindenweg 4", "addresses"),
+        ("Tuesdays 10am to noon", "hours"),
+        ("We hand out groceries to anyone who lives in the county, with no papers needed.", "prose"),
+        *((value, "") for value in ["2030-01-02", "10001-2345", "12-3456789", "40.71285", "2125550101", "Food"]),
+    ],
+)
+def test_what_values_look_like(value, kind):
+    assert looks_like([value]) == kind
+
+
+def test_a_sheet_in_another_language(upload):
+    upload(
+        "Bezeichnung;Straße;Hausnr.;PLZ;Ort;Tel.;Mo;Di;Mi;Do\n"
+        "Treff;Lindenweg;4a;10115;Berlin;030 23125010;9-12;;;14:00-16:00\n"
+    )
+    upload('Nom,Adresse\nLe Relais,"3 rue Verte, 69007 Lyon"\n', "relais.csv")
+    assert listed("Service name", "Address", "Postal code", "City", "Phone", "Hours") == [
+        ("Le Relais", "3 rue Verte", "69007", "Lyon", "", ""),
+        ("Treff", "Lindenweg 4a", "10115", "Berlin", "030 23125010", "Mon 9 am – noon; Thu 2 pm – 4 pm"),
+    ]
+
+
+def test_repeated_groups(upload):
+    upload(
+        "Name,Day1,Open1,Close1,Day2,Open2,Close2,Office hours,Tel 1,Tel 1 label,Tel 2,Tel 2 type,Line 1,Address 2\n"
+        "A,Tue,830,1100,Fri3rd,1300,1530,,555-0101,Bookings,555-0102,Fax,,7 Birch St\n"
+        "B,Wed,1000,1200,,,,Mon 9am-5pm,,,,,,\n"
+        "C,,,,,,,Mon 9am-5pm,,,,,,\n"
+    )
+    assert listed("Service name", "Hours", "Hours notes", "Phone", "Address") == [
+        (
+            "A",
+            "Tue 8:30 am – 11 am; 3rd Fri of the month 1 pm – 3:30 pm",
+            "",
+            "555-0101 (Bookings); 555-0102 (fax)",
+            "7 Birch St",
+        ),
+        ("B", "Wed 10 am – noon", "Office: Mon 9am-5pm", "", ""),
+        ("C", "Mon 9 am – 5 pm", "", "", ""),
+    ]
+
+
+def test_a_header_on_two_rows(upload):
+    rows = [
+        ["Agency", "Phone", "Monday", "", "Tuesday", ""],
+        ["", "", "Open", "Close", "Open", "Close"],
+        ["Pantry", "555-0101", "9am", "1pm", "2pm", "4pm"],
+    ]
+    upload(as_workbook(List=rows), "list.xlsx")
+    assert listed("Service name", "Hours") == [("Pantry", "Mon 9 am – 1 pm; Tue 2 pm – 4 pm")]
+
+
+def test_yes_or_no_columns(upload):
+    upload(
+        "Name,offers_hot_meals,Showers,Speaks Somali,Veterans,needs_referral,Temporarily closed,Good to know information\n"
+        "A,yes,no,x,1,1,0,Ask your case worker first\nB,no,yes,,0,0,1,\n"
+    )
+    assert listed("Categories", "Languages", "Meant for", "How to get it", "Status", "Description") == [
+        ("Hot meals", "Somali", "Veterans", "A referral is needed.", "active", "Ask your case worker first"),
+        ("Showers", "", "", "No referral is needed.", "temporarily closed", ""),
+    ]
+
+
+def test_footnotes_and_totals_are_not_listings(upload):
+    job = upload(
+        "Name,Phone,Beds\nTotal Care,555-0101,4\nQuiet Club,,\nTotal beds,,4\n† Checked in spring,,\nSource: our survey,,\n"
+    )
+    assert listed("Service name") == ["Quiet Club", "Total Care"]
+    assert sum(problem["count"] for problem in problems(job, "skipped")) == 3
+
+
+def test_a_column_that_will_not_be_shown_is_named(upload):
+    job = upload("Name,Director,Director phone,Rating\nPantry,Ada,212-555-0101,4\n")
+    [warning] = problems(job, "only staff will see")
+    assert warning["field"] == "Director phone"
+    assert "the listings have no phone" in warning["message"]
+
+
+FLAGGED = "Name,Address,City,AddressIsPrivate,Anzeigen,Phone 1,Phone 2,Phone 2 private\n"
+
+
+def test_flags_withhold_rows_addresses_and_phones(upload):
+    job = upload(
+        FLAGGED + "Refuge,7 Secret Lane,Boston,ja,1,555-0101,555-0199,yes\n"
+        "Secret office,8 Secret Lane,Boston,nein,0,,,\n"
+        "Pantry,12 Alder St,Boston,,1,,555-0102,no\n"
+    )
+    assert listed("Service name", "Address", "Phone") == [
+        ("Pantry", "12 Alder St", "555-0102"),
+        ("Refuge", "", "555-0101"),
+    ]
+    assert [each["header"] for each in job.report["questions"]] == ["AddressIsPrivate", "Anzeigen", "Phone 2 private"]
+    upload("Name,Address,City,Phone 1,Phone 2\nRefuge,7 Secret Lane,Boston,555-0101,555-0199\n")
+    assert not [secret for secret in (b"Secret", b"0199") if secret in export("hsds-json")]
+
+
+def test_only_a_choice_about_a_flag_itself_sets_it_aside(upload):
+    text = "Name,Phone,Private\nClinic,555-0101,yes\n"
+    upload(text, memory={"columns": {"Name": "name", "Private": ""}})
+    assert not listed("Service name")
+    upload(text, "other.csv", memory={"columns": {"Private": ""}, "corrected": {"Private": ""}})
+    assert listed("Service name") == ["Clinic"]
+
+
+def test_a_column_that_is_understood_later_doubles_nothing(upload):
+    text = "Titel,Anschrift,Träger\nTreff,Lindenweg 4,Hilfswerk\nKüche,Am Anger 3,Hilfswerk\n"
+    upload(text, memory={"columns": {"Titel": "name", "Anschrift": "", "Träger": ""}})
+    before = set(Service.objects.values_list("pk", flat=True))
+    # As a release that knew neither column left it.
+    Source.objects.update(memory={"columns": {"Titel": "name"}})
+    assert counts(upload(text.rsplit("Küche")[0]), "service").keys() <= {"updated", "unchanged"}
+    upload(text)
+    assert set(Service.objects.values_list("pk", flat=True)) == before
+    assert listed("Address", "Organization") == [("Am Anger 3", "Hilfswerk"), ("Lindenweg 4", "Hilfswerk")]
+    assert Location.objects.count() == 2
+    assert not changed(upload(text))
