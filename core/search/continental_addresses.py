@@ -12,11 +12,12 @@ _KIND_FIRST = (
 )
 _FRENCH_KIND = r"(?:rue|all[ée]e|chemin|impasse|quai|cours|bd|avenue|av\.?|boulevard|place|route|square)"
 _KIND_LAST = r"(?:stra(?:ss|ß)e|str\.?|weg|platz|allee|gasse|damm|(?<!sp)ring|ufer|markt|chaussee|steig|graben)"
+_BY_A_PLACE = r"(?:am|an de[mnr]|im|auf de[mr]|zum) (?-i:[A-ZÄÖÜ][a-zäöüß])[\w-]+(?: [^\W\d]+)? \d{1,3}\b"
 _NUMBER = r"(?:n[º°o.]+ ?|#)?(?:\d{1,5}(?: ?[a-z]\b| bis| ter)?(?: ?[-/] ?\d{1,4}[a-z]?)?(?![\wº°ª])|s/ ?n[º°]?)"
-_NUMBER_LAST = re.compile(rf"(?i){_KIND_FIRST} ?\S|\D*{_KIND_LAST}(?!\w)|(?:am|an de[mnr]|im|auf de[mr]|zum) \D+\d")
+_NUMBER_LAST = re.compile(rf"(?i){_KIND_FIRST} ?\S|\D*{_KIND_LAST}(?!\w)|{_BY_A_PLACE}")
 _STREET = re.compile(
     rf"(?i)(?:\A|[,\n] *)(?:{_KIND_FIRST}(?<=[/.])\w|{_KIND_FIRST} \w|(?:{_NUMBER},? )?{_FRENCH_KIND} [^\W\d][\w'’])"
-    rf"|\w[ -]?{_KIND_LAST} ?\d"
+    rf"|\w[ -]?{_KIND_LAST} ?\d|\A{_BY_A_PLACE}"
 )
 # "Plaza Center, 12 Main St" and "5 Avenue of the Stars" are English.
 _ENGLISH = re.compile(

@@ -102,9 +102,10 @@ CLUES = [
     Clue("days", "days?", names_days, "close|closed|closures?|holidays?"),
     Clue("hours", _TIME, _may_be_hours, "wait|close|closed|closures?|holidays?"),
     Clue("eligibility", "eligibility|eligible|requirements?|restrictions?|criteria|who", values.is_words, "documents"),
-    Clue("audience", "population|audience|clientele|gender|public$|target_group|(?:people|pop|ages?)_served|recommended_for",
-         values.is_words),
-    Clue("application_process", "intake|referral|apply|next_steps?|application|appointment|registration|how_to", is_sentence),
+    Clue("audience", "population|audience|clientele|gender|public$|target_group|(?:people|pop|ages?)_served|"
+         "recommended_for", values.is_words),
+    Clue("application_process", "intake|referral|apply|next_steps?|application|appointment|registration|how_to",
+         is_sentence),
     Clue("documents", "documents?|documentation|bring", is_sentence),
     Clue("cost", "costs?|fees?", values.is_words),
     Clue("languages", "languages?", values.is_words, "code"),

@@ -27,6 +27,7 @@ _NOT_PUBLIC = re.compile(
     r"emergency_contact|your|parent|old|former|previous|contact_person|hr_(?:phone|email|contact))(?:_|$)"
 )
 _WITHHOLDING = ("confidential", "hidden", "internal_notes")
+_MAY_BE_NAMES = ("description", "categories", "eligibility")
 _NUMBERED_STREET = re.compile(r"(?i)\d+[\w-]* +\w|p\.? ?o\.? box")
 _TRANSLATED = "|".join(["en", "es", "fr", "de", "pt", "zh", "vi", "ko", "ru", "ar", "ht", "sp", *clues.LANGUAGES])
 
@@ -229,7 +230,7 @@ class _Guess:
         """Under any header: short words that differ from row to row, the further left the likelier."""
         if set(NAMES) & {*self.columns.values()} or WAYS_TO_FIND.isdisjoint(self.columns.values()):
             return
-        loose = [header for header, name in self.columns.items() if name in (KEEP, "description", "categories")]
+        loose = [header for header, name in self.columns.items() if name in (KEEP, *_MAY_BE_NAMES)]
         found = [
             header
             for header in loose

@@ -86,7 +86,7 @@ def test_a_header_on_two_rows(upload):
 
 def test_yes_or_no_columns(upload):
     upload(
-        "Name,offers_hot_meals,Showers,Speaks Somali,Veterans,needs_referral,Temporarily closed,Good to know information\n"
+        "Name,offers_hot_meals,Showers,Speaks Somali,Veterans,needs_referral,Temporarily closed,More info\n"
         "A,yes,no,x,1,1,0,Ask your case worker first\nB,no,yes,,0,0,1,\n"
     )
     assert listed("Categories", "Languages", "Meant for", "How to get it", "Status", "Description") == [
@@ -97,7 +97,8 @@ def test_yes_or_no_columns(upload):
 
 def test_footnotes_and_totals_are_not_listings(upload):
     job = upload(
-        "Name,Phone,Beds\nTotal Care,555-0101,4\nQuiet Club,,\nTotal beds,,4\n† Checked in spring,,\nSource: our survey,,\n"
+        "Name,Phone,Beds\nTotal Care,555-0101,4\nQuiet Club,,\n"
+        "Total beds,,4\n† Checked in spring,,\nSource: our survey,,\n"
     )
     assert listed("Service name") == ["Quiet Club", "Total Care"]
     assert sum(problem["count"] for problem in problems(job, "skipped")) == 3

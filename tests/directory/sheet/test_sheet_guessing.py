@@ -110,7 +110,7 @@ def guessed(headers, *rows):
         (
             "Name,Private insurance,Public toilets,Open to the public,Show",
             "Clinic|yes|no|no|",
-            "name,-,-,-,-",
+            "name,-,ticked_category,-,-",
         ),
         (
             "Name,anzeigen,No publicar,Adresse masquée,Endereço sigiloso,Show address,Visibility,Do not list",
