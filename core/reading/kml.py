@@ -86,12 +86,16 @@ class Placemarks:
                 data.append((self._labels.get(field) or field, (element.text or "").strip()))
             elif name in _SHAPES:
                 shapes.append(_shape(_SHAPES[name], element))
-        given = {normalise_header(label) for label, _ in data}
-        labelled, prose = split_labelled(_text(placemark, "description"), rare - given)
-        # Google My Maps repeats the data in the description, where line breaks blur it.
-        if data and given >= set(map(normalise_header, list(labelled)[:1])) and labelled:
-            labelled = {label: text for label, text in labelled.items() if not _is_in(text, label, data)}
-            prose = "\n".join(line for line in prose.split("\n") if not _is_in(line, "", data))
+        # Google My Maps repeats the data in the description, and joins some of it into the address.
+        labels = {normalise_header(label) for label, _ in data}
+        words = f"_{normalise_header(' '.join(f'{label} {text}' for label, text in data))}_"
+
+        def is_in_data(line: str) -> bool:
+            return normalise_header(line.partition(":")[0]) in labels or f"_{normalise_header(line)}_" in words
+
+        labelled, prose = split_labelled(_text(placemark, "description"), rare, is_in_data if data else None)
+        if "address" in labels and set(normalise_header(cells.get("address", "")).split("_")) <= set(words.split("_")):
+            cells.pop("address", None)
         # ArcGIS heads its table with one of the values.
         if prose not in ("", cells.get("name"), *labelled.values()):
             cells["description"] = prose
@@ -103,14 +107,6 @@ class Placemarks:
             _add(cells, FOLDER, folder)
         add_point(cells, {"type": "GeometryCollection", "geometries": shapes}, "", tell)
         return cells
-
-
-def _is_in(text: str, label: str, data: list[tuple[str, str]]) -> bool:
-    words = normalise_header(text)
-    return any(
-        normalise_header(name) == normalise_header(label) or words in normalise_header(f"{name} {value}")
-        for name, value in data
-    )
 
 
 def _add(cells: Cells, label: str, text: str) -> None:

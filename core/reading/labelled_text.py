@@ -1,7 +1,7 @@
 """The "Label: value" lines and two-column tables in a map's pop-up text."""
 
 import re
-from collections.abc import Set
+from collections.abc import Callable, Set
 from html.parser import HTMLParser
 
 from core.reading.headers import normalise_header
@@ -30,12 +30,17 @@ _PLAIN_LINES = {
 _LAST_LINE_OF_ADDRESS = re.compile(r"[\w .'-]{2,40},? [A-Z]{2}\.?,? \d{5}(?:-\d{4})?")
 
 
-def split_labelled(markup: str, not_labels: Set[str] = frozenset()) -> tuple[dict[str, str], str]:
+def split_labelled(
+    markup: str, not_labels: Set[str] = frozenset(), skip: Callable[[str], bool] | None = None
+) -> tuple[dict[str, str], str]:
     """The values by label, and the remaining text. `not_labels` are normalised, and stay in the text."""
     values: dict[str, list[str]] = {}
     prose: list[str] = []
     current = ""
     for label, line in _lines(markup):
+        if skip and line and skip(f"{label}: {line}" if label else line):
+            current = ""
+            continue
         if label:
             values.setdefault(label, []).append(line)
         if label or not line:

@@ -72,7 +72,8 @@ def _warn_of_resemblance(reading: Reading, lost: list[str]) -> None:
     if reading.source and reading.source.usual_format == "hsds-json":
         message += (
             "It was read so because this source's earlier files were, and another reader would double its listings. "
-            "To replace them, import the file as a complete list with the format services-json."
+            "To replace them, import the file as a complete list with the format services-json. "
+            "Staff's edits do not carry over, so first mark in the file whatever they have withheld."
         )
     else:
         message += "Import it with the format services-json."

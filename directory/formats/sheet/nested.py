@@ -55,4 +55,8 @@ def _children(samples: Samples) -> dict[str, str]:
 
 def _is_help(text: str) -> bool:
     """A map's layer is often named after the file that it was made from."""
-    return bool(_A_KIND_OF_HELP.search(text)) and not re.search(r"[_.\d]", text) and len(text) < 80
+    return (
+        bool(_A_KIND_OF_HELP.search(text))
+        and not re.search(r"[_.\d]", text)
+        and all(len(name.split()) <= 4 for name in text.split(" / "))
+    )

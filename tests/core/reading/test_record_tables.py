@@ -288,6 +288,15 @@ def test_a_description_gives_its_labelled_values(rows, text, expected):
     assert rows(kml(described(text))) == [{"name": "Ash"} | expected]
 
 
+def test_a_description_that_repeats_the_data_adds_nothing(rows):
+    data = {"Address": "1 Oak Road", "Town": "Ambler", "Monday": "closed", "Friday": "9-5"}
+    fields = "".join(f'<Data name="{name}"><value>{text}</value></Data>' for name, text in data.items())
+    more = f"<address>1 Oak Road Ambler</address><ExtendedData>{fields}</ExtendedData></Placemark>"
+    placemark = described("<br>".join(["Hot soup.", *map(": ".join, data.items())])).replace("</Placemark>", more)
+    data["address"] = data.pop("Address")
+    assert rows(kml(placemark)) == [{"name": "Ash", "description": "Hot soup."} | data]
+
+
 def test_a_label_that_one_of_many_placemarks_has_stays_in_its_sentence(rows):
     found = rows(kml(described("Cost: none") * 11 + described("Good news: we have fruit")))
     assert (found[0]["Cost"], found[-1]["description"]) == ("none", "Good news: we have fruit")
