@@ -49,6 +49,8 @@ _INHERITED = {
 }
 # What a program says of its own classes.
 _TYPE_MARKS = ("__type", "__typename", "@type", "@context", "$type")
+_DAYS = re.compile(r"(?i)(?:\A|[._ ])(?:week_?)?days?(?:_?of_?week|_?open)?\Z")
+_SCHEMA_ORG = re.compile(r"\Ahttps?://schema\.org/")
 _LINK = re.compile(r"(?:location|site|branch|venue|place|facility|office|service|program|programme)_ids?")
 _DEGREES = {
     LATITUDE: re.compile(r"(?:\w+_)?(?:lat|latitude?)(?:_\w+)?|(?:point_)?y"),
@@ -67,6 +69,10 @@ def unwrap(record: Record) -> Record:
             if "name" in record and key != "acf":
                 break
             outer = {f"record.{name}" if name in inner else name: each for name, each in record.items() if name != key}
+            if key in ("attributes", "tags") and "id" in record:
+                # JSON:API and OpenStreetMap name their own kind of record here.
+                outer.pop("type", None)
+                outer.pop("record.type", None)
             return unwrap(inner) | outer
     return record
 
@@ -178,7 +184,9 @@ def _flatten(header: str, value: Any, cells: Cells) -> Record | None:
             return value
         parts = [(key, part) for key, part in value.items() if key not in _TYPE_MARKS]
     elif type(value) is list and not any(type(item) in (dict, list) for item in value):
-        cells[header] = "; ".join(filter(None, map(cell_of, value)))
+        # Among hours, a semicolon would part the earlier days from their times.
+        separator = ", " if _DAYS.search(header[-20:]) else "; "
+        cells[header] = separator.join(_SCHEMA_ORG.sub("", text) for text in map(cell_of, value) if text)
         return None
     elif type(value) is list and len(value) <= _MOST_NUMBERED:
         parts = list(enumerate(value, 1))

@@ -1,6 +1,7 @@
 """The columns of a flattened JSON or KML file whose meaning comes from their place in it, and not from their words."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 
 from core.exchange.mapping import KEEP, Samples
@@ -10,12 +11,18 @@ from directory.formats.sheet.content import mostly
 
 _NAME = r"(?:(?:service|program|site|location|agency|org\w*)_?)?(?:name|title|nombre|nom|nome)"
 _ONE_COLUMN = ("name", "organization", "location", "id", "organization_id")
+_PERIOD = re.compile(r"(.*(?:hour|schedule|time|open|horai?r|zeit).*\.\d+)\.([^.]+)", re.IGNORECASE)
+_IN_A_PERIOD = {
+    "days": r"(?:week_?)?days?(?:_?of_?week)?",
+    "opens": r"(?:opens?|opening|start|from|begin)s?(?:_?(?:at|time))?",
+    "closes": r"(?:closes?|closing|end|to|until)s?(?:_?(?:at|time))?",
+}
 _A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{KINDS_OF_HELP})")
 
 
 def guess_nested(samples: Samples, guess: Callable[[Samples], dict[str, str]]) -> dict[str, str]:
     """`guess` is asked about the columns that nesting does not settle."""
-    settled = _children(samples)
+    settled = _periods(samples) | _children(samples)
     for header in (FOLDER, GROUP):
         cells = samples.get(header, ())
         if header in samples and len(set(cells)) * 2 <= len(cells) and mostly(cells, _is_help):
@@ -51,6 +58,21 @@ def _children(samples: Samples) -> dict[str, str]:
             if take("description", prefix, "description"):
                 take("organization_description", "", "description")
     return columns
+
+
+def _periods(samples: Samples) -> dict[str, str]:
+    """In `hours.2.open`, only the last key says what the column holds."""
+    periods: dict[str, dict[str, str]] = defaultdict(dict)
+    for header in samples:
+        if found := _PERIOD.fullmatch(header[:200]):
+            for target, pattern in _IN_A_PERIOD.items():
+                if re.fullmatch(pattern, found[2], re.IGNORECASE):
+                    periods[found[1]][target] = header
+    whole = [period for period in periods.values() if period.keys() == _IN_A_PERIOD.keys()]
+    # Programs disagree about which day is number 0 or 1.
+    if not mostly([day for period in whole for day in samples[period["days"]]], lambda day: not day[0].isdigit()):
+        return {header: KEEP for period in whole for header in period.values()}
+    return {header: target for period in whole for target, header in period.items()}
 
 
 def _is_help(text: str) -> bool:

@@ -3,8 +3,11 @@
 import io
 import json
 import zipfile
+from contextlib import suppress
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from core.reading.errors import Refused
 from core.reading.geometry import degrees_of
@@ -122,6 +125,7 @@ def test_nested_values_become_columns(rows):
         "name": "Total",
         "location": {"__type": "GeoPoint", "latitude": 0.00001, "open": True},
         "tags": ["food", None, "baby things"],
+        "dayOfWeek": ["Monday", "https://schema.org/Friday"],
         "phones": [{"number": "211"}, {"number": "311"}],
     }
     assert rows([record, {"name": "name", "location": None}]) == [
@@ -130,6 +134,7 @@ def test_nested_values_become_columns(rows):
             "location.latitude": "0.00001",
             "location.open": "true",
             "tags": "food; baby things",
+            "dayOfWeek": "Monday, Friday",
             "phones.1.number": "211",
             "phones.2.number": "311",
         },
@@ -233,6 +238,22 @@ def test_arcgis_aliases_domains_and_dates_are_applied(rows):
 def test_a_file_that_cannot_be_used_is_refused_with_the_cause(rows, content, cause):
     with pytest.raises(Refused, match=cause):
         rows(content)
+
+
+KEYS = st.sampled_from([
+    "name", "phone", "id", "data", "services", "sites", "features", "geometry", "properties", "attributes", "fields",
+    "columns", "type", "coordinates", "x", "y", "rings", "crs", "domain", "codedValues", "meta", "view", "page",
+])  # fmt: skip
+PLAIN = st.sampled_from([None, True, 0, 1e300, -75.5, "", " ", "Ash", "Point", "Feature", "Polygon"])
+ANY_JSON = st.recursive(PLAIN, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=4))
+
+
+@settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@given(ANY_JSON, ANY_JSON)
+def test_any_json_gives_rows_of_text_or_is_refused(rows, one, other):
+    for content in ([{"data": one}, other], layer(feature(one, other), crs=other, fields=one), {"data": [one, other]}):
+        with suppress(Refused):
+            assert all(type(cell) is str for row in rows(content) for cell in row.values())
 
 
 def test_repeating_a_parent_cannot_pass_the_unpacked_limit(rows, settings):

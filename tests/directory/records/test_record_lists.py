@@ -7,6 +7,8 @@ from django.db import transaction
 
 from core.exchange.formats import detect_format
 from core.reading.bundle import open_bundle
+from directory.formats.sheet.columns import TARGETS
+from directory.formats.sheet.guessing import guess
 from directory.models import Service
 from tests.support.exchange import changed, counts, export, problems, run_import
 from tests.support.sheets import listed, set_country, sheet_rows
@@ -75,6 +77,16 @@ def test_nested_services_and_places_arrive_whole(upload):
     ]
     assert [hours[:3] for _, hours in listed("Service name", "Hours")] == ["", "Mon", "Tue"]
     assert changed(upload({"data": records})) == set()
+
+
+@pytest.mark.parametrize(("days", "expected"), [(["Monday", "Friday"], ["days", "opens", "closes"]), ("15", [""] * 3)])
+def test_a_list_of_opening_periods_is_read_unless_its_days_are_numbers(days, expected):
+    samples = {"name": ["Ash"]}
+    for number, day in enumerate(days, 1):
+        samples |= {
+            f"hours.{number}.{key}": [text] for key, text in {"day": day, "open": "9:00", "close": "17:00"}.items()
+        }
+    assert list(map(guess(samples, TARGETS).get, samples)) == ["name", *expected * 2]
 
 
 def test_a_record_with_several_places_is_one_service(upload):
