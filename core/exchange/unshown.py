@@ -17,8 +17,8 @@ SAMPLED_VALUES = 40
 EXAMPLE_LENGTH = 80
 # Such a field holds the original of a value that could not be read, which has been reported already.
 _ORIGINAL = "_as_given"
-_FILLED = """FROM stage_{} s, jsonb_each(s.extra) WHERE _state = 'live' AND extra <> '{{}}'
-             AND value <> ALL(ARRAY['null', '""', '[]', '{{}}']::jsonb[])"""
+_FILLED = """FROM (SELECT _seq, _shape, _row, extra FROM stage_{} WHERE _state = 'live') s, jsonb_each(extra)
+             WHERE value <> ALL(ARRAY['null', '""', '[]', '{{}}']::jsonb[])"""
 
 
 def unshown_columns(stage: Stage, summariser: Summariser | None) -> list[dict[str, Any]]:

@@ -47,15 +47,15 @@ def _copy_planned_rows(plan: Plan, table: Table, *, has_steps: bool) -> None:
     if table.name in plan.stage:
         insert_new_rows(table, planned, plan.terms.source_id)
     if has_steps:
-        steps = f"FROM plan WHERE table_name = '{table.name}'"
+        steps = f"FROM plan p WHERE p.table_name = '{table.name}'"
         execute(f"INSERT INTO {planned} SELECT {columns} FROM {table.sql} WHERE id IN (SELECT record_id {steps})")
         analyze(planned, "id")
         execute(
             f"""UPDATE {planned} t SET ({columns_of(table.fields)}) =
-                    (SELECT {columns_of(table.fields, "new")} FROM jsonb_populate_record(t, patch) new)
-                {steps} AND record_id = t.id AND patch IS NOT NULL"""
+                    (SELECT {columns_of(table.fields, "new")} FROM jsonb_populate_record(t, p.patch) new)
+                {steps} AND p.record_id = t.id AND p.patch IS NOT NULL"""
         )
-        execute(f"UPDATE {planned} t SET _is_gone = true {steps} AND record_id = t.id AND action = 'remove'")
+        execute(f"UPDATE {planned} t SET _is_gone = true {steps} AND p.record_id = t.id AND p.action = 'remove'")
 
 
 def _follow_removals(table: Table, shrunk: set[str]) -> bool:
