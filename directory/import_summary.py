@@ -1,10 +1,11 @@
 """What the public gets from an import of the directory."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from core.exchange.summaries import Summariser, Summary, as_published, render_card
 from core.schema import tables
 from core.sql import fetch_all, fetch_value, id_array
+from directory.formats.sheet.content import looks_like
 from directory.pages.services import ServicePage
 from directory.publishing.documents import Documents
 from directory.publishing.entries import OFFERED, Entries
@@ -34,6 +35,12 @@ REMARKS = {
         "1 more is not public, because it is withdrawn or its organization is not published.",
         "{} more are not public, because they are withdrawn or their organizations are not published.",
     ),
+}
+LACKS = {
+    "phones": "phone numbers, but is not shown, so the listings will lack these numbers.",
+    "addresses": "addresses, but is not shown, so the listings will lack these addresses.",
+    "hours": "opening hours, but is not shown, so the listings will lack these hours.",
+    "prose": "descriptive text, but is not shown, so the listings will lack what it says.",
 }
 _OWNERS = ("service", "location", "service_at_location")
 
@@ -137,6 +144,10 @@ class DirectorySummariser(Summariser):
             render_card("directory/handout_item.html", page.entry, about=page, service=page.service, is_sent=True)
             for page in pages
         ]
+
+    def warning_for(self, values: Sequence[str]) -> str:
+        kind = looks_like(values)
+        return kind and f"This column or key seems to hold {LACKS[kind]}"
 
 
 def _without_services(table: str, in_file: str, hidden: set[str]) -> Summary:

@@ -12,7 +12,7 @@ from core.sql import fetch_value
 from directory.import_summary import DirectorySummariser
 from directory.models import Location, Service
 from directory.pages.services import ServicePage
-from tests.support.exchange import run_import
+from tests.support.exchange import problems, run_import
 from tests.support.rows import edit, load, pantry, row
 
 pytestmark = pytest.mark.django_db
@@ -178,3 +178,9 @@ def test_unshown_keys_are_listed_and_those_that_visitors_need_are_warnings(write
     job = run_import(write("list.json", json.dumps(services)), format="hsds-json")
     assert [each["name"] for each in job.report["unshown"]] == ["ring", "story", "visit", "ward", "when"]
     assert job.report["unshown"][3] == {"table": "service", "name": "ward", "count": 1, "example": "North"}
+    assert {each["field"]: each["message"].split("will lack ")[1] for each in problems(job, "is not shown")} == {
+        "ring": "these numbers.",
+        "visit.door": "these addresses.",
+        "when": "these hours.",
+        "story": "what it says.",
+    }
