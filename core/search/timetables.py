@@ -21,12 +21,13 @@ from core.publishing.place_rules import RuleStore
 from core.reading.errors import Unreadable
 from core.search.hours import Closure, Period, open_spans
 from core.search.hours.opening import Span
+from core.search.hours.periods import TIMING_FIELDS
 from core.sql import id_array
 
 Rows = Iterable[Mapping[str, Any]]
 Read = TypeVar("Read", Period, Closure)
 
-_SCHEDULE_KEYS = [field.name for field in fields(Period)]
+_SCHEDULE_KEYS = list(TIMING_FIELDS)
 _CLOSURE_KEYS = [field.name for field in fields(Closure) if field.name != "description"]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from datetime import time
+from functools import lru_cache
 from typing import NamedTuple
 
 from core.reading.errors import Unreadable
@@ -10,14 +11,31 @@ HOUR = 60
 NOON = 12 * HOUR
 DAY = 24 * HOUR
 
-_CLOCK = (
-    r"(?:(?:12(?::00)? ?)?(?:noon|midday|midnight)"
-    r"|(?:\d{1,2}(?:[:.]\d\d(?::00)?)?|\d{3,4})(?: ?[ap](?:\.? ?m\b\.?|\b))?)"
+_NOON = r"noon|(?<=12)n\b|(?<=12 )n\b|midday|(?<!apres[ -])midi|mediodia|meio[ -]dia"
+_MIDNIGHT = r"midnight|minuit|medianoche|meia[ -]noite|mitternacht"
+_MORNING = r"mornings?|mananas?|manhas?|matins?|vormittags?|morgens"
+_AFTERNOON = r"afternoons?|tardes?|apres[ -]midis?|nachmittags?"
+_EVENING = r"evenings?|nights?|noches?|noites?|soirs?|abends?"
+PART_OF_DAY = rf"{_MORNING}|{_AFTERNOON}|{_EVENING}"
+_FIGURES = (
+    # "12h 14h" and "12,15-18" hold two hours, not an hour and its minutes.
+    r"(?:\d{1,2}(?:[:.']\d\d(?::00)?|,(?:00|30|45)| ?h(?:\d\d| (?:00|15|30|45)(?! ?h\b|[:.]\d))(?: ?min\b|m\b)?)?"
+    r"|\d{3,4})(?: ?(?:h|hs|hrs?|horas?|heures?|uhr)\b)?"
 )
+_HALF = (
+    # The "a" of "1-4 a photo ID is needed" is not am.
+    r" ?[ap]\.? ?m\b\.?| ?p\b|a\b| a\b(?! (?!to\b|until|till?\b)[a-z])"
+    rf"| (?:in the |at |de la |da |du |de l')(?:{PART_OF_DAY})\b"
+)
+CLOCK = rf"(?:(?:12(?:[:.]00)? ?(?:pm (?=noon)|del )?)?(?:{_NOON}|{_MIDNIGHT})|{_FIGURES}(?:{_HALF})?)"
+_THE = r"(?:las? |as |el |o )?"
+_TO = rf"(?:\.(?= ?-))? ?(?:-|~|to|until|'?till?|thru|through|bis|(?:a|as|ao|al|ate|hasta|jusqu'a)(?![a-z])) ?{_THE}"
 TIME_RANGE = (
-    rf"(?<![\d:/])(?:between (?:the hours of )?(?P<after>{_CLOCK}) and (?P<before>{_CLOCK})"
-    rf"|(?P<opens>{_CLOCK}) ?(?:-|to|until|till?|thru|through) ?(?P<closes>{_CLOCK}))"
-    r"(?P<next_day> \(?(?:the )?next day\)?)?(?![a-z\d:])"
+    rf"(?:\b(?:(?:in the|por las?|pela|de|a|le|en|am) |l')?(?P<part>{PART_OF_DAY})[ ,:]+)?"
+    rf"(?:\b(?:between (?:the hours of )?|(?:entre|zwischen) {_THE})(?P<after>{CLOCK})"
+    rf" (?:and|&|y|et|und|e) {_THE}(?P<before>{CLOCK})"
+    rf"|(?:\b(?:from|de|desde|das?|von) {_THE})?(?<![\d:/\[])(?P<opens>{CLOCK}){_TO}(?P<closes>{CLOCK}))"
+    r"(?P<next_day> \(?(?:the )?next day\)?)?(?![a-z\d:ªº])"
 )
 
 
@@ -27,15 +45,30 @@ class _Clock(NamedTuple):
     style: str
 
 
-def read_range(match: re.Match[str]) -> tuple[time, time]:
-    """The opening and closing time in a match of TIME_RANGE."""
-    opens = _read_clock(match["opens"] or match["after"])
-    closes = _read_clock(match["closes"] or match["before"])
+def earliest_plain_hour(text: str) -> int | None:
+    """In a text that uses the 24-hour clock, the earliest hour that surely means the morning."""
+    if re.search(r"\d ?[ap]\.? ?m\b", text):
+        return None
+    if re.search(r"\d ?(?:h(?![a-z])|uhr|heure)|feira|(?:tag|woch)s?\b|(?:lun|mar|cre|jeu|dre|same)di", text):
+        return 6
+    # Mexico writes "hrs" after times of either clock.
+    return 7 if re.search(r"\d ?(?:hs|hrs|horas)\b", re.sub(r"\b24 ?h\w+", "", text)) else None
+
+
+def read_range(match: re.Match[str], earliest: int | None = None, by_day: bool = False) -> tuple[time, time]:
+    """The opening and closing time in a match of TIME_RANGE.
+
+    `earliest` comes from `earliest_plain_hour`. `by_day` says that the hours are known not to run overnight.
+    """
+    texts = match["opens"] or match["after"], match["closes"] or match["before"]
+    opens, closes = map(_read_clock, texts)
     said = match[0].strip()
-    if opens is None or closes is None:
+    are_years = all(re.fullmatch(r"20[0-5]\d", text) for text in texts) and any(int(text[2:]) % 15 for text in texts)
+    if opens is None or closes is None or are_years:
         raise Unreadable(f"has “{said}”, which is not a time of day")
-    minutes = _settle(opens, closes)
-    if minutes is None:
+    part = match["part"] or ""
+    minutes = _settle_by_context(opens, closes, part, earliest, by_day) or _settle(opens, closes)
+    if minutes is None or not fits_part_of_day(part, minutes[0] // HOUR):
         raise Unreadable(f"does not say whether “{said}” is am or pm")
     start, end = minutes[0] % DAY, minutes[1] % DAY
     doubtful = end > start if match["next_day"] else _looks_mistyped(start, end, opens.style, closes.style)
@@ -47,9 +80,18 @@ def read_range(match: re.Match[str]) -> tuple[time, time]:
     return time(*divmod(start, HOUR)), time(*divmod(end, HOUR))
 
 
+def fits_part_of_day(words: str, hour: int) -> bool:
+    """Whether hours that open then can be what the words call a morning, an afternoon or an evening."""
+    if not words.strip():
+        return True
+    parts = ((_MORNING, range(12)), (_AFTERNOON, range(12, 21)), (f"overnight|{_EVENING}", range(16, 24)))
+    return all(hour in hours for names, hours in parts if re.search(rf"\b(?:{names})\b", words))
+
+
+@lru_cache(maxsize=2048)
 def _read_clock(text: str) -> _Clock | None:
-    if text.endswith(("noon", "midday", "midnight")):
-        return _Clock(0 if text.endswith("midnight") else NOON, "word")
+    if word := re.search(rf"({_NOON})|{_MIDNIGHT}", text):
+        return _Clock(NOON if word[1] else 0, "word")
     digits = re.findall(r"\d+", text)
     if len(digits[0]) > 2:
         digits = [digits[0][:-2], digits[0][-2:]]
@@ -57,13 +99,31 @@ def _read_clock(text: str) -> _Clock | None:
     minutes = hour * HOUR + minute
     if minute > 59 or minutes > DAY:
         return None
+    if part := re.search(PART_OF_DAY, text):
+        # "12 de la noche" and "2 at night" are not in the half of the day that their words suggest.
+        minutes = minutes if re.match(_MORNING, part[0]) else minutes % NOON + NOON
+        return _Clock(minutes, "marked") if fits_part_of_day(part[0], minutes // HOUR) else None
     if "p" in text:
         return _Clock(minutes % NOON + NOON, "marked") if 0 < hour < 24 else None
-    if "a" in text:
+    if "a" in text.replace("hora", ""):
         return _Clock(minutes % NOON, "marked") if hour <= 12 else None
     if hour == 0 or hour > 12:
         return _Clock(minutes, "24h")
     return _Clock(minutes, "padded" if digits[0].startswith("0") else "bare")
+
+
+def _settle_by_context(
+    opens: _Clock, closes: _Clock, part: str, earliest: int | None, by_day: bool
+) -> tuple[int, int] | None:
+    """For times with no am or pm, what the rest of the text says of them."""
+    if not {opens.style, closes.style} <= {"bare", "padded"}:
+        return None
+    start, end = opens.minutes, closes.minutes
+    if part and not re.match(_MORNING, part):
+        return (start % NOON + NOON, end + NOON) if start % NOON < end < NOON else None
+    if (first_hour := 5 if part else earliest) and first_hour * HOUR <= start < end:
+        return start, end
+    return (start, end + NOON) if by_day and start >= 7 * HOUR and HOUR <= end < start < NOON else None
 
 
 def _settle(opens: _Clock, closes: _Clock) -> tuple[int, int] | None:

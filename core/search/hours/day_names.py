@@ -21,8 +21,8 @@ _SPELLINGS = {
         "x mi mie mier mierc miercoles",
         "j ju jue juev jueves",
         "v vi vie vier viern viernes",
-        "sa sab sabado sabados",
-        "do dom domingo domingos",
+        "s sa sab sabado sabados",
+        "d do dom domingo domingos",
     ),
     "fr": (
         "lu lun lundi lundis",
@@ -56,6 +56,8 @@ DAY_NUMBERS = {
     language: {word: number for number, words in enumerate(week) for word in words.split()}
     for language, week in _SPELLINGS.items()
 }
+# Abbreviations that are also everyday words.
+ALSO_WORDS = {"we", "do", "so", "me", "ma", "mi", "je", "die", "son", "ter", "ve", "s", "d", "l", "j"}
 
 
 def weekday_of(word: str, among: Iterable[str] = ()) -> int | None:

@@ -1,46 +1,43 @@
 """Reading days, such as "Mon–Fri" or "2nd & 4th Tue", into the recurrence fields of a schedule."""
 
 import re
-import unicodedata
 from datetime import date
 from functools import lru_cache
 from typing import Any
 
 from core.reading.errors import Unreadable
+from core.search.hours.day_names import DAY_NUMBERS
+from core.search.hours.languages import in_english, read_in_any_language
 from core.search.hours.periods import Period
+from core.search.hours.text import MAX_LENGTH as MAX_LENGTH
+from core.search.hours.text import tidy as tidy
 from core.search.recurrence.rules import WEEKDAYS, read_weekday, write_byday
 
-MAX_LENGTH = 5000
 RECURRENCE_FIELDS = (
     *("freq", "interval", "byday", "bymonthday", "byweekno", "byyearday"),
     *("wkst", "dtstart", "until", "count"),
 )
 ISO_DATE = r"\d{4}-\d\d-\d\d"
 
-_SPELLINGS = (
-    "m mo mon mons monday mondays lunes",
-    "tu tue tues tuesday tuesdays martes",
-    "w we wed weds wednesday wednesdays miercoles",
-    "th thu thur thurs thr thursday thursdays jueves",
-    "f fr fri fris friday fridays viernes",
-    "sa sat sats saturday saturdays sabado sabados",
-    "su sun suns sunday sundays domingo domingos",
-)
-_DAY_NUMBERS = {word: number for number, words in enumerate(_SPELLINGS) for word in words.split()}
+# Spanish names also stand in otherwise English text.
+_DAY_NUMBERS = DAY_NUMBERS["en"] | {word: day for word, day in DAY_NUMBERS["es"].items() if len(word) > 4}
+_DAY = "|".join(_DAY_NUMBERS)
+_NTH = r"(?:[1-5](?:st|nd|rd|th)|last)"
+_NTHS = rf"{_NTH}(?:(?:[ ,&/+]|and)*{_NTH})*"
 _ORDINAL_WORDS = {"first": "1st", "second": "2nd", "third": "3rd", "fourth": "4th", "fifth": "5th"}
 _REWRITES = (
-    (r"\b(?:7|seven) days(?: (?:a|per) week|/week)?\b|\bdaily\b|\b(?:every|each) ?day\b", "mon-sun"),
+    (r"\b(?:7|seven) days(?: (?:a|per) week|/week)?\b|\b(?:dai|night)ly\b|\b(?:every|each) ?day\b", "mon-sun"),
     (r"\bweek ?days?\b", "mon-fri"),
     (r"\bweek ?ends?\b", "sat-sun"),
     (r"\bmtwt?h?f\b", "mon-fri"),
-    (r"\b(?:through|thru|to(?![ -]last)|a(?! month))\b", "-"),
+    (r"\b(?:through|thru|till?|to(?![ -]last)|a(?! month))\b", "-"),
 )
-_FILLER = {"and", "y", "on", "the", "of", "every", "each", "only", "open", "from", "de", "hours", "weekly"}
+_FILLER = {"and", "y", "on", "in", "the", "of", "every", "each", "only", "open", "from", "de", "hours", "weekly"}
 _UNITS = {"day": "DAILY", "week": "WEEKLY", "month": "MONTHLY", "year": "YEARLY"}
 _INTERVAL = re.compile(
     r"\bevery (?:(?P<number>other|\d{1,4}) )?(?P<unit>week|month|year)s?\b"
     r"|\bevery (?P<days>other|\d{1,4}) days?\b"
-    r"|\b(?:every other|alternat(?:e|ing)|fortnightly)\b"
+    r"|\b(?:every other|alternat(?:e|ing)|alt|fortnightly)\b"
 )
 _NUMBERS = r"-?\d{1,3}(?: -?\d{1,3})*"
 
@@ -60,16 +57,6 @@ _LIMITS = {
 LIMIT = "|".join(_LIMITS.values())
 
 
-def tidy(text: str) -> str:
-    """Lower case with no accents, one kind of dash and single spaces. Line breaks stay."""
-    if len(text) > MAX_LENGTH:
-        raise Unreadable("is too long to be read as days or hours")
-    text = re.sub(r"\\n|<br ?/?>|\r\n?", "\n", text.lower())
-    text = re.sub("[\u0300-\u036f\u200b\ufeff]", "", unicodedata.normalize("NFKD", text))
-    text = re.sub(r"[^\S\n]+", " ", re.sub("[\u2010-\u2015\u2212]", "-", text))
-    return re.sub(r"-(?: ?-)+", "-", text).strip()
-
-
 def parse_days(text: str) -> dict[str, Any]:
     """All of RECURRENCE_FIELDS for the days in a text, empty where it says nothing of them."""
     return dict(_parse_days(text))
@@ -77,7 +64,14 @@ def parse_days(text: str) -> dict[str, Any]:
 
 @lru_cache(maxsize=1024)
 def _parse_days(text: str) -> dict[str, Any]:
-    words, found = _take_limits(tidy(text))
+    words = tidy(text)
+    return read_in_any_language(words, lambda language: read_english_days(in_english(words, language)))
+
+
+@lru_cache(maxsize=4096)
+def read_english_days(text: str) -> dict[str, Any]:
+    """As `parse_days`, for tidy text. Callers share the result, and must not change it."""
+    words, found = _take_limits(text)
     words = words.strip(" ,.:|\n")
     if re.fullmatch(rf"(?:on )?{ISO_DATE}", words):
         found["dtstart"] = _read_date(words[-10:])
@@ -120,6 +114,7 @@ def _take_limits(text: str) -> tuple[str, dict[str, Any]]:
 
 def _read_pattern(text: str) -> dict[str, Any]:
     freq, interval = "", None
+    text = re.sub(r"\bof (the |each |every )?mo\b", r"of \1month", text)
     monthly = bool(re.search(r"\bmonth", text))
     if match := _INTERVAL.search(text):
         number = match["number"] or match["days"] or ("1" if match["unit"] else "2")
@@ -133,8 +128,8 @@ def _read_pattern(text: str) -> dict[str, Any]:
         text = f"{before} {after}"
     elif re.search(r"\bevery (?:2nd|second) (?!and|&)[a-z]", text) and not monthly:
         raise Unreadable("may mean the second of each month or every other week")
-    byday, month_days = _read_tokens(_tokens(text))
-    if len(set(byday)) < len(byday):
+    byday, month_days = _read_tokens(_tokens(text, monthly))
+    if len(set(byday)) < len(byday) or any(nth and (0, weekday) in byday for nth, weekday in byday):
         # In "daily, Mon-Fri" the second part narrows the first, and adding them up would open the weekend.
         raise Unreadable("names a day twice")
     by_month = bool(month_days) or any(nth for nth, _weekday in byday)
@@ -150,7 +145,7 @@ def _read_pattern(text: str) -> dict[str, Any]:
     }
 
 
-def _tokens(text: str) -> list[str]:
+def _tokens(text: str, monthly: bool = False) -> list[str]:
     """Day names, dashes and ordinals, the last as signed numbers."""
     if re.search(r"\b(?:last|first|\d+[a-z]{2}) (?:week ?(?:day|end)|daily)", text):
         raise Unreadable("does not name the day of the week")
@@ -158,6 +153,7 @@ def _tokens(text: str) -> list[str]:
         text = re.sub(pattern, replacement, text)
     text = re.sub(r"\b(?:(?:a|per) )?month(?:ly)?\b|'s\b", " ", text)
     text = re.sub("|".join(_ORDINAL_WORDS), lambda match: _ORDINAL_WORDS[match[0]], text)
+    text = _ordinals_first(text, monthly)
     text = re.sub(r"\b(\d{1,2})(?:st|nd|rd|th)(?:[ -]to)?[ -]last\b", r" #-\1 ", text)
     text = re.sub(r"\b(\d{1,2})(?:st|nd|rd|th)\b", r" #\1 ", re.sub(r"\blast\b", " #-1 ", text))
     text = re.sub(r"(?:^|(?<=,)) ?\+?(-?\d{1,2})(?=(?:mo|tu|we|th|fr|sa|su)\b)", r" #\1 ", text)
@@ -171,6 +167,24 @@ def _tokens(text: str) -> list[str]:
     # T alone is Tuesday only beside a Thursday that is spelt another way.
     has_thursday = any(_DAY_NUMBERS.get(token) == 3 for token in tokens)
     return ["tue" if token == "t" and has_thursday else token for token in tokens]
+
+
+def _ordinals_first(text: str, monthly: bool) -> str:
+    """Turn "Sat2nd", "Sat (1st & 3rd)" and OpenStreetMap's "Sa[1,-1]" into the usual order."""
+
+    def swap(match: re.Match[str]) -> str:
+        nths = re.findall(rf"{_NTH}|-?\d", match[2])
+        return " ".join([*(nth if nth[-1].isalpha() else f"#{nth}" for nth in nths), match[1]])
+
+    text = re.sub(rf"\b({_DAY})(\[-?[1-5](?:,-?[1-5])*\]|\.? ?\({_NTHS}(?: of| the| each| only| )*\))", swap, text)
+    text = re.sub(rf"\b({_DAY})({_NTHS})\b", swap, text)
+    # "Saturday 2nd" may be a date. "Saturday 1st & 3rd" cannot be.
+    whole = re.fullmatch(rf" *({_DAY})[ .,:-]+({_NTHS})(?: of| the| each| only| )*", text)
+    if whole and (monthly or not re.fullmatch(_NTH, whole[2])):
+        return swap(whole)
+    if re.search(rf"\b(?:{_DAY})\b.*{_NTH}(?: of| the| each| only| )*, *(?:{_DAY})\b", text):
+        raise Unreadable("does not say which day its weeks of the month are for")
+    return text
 
 
 def _read_tokens(tokens: list[str]) -> tuple[list[tuple[int, int]], list[int]]:

@@ -1,7 +1,7 @@
 """Regular hours and the closures that interrupt them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property, lru_cache
 from typing import Any
@@ -33,6 +33,8 @@ class Period:
     opens_at: time | None = None
     closes_at: time | None = None
     timezone: float | None = None
+    # The label and remarks that a text gave with these hours. They make no difference to when a place is open.
+    notes: str = field(default="", compare=False)
 
     @classmethod
     def from_hsds(cls, schedule: Mapping[str, Any]) -> "Period":
@@ -65,7 +67,8 @@ class Period:
         )
 
     def as_hsds(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {name: getattr(self, name) for name in TIMING_FIELDS}
+        return values | {"notes": self.notes} if self.notes else values
 
     @cached_property
     def rule(self) -> Rule | None:
@@ -131,6 +134,9 @@ class Period:
         stated = timedelta(minutes=round(self.timezone * 60))
         seasons = (datetime(year, month, 15, tzinfo=zone).utcoffset() for month in (1, 7))
         return zone if stated in seasons else timezone(stated)
+
+
+TIMING_FIELDS = tuple(each.name for each in fields(Period) if each.compare)
 
 
 @dataclass(frozen=True)

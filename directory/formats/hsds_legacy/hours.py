@@ -13,6 +13,8 @@ from core.reading.errors import Unreadable
 from core.reading.shelf import Shelf
 from core.reading.values import clean_text, parse_bool, parse_time
 from core.search.hours import Period, parse_days, parse_hours
+from core.search.hours.remarks import bears_on_hours
+from core.search.hours.text import MAX_LENGTH, tidy
 from core.search.recurrence.rules import WEEKDAYS
 from directory.formats.hsds_legacy.sheets import Sheet
 
@@ -133,6 +135,10 @@ def _checked_against(wording: str, rows: list[Row], sheet: Sheet, report: Report
     stated = {shift for row in rows for shift in _stated_shifts(row)}
     periods = read_wording(wording)
     if periods and _shifts(periods) == stated:
+        notes = {shift: period.notes for period in periods for shift in _shifts([period])}
+        for row in rows:
+            if note := "; ".join(sorted({notes[shift] for shift in _stated_shifts(row)} - {""})):
+                row.values["notes"] = row.values.get("notes") or note
         yield from rows
         return
     if not periods and _bears_out(wording, stated):
@@ -190,11 +196,12 @@ def _clock(text: str) -> Any:
 def _bears_out(wording: str, stated: set[Shift]) -> bool:
     """Whether wording that cannot be read whole gives just the rows' hours, with a heading or a remark."""
     times = {clock for shift in stated for clock in shift[-2:]}
-    if None in times:
+    if None in times or len(wording) > MAX_LENGTH:
         return False
     if not _DAY_NAME.search(wording):
         return {_clock(text) for text in _CLOCK.findall(wording)} <= times and not any(
             closes < opens for *_, opens, closes in stated
         )
-    lines = [line for line in wording.splitlines() if re.search(r"\d", line) or _DAY_NAME.search(line)]
+    # "Summer hours:" and "Closed in August" stay, since they change what the rows mean.
+    lines = [line for line in tidy(wording).splitlines() if bears_on_hours(line)]
     return _shifts(read_wording("\n".join(lines))) == stated

@@ -17,14 +17,9 @@ from core.search.hours import (
     parse_days,
     parse_hours,
 )
+from tests.support.hours import ALL, WEEK, brief
 
-WEEK = "MO,TU,WE,TH,FR"
-ALL = f"{WEEK},SA,SU"
 seeded = settings(derandomize=True, max_examples=200, deadline=None, database=None)
-
-
-def brief(periods):
-    return [f"{p.byday or p.bymonthday} {p.opens_at:%H:%M}-{p.closes_at:%H:%M}" for p in periods]
 
 
 @pytest.mark.parametrize(
@@ -129,7 +124,7 @@ def test_an_empty_or_closed_day_has_no_hours(text):
             "9am",
             "yes",
         ),
-        *("9-5 by appointment", "9-5, closed 12-1", "2pm-6pm, 9-11", "9-5, 10-12", "555-0101"),
+        *("9-5 in summer", "9-5, closed 4-6", "2pm-6pm, 9-11", "9-5, 10-12", "555-0101"),
     ],
 )
 def test_refuses_doubtful_times(text):
@@ -207,7 +202,7 @@ def test_written_hours_read_back_to_the_same_openings(pattern, limits, opens, cl
 
 
 WORDS = "Mon fri t 2nd last every other month - , ; \n ( ) 9 12:30 5pm noon 24/7 "
-WORDS += "closed #1 2026-02-30 utc+99 0 times ²"
+WORDS += "closed #1 2026-02-30 utc+99 0 times ² à 2ª feira Uhr Do 1. mes : pantry by appointment except . * lunch"
 
 
 @seeded
@@ -215,5 +210,7 @@ WORDS += "closed #1 2026-02-30 utc+99 0 times ²"
 def test_any_text_is_read_or_refused(text):
     with suppress(Unreadable):
         assert all(period.times for period in parse_hours(text))
+    with suppress(Unreadable):
+        assert all("WE" in period.byday for period in parse_day_hours(2, text))
     with suppress(Unreadable):
         assert describe_days(Period(**parse_days(text)))
