@@ -157,8 +157,9 @@ def recall_columns(memory: Mapping[str, str], headers: Collection[str]) -> dict[
 
 
 def _keep_seconds(columns: dict[str, str], targets: Mapping[str, Target], reading: Reading, table: Table) -> None:
-    taken = set()
-    for header, name in columns.items():
+    taken, corrected = set(), recall_columns(reading.memory.get("corrected", {}), columns)
+    # Staff's choice for a field goes before the column that was guessed for it earlier.
+    for header, name in sorted(columns.items(), key=lambda column: column[0] not in corrected):
         if name in taken:
             message = f"Another column holds “{targets[name].label}”, so this one was kept as an extension field."
             reading.report.warn(message, file=table.name, field=header)

@@ -1,6 +1,7 @@
 """An import's figures and samples are those of the published pages, before it is applied and after."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from django.db import connection
@@ -12,6 +13,7 @@ from core.sql import fetch_value
 from directory.import_summary import DirectorySummariser
 from directory.models import Location, Service
 from directory.pages.services import ServicePage
+from tests.support.complete import public_rows
 from tests.support.exchange import problems, run_import
 from tests.support.rows import edit, load, pantry, row
 
@@ -111,6 +113,12 @@ def test_figures_are_those_of_the_pages_in_a_first_import_and_a_later_one():
     next(each for each in later if each.key == "draft").values["publication"] = "published"
     public = previewed_then_applied(*later)["public"]
     assert public["headline"] == "13 services: 3 with a phone, 0 with an address, 5 with hours"
+
+
+def test_unknown_column_on_every_table_is_previewed_and_listed():
+    load(*public_rows())
+    rows = [replace(each, extra={"shelf": "B"}) for each in public_rows()]
+    assert {each["table"] for each in previewed_then_applied(*rows)["unshown"]} == {each.table for each in rows}
 
 
 def test_samples_pass_the_gate_and_keep_text_as_text():

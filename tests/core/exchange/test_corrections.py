@@ -23,6 +23,13 @@ def test_corrections_go_by_name_or_label_and_are_remembered_apart_from_guesses(w
     assert service.extra == {"Description": "For the office", "Phone": "212-555-0141"}
 
 
+def test_correction_takes_its_field_from_a_remembered_guess(write):
+    sheet = write("a.csv", "Service,Zork,Phone\nP-17,Pantry,212-555-0141\n")
+    run_import(sheet)
+    job = run_import(sheet, map=["Zork=name"], preview=True, expect="previewed")
+    assert [column["target"] for column in job.report["mapping"]["columns"]] == ["", "name", "phone"]
+
+
 @pytest.mark.parametrize(
     ("name", "content", "pair", "words"),
     [
