@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from celery import Task, shared_task
 
+from core.curation.completeness.assessing import reassess_aged
 from core.curation.duplicates import finding
 from core.curation.verification.asking import send_requests
 from core.exchange import downloads, jobs
@@ -78,3 +79,8 @@ def ask_providers(task: Task) -> None:
 @shared_task(bind=True, max_retries=None)
 def find_duplicates(task: Task) -> None:
     _when_free(task, finding.find_duplicates_if_due)
+
+
+@shared_task(bind=True, max_retries=None)
+def reassess_listings(task: Task) -> None:
+    _when_free(task, reassess_aged)

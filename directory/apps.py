@@ -21,7 +21,7 @@ class DirectoryConfig(AppConfig):
 
         register_publisher(DirectoryPublisher())
         register_summariser(DirectorySummariser())
-        register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS)
+        register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS, version=2)
         register_kinds_of_help("service", "organization", "location", "taxonomy_term")
         register_gatherer(gather_pages)
         register_pages()

@@ -1,13 +1,19 @@
 """What a complete service, organization and location have."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from core.curation.completeness.checks import Check, Checklist, lacks
 from core.publishing.touched import Touched
+from core.search.hours import Period
+from core.search.hours.last_known import last_known
+from core.search.hours.periods import TIMING_FIELDS
 from core.search.places import distance_km, postcode_centre
+from core.search.timetables import readable
 from directory.models import (
     Address,
     Attribute,
@@ -70,11 +76,44 @@ _HOURS_OF_PLACES = Schedule.objects.filter(service=None, service_at_location=Non
 _NO_PHONE = lacks(Phone, *_OWN, _AT_ITS_PLACES, "contact__service", "organization__services")
 _CATEGORIES = Attribute.objects.filter(link_id=OuterRef("pk"), taxonomy_term__isnull=False)
 
+
+def _lapsed_hours(*paths: str) -> Callable[[QuerySet[Any]], set[Any]]:
+    """Listings that, by one of these paths from a schedule, have only hours past their `valid_to`."""
+
+    def failing(listings: QuerySet[Any]) -> set[Any]:
+        today, found = timezone.localdate(), set()
+        lapsed = Schedule.objects.filter(valid_to__lt=today)
+        for path in paths if lapsed.exists() else ():
+            # A schedule that also names a place is for that place alone.
+            rows = Schedule.objects.filter(**{f"{path}__in": lapsed.filter(**{f"{path}__in": listings}).values(path)})
+            periods: dict[tuple[Any, ...], list[Period]] = defaultdict(list)
+            for row in rows.values(*{path, *Schedule.owners}, *TIMING_FIELDS):
+                periods[tuple(row[key] for key in (path, *Schedule.owners))] += readable(Period, [row])
+            found |= {key[0] for key, each in periods.items() if last_known(each, today)}
+        return found
+
+    return failing
+
+
+def _lapsing(*paths: str) -> Callable[[], set[str]]:
+    def listings() -> set[str]:
+        lapsed = Schedule.objects.filter(valid_to__lt=timezone.localdate())
+        return {str(pk) for row in lapsed.values_list(*paths).distinct() for pk in row if pk}
+
+    return listings
+
+
+def _hours_check(*paths: str) -> Check:
+    label = "Hours past their end date"
+    return Check("lapsed-hours", label, _lapsed_hours(*paths), 0, on_dashboard=True, ages=_lapsing(*paths))
+
+
 SERVICES = Checklist(
     Service,
     (
         Check("phone", "No phone", _NO_PHONE, 4, on_dashboard=True),
         Check("hours", "No hours", lacks(Schedule, *_OWN) & Q(~Exists(_HOURS_OF_PLACES)), 3, on_dashboard=True),
+        _hours_check(*_OWN),
         Check("description", "No description", Q(description="", short_desc=""), 3),
         Check("place", "No place", lacks(ServiceAtLocation, "service"), 2),
         Check("category", "No category", Q(~Exists(_CATEGORIES)), 2),
@@ -111,6 +150,7 @@ LOCATIONS = Checklist(
         Check("name", "No name", Q(name="")),
         Check("phone", "No phone", lacks(Phone, "location", "contact__location"), 0),
         Check("hours", "No hours", lacks(Schedule, "location"), 0),
+        _hours_check("location"),
         Check("services", "No services", lacks(ServiceAtLocation, "location"), 0),
         NAMES_A_STREET,
     ),

@@ -9,6 +9,8 @@ from core.reading.errors import Unreadable
 from core.reading.values import parse_phone, parse_time, repair_postcode
 from core.search.addresses import country_code
 from core.search.hours import Period, describe_days, parse_days
+from core.search.hours.closed_days import is_closed, without_times_if_all_day
+from core.search.hours.periods import TIMING_FIELDS
 from directory.models import Address, HolidayClosure, Location, Organization, Phone, Schedule, Service
 from directory.models.organizations import STAND_IN_NAME
 
@@ -144,6 +146,26 @@ def opening_times(row: Cleaned) -> None:
             row.warn("closes_at", "The time has no am or pm and is before the opening time. It was read as pm.")
         elif texts[1].count(":") < 2:
             row.warn("closes_at", "The time is before the opening time, so the hours run overnight. Check them.")
+
+
+@row_rule(Schedule)
+def closed_day(row: Cleaned) -> None:
+    """Other systems would take a closed day's 00:00 to 00:00 for 24 hours, so it is stored as words alone."""
+    values = row.values
+    if not (values.get("byday") and "byday" not in row.failed and is_closed(values)):
+        return
+    period = without_times_if_all_day(Period(**{name: values[name] for name in TIMING_FIELDS if name in values}))
+    if period.opens_at or period.dtstart or (period.interval or 1) > 1:
+        return
+    words = f"{_in_words(row)}: Closed"
+    if not is_closed({"description": values.get("description")}):
+        row.set("notes", values.get("description") or "")
+    for column in ("freq", "byday", "opens_at", "closes_at"):
+        if row.given(column):
+            row.extra[f"{column}_as_given"] = str(row.given(column))
+        row.set(column, None if column.endswith("_at") else "")
+    row.set("description", words)
+    row.tell("info", "byday", "The day is described as closed, so it has no opening times.")
 
 
 def _later(moment: time, hours: float) -> time:

@@ -10,6 +10,9 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 
 from core.search.hours import Closure, OpeningState, Period, opening_state
+from core.search.hours.closed_days import apply_closed_days
+from core.search.hours.last_known import last_known
+from core.search.hours.remarks import needs_appointment
 from core.search.place_names import is_us
 from core.search.places import zone_for
 from core.search.timetables import readable
@@ -17,6 +20,7 @@ from core.site.current import site_settings
 
 Document = dict[str, Any]
 
+_REMARKS = ("notes", "attending_type")
 _SAYS_WHEN = ("opens_at", "closes_at", "byday", "bymonthday", "byyearday", "dtstart", "description", "schedule_link")
 
 
@@ -42,11 +46,23 @@ class Visit:
 
     @cached_property
     def periods(self) -> list[Period]:
-        return readable(Period, self.schedules)
+        return readable(Period, apply_closed_days(self.schedules)[0])
 
     @cached_property
     def closures(self) -> list[Closure]:
-        return readable(Closure, self.holiday_closures)
+        return readable(Closure, apply_closed_days(self.schedules, self.holiday_closures)[1])
+
+    def last_known_at(self, moment: datetime) -> list[Period]:
+        """Hours past their `valid_to`, when there are no others."""
+        if not any(period.valid_to for period in self.periods):
+            return []
+        return last_known(self.periods, moment.astimezone(self.zone).date())
+
+    def needs_appointment_at(self, moment: datetime) -> bool:
+        """Whether the only hours that open it then are by appointment."""
+        rows = apply_closed_days(self.schedules)[0]
+        walk_in = [row for row in rows if not any(needs_appointment(row.get(key) or "") for key in _REMARKS)]
+        return len(walk_in) < len(rows) and not opening_state(readable(Period, walk_in), (), self.zone, moment).is_open
 
     @property
     def hours_in_words(self) -> list[str]:

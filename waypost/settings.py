@@ -260,6 +260,7 @@ CELERY_BEAT_SCHEDULE = {
         }
         for queue in ("jobs", "upkeep")
     },
+    "reassess listings": {"task": "core.tasks.reassess_listings", "schedule": 3600, "options": {"expires": 3600}},
     "clear old files": {"task": "core.tasks.clear_old", "schedule": 3600, "options": {"expires": 3600}},
     "prepare downloads": {"task": "core.tasks.prepare_downloads", "schedule": 20, "options": {"expires": 20}},
     "find duplicates": {"task": "core.tasks.find_duplicates", "schedule": 60, "options": {"expires": 60}},

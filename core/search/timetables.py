@@ -20,6 +20,7 @@ from django.utils import timezone
 from core.publishing.place_rules import RuleStore
 from core.reading.errors import Unreadable
 from core.search.hours import Closure, Period, open_spans
+from core.search.hours.closed_days import apply_closed_days
 from core.search.hours.opening import Span
 from core.search.hours.periods import TIMING_FIELDS
 from core.sql import id_array
@@ -41,6 +42,7 @@ class Timetable:
 
 def timetable_definition(schedules: Rows, closures: Rows, zone: ZoneInfo | None) -> str:
     """Equal for equal hours, whatever their ids, notes and order."""
+    schedules, closures = apply_closed_days(schedules, closures)
     return orjson.dumps(
         [_essentials(schedules, _SCHEDULE_KEYS), _essentials(closures, _CLOSURE_KEYS), zone.key if zone else ""]
     ).decode()

@@ -59,6 +59,9 @@ class Hours(Timed):
         if self.is_new and not (data["days"] or data["description"] or data["schedule_link"] or data["notes"]):
             raise forms.ValidationError({"days": f"Give the days, or remove this row. {DAYS_EXAMPLE}"})
         self._boxes = {name: data[name] for name in self.Meta.fields if name != "extra"}
+        for values in (first, *self._further):
+            if "notes" in values:
+                values["notes"] = "\n".join(dict.fromkeys(filter(None, [data["notes"], values["notes"]])))
         for name, value in first.items():
             setattr(self.instance, name, value)
             if name in data:

@@ -53,7 +53,7 @@ def read_times(opens: str, closes: str) -> Values:
         raise ValidationError(
             {"opens": f"{reason or f'“{opens}” to “{closes}” cannot be read.'} {TIMES_EXAMPLE}"}
         ) from None
-    if len(periods) != 1 or periods[0].byday != "MO" or periods[0].timezone is not None:
+    if len(periods) != 1 or periods[0].byday != "MO" or periods[0].timezone is not None or periods[0].notes:
         raise ValidationError({"opens": f"Put one time in each box. {TIMES_EXAMPLE}"})
     return {"opens_at": periods[0].opens_at, "closes_at": periods[0].closes_at}
 
@@ -80,4 +80,5 @@ def preview(request: HttpRequest) -> JsonResponse:
             schedules[0] |= read_times(opens, closes)
     except ValidationError as error:
         return JsonResponse({"understood": False, "text": error.messages[0]})
-    return JsonResponse({"understood": True, "text": in_words(schedules)})
+    notes = "; ".join(dict.fromkeys(each["notes"] for each in schedules if "notes" in each))
+    return JsonResponse({"understood": True, "text": in_words(schedules) + (f". Note: {notes}" if notes else "")})

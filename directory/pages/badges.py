@@ -1,6 +1,7 @@
 """Whether a place is open, in a few words."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ from django.utils import timezone
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext as _
 
-from core.search.hours import OpeningState, clock_in_words
+from core.search.hours import OpeningState, clock_in_words, describe_hours
 from core.search.recurrence.words import date_in_words
 from directory.visits import Visit
 
 # "Open now" is a little behind by the time it is shown.
 _NOW_SECONDS = 60
+_MOST_LINES = 2
 
 
 class Badge(NamedTuple):
@@ -24,7 +26,10 @@ class Badge(NamedTuple):
 
 
 def opening_badge(visits: Iterable[Visit], at: datetime | None = None) -> Badge | None:
-    """Of the first that is open, or else the first to open. None if any may be open for all that is known."""
+    """Of the first that is open, or else the first to open. None if any may be open for all that is known.
+
+    Hours that have all lapsed are named, with no word on whether the place is open.
+    """
     at = at or timezone.now()
     states = []
     for visit in visits:
@@ -32,10 +37,19 @@ def opening_badge(visits: Iterable[Visit], at: datetime | None = None) -> Badge 
         if state.is_open:
             return _badge(visit, state, at)
         states.append((visit, state))
+    if states and all(state.status == "unknown" and visit.last_known_at(at) for visit, state in states):
+        return _last_known(states[0][0], at)
     if not states or any(state.status == "unknown" for _visit, state in states):
         return None
     visit, state = min(states, key=lambda pair: pair[1].next_opening.timestamp() if pair[1].next_opening else 1e18)
     return _badge(visit, state, at)
+
+
+def _last_known(visit: Visit, at: datetime) -> Badge | None:
+    periods = [replace(period, valid_to=None) for period in visit.last_known_at(at)]
+    lines = describe_hours(periods, visit.zone, at.astimezone(visit.zone).date())
+    hours = "; ".join(f"{line.days} {line.times}".strip() for line in lines[:_MOST_LINES])
+    return Badge(False, _("Last known hours"), hours + "…" * (len(lines) > _MOST_LINES), visit) if lines else None
 
 
 def _badge(visit: Visit, state: OpeningState, at: datetime) -> Badge:
@@ -49,6 +63,8 @@ def _badge(visit: Visit, state: OpeningState, at: datetime) -> Badge:
         detail = _opens(state.next_opening, local, is_now) if state.next_opening else ""
     if (state.closes_at or state.next_opening) and local.utcoffset() != timezone.localtime(at).utcoffset():
         detail = f"{detail} {(state.closes_at or state.next_opening or local).tzname()}"
+    if (moment := at if state.is_open else state.next_opening) and visit.needs_appointment_at(moment):
+        detail = _("%(times)s (by appointment)") % {"times": detail}
     if visit.has_building_hours and visit.link and visit.location.get("location_type") != "virtual":
         detail = _("%(times)s (the building’s hours)") % {"times": detail}
     return Badge(state.is_open, label, detail.strip(), visit)

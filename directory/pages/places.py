@@ -13,7 +13,10 @@ from django.utils.translation import gettext as _
 
 from core.publishing.models import Published
 from core.search.hours import Closure, HoursLine, Period, describe_closure, describe_hours
+from core.search.hours.closed_days import is_closed, without_times_if_all_day
 from core.search.hours.opening import final_day
+from core.search.recurrence.words import date_in_words
+from core.search.timetables import readable
 from core.site.capitals import calm
 from directory.pages.badges import Badge, opening_badge
 from directory.visits import Document, Visit, for_no_service, location_visit
@@ -103,7 +106,17 @@ class Place:
 
     @cached_property
     def hours(self) -> list[HoursLine]:
-        return self._describe(self.visit.periods)
+        return self._describe([replace(period, valid_to=None) for period in self._last_known] or self.visit.periods)
+
+    @cached_property
+    def last_known_on(self) -> str:
+        """The date to which the hours were valid, if it has passed and there are no others."""
+        day = max((period.valid_to for period in self._last_known if period.valid_to), default=None)
+        return date_in_words(day) if day else ""
+
+    @cached_property
+    def _last_known(self) -> list[Period]:
+        return self.visit.last_known_at(self.now)
 
     @cached_property
     def remarks(self) -> list[tuple[str, str]]:
@@ -151,11 +164,17 @@ class Place:
     @cached_property
     def _current_schedules(self) -> list[tuple[Document, Period]]:
         today = self.now.date()
-        pairs = [
-            (schedule, next(iter(replace(self.visit, schedules=[schedule]).periods), Period()))
-            for schedule in self.visit.schedules
-        ]
-        return [(schedule, period) for schedule, period in pairs if (final_day(period) or today) >= today]
+        last_dates = {period.valid_to for period in self._last_known}
+        pairs = []
+        for schedule in self.visit.schedules:
+            period = next(iter(readable(Period, [schedule])), Period())
+            if is_closed(schedule):
+                period = without_times_if_all_day(period)
+            if period.valid_to in last_dates:
+                period = replace(period, valid_to=None)
+            if (final_day(period) or today) >= today:
+                pairs.append((schedule, period))
+        return pairs
 
     def _describe(self, periods: list[Period]) -> list[HoursLine]:
         return describe_hours(periods, self.visit.zone, self.now.date()) if periods else []

@@ -27,7 +27,7 @@ PLACES = "service_at_location"
 
 class DirectoryPublisher(Publisher):
     name = "directory"
-    version = 4
+    version = 5
     fields = FIELDS
 
     def publish(self, touched: Touched, view: View) -> None:

@@ -34,6 +34,8 @@ def propose_hours(proposal: Proposal, label: str, text: str, owner: dict[str, An
     for row_id, period in timed.items():
         if period not in periods:
             proposal.delete(Schedule, row_id)
+    if any(period.notes and period in timed.values() for period in periods):
+        proposal.remarks.append(f"{label}: {text}")
     for period in periods:
         if period not in timed.values():
             proposal.create(Schedule(**owner, **period.as_hsds()))

@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Count, F, Func, Q, QuerySet, TextField
 
 from core.curation.completeness.checks import Check, Checklist
 from core.curation.completeness.models import Assessment, Tally
 from core.curation.roles.scope import is_scoped, visible_to
 from core.curation.verification.due import verified_tables
+from core.locks import lock_for_writing
 from core.publishing.publishers import Publisher, register_publisher
 from core.publishing.settings_changes import now_or_later
 from core.publishing.touched import Touched
@@ -53,6 +55,16 @@ def tallies(user: Any) -> dict[str, Counter[str]]:
 def having(listings: QuerySet[Any], fact: str) -> QuerySet[Any]:
     chosen = Assessment.objects.filter(table=listings.model.table, facts__contains=[fact])
     return listings.filter(pk__in=chosen.values("record_id"))
+
+
+def reassess_aged() -> None:
+    """Assess again the listings that a date may have overtaken."""
+    for checklist in _checklists.values():
+        ids = {each for check in checklist.checks if check.ages for each in check.ages()}
+        for batch in batched(sorted(ids), BATCH_SIZE):
+            with transaction.atomic():
+                lock_for_writing()
+                _store(checklist.model.table, batch, _assess(checklist, batch))
 
 
 class Assessor(Publisher):

@@ -25,6 +25,8 @@ class Check:
     warning: Callable[[Any], list[str]] | None = None
     # Listings that a change can make pass or fail, although it did not touch them.
     reaches: Callable[[Touched, str], set[str]] | None = None
+    # Listings that the mere passing of time can make fail.
+    ages: Callable[[], set[str]] | None = None
 
     @property
     def fact(self) -> str:

@@ -1,14 +1,16 @@
 """Telling the labels and remarks that can be kept as a note from those that change when a place is open.
 
-Every function takes folded text. The lists cover English, Spanish, French, German and Portuguese together.
+Functions take folded text, unless they say otherwise. The lists cover all five languages together.
 """
 
 import re
+from functools import lru_cache
 
 from rapidfuzz import fuzz, process
 
 from core.search.hours.clock import CLOCK, PART_OF_DAY
 from core.search.hours.day_names import ALSO_WORDS, DAY_NUMBERS
+from core.search.hours.text import fold
 
 CLOSED = r"closed|cerrad[oa]s?|fermee?s?|geschlossen|ruhetag|fechad[oa]s?|encerrad[oa]s?"
 PHONE_NUMBER = r"(?<![\d:])(?:1-)?(?:\(\d{3}\) ?|\d{3}[ .-])\d{3}[ .-]\d{4}\b"
@@ -171,13 +173,11 @@ def mentions_appointments(text: str) -> bool:
     return bool(re.search(_APPOINTMENT, text))
 
 
-def needs_appointment(text: str) -> bool:
-    """Not for "or by appointment", "no appointment needed" and the like."""
+@lru_cache(maxsize=1024)
+def needs_appointment(note: str) -> bool:
+    """Of a note as written. Not for "or by appointment", "no appointment needed" or "Fri by appointment"."""
     only = (
-        r"(?:(?:by|only|con|solo|sur|uniquement|nur|nach|mit|com|por|mediante) )*"
-        rf"{_APPOINTMENT}\.?(?: (?:only|required|needed|previa|uniquement))?"
+        r"(?:(?:services?|provided|available|by|only|con|solo|sur|uniquement|nur|nach|mit|com|por|mediante) )*"
+        rf"{_APPOINTMENT}(?: (?:only\b.*|required|needed|previa|uniquement))?"
     )
-    return any(re.fullmatch(only, part.strip(" .")) for part in re.split(r"[;,()\n]", text)) or bool(
-        re.search(r"(?<!or )(?<!times )(?<!hours )\bby app(?:ointmen)?t\.? only\W*$", text)
-        and not any(word in _DAY_WORDS or word.startswith(("week", "evening")) for word in re.findall(r"\w+", text))
-    )
+    return any(re.fullmatch(only, part.strip()) for part in re.split(r"[;,.()\n]", fold(note)))

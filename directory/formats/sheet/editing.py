@@ -90,7 +90,11 @@ def _compare(
         has_note = not note_of(schedule) or notes.take(note_of(schedule))
         if _by_day(period).keys() <= wanted:
             covered.update(_by_day(period))
-            kept.append((schedule, {} if has_note else dict.fromkeys(NOTE_FIELDS, "")))
+            changes = {} if has_note else dict.fromkeys(NOTE_FIELDS, "")
+            if remarks := [each.notes for each in periods if each.notes and _by_day(each).keys() & _by_day(period)]:
+                old = changes.get("notes", schedule.get("notes"))
+                changes["notes"] = "; ".join(dict.fromkeys(filter(None, [old, *remarks])))
+            kept.append((schedule, changes))
         elif has_note:
             note = {field: schedule[field] for field in (*NOTE_FIELDS, "schedule_link") if field in schedule}
             notes_by_day |= dict.fromkeys(_by_day(period).values(), note)
@@ -100,7 +104,7 @@ def _compare(
         for words, day in _by_day(period).items():
             if words not in covered:
                 days_by_note.setdefault(tuple(notes_by_day.get(day, {}).items()), []).append(day)
-        new += [replace(period, byday=",".join(days)).as_hsds() | dict(note) for note, days in days_by_note.items()]
+        new += [dict(note) | replace(period, byday=",".join(days)).as_hsds() for note, days in days_by_note.items()]
     return kept, new
 
 

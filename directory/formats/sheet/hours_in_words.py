@@ -7,6 +7,8 @@ from django.utils import translation
 from core.reading.errors import Unreadable
 from core.reading.values import clean_text
 from core.search.hours import Period, describe_closure, format_hours, parse_hours
+from core.search.hours.closed_days import is_closed, without_times_if_all_day
+from core.search.timetables import readable
 from directory.publishing.documents import Document
 from directory.visits import Visit
 
@@ -18,7 +20,7 @@ _words = lru_cache(maxsize=8192)(format_hours)
 
 def hours_cells(visit: Visit) -> dict[str, str]:
     schedules = visit.schedules
-    periods = tuple(period for schedule in schedules if (period := period_of(schedule)))
+    periods = tuple(period for period in visit.periods if _words((period,)))
     words, reads_back = _in_words(periods)
     notes = [note_of(schedule) for schedule in schedules] + closure_notes(visit)
     notes += [BUILDING_NOTE] if visit.has_building_hours else []
@@ -29,18 +31,20 @@ def hours_cells(visit: Visit) -> dict[str, str]:
 
 
 def period_of(schedule: Document) -> Period | None:
-    """None for hours that are only words."""
+    """None for hours that are only words, and for a closed day."""
     try:
         period = Period.from_hsds(schedule)
     except Unreadable:
         return None
-    return period if _words((period,)) else None
+    return period if _words((period,)) and not is_closed(schedule) else None
 
 
 def note_of(schedule: Document) -> str:
     """A note on some of the hours says which."""
     note = ". ".join(dict.fromkeys(filter(None, (clean_text(schedule.get(field)) for field in NOTE_FIELDS))))
     period = period_of(schedule) if note else None
+    if is_closed(schedule) and schedule.get("byday"):
+        period = next(map(without_times_if_all_day, readable(Period, [schedule])), None)
     return f"{_words((period,))}: {note}" if period else note
 
 
