@@ -2,7 +2,7 @@
 
 from core.curation.completeness.models import Assessment, Tally
 from core.curation.duplicates.models import CarriedLink, DuplicatePair, DuplicateSearch, Merge
-from core.curation.models import Change, ChangeSet, Tombstone, User
+from core.curation.models import Change, ChangeSet, IdChange, Tombstone, User
 from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
@@ -26,6 +26,7 @@ __all__ = [
     "ExtensionField",
     "Heartbeat",
     "IndexSize",
+    "IdChange",
     "Job",
     "Membership",
     "Merge",

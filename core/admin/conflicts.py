@@ -16,7 +16,7 @@ from unfold.admin import ModelAdmin
 
 from core.admin.pages import action_url, page_url, render_page
 from core.admin.wording import Line, Named, Words, is_shown, table_label
-from core.exchange.conflicts import keep_ours, stored_row, take_theirs
+from core.exchange.conflicts import keep_ours, stored_row, take_theirs, would_reveal
 from core.exchange.loading.identity import as_uuid
 from core.exchange.loading.merging import flatten, is_blank
 from core.exchange.models import Conflict, Source
@@ -39,6 +39,7 @@ class ShownConflict:
     # What the source said before both changed it.
     earlier: str
     may_settle: bool
+    would_reveal: bool
 
     @property
     def keep_value(self) -> str:
@@ -96,18 +97,21 @@ class ConflictAdmin(ModelAdmin):
         else:
             found = found.filter(pk__in=_numbers(request.POST.getlist("ticked") if target == "ticked" else [target]))
         if side in CHOICES and (chosen := list(found.select_related("source")[: MOST_AT_ONCE + 1])):
-            _settle(request, chosen, side)
+            _settle(request, chosen, side, is_many=target in ("all", "ticked"))
         else:
             messages.warning(request, "No open conflict was chosen.")
         return redirect(f"{reverse('admin:core_conflict_changelist')}?{request.GET.urlencode()}")
 
 
-def _settle(request: HttpRequest, conflicts: list[Conflict], side: str) -> None:
+def _settle(request: HttpRequest, conflicts: list[Conflict], side: str, *, is_many: bool) -> None:
     action, done_words = CHOICES[side]
     refusals = []
+    # The tick beside one conflict's warning, or the one beside the buttons for many.
+    confirmed = request.POST.getlist("reveal")
     for conflict in conflicts[:MOST_AT_ONCE]:
+        is_confirmed = str(conflict.pk) in confirmed or ("many" in confirmed and is_many)
         try:
-            action(conflict, request.user)
+            action(conflict, request.user, **({"may_reveal": is_confirmed} if side == "theirs" else {}))
         except Refused as refusal:
             refusals.append(str(refusal))
     if done := len(conflicts[:MOST_AT_ONCE]) - len(refusals):
@@ -143,7 +147,7 @@ def _shown(conflict: Conflict, words: Words, user: Any) -> ShownConflict:
     table, is_open = tables()[conflict.table], conflict.state == Conflict.State.OPEN
     # Staff may have edited the record again, and "ours" must be what keeping it would keep.
     stored = stored_row(table, conflict.record_id) if is_open else None
-    if conflict.kind == Conflict.Kind.FIELD:
+    if conflict.field:
         ours = flatten(stored).get(conflict.field) if stored else conflict.ours
         lines = [words.line(table, conflict.field, ours, conflict.theirs, is_conflict=True)]
         earlier, planned = words.value(table, conflict.field, conflict.base), None
@@ -164,4 +168,5 @@ def _shown(conflict: Conflict, words: Words, user: Any) -> ShownConflict:
         lines,
         earlier,
         is_open and user.has_perm("core.change_conflict") and may_change(user, table.name),
+        is_open and would_reveal(conflict),
     )

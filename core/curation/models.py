@@ -80,6 +80,20 @@ class Change(models.Model):
         return f"{self.get_action_display()} {self.table} {self.record_id}"
 
 
+class IdChange(models.Model):
+    """A record was given a random id, because its old one was worked out from something that is now withheld."""
+
+    old_id = models.UUIDField(primary_key=True)
+    new_id = models.UUIDField(unique=True)
+    table = models.CharField(db_column="table_name")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.new_id}"
+
+
 class Tombstone(models.Model):
     """A record that staff deleted or merged away, which no import may bring back."""
 

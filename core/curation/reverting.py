@@ -1,4 +1,4 @@
-"""Takes change sets back, from their history. What was edited since stays, and is reported."""
+"""Takes change sets back, from their history. What was edited since stays, and so does withholding."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
@@ -12,8 +12,10 @@ from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.comparing import source_view
 from core.exchange.loading.merging import Values, differing, flatten, unflatten
 from core.exchange.loading.staging import content_of
+from core.exchange.loading.withholding import reveals
 from core.exchange.report import Report
 from core.locks import lock_for_writing
+from core.records import Publication
 from core.schema import BOOKKEEPING, Table, links_to, tables
 from core.sql import (
     Spool,
@@ -193,7 +195,10 @@ class Undo:
         was, became = (flatten(content_of(table, stored | values)) for values in (before, after))
         restored, kept = {}, False
         for field in differing(was, became):
-            if now.get(field) == became.get(field) and self._can_link(table, field, was.get(field)):
+            if self._would_reveal(table, stored, field, was.get(field)):
+                kept = True
+                self._keep(table, stored, f"This {table.label} stays withheld. To make it public, use its form.", field)
+            elif now.get(field) == became.get(field) and self._can_link(table, field, was.get(field)):
                 restored[field] = was.get(field)
             elif now.get(field) != was.get(field):
                 kept = True
@@ -201,6 +206,12 @@ class Undo:
         if kept or restored:
             self.report.tables[table.name]["conflicts" if kept else "updated"] += 1
         return unflatten(now | restored)
+
+    def _would_reveal(self, table: Table, stored: Values, field: str, value: Any) -> bool:
+        """A listing that only left its source's list may return."""
+        if not reveals(table, field, stored.get(field), value):
+            return False
+        return not stored[field] == source_view(table, stored)[field] == Publication.WITHDRAWN or not stored["source_id"]
 
     def _can_link(self, table: Table, field: str, target_id: Any) -> bool:
         if field not in table.links or target_id is None:

@@ -12,6 +12,7 @@ from core.curation.models import Tombstone
 from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.merging import flatten, unflatten
 from core.exchange.loading.staging import content_of
+from core.exchange.loading.withholding import reveals, switches_on
 from core.exchange.models import Conflict
 from core.exchange.permissions import check_may_change
 from core.locks import lock_for_writing
@@ -25,19 +26,28 @@ def keep_ours(conflict: Conflict, user: Any = None) -> None:
     _close(conflict, Conflict.State.KEPT, user)
 
 
-def take_theirs(conflict: Conflict, user: Any = None) -> None:
+def take_theirs(conflict: Conflict, user: Any = None, *, may_reveal: bool = False) -> None:
+    """One that makes public what is withheld is refused without `may_reveal`."""
     table = tables()[conflict.table]
     try:
         with changing(user=user, reason=f"Took the version of {conflict.source}"):
             lock_for_writing()
             if not _close(conflict, Conflict.State.TAKEN, user):
                 return
-            if conflict.kind == Conflict.Kind.FIELD:
+            if not may_reveal and would_reveal(conflict):
+                raise Refused(f"Taking theirs would make public what “{conflict.label}” withholds. Confirm that first.")
+            if conflict.field:
                 _set_field(table, conflict)
             else:
                 _replace_row(table, conflict)
     except IntegrityError as error:
         raise Refused(f"The source's version of “{conflict.label}” no longer fits the stored data.") from error
+
+
+def would_reveal(conflict: Conflict) -> bool:
+    table = tables()[conflict.table]
+    stored = stored_row(table, conflict.record_id) if conflict.field in table.model.when_unreadable else None
+    return bool(stored and reveals(table, conflict.field, stored[conflict.field], conflict.theirs))
 
 
 def stored_row(table: Table, record_id: Any) -> dict[str, Any] | None:
@@ -71,6 +81,7 @@ def _replace_row(table: Table, conflict: Conflict) -> None:
         defaults = {column: field.get_default() for column, field in table.fields.items()}
         position = stored["position"] if stored else table.model().position
         row = defaults | conflict.theirs | {"source_id": conflict.source_id, "position": position}
+        row |= switches_on(table, stored or {})
         columns = columns_of(["id", "source_id", "source_key", "position", *table.fields])
         execute(
             f"""INSERT INTO {table.sql} ({columns}) SELECT {columns} FROM jsonb_populate_record(NULL::{table.sql}, %s)

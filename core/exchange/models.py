@@ -174,6 +174,8 @@ class Conflict(models.Model):
         REPLACEMENT = "replacement", "The source replaced something that staff edited"
         REMOVAL = "removal", "The source removed something that staff edited"
         ADDITION = "addition", "The source adds to another source's record"
+        # A new record, held as a draft. `base` is the name of the withheld one that it is like.
+        RETURN = "return", "The source may have renamed a listing that is off the site"
 
     class State(models.TextChoices):
         OPEN = "open", "Open"

@@ -9,6 +9,7 @@ from core.exchange.models import Conflict, Job, Source
 from core.exchange.permissions import check_may_write
 from core.exchange.progress import Progress
 from core.locks import lock_for_writing
+from core.publishing.notices import sending_notices_to
 from core.publishing.refresh import publish_pending
 from core.reading.errors import Refused
 
@@ -25,7 +26,8 @@ def run_undo(job: Job, progress: Progress) -> None:
         progress.step("Restoring", 0, 70)
         report = revert_change_sets(change_sets, what="the import", source_id=original.source_id)
         progress.step("Publishing", 70, 99)
-        publish_pending(lambda: progress.advance(0))
+        with sending_notices_to(lambda message, name: report.warn(message, value=name)):
+            publish_pending(lambda: progress.advance(0))
     progress.check()
     original.conflicts.filter(state=Conflict.State.OPEN).update(
         state=Conflict.State.SUPERSEDED, resolved_at=timezone.now()

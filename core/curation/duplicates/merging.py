@@ -12,6 +12,8 @@ from core.curation.duplicates.models import Merge
 from core.curation.duplicates.moving import Move
 from core.curation.duplicates.pairs import check_may_merge, pair_of
 from core.curation.history import changing
+from core.curation.id_changes import with_current_ids
+from core.curation.models import IdChange
 from core.curation.triggers import read_setting
 from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.merging import Values, only, unflatten
@@ -57,9 +59,13 @@ def merge_records(
         move.absorb(kind.table, merged.id, survivor.id)
         _break_cycles(kind.table, survivor.id)
         change_set_id = int(read_setting("change_set"))
+    # A survivor that now has a confidential place may have been given a new id.
+    name, survivor = names[survivor.id], survivor._replace(id=with_current_ids(survivor.id))
+    move.notes = with_current_ids(move.notes)
     if not may_change_visibility and _changed_visibility(kind, survivor, merged):
         raise Refused("This merge changes what the public can see. Confirm that you mean it to.")
-    if not (was_public := are_both_public(kind, survivor, merged)):
+    was_public = are_both_public(kind, survivor, merged) and not IdChange.objects.filter(new_id=survivor.id).exists()
+    if not was_public:
         # The changes API must not tell what a redirect may not.
         gone = [origin for step in move.notes["absorbed"] for origin in step["origins"]]
         Removal.objects.filter(record_id__in=gone).update(merged_into=None)
@@ -67,7 +73,7 @@ def merge_records(
         table=table,
         survivor_id=survivor.id,
         merged_id=merged.id,
-        survivor_name=names[survivor.id],
+        survivor_name=name,
         merged_name=names[merged.id],
         change_set_id=change_set_id,
         was_public=was_public,

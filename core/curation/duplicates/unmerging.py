@@ -19,6 +19,7 @@ from core.exchange.models import Conflict
 from core.exchange.report import Report
 from core.locks import lock_for_writing
 from core.reading.errors import Refused
+from core.records import Publication
 from core.schema import Table
 from core.sql import fetch_set, quote
 
@@ -43,6 +44,10 @@ def undo_merge(merge: Merge, *, user: Any = None) -> Report:
             for record_id in (merge.survivor_id, merge.merged_id):
                 patch_record(kind.table, record_id, switched_on)
             report.warn(f"Both records are {' and '.join(switched_on)}, as there were edits since. Check each.")
+        if before["publication"] != Publication.PUBLISHED:
+            _keep_off_the_site(kind.table, merge, before["publication"], report)
+    # Either record may have been given a new id.
+    merge.refresh_from_db()
     _reopen_conflicts(merge)
     merge.undone_at = timezone.now()
     merge.notes["report"] = report.as_json()
@@ -64,6 +69,12 @@ def _check_is_undoable(kind: Kind, merge: Merge) -> None:
     for other in later.order_by("-pk"):
         if copies.intersection(step["old"] for step in other.notes["absorbed"]):
             raise Refused(f"The later merge of “{other.merged_name}” shares details with this one. Undo that first.")
+
+
+def _keep_off_the_site(table: Table, merge: Merge, publication: str, report: Report) -> None:
+    if table.model._default_manager.filter(pk=merge.merged_id, publication=Publication.PUBLISHED).exists():
+        patch_record(table, merge.merged_id, {"publication": publication})
+        report.warn(f"“{merge.merged_name}” stays off the site, as the merged record was. Its form can publish it.")
 
 
 def _edited_since(table: Table, merge: Merge) -> list[tuple[Table, Any]]:

@@ -9,6 +9,8 @@ from django.db.models import ProtectedError
 
 from core.curation.models import Tombstone
 from core.curation.review.proposals import CREATE, DELETE, UPDATE, RowChange, Values, content, current_row, sql_name
+from core.exchange.loading.withholding import reveals
+from core.publishing.notices import notify
 from core.reading.errors import Refused
 from core.records import tracked_models
 from core.schema import tables
@@ -89,12 +91,24 @@ def _missing_link(change: RowChange, coming: set[tuple[str, str]]) -> str:
     return ""
 
 
+def _keep_withheld(change: RowChange, values: Values) -> None:
+    """Review is how a draft gets published. Any other mark is too easily overlooked among a proposal's changes."""
+    if not (table := tables().get(change["table"])):
+        return
+    for field_name in (values.keys() & table.model.when_unreadable.keys()) - {"publication"}:
+        stored = current_row(table.name, change["id"]) or {}
+        if reveals(table, field_name, stored.get(field_name), values[field_name]):
+            del values[field_name]
+            notify(f"This {table.label} stays withheld. To make it public, use its form.", table.describe(stored))
+
+
 def _store(change: RowChange) -> None:
     model, name = tracked_models()[change["table"]], sql_name(change["table"])
     fields = {each.attname: each for each in model._meta.concrete_fields}
     values = {column: value for column, value in change["after"].items() if column in fields}
     source = f"FROM jsonb_populate_record(NULL::{name}, %(row)s)"
     if change["action"] == UPDATE:
+        _keep_withheld(change, values)
         columns = columns_of(values)
         sql = f"UPDATE {name} SET ({columns}) = (SELECT {columns} {source}) WHERE id = %(id)s"
     else:

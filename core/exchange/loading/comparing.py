@@ -15,6 +15,7 @@ from core.exchange.loading.merging import (
 )
 from core.exchange.loading.plan import Action, Plan, shown
 from core.exchange.loading.staging import Shape, content_of
+from core.exchange.loading.withholding import reveals, warn_still_withheld
 from core.exchange.models import Conflict
 from core.publishing.publishers import publishers
 from core.records import WITHHELD, Publication
@@ -38,9 +39,9 @@ def compare_stored(plan: Plan, table: Table) -> None:
         shape = plan.stage.shapes[staged["_shape"]]
         said = only(flatten(content_of(table, staged)), shape.said - {"extra"})
         if plan.terms.source_id is not None and stored["source_id"] == plan.terms.source_id:
-            outcome = _merge(plan, table, stored, said, shape)
+            outcome = _merge(plan, table, stored, said, shape, staged)
         elif may_edit(plan, shape):
-            outcome = _edit(plan, table, stored, said)
+            outcome = _edit(plan, table, stored, said, staged)
         else:
             outcome = _dispute(plan, table, stored, said)
         if outcome:
@@ -56,7 +57,7 @@ def source_view(table: Table, stored: Values) -> Values:
     return flatten(content_of(table, stored | (stored["source_values"] or {})))
 
 
-def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape) -> str:
+def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape, staged: Values) -> str:
     ours, base = flatten(content_of(table, stored)), source_view(table, stored)
     has_all_extras = "extra" in shape.said and not shape.is_patch
     theirs = {field: value for field, value in base.items() if not (field.startswith(EXTRA) and has_all_extras)}
@@ -64,10 +65,19 @@ def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape)
         # Being in the file again is the source's way of saying so.
         theirs["publication"] = Publication.PUBLISHED.value
     theirs |= said
+    if table.is_listing and theirs["publication"] == Publication.WITHDRAWN and ours["publication"] != Publication.PUBLISHED:
+        # It is off the site already. If that became the source's doing, the source could bring it back.
+        theirs["publication"] = base["publication"]
     if not (moved := differing(base, theirs)):
         return ""
     updates, conflicts = three_way(base, theirs, ours)
     _settle_verified_date(table, stored, theirs, updates, conflicts)
+    for field in [field for field, value in updates.items() if reveals(table, field, ours.get(field), value)]:
+        # What the source withdrew, it may offer again.
+        if ours[field] != Publication.WITHDRAWN:
+            del updates[field]
+            conflicts.append(field)
+            warn_still_withheld(plan, table, staged, field)
     merged = ours | updates
     for field in conflicts:
         plan.add_conflict(
@@ -104,19 +114,28 @@ def _verified_field(table: Table) -> str:
     return getattr(table.model, "verified_field", "")
 
 
-def _edit(plan: Plan, table: Table, stored: Values, said: Values) -> str:
+def _edit(plan: Plan, table: Table, stored: Values, said: Values, staged: Values) -> str:
     ours = flatten(content_of(table, stored))
-    if not (updates := _real_differences(plan, table, stored, said)):
+    updates, held = _real_differences(plan, table, stored, said), {}
+    # The file may be older than the decision to withhold.
+    for field in [field for field, value in updates.items() if reveals(table, field, ours.get(field), value)]:
+        value = updates.pop(field)
+        if plan.terms.source_id is None or plan.raise_once(
+            table, stored, Conflict.Kind.FIELD, field=field, ours=ours[field], theirs=value
+        ):
+            held[field] = value
+            warn_still_withheld(plan, table, staged, field)
+    if not updates and not held:
         return ""
     plan.add(
         table,
         stored,
-        Action.UPDATE,
+        Action.CONFLICT if held else Action.UPDATE,
         patch=unflatten(ours | updates),
-        fields=shown(ours, updates),
+        fields=shown(ours, updates) + shown(ours, held, conflict=True),
         is_edit=True,
     )
-    return "updated"
+    return "conflicts" if held else "updated"
 
 
 def _dispute(plan: Plan, table: Table, stored: Values, said: Values) -> str:

@@ -21,6 +21,7 @@ class Linker:
         self.stage = stage
         self.source_id = source_id
         self._stand_ins: set[tuple[str, str]] = set()
+        self._with_new_ids = fetch_set("SELECT DISTINCT table_name FROM core_idchange")
         create_scratch_table("redirects", "table_name text, old uuid, new uuid")
         # The staged links that named a merged record.
         create_scratch_table("carried", "table_name text, record_id uuid, column_name text, origin_id uuid")
@@ -41,6 +42,7 @@ class Linker:
             )
 
     def link(self, table: Table) -> None:
+        self._follow_id_changes(table)
         self._pass_over_deleted(table)
         self._follow_redirects(table)
         self._reject_incomplete(table)
@@ -49,6 +51,15 @@ class Linker:
         self._keep_unique(table)
         # Only now is it known which rows of this table stay.
         self._mend(table, [link for link in links if link.target == table.name])
+
+    def _follow_id_changes(self, table: Table) -> None:
+        """The file still leads to the ids that records had before they were given random ones."""
+        targets = {"id": table.name} | {column: link.target for column, link in table.links.items()}
+        columns = [column for column, target in targets.items() if target in self._with_new_ids]
+        if self._with_new_ids and table.model.loose_owner:
+            columns.append(table.model.loose_owner[0])
+        for column in map(quote, columns):
+            execute(f"UPDATE stage_{table.name} s SET {column} = n.new_id FROM core_idchange n WHERE n.old_id = s.{column}")
 
     def _pass_over_deleted(self, table: Table) -> None:
         # A part is known by its content, so another source or a member of staff may well add it again.
@@ -203,6 +214,11 @@ class Linker:
         """`causes` says of each broken link whether its target is missing, unwanted or held."""
         if table.is_part and not table.owners_of(row | dict.fromkeys(causes)) and not table.model.outlives_owner:
             return self._orphan(table, row, causes, stored)
+        for link in table.owners:
+            # Without its link to a contact who may be private, a phone would be public.
+            target = tables()[link.target]
+            if target.is_part and target.model.when_unreadable and causes.get(link.column, MISSING) != MISSING:
+                return self._orphan(table, row, causes, stored)
         patch: dict[str, Any] = {}
         for column, cause in causes.items():
             link, key = table.links[column], key_of(row, column)

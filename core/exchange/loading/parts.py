@@ -13,6 +13,7 @@ from core.exchange.loading.merged import carried_from, changed_since_merge, repe
 from core.exchange.loading.merging import Values, differing, flatten, is_blank
 from core.exchange.loading.plan import Action, Plan, is_new, shown
 from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.loading.withholding import keep_replacements_withheld
 from core.exchange.models import Conflict
 from core.schema import Table, links_to, tables
 from core.sql import create_scratch_table, execute, fetch_all, fetch_set, quote, stream
@@ -46,6 +47,7 @@ def plan_parts(plan: Plan, linker: Linker, table: Table) -> None:
         _contest_copies(plan, table)
     if leaving:
         _plan_removals(plan, table)
+        keep_replacements_withheld(plan, table)
 
 
 def still_named(stage: Stage, table: Table, *, required_only: bool = False) -> str:

@@ -1,5 +1,6 @@
 """What an import would do, held in scratch tables until it is shown or applied."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from core.exchange.loading.staging import Stage
 from core.exchange.models import Conflict, PlannedChange
 from core.publishing.publishers import publishers
 from core.schema import Table
-from core.sql import Spool, columns_of, create_scratch_table, execute, fetch_value, to_json
+from core.sql import Spool, columns_of, create_scratch_table, execute, fetch_set, fetch_value, id_array, to_json
 
 Action = PlannedChange.Action
 CONFLICT_COLUMNS = ("table_name", "record_id", "label", "kind", "field", "base", "ours", "theirs")
@@ -42,6 +43,8 @@ class Plan:
         self.withdrawn_share = 0.0
         # The tables in which the file speaks of records that are not its source's.
         self.foreign: set[str] = set()
+        # By table and id, the fields to switch on once the file's own values are stored.
+        self.withheld: dict[str, dict[str, Values]] = defaultdict(lambda: defaultdict(dict))
         columns = {
             "table_name": "text", "record_id": "uuid", "label": "text", "action": "text", "is_edit": "boolean",
             "patch": "jsonb", "fields": "jsonb", "moved": "text[]",
@@ -67,6 +70,25 @@ class Plan:
             (table.name, row["id"], table.describe(row), action, is_edit, to_json(patch) if patch else None,
              to_json(fields), list(moved))
         )  # fmt: skip
+
+    def withhold(self, table: Table, rows: Sequence[Values], switches: Values, message: str) -> None:
+        """Withhold staged or stored rows as staff would, so that it holds through later imports, and say so."""
+        if not rows:
+            return
+        self._steps.flush()
+        unchanged = table.name in self.stage and fetch_set(
+            f"""SELECT id::text FROM stage_{table.name} s JOIN {table.sql} t USING (id) WHERE id = ANY(%s::uuid[])
+                AND s._state = 'live' AND id NOT IN (SELECT record_id FROM plan WHERE action <> '')""",
+            [id_array(row["id"] for row in rows)],
+        )
+        self.counts[table.name]["updated"] += len(unchanged or ())
+        for row in rows:
+            self.withheld[table.name][row["id"]] |= switches
+            self.add(table, row, Action.UPDATE, fields=shown(row, switches), is_edit=True)
+            if "_shape" in row:
+                self.stage.tell("warning", table, row, next(iter(switches)), message, table.describe(row))
+            else:
+                self.stage.report.warn(message, field=next(iter(switches)), value=table.describe(row))
 
     def add_conflict(
         self,

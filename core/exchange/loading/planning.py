@@ -14,6 +14,7 @@ from core.exchange.loading.parts import plan_parts, still_named
 from core.exchange.loading.plan import Action, Plan, Terms, is_new, shown
 from core.exchange.loading.repeats import collapse_repeats
 from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.loading.withholding import hold_renamed_listings
 from core.exchange.models import Job
 from core.records import Publication
 from core.schema import Link, Table, tables
@@ -21,6 +22,15 @@ from core.sql import execute, fetch_value, quote, stream
 
 # How many new records of each table a preview shows. It shows every other kind of change in full.
 NEW_RECORDS_SHOWN = 20
+
+PlanRule = Callable[[Plan], None]
+_rules: list[PlanRule] = []
+
+
+def plan_rule(rule: PlanRule) -> PlanRule:
+    """Run a function on every import, whatever the format, once all of its rows are linked and compared."""
+    _rules.append(rule)
+    return rule
 
 
 def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) -> Plan:
@@ -44,7 +54,11 @@ def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) 
                 plan_merged_listings(plan, table)
         if table.is_part:
             plan_parts(plan, linker, table)
+    for rule in _rules:
+        rule(plan)
     for table in relevant:
+        if table.is_listing:
+            hold_renamed_listings(plan, table)
         if terms.sync and table.is_listing and table.model._meta.app_label == terms.app:
             _plan_withdrawals(plan, table)
         _count(plan, table)
