@@ -13,6 +13,7 @@ class DirectoryConfig(AppConfig):
         from core.site.demo import register_demo
         from directory import completeness, duplicates, formats, rules  # noqa: F401 - importing registers them
         from directory.api.gathering import gather_pages
+        from directory.confidential import importing  # noqa: F401
         from directory.curation import register_curation
         from directory.demo import load_directory_demo
         from directory.import_summary import DirectorySummariser

@@ -12,7 +12,7 @@ from django.db import models
 from core.curation.duplicates.models import DuplicatePair, Merge
 from core.curation.family import changes_that_linked_to
 from core.curation.history import as_source
-from core.curation.models import Change, IdChange
+from core.curation.models import Change
 from core.schema import tables
 from core.sql import among, copy_rows, create_scratch_table, execute, fetch_all, fetch_set, id_array, quote, to_json
 
@@ -74,7 +74,9 @@ def _id_columns() -> Iterator[tuple[type[models.Model], str]]:
 
 
 def _reorder_pairs() -> None:
-    first, second = (f"coalesce((SELECT new FROM new_ids WHERE old = {each}), {each})" for each in ("first_id", "second_id"))
+    first, second = (
+        f"coalesce((SELECT new FROM new_ids WHERE old = {each}), {each})" for each in ("first_id", "second_id")
+    )
     execute(
         f"""UPDATE core_duplicatepair SET first_id = least({first}, {second}), second_id = greatest({first}, {second})
             WHERE first_id IN (SELECT old FROM new_ids) OR second_id IN (SELECT old FROM new_ids)"""

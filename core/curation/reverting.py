@@ -211,7 +211,9 @@ class Undo:
         """A listing that only left its source's list may return."""
         if not reveals(table, field, stored.get(field), value):
             return False
-        return not stored[field] == source_view(table, stored)[field] == Publication.WITHDRAWN or not stored["source_id"]
+        return (
+            not stored[field] == source_view(table, stored)[field] == Publication.WITHDRAWN or not stored["source_id"]
+        )
 
     def _can_link(self, table: Table, field: str, target_id: Any) -> bool:
         if field not in table.links or target_id is None:

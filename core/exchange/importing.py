@@ -27,6 +27,7 @@ from core.exchange.rows import Row
 from core.exchange.summaries import sample_listings, summarise, summariser_of
 from core.exchange.unshown import unshown_columns
 from core.locks import lock_for_writing
+from core.publishing.notices import sending_notices_to
 from core.publishing.refresh import publish_pending
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused
@@ -200,5 +201,6 @@ class Import:
             progress.step("Publishing", 75, 99)
             expected = sum(counts["created"] + counts["updated"] for counts in plan.counts.values())
             batches = count(1)
-            publish_pending(lambda: progress.advance(next(batches) * 2000 / (expected + 2000)))
+            with sending_notices_to(lambda message, name: self.reading.report.warn(message, value=name)):
+                publish_pending(lambda: progress.advance(next(batches) * 2000 / (expected + 2000)))
         progress.check()

@@ -13,6 +13,11 @@ from core.publishing.models import Revision
 from core.sql import fetch_all
 
 FIRST, LAST = uuid.UUID(int=0), uuid.UUID(int=2**128 - 1)
+# An id that was changed can confirm a guessed address. It is told only for as long as followers need to drop their
+# copy, and not to those who start with none.
+_REMOVALS = """SELECT * FROM core_removal r WHERE NOT EXISTS (
+    SELECT FROM core_idchange, core_revision v WHERE old_id = r.record_id AND v.id = r.revision
+    AND (%(revision)s = 0 OR v.at < now() - interval '30 days'))"""
 
 
 class Cursor(NamedTuple):
@@ -53,7 +58,7 @@ def changes_after(cursor: Cursor, kinds: Collection[str], limit: int) -> list[Pu
                    THEN c.merged_into END
             FROM ((SELECT revision, record_id, kind, false AS is_removed, NULL::uuid AS merged_into
                    FROM core_published {after})
-                  UNION ALL (SELECT revision, record_id, kind, true, merged_into FROM core_removal {after})) c
+                  UNION ALL (SELECT revision, record_id, kind, true, merged_into FROM ({_REMOVALS}) r {after})) c
             JOIN core_revision r ON r.id = c.revision
             ORDER BY 1, 2, 3 LIMIT %(limit)s""",
         cursor._asdict() | {"kinds": list(kinds), "limit": limit},

@@ -60,6 +60,13 @@ class Publisher(ABC):
     # By table, the fields that its gate lets through.
     fields: Mapping[str, Fields] = {}
 
+    def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:
+        """Write whatever else these changes call for, before anything is published.
+
+        Returns, by table, the ids of records to count as touched although history shows no change of them.
+        """
+        return {}
+
     @abstractmethod
     def publish(self, touched: "Touched", view: "View") -> None:
         """Put into the view every entry that the touched records can have changed."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from datetime import datetime
+from itertools import chain
 
 from django.conf import settings
 from django.db import transaction
@@ -63,9 +64,16 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
     with transaction_setting("as_source", "on"):
         if _delete_loose_orphans(pending):
             pending = list(_pending())
+    prepared = []
+    for publisher in publishers():
+        prepared.append(publisher.prepare(pending, everything=publisher.name in afresh))
+        # What it wrote may have begun a change set.
+        pending = list(_pending())
     # Checked now and not at the commit, which must follow the revision's date closely.
     execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     touched = Touched(pending)
+    for table, ids in chain.from_iterable(each.items() for each in prepared):
+        touched.add(table, ids)
     view = View(touched, on_batch)
     for publisher in publishers():
         view.publisher = publisher.name

@@ -2,12 +2,14 @@ from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from unfold.sites import UnfoldAdminSite
 
 from core.curation.history import changing
 from core.curation.review.holding import amend, being_amended, hold_for_review
 from core.curation.roles.scope import needs_review
+from core.publishing.notices import sending_notices_to
 
 # Django's own views, which write no listing and should not have to wait for an import to end.
 ACCOUNT_VIEWS = ("logout", "password_change")
@@ -24,7 +26,10 @@ class AdminSite(UnfoldAdminSite):
 
         @wraps(view)
         def recorded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-            run = partial(view, request, *args, **kwargs)
+            with sending_notices_to(lambda message, name: messages.warning(request, f"{name}: {message}")):
+                return respond(request, partial(view, request, *args, **kwargs))
+
+        def respond(request: HttpRequest, run: Callable[[], HttpResponse]) -> HttpResponse:
             if suggestion := being_amended(request):
                 return amend(request, suggestion, run)
             if request.method in ("GET", "HEAD", "OPTIONS"):

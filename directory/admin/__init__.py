@@ -1,8 +1,14 @@
 """The directory as a curator sees it: services, organizations, locations and categories."""
 
 from core.admin.navigation import Item, add_to_sidebar
-from directory.admin import categories, locations, organizations, services  # noqa: F401 - importing registers them
-from directory.models import Location, Organization, Service, TaxonomyTerm
+from directory.admin import (  # noqa: F401 - importing registers them
+    categories,
+    locations,
+    masked_addresses,
+    organizations,
+    services,
+)
+from directory.models import Location, MaskedAddress, Organization, Service, TaxonomyTerm
 
 add_to_sidebar(
     "Directory",
@@ -10,5 +16,6 @@ add_to_sidebar(
     Item.for_model(Organization, "corporate_fare"),
     Item.for_model(Location, "location_on"),
     Item.for_model(TaxonomyTerm, "sell"),
+    Item.for_model(MaskedAddress, "visibility_off"),
     order=10,
 )

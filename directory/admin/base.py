@@ -5,12 +5,16 @@ from typing import Any
 from django import forms
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 
 from core.admin.duplicates.pages import compare_two
 from core.admin.tabbed import Group, TabbedAdmin
 from core.curation.duplicates.pairs import mergeable_tables
+from core.curation.id_changes import with_current_ids
+from core.curation.roles.scope import is_visible_to
+from core.exchange.loading.identity import as_uuid
 from core.records import alphabetical
 from directory.admin.finding import search
 
@@ -40,6 +44,17 @@ class DirectoryAdmin(TabbedAdmin):
 
     def has_merge_permission(self, request: HttpRequest) -> bool:
         return self.model.table in mergeable_tables(request.user)
+
+    def _get_obj_does_not_exist_redirect(self, request: HttpRequest, opts: Any, object_id: str) -> HttpResponse:
+        """Marking a place confidential can change ids, even between a save and the page that follows it."""
+        new_id = with_current_ids(as_uuid(object_id))
+        if (
+            new_id
+            and (record := self.get_object(request, new_id))
+            and is_visible_to(request.user, record.table, new_id)
+        ):
+            return redirect(f"admin:{opts.app_label}_{opts.model_name}_change", new_id)
+        return super()._get_obj_does_not_exist_redirect(request, opts, object_id)
 
     def by_word(self, word: str) -> Q:
         raise NotImplementedError

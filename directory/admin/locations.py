@@ -1,11 +1,12 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
-from core.admin.tabbed import Group
+from core.admin.tabbed import Group, TabbedForm
 from directory.admin import finding
 from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin, count_of, list_url
 from directory.admin.contacts import Contacts, Languages, Phones
@@ -15,11 +16,30 @@ from directory.admin.places import address_of, location_label
 from directory.models import Location, ServiceAtLocation
 
 
+class LocationForm(TabbedForm):
+    make_public = forms.BooleanField(required=False, label="Yes, show this address to everyone")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not (self.is_bound and self.instance.confidential and not self["confidential"].data):
+            del self.fields["make_public"]
+
+    def clean_make_public(self) -> bool:
+        if not self.cleaned_data["make_public"]:
+            raise forms.ValidationError(
+                "Without Confidential, the street, postcode, directions and map point go on the site and into "
+                "downloads at once, and others may copy them. If people are safe only while this address is secret, "
+                "tick Confidential again. Otherwise tick this and save."
+            )
+        return True
+
+
 @admin.register(Location)
 class LocationAdmin(DirectoryAdmin):
+    form = LocationForm
     tabs = {
         "Place": (
-            Group("The place", ("name", "organization", "location_type", "confidential")),
+            Group("The place", ("name", "organization", "location_type", "confidential", "make_public")),
             Addresses,
             Group(
                 "Map point and directions",

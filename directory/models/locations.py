@@ -1,10 +1,11 @@
+from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
 from core.fields import email_address, line, one_of, text, web_address
-from core.records import Listing, Record
+from core.records import Listing, Record, Tracked
 from directory.models.links import listing_indexes, owner, reference
 
 
@@ -95,6 +96,30 @@ class Address(Record):
 
     def __str__(self) -> str:
         return ", ".join(filter(None, [self.address_1, self.city])) or "Address"
+
+
+class MaskedAddress(Tracked):
+    """A street or a map point that a location has had while confidential. It outlives the location."""
+
+    location_id = models.UUIDField(db_index=True)
+    location_name = models.CharField(blank=True)
+    address_1 = models.CharField(blank=True)
+    address_2 = models.CharField(blank=True)
+    city = models.CharField(blank=True)
+    postal_code = models.CharField(blank=True)
+    latitude = models.FloatField(null=True)
+    longitude = models.FloatField(null=True)
+    # The ids of the listings that it belongs with, in any app. An organization stands for all of its listings.
+    masked_in = ArrayField(models.UUIDField())
+
+    class Meta:
+        verbose_name_plural = "masked addresses"
+        default_permissions = ("view", "delete")
+
+    def __str__(self) -> str:
+        if self.latitude is not None:
+            return f"Map point {self.latitude}, {self.longitude}"
+        return ", ".join(filter(None, [self.address_1 or "No street", self.address_2, self.city, self.postal_code]))
 
 
 class Accessibility(Record):

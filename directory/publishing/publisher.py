@@ -13,12 +13,14 @@ from core.schema import links_to, tables
 from core.search.place_names import is_us
 from core.site.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
+from directory.confidential.protecting import protect_confidential_places
 from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.fields import FIELDS
 from directory.publishing.gate import Gate
 from directory.publishing.notes import forget_values, spread_new_streets, write_notes
 from directory.publishing.rows import MOST_NESTED_LOCATIONS
+from directory.publishing.streets import streets_changed, with_changed_masks
 
 # Each before those whose documents can contain it.
 KINDS = ("taxonomy", "taxonomy_term", "unit", "meta_table_description", "location", "organization", "service")
@@ -30,12 +32,17 @@ class DirectoryPublisher(Publisher):
     version = 5
     fields = FIELDS
 
+    def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:
+        return protect_confidential_places(change_sets, everything=everything)
+
     def publish(self, touched: Touched, view: View) -> None:
         if touched.everything(self.name) or (_has_moved_country(touched) and self._is_quickly_rebuilt(view)):
             writer = _Writer(view, touched)
             for kind in KINDS:
                 writer.put(kind, view.ids(kind) | fetch_set(f"SELECT id::text FROM {tables()[kind].sql}"))
-        elif any(touched.ids(name) for name, table in tables().items() if table.model._meta.app_label == self.name):
+        elif streets_changed(touched) or any(
+            touched.ids(name) for name, table in tables().items() if table.model._meta.app_label == self.name
+        ):
             _publish_touched(touched, view)
 
     def _is_quickly_rebuilt(self, view: View) -> bool:
@@ -160,7 +167,10 @@ def _spread_visibility(touched: Touched, view: View) -> None:
 
     organizations = flipped("organization", touched.ids("organization"))
     touched.add("organization", linked("organization", "id", "parent_organization_id", organizations))
-    organizations |= _near_confidential_places(touched)
+    remasked = with_changed_masks(touched)
+    for kind in ("service", "location"):
+        touched.add(kind, linked(kind, "id", "id", remasked))
+    organizations |= _near_confidential_places(touched) | linked("organization", "id", "id", remasked)
     touched.add("organization", organizations)
     touched.add("service", linked("service", "id", "organization_id", organizations))
     touched.add("location", linked("location", "id", "organization_id", organizations))

@@ -3,11 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.publishing.touched import Touched
 from core.records import WITHHELD
-from core.sql import fetch_all, fetch_value
+from core.search.street_words import DIRECTIONS, STREET_TYPES
+from core.sql import fetch_all, fetch_set
+from directory.models import MaskedAddress
 
 _DIRECTION = r"(?:[ns]\.?[ew]?|[ew]|(?:north|south)[ -]?(?:east|west)?|east|west)\.?"
 _NO_STREET = re.compile(r"confidential|disclosed|unknown|withheld|call|various", re.IGNORECASE)
@@ -16,6 +18,13 @@ _WORD = re.compile(r"[^\W_]+")
 # Past this many streets, the database is slower to pick out rows by their first words than to send them all.
 MOST_SIEVED = 200
 _NUMBERED = re.compile(r"\b\d+[a-z]?\s+\w.*", re.IGNORECASE)
+_NAME_BY_NUMBER = re.compile(
+    r"\s*(?:\d+[a-z]?(?:[-/]\d+)?,?\s+(?P<after>[^,(\n]+)|(?P<before>[^\d,(\n]+),? \d+\w?\W*$)", re.I
+)
+# Another location's own address is public, even in the same building.
+_LEFT = frozenset({"id", "address_1", "extent", "city", "region", "state_province", "time_zone"})
+# In degrees: about 50 metres.
+SAME_POINT = 0.0005
 # What follows these numbers is no street.
 _UNIT = re.compile(
     r"(?:\b(?:apt|apartment|suite|ste|unit|room|floor|flat|building|box)\b\W{0,3}|#\s?)\w+", re.IGNORECASE
@@ -41,11 +50,33 @@ def street_pattern(street: str) -> str:
     return r"\b" + _GAP.join(words) + r"\b"
 
 
-def _place_patterns(first: str, second: str, postcode: str, *coordinates: float | None) -> Iterator[str]:
-    """A postcode goes only after its street: alone, it may be one of the areas served."""
-    code = postcode.strip().partition("-")[0]
-    ending = rf"(?:[^\n]{{0,60}}?\b{re.escape(code)}\b(?:-\d{{4}})?)?" if len(code) > 2 else ""
-    yield from (pattern + ending for line in street_lines(first, second) if (pattern := street_pattern(line)))
+def street_name(street: str) -> tuple[list[str], str]:
+    """The words that name a numbered line's street, and its kind: ["Elm"] and "st" for "12 North Elm Street, Rear"."""
+    if re.search(r"\bbox\b", street, re.IGNORECASE) or not (match := _NAME_BY_NUMBER.match(_UNIT.sub(",", street))):
+        return [], ""
+    words = _WORD.findall(match["after"] or match["before"])
+    kinds = [STREET_TYPES.get(word.lower(), "") for word in words]
+    end = next((at for at, kind in enumerate(kinds) if at and kind), len(words))
+    # In "North Avenue" the direction is the name.
+    start = int(end > 1 and words[0].lower() in DIRECTIONS)
+    return words[start:end], "".join(kinds[end : end + 1])
+
+
+def _numberless_pattern(street: str, town: str) -> str:
+    """For "Elm Street" and "on Elm". The name alone is left: it may be that of a town, a park or the refuge."""
+    words, kind = street_name(street)
+    name = re.sub("(?i)str(?:aße|asse)?$", "str(?:aße|asse)?", _GAP.join(words))
+    is_distinct = len("".join(words)) > 4 and words[0].casefold() != town.casefold()
+    if not kind:
+        # Where the number follows the name, another number is another house.
+        number = re.findall(r"\d+", street)[0] if words else ""
+        return rf"\b{name}\b(?:\.? {number}\b|(?!\.? \d))" if is_distinct else ""
+    spellings = "|".join(word for word, short in STREET_TYPES.items() if short == kind)
+    alone = rf"|(?:(?<=\bon )|(?<=\boff )){name}\b(?! (?-i:[A-Z]))" if is_distinct else ""
+    return rf"\b(?:{_DIRECTION} )?{name}{_GAP}(?:{spellings})\b{alone}"
+
+
+def _point_patterns(*coordinates: float | None) -> Iterator[str]:
     for degrees in coordinates:
         # As in a link to a map, cut or rounded to three places or more.
         if degrees is not None and round(degrees, 2) != degrees:
@@ -53,25 +84,83 @@ def _place_patterns(first: str, second: str, postcode: str, *coordinates: float 
             yield rf"(?<![\d.:])(?:{starts})\d*"
 
 
+class Secret(NamedTuple):
+    first: str
+    second: str
+    town: str
+    postcode: str
+    latitude: float | None
+    longitude: float | None
+
+
+class Mask:
+    """Takes some masked addresses out of a document."""
+
+    def __init__(self, secrets: Iterable[Secret]) -> None:
+        exact, numberless = set(), set()
+        self._points = []
+        for first, second, town, postcode, latitude, longitude in secrets:
+            # A postcode goes only after its street: alone, it may be one of the areas served.
+            code = postcode.strip().partition("-")[0]
+            ending = rf"(?:[^\n]{{0,60}}?\b{re.escape(code)}\b(?:-\d{{4}})?)?" if len(code) > 2 else ""
+            for line in street_lines(first, second):
+                exact |= {pattern + ending for pattern in [street_pattern(line)] if pattern}
+                numberless |= {f"(?:{pattern}){ending}" for pattern in [_numberless_pattern(line, town)] if pattern}
+            exact.update(_point_patterns(latitude, longitude))
+            if latitude is not None and longitude is not None:
+                self._points.append((latitude, longitude))
+        # The longest first, or a short spelling would leave the end of a long one.
+        patterns = sorted(exact, key=lambda pattern: (-len(pattern), pattern))
+        if numberless:
+            # A gap in another house's address, which is public elsewhere, would tell the street.
+            patterns.append(rf"(?P<other_house>\b\d+[a-z]? (?:{_DIRECTION} )?)?(?:{'|'.join(sorted(numberless))})")
+        self._pattern = re.compile("|".join(patterns) or "(?!)", re.IGNORECASE)
+
+    def apply(self, value: Any) -> Any:
+        if isinstance(value, str):
+            return self._pattern.sub(lambda match: match[0] if match.lastgroup else WITHHELD, value)
+        if isinstance(value, list):
+            return [self.apply(item) for item in value]
+        if isinstance(value, dict):
+            return {
+                key: item if key in _LEFT or key.endswith("_id") else self.apply(item) for key, item in value.items()
+            }
+        return value
+
+    def is_in(self, text: str) -> bool:
+        return self.apply(text) != text
+
+    def is_at(self, latitude: float | None, longitude: float | None) -> bool:
+        if latitude is None or longitude is None:
+            return False
+        return any(max(abs(latitude - lat), abs(longitude - lon)) < SAME_POINT for lat, lon in self._points)
+
+
 class ConfidentialStreets:
+    """The masked addresses, by the listings that they belong with. Make a new one after any write."""
+
     def __init__(self) -> None:
-        # By the id of each confidential location, and of each organization that has or uses one.
-        self._patterns: dict[str, set[str]] = defaultdict(set)
-        for *place, location, host, provider in fetch_all(
-            """SELECT DISTINCT coalesce(a.address_1, ''), coalesce(a.address_2, ''), coalesce(a.postal_code, ''),
-                      l.latitude, l.longitude, l.id::text, l.organization_id::text, s.organization_id::text
-               FROM directory_location l LEFT JOIN directory_address a ON a.location_id = l.id
-               LEFT JOIN directory_serviceatlocation at ON at.location_id = l.id
-               LEFT JOIN directory_service s ON s.id = at.service_id WHERE l.confidential"""
+        self._secrets: dict[str, set[Secret]] = defaultdict(set)
+        self._masks: dict[frozenset[Secret], Mask] = {}
+        for *secret, records in fetch_all(
+            """SELECT address_1, address_2, city, postal_code, latitude, longitude, masked_in::text[]
+               FROM directory_maskedaddress"""
         ):
-            for record_id in filter(None, (location, host, provider)):
-                self._patterns[record_id].update(_place_patterns(*place))
+            for record_id in records:
+                self._secrets[record_id].add(Secret(*secret))
+
+    def __bool__(self) -> bool:
+        return bool(self._secrets)
+
+    def mask_of(self, ids: Iterable[str]) -> Mask | None:
+        secrets = frozenset(secret for record_id in ids for secret in self._secrets.get(record_id, ()))
+        if secrets and secrets not in self._masks:
+            self._masks[secrets] = Mask(secrets)
+        return self._masks.get(secrets)
 
     def remove_from(self, document: dict[str, Any]) -> dict[str, Any]:
-        if not self._patterns:
-            return document
-        patterns = {pattern for record_id in _related(document) for pattern in self._patterns.get(record_id, ())}
-        return _without(document, _any_of(patterns)) if patterns else document
+        mask = self.mask_of(_related(document)) if self._secrets else None
+        return mask.apply(document) if mask else document
 
 
 class AnyStreet:
@@ -80,10 +169,7 @@ class AnyStreet:
     def __init__(self) -> None:
         # By its first word, which is usually the house number, each street's pattern and town.
         self._by_start: dict[str, set[tuple[str, str]]] = defaultdict(set)
-        for *lines, town in fetch_all(
-            """SELECT a.address_1, a.address_2, a.city FROM directory_address a
-               JOIN directory_location l ON l.id = a.location_id WHERE l.confidential"""
-        ):
+        for *lines, town in fetch_all("SELECT address_1, address_2, city FROM directory_maskedaddress"):
             for street in street_lines(*lines):
                 if (pattern := street_pattern(street)) and (start := _WORD.search(street.lower())):
                     self._by_start[start[0]].add((pattern, town.casefold()))
@@ -106,20 +192,20 @@ class AnyStreet:
 
 
 def streets_changed(touched: Touched) -> bool:
-    return bool(touched.tables & {"location", "address"}) and fetch_value(
-        """WITH secret AS (SELECT id FROM directory_location WHERE confidential)
-           SELECT EXISTS (
-               SELECT FROM core_change c
-               WHERE c.change_set_id = ANY(%s::bigint[]) AND c.table_name IN ('location', 'address')
-               AND (c.before @> '{"confidential": true}' OR c.after @> '{"confidential": true}'
-                    OR (c.before ->> 'location_id')::uuid IN (TABLE secret)
-                    OR c.record_id IN (SELECT id FROM directory_address WHERE location_id IN (TABLE secret))))""",
-        [touched.change_sets],
+    return MaskedAddress.table in touched.tables
+
+
+def with_changed_masks(touched: Touched) -> set[str]:
+    """The records in which an address has begun or ceased to be masked."""
+    if not streets_changed(touched):
+        return set()
+    return fetch_set(
+        """SELECT jsonb_array_elements_text(
+               coalesce(before -> 'masked_in', '[]') || coalesce(to_jsonb(masked_in), '[]'))
+           FROM core_change LEFT JOIN directory_maskedaddress m ON m.id = record_id
+           WHERE change_set_id = ANY(%s::bigint[]) AND table_name = %s""",
+        [touched.change_sets, MaskedAddress.table],
     )
-
-
-def _any_of(patterns: Iterable[str]) -> re.Pattern[str]:
-    return re.compile("|".join(sorted(patterns)), re.IGNORECASE)
 
 
 def _related(document: dict[str, Any]) -> Iterator[str]:
@@ -127,17 +213,3 @@ def _related(document: dict[str, Any]) -> Iterator[str]:
     for record in (document, *places):
         yield record["id"]
         yield record.get("organization_id", "")
-
-
-def _without(value: Any, streets: re.Pattern[str]) -> Any:
-    if isinstance(value, str):
-        return streets.sub(WITHHELD, value)
-    if isinstance(value, list):
-        return [_without(item, streets) for item in value]
-    if isinstance(value, dict):
-        # Another location's own address is public, even in the same building.
-        return {
-            key: item if key in ("id", "address_1", "extent") or key.endswith("_id") else _without(item, streets)
-            for key, item in value.items()
-        }
-    return value

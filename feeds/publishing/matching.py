@@ -44,15 +44,15 @@ def keys_of(organization: dict[str, Any]) -> list[str]:
     return [key for key in (ein_key(organization.get("ein", "")), *sites) if key]
 
 
-def directory_keys(ids: Collection[str] | None = None) -> Iterator[tuple[str, str]]:
+def directory_keys(ids: Collection[str] | None = None, *, with_hidden: bool = False) -> Iterator[tuple[str, str]]:
     """The id and key of each EIN and website of the directory's public organizations."""
     rows = fetch_all(
         """SELECT o.id::text, o.website, o.tax_id || ARRAY(
                SELECT identifier FROM directory_organizationidentifier i WHERE i.organization_id = o.id
                AND (i.identifier_scheme || ' ' || i.identifier_type) ~* '\\mF?EIN\\M|employer')
-           FROM directory_organization o WHERE o.publication = 'published'"""
+           FROM directory_organization o WHERE (%s OR o.publication = 'published')"""
         + ("" if ids is None else " AND o.id = ANY(%s::uuid[])"),
-        None if ids is None else [id_array(ids)],
+        [with_hidden] if ids is None else [with_hidden, id_array(ids)],
     )
     for record_id, website, numbers in rows:
         for key in filter(None, (*map(ein_key, numbers), *site_keys(website)[:1])):

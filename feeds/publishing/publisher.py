@@ -13,10 +13,12 @@ from core.publishing.view import View
 from core.records import Publication
 from core.site.models import SiteSettings
 from core.sql import fetch_all, fetch_set, id_array
+from directory.publishing.streets import with_changed_masks
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review
 from feeds.publishing.documents import Documents
 from feeds.publishing.entries import opportunity_entries, organization_entries, review_entry
 from feeds.publishing.fields import FIELDS
+from feeds.publishing.masking import Masks, follow_organizations, reached_by_masks
 from feeds.publishing.matching import Matcher, directory_keys
 
 MODELS = (Feed, FeedOrganization, Review, Opportunity)
@@ -26,7 +28,12 @@ MANY = 2000
 
 class FeedsPublisher(Publisher):
     name = "feeds"
+    version = 2
     fields = FIELDS
+
+    def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:
+        follow_organizations(change_sets, everything=everything)
+        return {}
 
     def publish(self, touched: Touched, view: View) -> None:
         if touched.everything(self.name):
@@ -34,6 +41,9 @@ class FeedsPublisher(Publisher):
         else:
             ids = {model.table: touched.ids(model.table) for model in MODELS}
             ids[FeedOrganization.table] |= _near_directory_changes(view)
+            if remasked := with_changed_masks(touched):
+                for table, reached in reached_by_masks(remasked).items():
+                    ids[table] |= reached
             for column, table in (("opportunity_id", Opportunity.table), ("organization_id", FeedOrganization.table)):
                 ids[table] |= touched.former(Review.table, column)
         if SiteSettings.table in touched.tables:
@@ -54,7 +64,7 @@ class FeedsPublisher(Publisher):
 
 
 def _publish(ids: dict[str, set[str]], view: View) -> None:
-    documents, matcher = Documents(), Matcher()
+    documents, matcher, masks = Documents(), Matcher(), Masks()
     feeds = view.put(
         Feed.table,
         ids[Feed.table],
@@ -65,14 +75,14 @@ def _publish(ids: dict[str, set[str]], view: View) -> None:
     organizations = view.put(
         FeedOrganization.table,
         ids[FeedOrganization.table],
-        lambda batch: organization_entries(documents.organizations(batch), matcher),
+        lambda batch: organization_entries(masks.organizations(documents.organizations(batch)), matcher),
     )
     reviews = view.put(
         Review.table,
         ids[Review.table]
         | _linked(Review, "id", "organization_id", organizations)
         | _linked(Review, "id", "opportunity_id", ids[Opportunity.table]),
-        lambda batch: map(review_entry, documents.build(Review.table, batch)),
+        lambda batch: map(review_entry, masks.reviews(documents.build(Review.table, batch))),
     )
     opportunities = (
         ids[Opportunity.table]
@@ -80,14 +90,18 @@ def _publish(ids: dict[str, set[str]], view: View) -> None:
         | _linked(Review, "opportunity_id", "id", reviews)
     )
     if opportunities:
-        _publish_opportunities(opportunities, documents, view)
+        _publish_opportunities(opportunities, documents, masks, view)
 
 
-def _publish_opportunities(ids: set[str], documents: Documents, view: View) -> None:
+def _publish_opportunities(ids: set[str], documents: Documents, masks: Masks, view: View) -> None:
     """Which listings repeat one another is known only once they are in the view, so those are put twice."""
 
     def put(chosen: set[str], repeats: set[str]) -> None:
-        view.put(Opportunity.table, chosen, lambda batch: opportunity_entries(documents.opportunities(batch), repeats))
+        view.put(
+            Opportunity.table,
+            chosen,
+            lambda batch: opportunity_entries(masks.opportunities(documents.opportunities(batch)), repeats),
+        )
 
     before = _groups(ids)
     put(ids, {record_id for record_id, is_listed, _ in _standing(before) if not is_listed})

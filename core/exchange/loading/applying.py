@@ -29,7 +29,9 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
             with as_source():
                 carry_out(tables()[name], is_edit)
     for name, switches in plan.withheld.items():
-        patch_rows(tables()[name], "SELECT key::uuid AS record_id, value AS patch FROM jsonb_each(%s)", [to_json(switches)])
+        patch_rows(
+            tables()[name], "SELECT key::uuid AS record_id, value AS patch FROM jsonb_each(%s)", [to_json(switches)]
+        )
     if source_id is not None:
         _queue_conflicts(job, source_id)
         note_merged(plan, source_id)

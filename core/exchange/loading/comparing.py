@@ -65,7 +65,11 @@ def _merge(plan: Plan, table: Table, stored: Values, said: Values, shape: Shape,
         # Being in the file again is the source's way of saying so.
         theirs["publication"] = Publication.PUBLISHED.value
     theirs |= said
-    if table.is_listing and theirs["publication"] == Publication.WITHDRAWN and ours["publication"] != Publication.PUBLISHED:
+    if (
+        table.is_listing
+        and theirs["publication"] == Publication.WITHDRAWN
+        and ours["publication"] != Publication.PUBLISHED
+    ):
         # It is off the site already. If that became the source's doing, the source could bring it back.
         theirs["publication"] = base["publication"]
     if not (moved := differing(base, theirs)):

@@ -59,7 +59,9 @@ class Linker:
         if self._with_new_ids and table.model.loose_owner:
             columns.append(table.model.loose_owner[0])
         for column in map(quote, columns):
-            execute(f"UPDATE stage_{table.name} s SET {column} = n.new_id FROM core_idchange n WHERE n.old_id = s.{column}")
+            execute(
+                f"UPDATE stage_{table.name} s SET {column} = n.new_id FROM core_idchange n WHERE n.old_id = s.{column}"
+            )
 
     def _pass_over_deleted(self, table: Table) -> None:
         # A part is known by its content, so another source or a member of staff may well add it again.

@@ -64,6 +64,3 @@ def keep_replacements_withheld(plan: Plan, table: Table) -> None:
         )
         message = f"This {table.label} replaces one that only staff could see, so only staff can see it too."
         plan.withhold(table, list(rows), {field: value}, message)
-
-
-

@@ -2,12 +2,11 @@
 
 from django.utils.crypto import salted_hmac
 
-from core.curation.models import Tombstone
+from core.curation.models import IdChange, Tombstone
 from core.exchange.formats import Reading
 from core.exchange.loading.identity import id_from_key
 from core.schema import tables
-
-_MEMORY = "veiled_keys"
+from directory.confidential.public_ids import SECRET_KEYS
 
 
 class Veil:
@@ -16,7 +15,7 @@ class Veil:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         # The source remembers them, so that the ids outlast the mark in the file and a new SECRET_KEY.
-        self._veiled: dict[str, str] = reading.memory.get(_MEMORY, {})
+        self._veiled: dict[str, str] = reading.memory.get(SECRET_KEYS, {})
         # The plain keys of the confidential places.
         self.places: set[str] = set()
         # Whether any row's key has come from its address.
@@ -27,7 +26,7 @@ class Veil:
         self.is_needed = True
         if key not in self._veiled and place and place in self.places and not self._is_known(table, key):
             self._veiled[key] = salted_hmac(__name__, key, algorithm="sha256").hexdigest()[:20]
-            self._reading.memory[_MEMORY] = self._veiled
+            self._reading.memory[SECRET_KEYS] = self._veiled
         return self._veiled.get(key, key)
 
     def _is_known(self, table: str, key: str) -> bool:
@@ -38,4 +37,5 @@ class Veil:
         return (
             tables()[table].model._default_manager.filter(pk=record_id).exists()
             or Tombstone.objects.filter(table=table, record_id=record_id).exists()
+            or IdChange.objects.filter(old_id=record_id).exists()
         )

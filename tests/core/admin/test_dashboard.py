@@ -21,7 +21,8 @@ from core.models import (
     VerificationSettings,
 )
 from core.publishing.refresh import republish
-from directory.models import Address, Location, Organization, Phone, Schedule, Service, TaxonomyTerm
+from directory.confidential.masking import release
+from directory.models import Address, Location, MaskedAddress, Organization, Phone, Schedule, Service, TaxonomyTerm
 from feeds.models import Opportunity
 from tests.support.forms import admin_url, queries
 from tests.support.rows import delete, edit, hours, load, pantry, row
@@ -179,6 +180,8 @@ def test_staff_are_warned_of_a_confidential_street_in_any_app(admin_client):
     assert "Look at: Phone: what it is for." in admin_client.get(admin_url(get(Organization))).text
     assert warned(signed_in("provider", get(Organization))) == {}
     edit(get(Address), address_1="9 Quince Road")
+    assert len(warned()) == 3
+    release(MaskedAddress.objects.filter(address_1__contains="Larkspur"))
     assert warned() == {}
 
 

@@ -15,7 +15,7 @@ from core import models as core
 from core.curation.history import changing
 from core.exchange import jobs
 from core.records import Record
-from directory.models import Service, Taxonomy, TaxonomyTerm, Unit
+from directory.models import MaskedAddress, Service, Taxonomy, TaxonomyTerm, Unit
 from feeds.models import Feed, Review
 from tests.support.routes import routes
 from tests.support.storing import stored_once
@@ -85,6 +85,7 @@ ADMIN = {
     **records("catalog_publisherlink", EDITORS, view=UNSCOPED, files=False),
     **both(UNSCOPED, "catalog_dataset_readiness"),
     **both(STAFF, "directory_hours_preview", "feeds_schedule_preview"),
+    **both(EDITORS, "directory_maskedaddress_changelist", "directory_maskedaddress_release"),
     # Review and verification. The suggestion is a visitor's.
     **both(STAFF, "core_suggestion_changelist", "core_verification_changelist"),
     **both(EDITORS, "core_suggestion_change"),
@@ -166,6 +167,7 @@ def things(town):
         make(core.Merge, table="service", survivor_id=service, merged_id=uuid4(), change_set=last, was_public=False),
         owner,
         make(core.ThesaurusEntry),
+        make(MaskedAddress, location_id=uuid4(), address_1="SECRET street", masked_in=[]),
         make(Group, name="Night shift"),
         make(core.Source, name="SECRET source"),
         make(core.SearchCount, words="rent", day="2030-01-01"),
