@@ -142,11 +142,18 @@ class ConfidentialStreets:
     def __init__(self) -> None:
         self._secrets: dict[str, set[Secret]] = defaultdict(set)
         self._masks: dict[frozenset[Secret], Mask] = {}
+        # With the present ones, which an import's preview has not listed yet.
         for *secret, records in fetch_all(
             """SELECT address_1, address_2, city, postal_code, latitude, longitude, masked_in::text[]
-               FROM directory_maskedaddress"""
+               FROM directory_maskedaddress
+               UNION ALL SELECT coalesce(address_1, ''), coalesce(address_2, ''), coalesce(city, ''),
+                      coalesce(postal_code, ''), latitude, longitude,
+                      ARRAY[l.id, l.organization_id, s.organization_id]::text[]
+               FROM directory_location l LEFT JOIN directory_address a ON a.location_id = l.id
+               LEFT JOIN directory_serviceatlocation at ON at.location_id = l.id
+               LEFT JOIN directory_service s ON s.id = at.service_id WHERE l.confidential"""
         ):
-            for record_id in records:
+            for record_id in filter(None, records):
                 self._secrets[record_id].add(Secret(*secret))
 
     def __bool__(self) -> bool:

@@ -247,7 +247,7 @@ def test_accepting_a_suggestion_does_not_untick(admin_client):
     del form.data["confidential"]
     form.fill(make_public="on", name="Wren Lodge").save()
     url = reverse("admin:core_suggestion_decide", args=[Suggestion.objects.get().pk])
-    assert "stays withheld" in admin_client.post(url, {"decision": "accept", "accept": "1"}, follow=True).text
+    assert "stays withheld" in admin_client.post(url, {"decision": "accept"}, follow=True).text
     assert (place().name, place().confidential) == ("Wren Lodge", True)
 
 
@@ -303,7 +303,7 @@ def test_a_street_stays_masked_until_it_is_released_and_after_an_upgrade(admin_c
     with changing(reason="An earlier version"):
         MaskedAddress.objects.all().delete()
     assert "zq" in public_text()
-    import_module("directory.migrations.0003_mask_earlier_addresses").mask_earlier_addresses(apps, None)
+    import_module("directory.migrations.0004_mask_earlier_addresses").mask_earlier_addresses(apps, None)
     republish()
     assert published(service)["description"] == masked
     url = reverse("admin:directory_maskedaddress_release", args=[MaskedAddress.objects.get(address_1=STREET).pk])

@@ -7,7 +7,7 @@ from core.exchange.loading.merged import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, insert_new_rows
 from core.exchange.models import ExtensionField, Job
 from core.schema import Table, tables
-from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream, to_json
+from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream
 
 # Past this many new rows, plans made for the table when it was small would be ruinous.
 ANALYZE_AFTER = 1000
@@ -28,10 +28,6 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
         else:
             with as_source():
                 carry_out(tables()[name], is_edit)
-    for name, switches in plan.withheld.items():
-        patch_rows(
-            tables()[name], "SELECT key::uuid AS record_id, value AS patch FROM jsonb_each(%s)", [to_json(switches)]
-        )
     if source_id is not None:
         _queue_conflicts(job, source_id)
         note_merged(plan, source_id)

@@ -44,7 +44,7 @@ class Plan:
         # The tables in which the file speaks of records that are not its source's.
         self.foreign: set[str] = set()
         # By table and id, the fields to switch on once the file's own values are stored.
-        self.withheld: dict[str, dict[str, Values]] = defaultdict(lambda: defaultdict(dict))
+        self._withheld: dict[str, dict[str, Values]] = defaultdict(lambda: defaultdict(dict))
         columns = {
             "table_name": "text", "record_id": "uuid", "label": "text", "action": "text", "is_edit": "boolean",
             "patch": "jsonb", "fields": "jsonb", "moved": "text[]",
@@ -83,7 +83,7 @@ class Plan:
         )
         self.counts[table.name]["updated"] += len(unchanged or ())
         for row in rows:
-            self.withheld[table.name][row["id"]] |= switches
+            self._withheld[table.name][row["id"]] |= switches
             self.add(table, row, Action.UPDATE, fields=shown(row, switches), is_edit=True)
             if "_shape" in row:
                 self.stage.tell("warning", table, row, next(iter(switches)), message, table.describe(row))
@@ -139,7 +139,21 @@ class Plan:
     def flush(self) -> None:
         self._steps.flush()
         self._conflicts.flush()
+        self._flush_withheld()
         execute("ANALYZE plan (table_name, record_id, action, is_edit)")
+
+    def _flush_withheld(self) -> None:
+        """A record takes one edit, so these join any that it has."""
+        for name, switches in self._withheld.items():
+            execute(
+                """WITH switches AS (SELECT key::uuid AS id, value FROM jsonb_each(%(switches)s)),
+                   joined AS (UPDATE plan SET patch = patch || value FROM switches WHERE record_id = id
+                              AND table_name = %(table)s AND is_edit AND patch IS NOT NULL RETURNING id)
+                   INSERT INTO plan SELECT %(table)s, id, '', '', true, value, '[]', '{}' FROM switches
+                   WHERE id NOT IN (TABLE joined)""",
+                {"table": name, "switches": to_json(switches)},
+            )
+        self._withheld.clear()
 
     def fingerprint(self) -> str:
         """The same only if applying would do the same."""

@@ -113,6 +113,6 @@ def _with_organizations(ids: set[str]) -> list[str]:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("core", "0001_initial"), ("directory", "0002_masked_addresses")]
+    dependencies = [("core", "0001_initial"), ("directory", "0003_masked_addresses")]
 
     operations = [migrations.RunPython(mask_earlier_addresses, migrations.RunPython.noop)]
