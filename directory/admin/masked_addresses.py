@@ -12,7 +12,7 @@ from django.urls import URLPattern
 from unfold.admin import ModelAdmin
 
 from core.admin.pages import attempt, page_url, render_page
-from core.sql import fetch_set
+from core.sql import among, fetch_set
 from directory.confidential.masking import IN_USE, release
 from directory.models import Location, MaskedAddress, Organization, Service
 
@@ -37,7 +37,7 @@ class MaskedAddressAdmin(ModelAdmin):
         found, in_use = MaskedAddress.objects.all(), fetch_set(IN_USE)
         if words := request.GET.get("q", "").replace("\0", "").strip():
             found = found.filter(Q(location_name__icontains=words) | Q(address_1__icontains=words))
-        found = found.alias(is_in_use=Q(pk__in=in_use)).order_by("is_in_use", "location_name", "location_id", "pk")
+        found = found.alias(is_in_use=among(in_use)).order_by("is_in_use", "location_name", "location_id", "pk")
         page = Paginator(found, PER_PAGE).get_page(request.GET.get("page"))
         places = Location.objects.in_bulk([each.location_id for each in page])
         return render_page(
