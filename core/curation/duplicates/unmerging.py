@@ -39,11 +39,11 @@ def undo_merge(merge: Merge, *, user: Any = None) -> Report:
         for table, record_id in edited:
             message = f"This {table.label} was added or changed after the merge, and was left so."
             report.note(message, value=table.describe(stored_row(table, record_id) or {}))
-        # Nobody can say which of the two records the newer details are of.
-        if edited and (switched_on := {column: True for column in kind.switches if before[column]}):
+        # Nobody can say which of the two records the withheld details are of.
+        if switched_on := {column: True for column in kind.switches if before[column]}:
             for record_id in (merge.survivor_id, merge.merged_id):
                 patch_record(kind.table, record_id, switched_on)
-            report.warn(f"Both records are {' and '.join(switched_on)}, as there were edits since. Check each.")
+            report.warn(f"Both records are {' and '.join(switched_on)}, as the merged one was. Check each.")
         if before["publication"] != Publication.PUBLISHED:
             _keep_off_the_site(kind.table, merge, before["publication"], report)
     # Either record may have been given a new id.
