@@ -14,6 +14,8 @@ from django.db.models.functions import Left
 
 # Stands where public data leaves something out that must have a value.
 WITHHELD = "(withheld)"
+# Stands where the administrator erased a value.
+ERASED = "(erased)"
 
 
 def after_all_others() -> int:

@@ -79,6 +79,18 @@ class Publisher(ABC):
         """Fields that this one row shows blank in public, so that a blank in an uploaded file means nothing."""
         return set()
 
+    def whole_document(self, table: str, record_id: str) -> dict[str, Any]:
+        """A listing's document with nothing withheld, for staff to compare with the published one."""
+        return {}
+
+    def nested_table(self, table: str, key: str) -> str:
+        """The table of the objects that a document holds under this key, or "" for a plain value."""
+        return ""
+
+    def why_withheld(self, table: str, whole: dict[str, Any], column: str) -> str:
+        """A sentence, if a rule of this app's own withholds the field. With no column, the object itself."""
+        return ""
+
 
 _publishers: dict[str, Publisher] = {}
 

@@ -104,6 +104,8 @@ class _Nesting:
                 for document in documents:
                     if is_always_there or document["id"] in groups:
                         items = [item for item in groups.get(document["id"], ()) if item[table_column] == name]
+                        if key == "metadata":
+                            self._gate.withhold_old_values(tables()[name], document, items)
                         if items or is_always_there:
                             document[key] = items
 

@@ -7,11 +7,12 @@ from typing import Any
 from core.exchange.loading.identity import as_uuid
 from core.exchange.models import ExtensionField
 from core.publishing.publishers import fields_of
-from core.records import WITHHELD
+from core.records import ERASED, WITHHELD
 from core.schema import Table, tables
 from core.sql import fetch_set, id_array
 from directory.nesting import LISTS
-from directory.publishing.notes import EMPTY
+from directory.publishing.categories import hidden_categories
+from directory.publishing.notes import EMPTY, may_quote
 from directory.publishing.streets import AnyStreet
 
 Values = dict[str, Any]
@@ -30,6 +31,8 @@ CONFIDENTIAL_FIELDS = {
 }
 # Hours that name a service and a place hold for that pair. Shown under one alone, they would be wrong.
 NEED_EVERY_OWNER = {"schedule", "holiday_closure"}
+# Parts that are of no use once this field is erased.
+NOTHING_WITHOUT = {"phone": "number", "url": "url"}
 
 
 class Gate:
@@ -55,6 +58,10 @@ class Gate:
     def is_hidden(self, table: Table, row: Values) -> bool:
         if row["id"] in self.hidden.get(table.name, ()):
             return True
+        if table.name in NOTHING_WITHOUT and row.get(NOTHING_WITHOUT[table.name]) == ERASED:
+            return True
+        if table.name in ("taxonomy", "taxonomy_term"):
+            return row["id"] in self.hidden_categories[table.name]
         return table.name in NEED_EVERY_OWNER and any(
             row[link.column] in self.hidden[link.target] for link in table.owners
         )
@@ -100,6 +107,18 @@ class Gate:
                 OR {only_under(*owners, "contact")}""",
         )
         return hidden
+
+    @cached_property
+    def hidden_categories(self) -> dict[str, set[str]]:
+        """Apart from `hidden`, since no public row links to one."""
+        return hidden_categories(self.hidden, self.is_hidden)
+
+    def withhold_old_values(self, table: Table, document: Values, notes: list[Values]) -> None:
+        """What was taken out of a record must not stay in the notes of its changes."""
+        for note in notes:
+            for column in ("previous_value", "replacement_value"):
+                if note[column] and not may_quote(table, document, note["field_name"], note[column]):
+                    note[column] = WITHHELD
 
     @cached_property
     def _withheld(self) -> dict[str, list[str]]:
@@ -159,3 +178,6 @@ class OpenGate(Gate):
 
     def admit(self, table: Table, row: Values) -> Values | None:
         return row
+
+    def withhold_old_values(self, table: Table, document: Values, notes: list[Values]) -> None:
+        pass

@@ -1,20 +1,24 @@
 """Turns changes made here into HSDS `metadata`.
 
 A note comes from comparing a public document with the one before it, so both of its values were public.
-The gate then treats it as it does a source's note, which withholds the values if they are secret now.
+The gate then treats it as it does a source's note: it withholds old text, and values that are secret now.
 """
 
 import uuid
 from collections import defaultdict
 from collections.abc import Iterator
+from numbers import Number
 from typing import Any
 
 import orjson
+from django.core.exceptions import ValidationError
+from django.db import models
 from django.utils import timezone
 
+from core.exchange.loading.identity import as_uuid
 from core.publishing.touched import Touched
 from core.records import WITHHELD
-from core.schema import tables
+from core.schema import Table, tables
 from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, to_json
 from directory.nesting import LISTS
 from directory.publishing.streets import AnyStreet, streets_changed
@@ -28,6 +32,35 @@ EMPTY = "(no value)"
 _NAMESPACE = uuid.UUID("0b0c4a0e-6f0b-4c56-9d0e-5a1d3c7e2f41")
 _COLUMNS = "id, resource_id, resource_type, last_action_date, last_action_type, field_name, previous_value, " \
            "replacement_value"  # fmt: skip
+# Kinds of field whose values cannot hold anything else.
+_PLAIN = (
+    models.BooleanField, models.DateField, models.TimeField, models.IntegerField, models.FloatField, models.DecimalField
+)  # fmt: skip
+# Longer than any age, year, count or price, and shorter than a phone number.
+_MOST_DIGITS = 6
+
+
+def may_quote(table: Table, document: Document, name: str, value: str) -> bool:
+    """Whether a note on this public document may give a value of one of its fields.
+
+    Text is given only while the field still holds it. An old phone, e-mail, street or map point may have been
+    someone's own, so these count as text.
+    """
+    if value == EMPTY or (name in document and value == _text(document[name])):
+        return True
+    if name in (*LISTS.get(table.name, ()), "attributes"):
+        return bool(as_uuid(value))
+    field = table.fields.get(table.columns.get(name, ""))
+    if field is not None and field.choices:
+        return value in dict(field.flatchoices)
+    if not isinstance(field, _PLAIN) or name in ("latitude", "longitude"):
+        return False
+    try:
+        # A source's note can hold any words, whatever its field.
+        parsed = field.to_python(value.capitalize() if value in ("true", "false") else value)
+    except ValidationError:
+        return False
+    return not isinstance(parsed, Number) or len(value.partition(".")[0]) <= _MOST_DIGITS
 
 
 def own_notes_query(ids_query: str) -> str:

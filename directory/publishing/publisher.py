@@ -9,15 +9,17 @@ from core.publishing.publishers import Entry, Publisher
 from core.publishing.settings_changes import now_or_later
 from core.publishing.touched import Touched
 from core.publishing.view import BATCH_SIZE, View, batches
+from core.records import ERASED
 from core.schema import links_to, tables
 from core.search.place_names import is_us
 from core.site.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.confidential.protecting import protect_confidential_places
+from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.fields import FIELDS
-from directory.publishing.gate import Gate
+from directory.publishing.gate import CONFIDENTIAL_FIELDS, Gate
 from directory.publishing.notes import forget_values, spread_new_streets, write_notes
 from directory.publishing.rows import MOST_NESTED_LOCATIONS
 from directory.publishing.streets import streets_changed, with_changed_masks
@@ -55,12 +57,37 @@ class DirectoryPublisher(Publisher):
     def redacted_fields(self, table: str, row: dict[str, Any]) -> set[str]:
         return Gate().redacted_fields(table, row)
 
+    def whole_document(self, table: str, record_id: str) -> dict[str, Any]:
+        return next(iter(Documents(everything=True).build(table, [record_id])), {})
+
+    def nested_table(self, table: str, key: str) -> str:
+        nested = (LISTS.get(table, {}) | OBJECTS.get(table, {}) | LOOSE_LISTS).get(key)
+        return nested.table if nested else ""
+
+    def why_withheld(self, table: str, whole: dict[str, Any], column: str) -> str:
+        if table == "contact" and whole.get("private"):
+            return "The contact is marked Staff only."
+        if table == "phone" and not column and whole.get("contact_id"):
+            return "It is the number of a contact who is withheld."
+        if column in CONFIDENTIAL_FIELDS.get(table, ()):
+            return "The place is confidential. Search puts it at the centre of its town."
+        is_extension = table in CONFIDENTIAL_FIELDS and column and column not in tables()[table].fields
+        if is_extension and self.redacted_fields(table, {"confidential": False} | whole):
+            return "The place is confidential, so none of its extension fields is public."
+        return "Its value was erased." if not column and ERASED in whole.values() else ""
+
 
 class _Writer:
     def __init__(self, view: View, touched: Touched) -> None:
         self._view, self._touched = view, touched
         self._documents = Documents()
         self._entries = Entries(self._documents.gate)
+
+    def flipped_categories(self, kind: str) -> set[str]:
+        """Those that have become public or ceased to be, as any change to the records that use them can cause."""
+        if (hidden := self._documents.gate.hidden_categories.get(kind)) is None:
+            return set()
+        return self._view.ids(kind) ^ (fetch_set(f"SELECT id::text FROM {tables()[kind].sql}") - hidden)
 
     def put(self, kind: str, ids: set[str]) -> set[str]:
         order = _by_organization(kind, ids)
@@ -101,7 +128,7 @@ def _publish_touched(touched: Touched, view: View) -> None:
     _spread_visibility(touched, view)
     writer = _Writer(view, touched)
     for kind in ("taxonomy", "taxonomy_term", "unit", "meta_table_description"):
-        writer.put(kind, touched.ids(kind))
+        writer.put(kind, touched.ids(kind) | writer.flipped_categories(kind))
     locations = touched.ids("location")
     hosts = linked("location", "organization_id", "id", locations) | touched.former("location", "organization_id")
     towns = _towns_of(locations)

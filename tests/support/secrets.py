@@ -55,12 +55,25 @@ def _directory():
         at_place = beds.service_at_locations.create(location=place, description=f"zq{state}visit")
         service = mission.services.create(name=f"Harbour zq{state}service", publication=state)
         term.attributes.create(link_id=service.pk, link_entity="service", value=f"zq{state}label")
+        scheme = directory.Taxonomy.objects.create(name=f"Harbour zq{state}list")
+        own_term = scheme.terms.create(name=f"Harbour zq{state}category")
+        own_term.attributes.create(link_id=service.pk, link_entity="service")
+        hidden += [scheme, own_term]
         body = directory.Organization.objects.create(name=f"Harbour zq{state}body", publication=state)
         hidden += [place, at_place, service, service.service_at_locations.create(location=refuge), body]
         hidden += [body.services.create(name=f"Harbour zq{state}orphan"), body.programs.create(name="zqprogram")]
     mission.parent_organization = body
     mission.save()
-    return SimpleNamespace(refuge=refuge, beds=beds, hidden=[*hidden, director])
+    # It has nothing to do with the refuge, and has old values of its own.
+    stranger = directory.Organization.objects.create(
+        name="Harbour Kitchen", description="Gate code zqcode", email="zqcook@example.org"
+    )
+    stranger.phones.create(number="215-555-0198")
+    directory.Metadata.objects.create(
+        resource_id=stranger.pk, resource_type="organization", field_name="description", last_action_type="update",
+        last_action_date=date(2020, 1, 1), previous_value="zqformer", replacement_value="zqlater", updated_by="Zqclerk",
+    )  # fmt: skip
+    return SimpleNamespace(refuge=refuge, beds=beds, stranger=stranger, hidden=[*hidden, director])
 
 
 def _catalog():
@@ -112,6 +125,10 @@ def seed():
             ExtensionField.objects.create(applies_to=model.table, name="Shelves", is_public=True)
             ExtensionField.objects.create(applies_to=model.table, name="zqcolumn")
     with changing(user=user, reason="zqreason"):
+        site.stranger.phones.update(number="215-555-0102")
+        directory.Organization.objects.filter(pk=site.stranger.pk).update(description="Gate code zqnewcode")
+    with changing(user=user, reason="zqreason"):
+        directory.Organization.objects.filter(pk=site.stranger.pk).update(description="Lunch", email="")
         directory.Service.objects.filter(pk=site.beds.pk).update(application_process="Call", internal_notes="zqnewer")
         site.refuge.addresses.update(address_2="Unit zqattic")
         site.beds.contacts.filter(private=False).update(title="Zqchair")

@@ -4,8 +4,11 @@ from django.db import transaction
 from core.curation.history import changing
 from core.publishing.refresh import republish
 from directory.models import Address, Contact, Location, Metadata, Phone, Service
+from directory.publishing.gate import Gate, OpenGate
+from directory.publishing.publisher import DirectoryPublisher
 from tests.support.exchange import changed, errors_in, export, published, run_import
 from tests.support.rows import delete, edit, hours, load, pantry, row
+from waypost.upgrading import prepare_database
 
 pytestmark = pytest.mark.django_db
 
@@ -37,12 +40,12 @@ def test_edits_and_imports_are_noted_and_a_first_import_is_not():
     county(opens="10am")
     document = published(service)
     assert notes(document) == [
-        ("update", "name", "Food pantry", "Larder"),
+        ("update", "name", "(withheld)", "Larder"),
         ("update", "alert", "(no value)", "Side door"),
         ("delete", "schedules", old_hours, "(no value)"),
         ("create", "schedules", "(no value)", document["schedules"][0]["id"]),
     ]
-    assert notes(document["phones"][0]) == [("update", "number", "212-555-0101", "212-555-0102")]
+    assert notes(document["phones"][0]) == [("update", "number", "(withheld)", "212-555-0102")]
     assert {note["updated_by"] for note in document["metadata"]} == {"(withheld)"}
     republish()
     assert published(service) == document
@@ -51,8 +54,8 @@ def test_edits_and_imports_are_noted_and_a_first_import_is_not():
 def test_only_the_latest_notes_are_given():
     service = county()
     for number in range(12):
-        edit(service, name=f"Name {number}")
-    assert [note[3] for note in notes(published(service))] == [f"Name {number}" for number in range(2, 12)]
+        edit(service, minimum_age=number)
+    assert [note[3] for note in notes(published(service))] == [str(number) for number in range(2, 12)]
 
 
 def test_a_value_that_was_withheld_then_or_is_now_is_in_no_note():
@@ -65,7 +68,7 @@ def test_a_value_that_was_withheld_then_or_is_now_is_in_no_note():
     edit(Contact.objects.get(), name="Trustee")
     delete(Contact.objects.get())
     edit(Address.objects.get(), address_1="88 Quince St")
-    assert b"Larkspur" in export("hsds-json")
+    assert b"Quince" in export("hsds-json")
     edit(Location.objects.get(), confidential=True)
     public = export("hsds-json").decode()
     assert [word for word in ("Unannounced", "church", "Front desk", "Director", "Trustee", "Larkspur", "Quince")
@@ -114,3 +117,56 @@ def test_taking_a_listing_off_the_site_erases_its_old_values():
     edit(service, publication="draft")
     edit(service, publication="published")
     assert b"Pat" not in export("hsds-json")
+
+
+def test_text_is_quoted_only_while_its_field_holds_it():
+    service = county()
+    edit(service, description="Side gate 7731", email="robin@example.org")
+    edit(service, description="Groceries", email="", status="inactive")
+    edit(Address.objects.get(), address_1="88 Quince St")
+    edit(Location.objects.get(), latitude=40.15432, longitude=-75.22123)
+    edit(Location.objects.get(), latitude=40.2, longitude=-75.3)
+    document = published(service)
+    assert [note[1:] for note in notes(document)][-4:] == [
+        ("email", "(no value)", "(withheld)"),
+        ("description", "(withheld)", "Groceries"),
+        ("email", "(withheld)", "(no value)"),
+        ("status", "active", "inactive"),
+    ]
+    assert all(note["last_action_date"] for note in document["metadata"])
+    assert [word for word in ("gate 7731", "robin", "Larkspur", "15432", "22123") if word in str(document)] == []
+
+
+def test_a_files_notes_give_only_values_that_cannot_be_text():
+    said = [
+        ("status", "defunct", True), ("status", "closed, ask Robin", False), ("minimum_age", "18", True),
+        ("minimum_age", "2125550188", False), ("assured_date", "2021-03-04", True), ("assured_date", "Robin", False),
+        ("name", "Food pantry", True), ("name", "Robin's pantry", False), ("phones", "212-555-0188", False),
+    ]  # fmt: skip
+    load(
+        *pantry(),
+        *(
+            row("metadata", str(key), resource_id="1", resource_type="service", field_name=field, previous_value=value)
+            for key, (field, value, _) in enumerate(said)
+        ),
+    )
+    given = [note[1:3] for note in notes(published(Service.objects.get()))]
+    assert given == [(field, value if is_given else "(withheld)") for field, value, is_given in said]
+
+
+def test_old_values_that_an_earlier_version_published_go_before_anything_is_served(client, monkeypatch):
+    service = edit(county(), description="Side gate 7731")
+    addresses = [f"/api/hsds/v3/services/{service.pk}", "/api/v1/changes/?full=true", "/downloads/hsds-json"]
+
+    def serving():
+        return [address for address in addresses if b"gate 7731" in b"".join(client.get(address))]
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr(Gate, "withhold_old_values", OpenGate.withhold_old_values)
+        earlier.setattr(DirectoryPublisher, "version", 4)
+        republish()
+        edit(service, description="Groceries")
+        assert serving() == addresses
+    # What `serve`, `migrate` and the WSGI module do before they take a request.
+    prepare_database(upgrade_server=False)
+    assert serving() == []
