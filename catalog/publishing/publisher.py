@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Q
 
 from catalog.identity import dataset_id
-from catalog.models import CatalogSettings, Dataset, PublisherLink
+from catalog.models import CatalogSettings, Dataset, Distribution, PublisherLink
 from catalog.publishing.documents import KIND, Documents
 from catalog.publishing.entries import Entries
 from catalog.publishing.fields import FIELDS
@@ -69,6 +69,16 @@ class CatalogPublisher(Publisher):
         non_public = _with_children(_ids(Q(access_level=NON_PUBLIC))) if "lists_non_public" in changed else set()
         at_once = set() if catalog.lists_non_public else non_public
         return at_once | now_or_later(self.name, (_ids(reached) | non_public) - at_once - in_hand)
+
+    def whole_document(self, table: str, record_id: str) -> dict[str, Any]:
+        return next((document for document, _ in Documents(everything=True).build([record_id])), {})
+
+    def nested_table(self, table: str, key: str) -> str:
+        return {"distributions": Distribution.table, "parent": KIND}.get(key, "")
+
+    def why_withheld(self, table: str, whole: dict[str, Any], column: str) -> str:
+        is_parent = table == KIND and column in ("", "is_part_of")
+        return "The collection that it is part of is not public." if is_parent else ""
 
     def redacted_fields(self, table: str, row: dict[str, Any]) -> set[str]:
         if table != KIND or not row["is_part_of"]:

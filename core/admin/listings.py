@@ -12,6 +12,7 @@ from core.admin.base import RecordAdmin
 from core.admin.completeness import ChoiceFilter, CompletenessMixin
 from core.admin.curated import CuratedListing
 from core.admin.deleting import BriefDeletion
+from core.admin.disclosure import disclosure_for
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
 from core.admin.origin import staff_edits
 from core.admin.table_files import TableFilesMixin
@@ -125,6 +126,8 @@ class ListingAdmin(CuratedListing, EditingTogether, CompletenessMixin, TableFile
             response.context_data.update(
                 completeness=self.completeness_of(stored, request.user),
                 listing=stored,
+                # Its changes would look as if they were held back.
+                disclosure=not hasattr(request, "amended_suggestion") and disclosure_for(request.user, stored),
                 staff_edits=staff_edits(stored, hidden_fields(request.user, stored.table)),
                 why_hidden=is_hidden and self.why_hidden(stored),
             )

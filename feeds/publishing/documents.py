@@ -28,6 +28,14 @@ _NOT_CONTENT = {
     "feed_id", "extra", "publication", "internal_notes", "rank", "opportunity_id", "organization_id",
     "directory_organization_id", "never_match", "created",
 }  # fmt: skip
+# By key, the table of what a document holds there.
+NESTED_TABLES = {
+    "provider": Feed.table,
+    "schedules": Schedule.table,
+    "reviews": Review.table,
+    **dict.fromkeys(("locations", "location"), Venue.table),
+    **dict.fromkeys(("sponsors", "hubs"), FeedOrganization.table),
+}
 
 
 @cache

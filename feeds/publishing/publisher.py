@@ -15,7 +15,7 @@ from core.site.models import SiteSettings
 from core.sql import fetch_all, fetch_set, id_array
 from directory.publishing.streets import with_changed_masks
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review
-from feeds.publishing.documents import Documents
+from feeds.publishing.documents import NESTED_TABLES, Documents
 from feeds.publishing.entries import opportunity_entries, organization_entries, review_entry
 from feeds.publishing.fields import FIELDS
 from feeds.publishing.masking import Masks, follow_organizations, reached_by_masks
@@ -54,6 +54,12 @@ class FeedsPublisher(Publisher):
                 ids[Opportunity.table] |= now_or_later(self.name, own - ids[Opportunity.table])
         if any(ids.values()):
             _publish(ids, view)
+
+    def whole_document(self, table: str, record_id: str) -> dict[str, Any]:
+        return next(iter(Documents(everything=True).build(table, [record_id])), {})
+
+    def nested_table(self, table: str, key: str) -> str:
+        return NESTED_TABLES.get(key, "")
 
     def hidden(self) -> dict[str, set[str]]:
         hidden = {
