@@ -15,6 +15,7 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from core.curation.triggers import install_triggers
+        from core.exchange.erasure.erasing import erase_from_job
         from core.exchange.fetching.sources import note_run
         from core.exchange.formats import register_format
         from core.exchange.jobs import job_ended
@@ -24,6 +25,7 @@ class CoreConfig(AppConfig):
         # Imports and exports hold batches of many small objects, which the default of 700 walks over and over.
         gc.set_threshold(50_000)
         post_migrate.connect(install_triggers, sender=self)
+        job_ended.connect(erase_from_job)
         job_ended.connect(note_run)
         connection_created.connect(_turn_off_jit)
         register_format(TO_READ, *TO_WRITE)

@@ -7,6 +7,9 @@ from django.db import Error
 
 from core.sql import execute, fetch_value
 
+# Held while a value is erased. No job starts meanwhile.
+ERASING = "erasing"
+
 
 @contextmanager
 def session_lock(name: str, *, wait: bool = True) -> Iterator[bool]:
@@ -21,6 +24,11 @@ def session_lock(name: str, *, wait: bool = True) -> Iterator[bool]:
             # A broken connection has lost the lock already.
             with suppress(Error):
                 execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", [name])
+
+
+def transaction_lock(name: str, *, shared: bool = False) -> None:
+    """Held until the transaction ends. Outside one, this only waits for the lock's holder."""
+    execute(f"SELECT pg_advisory_xact_lock{'_shared' if shared else ''}(hashtextextended(%s, 0))", [name])
 
 
 def is_locked(name: str) -> bool:

@@ -6,6 +6,7 @@ from core.curation.models import Change, ChangeSet, IdChange, Tombstone, User
 from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
+from core.exchange.erasure.models import Erasure
 from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
 from core.operations.models import Heartbeat
 from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Removal, Revision
@@ -23,6 +24,7 @@ __all__ = [
     "Download",
     "DuplicatePair",
     "DuplicateSearch",
+    "Erasure",
     "ExtensionField",
     "Heartbeat",
     "IdChange",

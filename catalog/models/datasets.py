@@ -9,7 +9,7 @@ from django.urls import reverse
 from catalog.identity import dataset_id, distribution_id
 from catalog.values.codes import NON_PUBLIC, PUBLIC, RESTRICTED
 from core.fields import line, one_of, text
-from core.records import Listing, Record, alphabetical
+from core.records import ERASED, Listing, Record, alphabetical
 
 _DICTIONARY_NAMES = {"described_by": "describedBy", "described_by_type": "describedByType", "conforms_to": "conformsTo"}
 
@@ -120,7 +120,7 @@ class Dataset(Described, Listing):
             self.pk = dataset_id(self.identifier)
             # A second dataset with this identifier must fail, and never overwrite the first.
             kwargs["force_insert"] = True
-        elif self.pk != dataset_id(self.identifier):
+        elif self.pk != dataset_id(self.identifier) and ERASED not in self.identifier:
             raise ValueError("A dataset's identifier never changes.")
         super().save(*args, **kwargs)
 

@@ -22,7 +22,7 @@ from core.exchange.models import Job, Source
 from core.exchange.progress import Cancelled, Listener, Progress
 from core.exchange.undoing import run_undo
 from core.exchange.validating import run_validation
-from core.locks import is_locked, release_locks_if_cut_off, session_lock
+from core.locks import ERASING, is_locked, release_locks_if_cut_off, session_lock, transaction_lock
 from core.reading.errors import Refused
 
 logger = logging.getLogger(__name__)
@@ -185,6 +185,7 @@ def _run(job: Job, listener: Listener | None = None) -> None:
     source, session = job.source, connection.connection
     try:
         release_locks_if_cut_off()
+        transaction_lock(ERASING, shared=True)
         with closing(Progress(job, listener)) as progress:
             HANDLERS[job.kind](job, progress)
     except (OperationalError, InterfaceError) as error:

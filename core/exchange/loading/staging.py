@@ -10,6 +10,7 @@ import orjson
 from django.conf import settings
 from django.db import models
 
+from core.exchange.erasure.matching import Eraser, texts_in
 from core.exchange.loading.cleaning import Cleaned, Cleaner
 from core.exchange.report import Report
 from core.exchange.rows import Row
@@ -64,6 +65,7 @@ class Stage:
         self._shape_numbers: dict[Any, int] = {}
         self._shapes_by_table: dict[str, set[int]] = defaultdict(set)
         self._made_up = 0
+        self._eraser = Eraser.of_all_erasures()
 
     def fill(self, rows: Iterable[Row], on_progress: Callable[[], None]) -> None:
         for sequence, row in enumerate(rows):
@@ -159,6 +161,8 @@ class Stage:
 
     def _add(self, sequence: int, cleaned: Cleaned, state: State) -> None:
         row = cleaned.row
+        if self._eraser:
+            self._leave_out_erased(cleaned)
         if cleaned.rejection:
             self.rejected[sequence] = cleaned.rejection
             state = State.REJECTED
@@ -179,6 +183,21 @@ class Stage:
                 keys,
             )
         )
+
+    def _leave_out_erased(self, cleaned: Cleaned) -> None:
+        """Once the row has its id, so that it still matches the stored record."""
+        eraser, content = self._eraser, cleaned.values | {"extra": cleaned.extra}
+        # One look at the whole row settles nearly all.
+        if not eraser.is_in(" ".join([cleaned.source_key, *texts_in(content)])):
+            return
+        erased = eraser.from_value(content, cleaned.table)
+        for column in content:
+            if erased[column] != content[column]:
+                message = "This holds a value that the administrator erased. The value was left out."
+                field = "" if column == "extra" else cleaned.header(column)
+                self.report.note(message, file=cleaned.row.file, row=cleaned.row.number, field=field)
+        cleaned.extra, cleaned.values = erased.pop("extra"), erased
+        cleaned.source_key = eraser.from_text(cleaned.source_key)
 
     def _extra(self, cleaned: Cleaned) -> str:
         filled = {name: value for name, value in cleaned.extra.items() if value is not None}

@@ -93,6 +93,8 @@ ADMIN = {
     # History
     **both(EDITORS, "core_tombstone_changelist"),
     **actions(EDITORS, "core_tombstone_restore"),
+    **both(ADMINISTRATORS, "core_erasure_changelist"),
+    **actions(ADMINISTRATORS, "core_erasure_allow"),
     # Duplicates
     **both(EDITORS, "core_duplicatepair_changelist", "core_duplicatepair_compare", "core_duplicatepair_merge"),
     **actions(EDITORS, "core_duplicatepair_find"),
@@ -168,6 +170,7 @@ def things(town):
         owner,
         make(core.ThesaurusEntry),
         make(MaskedAddress, location_id=uuid4(), address_1="SECRET street", masked_in=[]),
+        make(core.Erasure),
         make(Group, name="Night shift"),
         make(core.Source, name="SECRET source"),
         make(core.SearchCount, words="rent", day="2030-01-01"),

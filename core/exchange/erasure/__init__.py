@@ -1,0 +1,1 @@
+"""Erasing a value, such as someone's own phone number, from everything that the site keeps."""
