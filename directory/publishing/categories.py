@@ -33,7 +33,7 @@ def hidden_categories(hidden: dict[str, set[str]], is_hidden: IsHidden) -> dict[
     shown = fetch_set("SELECT record_id::text FROM core_published WHERE kind IN ('taxonomy', 'taxonomy_term')")
     unused = parents.keys() - used - public
     secret = (used - public) | _kept_back(unused - shown)
-    unused -= _with_ancestors(secret, parents) - shown
+    unused -= _with_ancestors(used - public, parents) | (_with_ancestors(secret, parents) - shown)
     public |= _with_ancestors({term for term in unused if not _with_ancestors([term], parents) & secret}, parents)
 
     lists = fetch_set("SELECT id::text FROM directory_taxonomy")

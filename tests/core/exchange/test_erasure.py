@@ -8,7 +8,6 @@ import xlsxwriter
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.management import call_command
-from django.db import connection
 
 from catalog.models import Dataset
 from core import models as core
@@ -24,7 +23,7 @@ from core.exchange.jobs import new_export, run_now
 from core.locks import session_lock
 from core.operations.housekeeping import stored_files
 from core.reading.errors import Refused
-from core.sql import fetch_all
+from core.sql import fetch_all, fetch_set
 from directory.models import Location, Organization, Phone, Service
 from feeds.models import Opportunity
 from tests.support.exchange import changed, problems, published, run_import, undo
@@ -51,7 +50,9 @@ def unpacked(content):
 def traces(text=TRACE):
     """Every table and folder that has it, found without the code under test."""
     query = "SELECT 1 FROM {} t WHERE t::text ILIKE %s LIMIT 1"
-    found = {name for name in connection.introspection.table_names() if fetch_all(query.format(name), [f"%{text}%"])}
+    # The loader's temporary tables last only because the test never commits.
+    names = fetch_set("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+    found = {name for name in names if fetch_all(query.format(name), [f"%{text}%"])}
     for name in stored_files():
         with default_storage.open(name) as file:
             if text.encode() in unpacked(file.read()).lower():
