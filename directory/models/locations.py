@@ -112,6 +112,9 @@ class MaskedAddress(Tracked):
     # The ids of the listings that it belongs with, in any app. An organization stands for all of its listings.
     masked_in = ArrayField(models.UUIDField())
 
+    # Erasing these would unmask the street's other spellings.
+    not_erased = ("address_1", "address_2", "postal_code")
+
     class Meta:
         verbose_name_plural = "masked addresses"
         default_permissions = ("view", "delete")

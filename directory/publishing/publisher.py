@@ -31,7 +31,7 @@ PLACES = "service_at_location"
 
 class DirectoryPublisher(Publisher):
     name = "directory"
-    version = 5
+    version = 6
     fields = FIELDS
 
     def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:

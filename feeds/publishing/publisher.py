@@ -14,7 +14,8 @@ from core.records import Publication
 from core.site.models import SiteSettings
 from core.sql import fetch_all, fetch_set, id_array
 from directory.publishing.streets import with_changed_masks
-from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review
+from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Venue
+from feeds.models.bases import PLACE_COLUMNS
 from feeds.publishing.documents import NESTED_TABLES, Documents
 from feeds.publishing.entries import opportunity_entries, organization_entries, review_entry
 from feeds.publishing.fields import FIELDS
@@ -60,6 +61,10 @@ class FeedsPublisher(Publisher):
 
     def nested_table(self, table: str, key: str) -> str:
         return NESTED_TABLES.get(key, "")
+
+    def why_withheld(self, table: str, whole: dict[str, Any], column: str) -> str:
+        is_of_place = table == Venue.table and column in PLACE_COLUMNS
+        return "This is a confidential place's address, so only its town is given." if is_of_place else ""
 
     def hidden(self) -> dict[str, set[str]]:
         hidden = {

@@ -21,7 +21,8 @@ from core.sql import quote
 _NOT_SEARCHED = {
     "core.Published", "core.PlaceRule", "core.Word", "auth.Permission", "contenttypes.ContentType", "sessions.Session"
 }  # fmt: skip
-# Changing these would lock someone out, or cut a source off from its next file.
+# Changing these would lock someone out, or cut a source off from its next file. A model can also name such
+# columns of its own, as `not_erased`.
 _ONLY_REPORTED = {settings.AUTH_USER_MODEL: None, "core.Source": ("name", "url")}
 
 
@@ -52,7 +53,7 @@ def likely_rows(model: type[models.Model], value: str) -> QuerySet[Any]:
 
 
 def copies(rows: QuerySet[Any], eraser: Eraser) -> Iterator[Copy]:
-    reported = _ONLY_REPORTED.get(rows.model._meta.label, ())
+    reported = _ONLY_REPORTED.get(rows.model._meta.label, getattr(rows.model, "not_erased", ()))
     for row in rows.iterator():
         table = tables().get(getattr(row, "table", ""))
         copy = Copy(row, {}, [])

@@ -4,9 +4,10 @@ import lxml.html
 import pytest
 
 from catalog.models import Dataset
+from core.curation.history import changing
 from core.publishing.publishers import fields_of
 from core.publishing.refresh import republish
-from feeds.models import Opportunity
+from feeds.models import FeedOrganization, Opportunity
 from tests.support import secrets
 from tests.support.forms import admin_url
 from tests.support.rows import edit
@@ -29,6 +30,9 @@ def test_each_app_shows_what_is_public_and_why_the_rest_is_not(monkeypatch):
     secrets.withhold(site)
     editor = signed_in("editor")
     tides, shift = Dataset.objects.get(identifier="tides"), Opportunity.objects.get(title="Harbour clean-up")
+    with changing(reason="Held at the refuge"):
+        shift.venues.update(street_1="4417 N Zqlarkspur Lane")
+        FeedOrganization.objects.filter(name="Harbour Friends").update(directory_organization=site.beds.organization)
     expected = {
         site.beds: {
             "Internal notes": ("zqnewer", "Only staff"),
@@ -41,7 +45,10 @@ def test_each_app_shows_what_is_public_and_why_the_rest_is_not(monkeypatch):
             "Notes of changes": ("no old text",),
         },
         tides: {"Part of": ("zqclosedset", "not public"), "Distribution: zqcolumn": ("zqpart", "not marked public")},
-        shift: {"Volunteer organization": ("zqdraftbacker", "is a draft"), "Internal notes": ("zqnotes",)},
+        shift: {
+            "Volunteer organization": ("zqdraftbacker", "is a draft"),
+            "Place: street address": ("4417", "confidential place"),
+        },
     }
     for listing, reasons in expected.items():
         held, public = panel(editor, listing)

@@ -127,6 +127,21 @@ def test_an_erased_phone_is_not_offered_and_its_sources_next_file_changes_nothin
 
 
 @pytest.mark.django_db
+def test_erasing_a_confidential_street_unmasks_no_other_spelling_of_it():
+    rows = [
+        *pantry(description="Ring at 31 Quarrendon Rd"),
+        row("location", "1", name="Refuge", organization_id="1", confidential="yes"),
+        row("address", location_id="1", address_1="31 Quarrendon Road", city="Ambler"),
+    ]
+    load(*rows)
+    assert [place.is_erased for place in find("31 Quarrendon Road") if "Masked" in place.title] == [False]
+    erase("31 Quarrendon Road")
+    assert changed(load(*rows)) == set()
+    assert published(Service.objects.get())["description"] == "Ring at (withheld)"
+    assert traces("Quarrendon Road") == {"directory_maskedaddress"}
+
+
+@pytest.mark.django_db
 def test_the_page_previews_then_erases_and_can_allow_a_value_again():
     client = signed_in("administrator", last_name=NAME)
     load(*pantry(description=f"<b>Ask</b> {NAME}"))
