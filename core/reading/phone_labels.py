@@ -106,12 +106,12 @@ def speaks_of_phones(label: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def header_purpose(header: str) -> str:
-    """ "Toll free" for a column headed PhoneTollFree, and "" for one headed Phone 2."""
+    """What a column's numbers are for: "Toll free" under PhoneTollFree, and nothing under Phone 2."""
     if not _PURPOSE.search(_words(header)):
         return ""
     words = " ".join(_WORD_BREAK.sub(" ", header).split()).strip("*: ")
     words = re.sub(r"(?i)\A(?:(?:(?:tele)?phone|number|\d)\b[ :-]*)+|(?:[ #]+(?:number|no\.?|\d))+\Z", "", words)
-    return words.strip("()").capitalize() if words.count("(") == words.startswith("(") else words.capitalize()
+    return re.sub(r"\A\((.*)\)\Z", r"\1", words).capitalize().replace("Whatsapp", "WhatsApp")
 
 
 def text_keyword(label: str) -> str:

@@ -333,7 +333,7 @@ def _first_number(run: str, country: str) -> str:
     shape = re.sub(r"\d", "0", run)
     if (alike := re.fullmatch(r"(.{7,}?)(?:[ -]+\1)+", shape)) and _count(alike[1]) >= 7:
         return run[: alike.end(1)]
-    for cut in re.finditer(r" (?=0|\d+-\d{4})", run):
+    for cut in re.finditer(r"-? (?=0|\d+-\d{4})|(?<=\d{4})(?:-? |--)(?=\d{3})", run):
         if _count(run[: cut.start()]) >= fewest and _count(run[cut.end() :]) >= 7:
             return run[: cut.start()]
     matches = phonenumbers.PhoneNumberMatcher(run, country.upper() or None, phonenumbers.Leniency.POSSIBLE)

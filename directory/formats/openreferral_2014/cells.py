@@ -10,10 +10,12 @@ from core.reading.values import clean_text, split_phones
 from directory.formats.hsds_legacy.cells import part_of
 from directory.formats.hsds_legacy.hours import read_wording
 from directory.formats.hsds_legacy.sheets import Sheet
-from directory.formats.openreferral_2014.standard import FILES
+from directory.formats.openreferral_2014.standard import FILES, LONGEST_SUMMARY, OTHER_PHONES_COLUMN, OWNER_COLUMN
+from directory.formats.sheet.phones import read_phones
 
 _NUMBER = r"\s*([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)\s*"
 COORDINATES = re.compile(rf"[\[(]?{_NUMBER}[,; ]{_NUMBER}[\])]?")
+_ADDED_LINKS = {"organization": ("location_id", "service_id"), "location": ("service_id",), "service": ("location_id",)}
 _PUBLIC_CONTACTS = {"service", "services", "service contact", "public"}
 
 
@@ -22,6 +24,29 @@ def unwrap_list(sheet: Sheet, row: Row, header: str) -> None:
     text = sheet.peek(row, header)
     if row.extra and text.startswith("[") and text.endswith("]") and _as_json(text) is None:
         row.extra[sheet.header(header)] = text[1:-1]
+
+
+def keep_own_links(sheet: Sheet, row: Row) -> None:
+    """Our download repeats a row for each service. Without the ids that it added, the repeats fall together."""
+    added = _ADDED_LINKS.get(sheet.peek(row, OWNER_COLUMN), ())
+    if added:
+        sheet.take(row, OWNER_COLUMN)
+    row.values |= {column: "" for column in added if column in row.values}
+
+
+def read_second_name(sheet: Sheet, row: Row) -> None:
+    """The draft lists a location's `name` twice."""
+    name = clean_text(row.values.get("name"))
+    if sheet.has("name_2") and (not name or sheet.peek(row, "name_2") == name):
+        row.values["name"] = sheet.take(row, "name_2")
+
+
+def check_summary(sheet: Sheet, row: Row, report: Report) -> None:
+    if len(text := clean_text(row.values.get("short_desc"))) > LONGEST_SUMMARY:
+        message = (
+            f"The value is over {LONGEST_SUMMARY} characters. It is kept whole, and cut in this format's download."
+        )
+        report.warn(message, file=row.file, row=row.number, field=sheet.header("short_desc"), value=text)
 
 
 def read_coordinates(sheet: Sheet, row: Row, report: Report) -> None:
@@ -81,7 +106,10 @@ def read_contact(sheet: Sheet, row: Row, report: Report) -> list[Row]:
     ]
     if phones and phones[0].values["type"] == "voice":
         phones[0].values["extension"] = sheet.take(row, "extension")
-    return phones
+    others = read_phones(sheet.peek(row, OTHER_PHONES_COLUMN), "")
+    if not others.unread and not others.emails:
+        sheet.take(row, OTHER_PHONES_COLUMN)
+    return phones + [part_of(row, "phone", **values) for values in others.phones]
 
 
 def _as_json(text: str) -> Any:

@@ -9,7 +9,7 @@ import orjson
 from core.exchange.report import Report
 from core.reading.cells import csv_writer
 from directory.formats.openreferral_2014.standard import LONGEST_SUMMARY
-from directory.formats.openreferral_2014.texts import one_line
+from directory.formats.openreferral_2014.texts import one_line, summary_of
 from directory.formats.tabular import zip_entry
 
 
@@ -27,7 +27,8 @@ class Output:
         where: dict[str, Any] = {"file": self.name, "row": self._number, "value": about}
         texts = {name: text for name, value in values.items() if (text := one_line(value))}
         if self._required and len(texts.get("short_desc", "")) > LONGEST_SUMMARY:
-            texts["short_desc"] = texts["short_desc"][: LONGEST_SUMMARY - 1].rstrip() + "…"
+            texts.setdefault("description", texts["short_desc"])
+            texts["short_desc"] = summary_of(texts["short_desc"])
             self._report.warn(f"The text was cut to {LONGEST_SUMMARY} characters.", field="short_desc", **where)
         for name in self._required:
             if name not in texts:

@@ -1,19 +1,32 @@
 """The rows of the five files that hold a record's addresses, contacts, phones, links and funders."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from core.exchange.report import Report
 from core.reading.headers import normalise_header
+from core.reading.phone_labels import NO_VOICE_TYPES
+from core.reading.phones import FoundPhone, find_phones, stored_type, tel_link
 from core.schema import tables
+from directory.formats.hsds_legacy.extra_files import OWNERS
 from directory.formats.openreferral_2014.outputs import Output
 from directory.formats.openreferral_2014.resources import WEBSITE_COLUMNS
-from directory.formats.openreferral_2014.standard import APPLICATION_LABEL, FILES, UUID_COLUMN
+from directory.formats.openreferral_2014.standard import (
+    APPLICATION_LABEL,
+    FILES,
+    OTHER_PHONES_COLUMN,
+    OWNER_COLUMN,
+    UUID_COLUMN,
+)
+from directory.formats.sheet.phones import phone_in_words
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.documents import Document
 
 _PHONE_TYPES = {"voice": "voice", "fax": "fax", "textphone": "tty"}
 _UNSAID = {"status": "active", "location_type": "physical"}
+_ID_COLUMNS = ("location_id", "organization_id", "service_id")
 Ids = dict[str, Any]
 
 
@@ -27,6 +40,7 @@ def plain_values(name: str, document: Document) -> dict[str, Any]:
     file = FILES[name]
     names = tables()[file.table].standard_names
     taken = {*file.columns, *file.spellings, *file.added, UUID_COLUMN, "phones", "hsds_type", "street_2", "id"}
+    taken |= {OWNER_COLUMN, OTHER_PHONES_COLUMN}
     values = {
         f"{key}_extra" if normalise_header(key) in taken else key: value
         for key, value in extension_fields(file.table, document).items()
@@ -42,13 +56,24 @@ class Parts:
         self._written: set[tuple[str, str]] = set()
         self._private: set[str] = set()
         self._phones_of_contacts: list[tuple[Document, Ids]] = []
+        # By the id of a service, a location or an organization, the ids of its rows in services.csv.
+        self._offers: dict[str, list[Ids]] = defaultdict(list)
+
+    def note_offer(self, service: Document, location_id: str | None) -> None:
+        ids = {
+            "location_id": self._number(location_id),
+            "organization_id": self._number(service["organization_id"]),
+            "service_id": service["id"],
+        }
+        for key in filter(None, (service["id"], location_id, service["organization_id"])):
+            self._offers[key].append(ids)
 
     def add(self, kind: str, document: Document, organization: int | None) -> None:
         own = {f"{kind}_id": document["id"]}
         for column, resource_type in (("email", "email"), (WEBSITE_COLUMNS[kind], "website")):
             if column in document:
                 cells = {"resource": document[column], "resource_type": resource_type}
-                self._outputs["internet_resource"].add(self._ids(own, organization) | cells)
+                self._write("internet_resource", cells, self._ids(own, organization))
         holders = [(document, own)] + [
             (offer, own | {"location_id": offer.get("location_id")})
             for offer in document.get("service_at_locations", ())
@@ -78,13 +103,24 @@ class Parts:
             "location_id": self._number(links.get("location_id")),
             "organization_id": organization,
             "service_id": links.get("service_id"),
+            "offers": self._offers.get(links.get("service_id") or links.get("location_id") or links["organization_id"]),
         }
+
+    def _write(self, name: str, cells: dict[str, Any], ids: Ids, about: str = "") -> None:
+        """Every file requires a service, so what is a location's or an organization's has a row for each of theirs."""
+        own = {column: ids[column] for column in _ID_COLUMNS if column in FILES[name].columns}
+        lacking = [column for column in own if not own[column] and column in FILES[name].required]
+        fillings = dict.fromkeys(tuple(offer[column] for column in lacking) for offer in ids["offers"] or ())
+        owner = next((kind for kind in OWNERS if own.get(f"{kind}_id")), "")
+        for filling in fillings or [()]:
+            added = {OWNER_COLUMN: owner} if any(filling) and name != "address" else {}
+            self._outputs[name].add(cells | own | dict(zip(lacking, filling, strict=False)) | added, about)
 
     def _address(self, address: Document, ids: Ids) -> None:
         street = ", ".join(filter(None, [address.get("address_1"), address.get("address_2")]))
         kind = {"physical": "physical", "postal": "mailing"}.get(address["address_type"])
         if kind:
-            self._outputs["address"].add(plain_values("address", address) | ids | {"type": kind, "street": street})
+            self._write("address", plain_values("address", address) | {"type": kind, "street": street}, ids)
         else:
             self._report.warn("The format has no virtual addresses, so this one was left out.", value=street)
 
@@ -93,23 +129,26 @@ class Parts:
             self._private.add(contact["id"])
         elif "email" in contact and not any(contact.get(key) for key in ("name", "title", "phones")):
             cells = {"resource": contact["email"], "resource_type": "email", "label": contact.get("department")}
-            self._outputs["internet_resource"].add(ids | cells)
+            self._write("internet_resource", cells, ids)
             return
-        faxes = [phone for phone in contact["phones"] if phone.get("type") == "fax"]
-        phones = [phone for phone in contact["phones"] if phone not in faxes]
+        phones = list(map(_tidied, contact["phones"]))
+        voice = next((phone for phone in phones if phone["type"] not in NO_VOICE_TYPES), {})
+        fax = next((phone for phone in phones if phone["type"] == "fax" and not phone["extension"]), {})
         cells = {
             "type": "administrative" if contact.get("private") else "service",
-            "phone": "; ".join([phone["number"] for phone in phones[:1]] + [*map(_whole_number, phones[1:])]),
-            "extension": _extension(phones[0]) if phones else "",
-            "fax": "; ".join(map(_whole_number, faxes)),
+            "phone": voice.get("number"),
+            "extension": _extension(voice),
+            "fax": fax.get("number"),
+            OTHER_PHONES_COLUMN: "; ".join(phone_in_words(phone) for phone in phones if phone not in (voice, fax)),
         }
-        self._outputs["contact"].add(plain_values("contact", contact) | ids | cells, contact.get("name", ""))
+        self._write("contact", plain_values("contact", contact) | cells, ids, contact.get("name", ""))
 
     def _phone(self, phone: Document, ids: Ids) -> None:
         if "contact_id" in phone:
             self._phones_of_contacts.append((phone, ids))
             return
-        kind = phone.get("type", "")
+        phone = _tidied(phone)
+        kind = phone["type"]
         cells = {
             "extension": _extension(phone),
             "type": _PHONE_TYPES.get(kind, "voice"),
@@ -118,20 +157,35 @@ class Parts:
         if not kind:
             message = "The kind of phone is required but not known, so voice was written."
             self._report.note(message, file=FILES["phone"].name, field="type", value=phone["number"])
-        self._outputs["phone"].add(plain_values("phone", phone) | ids | cells, phone["number"])
+        self._write("phone", plain_values("phone", phone) | cells, ids, phone["number"])
 
     def _link(self, link: Document, ids: Ids) -> None:
         is_form = link.get("label") == APPLICATION_LABEL
         cells = {"resource_type": "application", "label": ""} if is_form else {"resource_type": "website"}
-        self._outputs["internet_resource"].add(plain_values("internet_resource", link) | ids | cells)
+        self._write("internet_resource", plain_values("internet_resource", link) | cells, ids)
 
     def _funder(self, funding: Document, ids: Ids) -> None:
-        self._outputs["funding"].add(plain_values("funding", funding) | ids)
+        self._write("funding", plain_values("funding", funding), ids)
+
+
+def _tidied(phone: Document) -> Document:
+    """With nothing but the number in `number`: the draft has columns for its extension, its letters and its type."""
+    number, stated, description = phone["number"], phone.get("type", ""), phone.get("description", "")
+    found = numbers[0] if len(numbers := find_phones(number)) == 1 else FoundPhone(number)
+    kind = stored_type(number, stated, description)
+    extension = str(phone.get("extension") or found.extension)
+    second_extension = f"also x{found.extension}" if found.extension not in ("", extension) else ""
+    tidied = phone | {
+        "number": found.number,
+        "extension": extension,
+        "type": kind if kind in NO_VOICE_TYPES else stated,
+        "description": ", ".join(filter(None, [found.label, description, second_extension])),
+    }
+    if re.search("[A-Za-z]", found.number) and re.fullmatch(r"tel:\+1\d{10}", link := tel_link(found.number)):
+        tidied["number"] = f"{link[6:9]}-{link[9:12]}-{link[12:]}"
+        tidied.setdefault("vanity_number", found.number)
+    return tidied
 
 
 def _extension(phone: Document) -> str:
-    return f"x{phone['extension']}" if "extension" in phone else ""
-
-
-def _whole_number(phone: Document) -> str:
-    return f"{phone['number']} {_extension(phone)}".strip()
+    return f"x{phone['extension']}" if phone.get("extension") else ""

@@ -17,7 +17,11 @@ from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN, ope
 from directory.formats.tabular import brought_by, check_required
 
 _LISTS = {
-    "location": {"accessibility": ("accessibility", "description"), "location_languages": ("language", "name")},
+    "location": {
+        # The draft lists this column twice: for options, and for features.
+        **dict.fromkeys(("accessibility", "accessibility_2"), ("accessibility", "description")),
+        "location_languages": ("language", "name"),
+    },
     "service": {"service_areas": ("service_area", "name"), "service_languages": ("language", "name")},
 }
 
@@ -111,7 +115,9 @@ class Reader:
         for header in _LISTS.get(sheet.name, ()):
             cells.unwrap_list(sheet, row, header)
         parts = list(listed_parts(sheet, row, _LISTS.get(sheet.name, {})))
+        cells.check_summary(sheet, row, self.report)
         if row.table == "location":
+            cells.read_second_name(sheet, row)
             cells.read_coordinates(sheet, row, self.report)
             parts += cells.hours_rows(sheet, row, "location_hours", self.report)
             parts += cells.location_phones(sheet, row)
@@ -122,6 +128,9 @@ class Reader:
         place = sheet.take(row, "location_id")
         place_name, keeper = self._places.get(place, ("", ""))
         row.is_mention = True
+        if not row.key:
+            message = "The id is required, and is empty. The service will be taken for a new one whenever it changes."
+            self.report.warn(message, file=row.file, row=row.number, field=sheet.header("id"))
         if keeper and not clean_text(row.values.get("organization_id")):
             row.values["organization_id"] = keeper
         said = {column: hash(text) for column, cell in row.values.items() if cell and (text := clean_text(cell))}
@@ -157,6 +166,7 @@ class Reader:
             self.report.warn(message, file=row.file, row=row.number, field="name", value=name)
 
     def _part(self, sheet: Sheet, row: Row) -> list[Row]:
+        cells.keep_own_links(sheet, row)
         self._narrowed(row)
         if row.table == "address":
             sheet.take(row, "organization_id")

@@ -11,6 +11,7 @@ from core.reading.shelf import Shelf
 from core.reading.values import clean_text, parse_email, parse_url
 from directory.formats.hsds_legacy.extra_files import OWNERS
 from directory.formats.hsds_legacy.sheets import Sheet
+from directory.formats.openreferral_2014.cells import keep_own_links
 from directory.formats.openreferral_2014.standard import APPLICATION_LABEL
 
 WEBSITE_COLUMNS = {"organization": "website", "location": "url", "service": "url"}
@@ -39,6 +40,7 @@ class Resources:
         row.extra = (row.extra or {}) | self._extra.get((row.table, row.key), {})
 
     def _read(self, sheet: Sheet, row: Row) -> None:
+        keep_own_links(sheet, row)
         resource, label = clean_text(row.values["url"]), clean_text(row.values.get("label"))
         kind = sheet.take(row, "resource_type")
         is_email = _parses(parse_email, resource)

@@ -14,6 +14,10 @@ LONGEST_SUMMARY = 200
 MARKUP = re.compile(r"<!--|</?[A-Za-z][A-Za-z0-9]*(?:\s[^<>]*)?/?>")
 # Our own id, beside the whole number that the draft asks for.
 UUID_COLUMN = "uuid"
+# Where a row is repeated for each service, to fill the required `service_id`: the kind of record that it is really of.
+OWNER_COLUMN = "belongs_to"
+# A contact's numbers beyond the one phone and one fax that the draft has room for.
+OTHER_PHONES_COLUMN = "other_phones"
 APPLICATION_LABEL = "Apply online"
 
 
@@ -96,7 +100,7 @@ FILES = {
             "attention": "attention", "street": "address_1", "city": "city", "state": "state_province",
             **_same("postal_code", "country"),
         },
-        required=("location_id", "organization_id", "type", "street", "city", "state", "postal_code"),
+        required=(*_OWNERS, "type", "street", "city", "state", "postal_code"),
         added=("region",),
         spellings={"street_1": "street"},
         essential=("location_id",),
@@ -109,7 +113,7 @@ FILES = {
             **_OWNERS, "type": "", "contact_name": "name", **_same("title", "email"), "fax": "", "phone": "",
             "extension": "",
         },
-        required=("organization_id", "type", "contact_name", "title"),
+        required=(*_OWNERS, "type", "contact_name", "title"),
         added=("department",),
         spellings={"contact_title": "title"},
     ),
@@ -117,7 +121,7 @@ FILES = {
         "phone.csv",
         "phone",
         _OWNERS | _same("number", "vanity_number", "extension", "phone_hours", "department", "type", "country_code"),
-        required=("organization_id", "number", "type"),
+        required=(*_OWNERS, "number", "type"),
         added=("description",),
         spellings={"phone_number": "number", "phone_extension": "extension", "phone_type": "type"},
         essential=("number",),
@@ -126,12 +130,15 @@ FILES = {
         "internet_resource.csv",
         "url",
         {**_OWNERS, "resource": "url", "resource_type": ""},
-        required=("resource", "resource_type"),
+        required=("service_id", "resource", "resource_type"),
         added=("label",),
         essential=("url",),
     ),
     "funding": File(
-        "funding.csv", "funding", {**_same("organization_id", "service_id"), "source": "funder"}, required=("source",)
+        "funding.csv",
+        "funding",
+        {**_same("organization_id", "service_id"), "source": "funder"},
+        required=("service_id", "source"),
     ),
 }  # fmt: skip
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
+from core.reading.cells import escape_formula
 from core.reading.values import clean_text
 from core.search.hours import Period, format_hours
-from directory.formats.openreferral_2014.standard import MARKUP
+from directory.formats.openreferral_2014.standard import LONGEST_SUMMARY, MARKUP
 from directory.publishing.documents import Document
 
 _INLINE_TAG = re.compile(r"(?i)</?(?:a|b|i|u|em|strong|span)\b")
@@ -29,6 +30,15 @@ def one_line(value: Any) -> str:
             break
         text = bare
     return clean_text(" ".join(text.split()))
+
+
+def summary_of(text: str) -> str:
+    """At most 200 characters as written, cut between words."""
+    room = LONGEST_SUMMARY - (escape_formula(text) != text)
+    if len(text) <= room:
+        return text
+    whole_words = text[:room].rpartition(" ")[0]
+    return (whole_words if len(whole_words) > room / 2 else text[: room - 1]).rstrip(" ,;:") + "…"
 
 
 def as_list(items: Iterable[Any]) -> str:

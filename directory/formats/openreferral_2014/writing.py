@@ -12,10 +12,11 @@ from core.exchange.formats import Writing
 from core.reading.headers import normalise_header
 from core.reading.member import normalise_stem
 from directory.formats.hsds_legacy.extra_files import SUFFIX
+from directory.formats.openreferral_2014.derived import employer_number, joined, service_cells
 from directory.formats.openreferral_2014.outputs import Output
 from directory.formats.openreferral_2014.parts import Parts, extension_fields, plain_values
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN
-from directory.formats.openreferral_2014.texts import as_list, hours_text
+from directory.formats.openreferral_2014.texts import as_list, hours_text, one_line, summary_of
 from directory.publishing.documents import Document
 from directory.publishing.exports import count_documents, documents
 
@@ -65,6 +66,8 @@ class Writer:
         self._number = Numbers()
         self.parts = Parts(self.outputs, self._number, self.report)
         self._providers: dict[str, set[str]] = defaultdict(set)
+        # What services say of their locations and organizations, by that record's id and its column.
+        self._of_services: dict[tuple[str, str], list[str]] = defaultdict(list)
 
     def add(self, kind: str, document: Document) -> None:
         ids: dict[str, Any] = {}
@@ -83,7 +86,10 @@ class Writer:
 
     def _organization(self, document: Document) -> dict[str, Any]:
         ids = {"organization_id": self._number(document["id"])}
-        self._add("organization", document, ids | {UUID_COLUMN: document["id"]})
+        cells = {UUID_COLUMN: document["id"], "fein": employer_number(document)}
+        for column, field in (("licenses", "licenses"), ("accreditation", "accreditations")):
+            cells[column] = joined(document.get(field), self._of_services.pop((document["id"], field), ()), ", ")
+        self._add("organization", document, ids | cells)
         return ids
 
     def _location(self, document: Document) -> dict[str, Any]:
@@ -96,9 +102,15 @@ class Writer:
             )  # fmt: skip
         ids = {"location_id": self._number(document["id"]), "organization_id": self._number(keeper)}
         own_hours = [each for each in document["schedules"] if not {"service_id", "service_at_location_id"} & set(each)]
+        # The draft requires both texts, and both are of the "services provided at the location".
+        offered = ", ".join(sorted(set(self._of_services.pop((document["id"], "name"), ()))))
+        description = one_line(document.get("description")) or one_line(document.get("short_desc")) or one_line(offered)
+        features = (filter(None, map(each.get, ("description", "details"))) for each in document["accessibility"])
         cells = {
             UUID_COLUMN: document["id"],
-            "accessibility": as_list(each.get("description") for each in document["accessibility"]),
+            "description": description,
+            "short_desc": one_line(document.get("short_desc")) or summary_of(description),
+            "accessibility": as_list(map(": ".join, features)),
             "coordinates": "[{longitude}, {latitude}]".format_map(document) if _is_on_map(document) else "",
             "location_hours": hours_text(own_hours),
             "location_languages": _languages(document),
@@ -109,10 +121,15 @@ class Writer:
     def _service(self, document: Document) -> dict[str, Any]:
         ids = {"service_id": document["id"], "organization_id": self._number(document["organization_id"])}
         offers = document["service_at_locations"]
+        for field in {"licenses", "accreditations"} & document.keys():
+            self._of_services[document["organization_id"], field].append(document[field])
+        shared = service_cells(document)
         for offer in offers or [{}]:
             place = offer.get("location_id")
             if place:
                 self._providers[place].add(document["organization_id"])
+                self._of_services[place, "name"].append(document["name"])
+            self.parts.note_offer(document, place)
             hours = [
                 each
                 for each in document["schedules"] + offer.get("schedules", [])
@@ -122,12 +139,11 @@ class Writer:
             areas = document["service_areas"] + offer.get("service_areas", [])
             cells = {
                 "location_id": self._number(place),
-                "fees": document.get("fees_description") or document.get("fees"),
                 "service_areas": as_list(each.get("name") or each.get("description") for each in areas),
                 "service_hours": hours_text(hours),
                 "service_languages": _languages(document),
             }
-            self._add("service", document, ids | cells)
+            self._add("service", document, ids | shared | cells)
         return ids | {"location_id": self._number(offers[0].get("location_id")) if len(offers) == 1 else None}
 
     def _add(self, name: str, document: Document, cells: dict[str, Any]) -> None:

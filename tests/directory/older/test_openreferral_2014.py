@@ -12,7 +12,8 @@ from core.exchange.exporting import write_export
 from core.exchange.formats import format_to_write
 from core.exchange.jobs import new_import, run_now
 from directory.models import Contact, Location, Organization, Phone, Schedule, Service
-from tests.support.exchange import changed, counts, errors_in, export, run_import
+from tests.support.exchange import changed, counts, errors_in, export, problems, run_import
+from tests.support.rows import load, pantry, row
 
 pytestmark = pytest.mark.django_db
 
@@ -147,8 +148,69 @@ def test_validation_names_what_breaks_the_draft(package):
         ("address.csv", ""),
         *(("organization.csv", field) for field in ("organization_id", "Name")),
         *(("location.csv", field) for field in ("organization_id", "description", "coordinates", "short_desc")),
-        *(("phone.csv", field) for field in ("organization_id", "type")),
+        *(("phone.csv", field) for field in ("organization_id", "service_id", "type")),
     }
+
+
+def test_the_drafts_repeated_columns_and_long_values_are_read(package):
+    location = (
+        "location_id,organization_id,name,accessibility,name,short_desc,accessibility\n"
+        f'7,1,Hall,"[ramp]",Hall,{"word " * 50},"ramp, braille"\n'
+    )
+    phone = f"{OWNERS},number,type\n7,1,,207-555-0101 ext. 44,voice\n"
+    job = run_import(package(organization=FILES["organization"], location=location, phone=phone))
+    hall = Location.objects.get()
+    assert sorted(each.description for each in hall.accessibility.all()) == ["braille", "ramp"]
+    assert (hall.extra, len(hall.short_desc), len(problems(job, "200 characters"))) == ({}, 249, 1)
+    assert Phone.objects.values_list("number", "extension").get() == ("207-555-0101", "44")
+
+
+def test_the_download_fills_every_field_that_other_formats_can(write):
+    with transaction.atomic():
+        load(
+            *pantry(minimum_age="18", licenses="Food permit", application_process="Walk in"),
+            row("service", "2", organization_id="1", name="Supper"),
+            row("location", "1", organization_id="1", name="Hall"),
+            *(row("service_at_location", service_id=key, location_id="1") for key in "12"),
+            row(
+                "address", location_id="1", address_1="1 Dock St", city="Port", state_province="ME", postal_code="04101"
+            ),
+            row("organization_identifier", organization_id="1", identifier_scheme="US-EIN", identifier="00-0000002"),
+            row("taxonomy_term", "f", name="Meals"),
+            row("taxonomy_term", "v", name="Veterans"),
+            row("attribute", link_id="1", link_entity="service", taxonomy_term_id="f"),
+            row("attribute", link_id="1", link_entity="service", taxonomy_term_id="v", link_type="eligibility"),
+            row("cost_option", service_id="1", option="Adults", amount="2.5", currency="USD"),
+            row("required_document", service_id="1", document="Photo ID"),
+            row("funding", organization_id="1", funder="County"),
+            row("phone", organization_id="1", number="1-800-555-FOOD", type="voice"),
+            row("contact", "1", location_id="1", name="Ada", title="Cook"),
+            row("phone", contact_id="1", number="207-555-0102", type="textphone"),
+            row("phone", contact_id="1", number="207-555-0103 x5"),
+        )
+        data = export(FORMAT)
+        transaction.set_rollback(True)
+    path = write("out.zip", data)
+    assert errors_in(path, FORMAT) == set()
+    written = tables_in(data)
+
+    def cells(file, *columns):
+        return [tuple(map(row.get, columns)) for row in written[f"{file}.csv"]]
+
+    assert cells("organization", "fein", "licenses") == [("00-0000002", "Food permit")]
+    assert cells("location", "description", "short_desc") == [("Food pantry, Supper",) * 2]
+    assert ("Veterans", "Ages 18 and older", "Adults: 2.50 USD", "Meals", "Walk in; Bring: Photo ID") in cells(
+        "services", "audience", "eligibility", "fees", "keywords", "how_to_apply"
+    )
+    assert cells("phone", "number", "vanity_number") == [("800-555-3663", "1-800-555-FOOD")] * 2
+    assert set(cells("contact", "phone", "extension", "other_phones")) == {
+        ("207-555-0103", "x5", "207-555-0102 (textphone)")
+    }
+    for file in ("address", "contact", "phone", "funding"):
+        assert sorted(cells(file, "service_id")) == sorted(cells("services", "service_id"))
+    run_import(path)
+    assert (Organization.objects.get().phones.count(), Phone.objects.count()) == (1, 3)
+    assert (Location.objects.get().addresses.count(), Contact.objects.get().service) == (1, None)
 
 
 PIECES = ["a", "É", " ", ",", ";", '"', "'", "\n", "\t", "=", "<b>", "&amp;", "[", "]", "(", "|", "\\n", "-", "N/A"]
