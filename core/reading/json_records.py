@@ -35,7 +35,7 @@ class JsonRecords:
 
     @property
     def is_geojson(self) -> bool:
-        first = self.found.sample[0] if self.found and self.found.sample else None
+        first = self.found.sample[0] if self.found and self.found.sample else {}
         return self._around.get("type") == "FeatureCollection" or (is_feature(first) and "attributes" not in first)
 
     @property
