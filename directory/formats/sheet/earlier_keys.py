@@ -11,6 +11,7 @@ from core.schema import tables
 from core.sql import batched
 from directory.formats.sheet.columns import FIELDS, IDS, LABELS
 from directory.formats.sheet.guessing import NAMES
+from directory.formats.sheet.joins import JoinedTable
 from directory.formats.sheet.sheets import Sheet
 
 _IN_KEYS = {*NAMES, *FIELDS["address"], *(target.name for target in IDS), "categories", "ticked_category", "directions"}
@@ -52,14 +53,18 @@ def find_earlier_keys(sheets: list[Sheet], reading: Reading, keys_of: Keys) -> d
 def _remapped(sheets: list[Sheet], columns: dict[str, str]) -> list[Sheet]:
     remapped = []
     for sheet in sheets:
-        recalled = {header: name for header, name in recall_columns(columns, sheet.columns).items() if name in LABELS}
-        remapped.append(replace(sheet, columns=dict.fromkeys(sheet.columns, KEEP) | recalled) if recalled else sheet)
+        # Sheets that now join may have been read apart before.
+        table = sheet.table.main if isinstance(sheet.table, JoinedTable) else sheet.table
+        headers = [header for header in table.headers if header in sheet.columns]
+        recalled = {header: name for header, name in recall_columns(columns, headers).items() if name in LABELS}
+        earlier = replace(sheet, table=table, columns=dict.fromkeys(headers, KEEP) | recalled)
+        remapped.append(earlier if recalled else sheet)
     return remapped
 
 
 def _differ(sheets: list[Sheet], others: list[Sheet]) -> bool:
     return any(
-        sheet.positions.get(target) != other.positions.get(target)
+        sheet.table is not other.table or sheet.positions.get(target) != other.positions.get(target)
         for sheet, other in zip(sheets, others, strict=True)
         for target in _IN_KEYS
     )

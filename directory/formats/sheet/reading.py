@@ -16,6 +16,7 @@ from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.earlier_keys import find_earlier_keys
 from directory.formats.sheet.entries import Entry, read_entry
 from directory.formats.sheet.footnotes import why_no_listing
+from directory.formats.sheet.joined import join_tables
 from directory.formats.sheet.parts import Categories, listed_parts
 from directory.formats.sheet.reaching import phones_of, visit_rows
 from directory.formats.sheet.shared import SharedRecords
@@ -30,7 +31,7 @@ _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_num
 
 
 def read(reading: Reading) -> Iterator[Row]:
-    sheets = open_sheets(reading, reading.report.warn)
+    sheets = open_sheets(reading, reading.report.warn, join_tables)
     for sheet in sheets:
         warn_of_columns(sheet, reading)
     earlier = find_earlier_keys(sheets, reading, partial(_keys, reading=reading))

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, known_headers, map_columns, sample_columns
@@ -17,7 +18,9 @@ from directory.formats.sheet.clues import KINDS_OF_HELP
 from directory.formats.sheet.columns import FIELDS, FLAGS, LABELS, TARGETS
 from directory.formats.sheet.guessing import NAMES, WAYS_TO_FIND, guess, is_our_own
 from directory.formats.sheet.headers import KNOWN_WORDS, Header, read_headers
+from directory.formats.sheet.joins import JoinedTable, are_a_keepers_own
 from directory.formats.sheet.privacy import covered_by
+from directory.models import Service
 
 _KNOWN = known_headers(TARGETS) | KNOWN_WORDS | {"name", "open", "close", "start", "end", "from", "to"}
 _OF_OTHER_KINDS = re.compile(
@@ -115,7 +118,11 @@ def recognise(bundle: Bundle, kind: str) -> float:
     """Any table may be a list of services, so every format that knows its own headers must score higher."""
     if not any(member.kind == kind for member in bundle.members) or record_members(bundle):
         return 0
-    scores = [likeness(table) for _, table in zip(range(20), _tables(bundle, ignore), strict=False)]
+    tables = list(islice(_tables(bundle, ignore), 20))
+    if are_a_keepers_own(tables):
+        # An HSDS package that is known only by its tables' names scores 0.6.
+        return 0.62
+    scores = [likeness(table) for table in tables]
     if bundle.is_package:
         return 0.1 if scores and min(scores) >= 0.2 else 0
     return max(scores, default=0)
@@ -131,12 +138,19 @@ def likeness(table: Table) -> float:
     return 0.05 if any(map(_OF_OTHER_KINDS.fullmatch, table.columns)) else 0.25 if found & WAYS_TO_FIND else 0.1
 
 
-def open_sheets(reading: Reading, warn: Warn) -> list[Sheet]:
+def open_sheets(
+    reading: Reading, warn: Warn, join: Callable[[list[Table], Reading], list[Table]] = lambda tables, reading: tables
+) -> list[Sheet]:
     tables = list(_tables(reading.bundle, warn))
     if not tables:
         raise Refused(f"{reading.bundle.name} holds no table: it is neither CSV text nor a spreadsheet with rows.")
-    candidates = [table for table in tables if not _NOTES.fullmatch(table.sheet)] or tables
-    mapped = [Sheet(table, map_columns(reading, table, TARGETS, guess)) for table in candidates]
+    notes = [table for table in tables if _NOTES.fullmatch(table.sheet)]
+    candidates = join([table for table in tables if table not in notes], reading) or notes
+    tables = list(dict.fromkeys([*candidates, *notes]))
+    mapped = [
+        Sheet(table, map_columns(reading, table, TARGETS, table.guess if isinstance(table, JoinedTable) else guess))
+        for table in candidates
+    ]
     named = [sheet for sheet in mapped if sheet.headers.keys() & NAMES or sheet.headers.get("id") == LABELS["id"]]
     # Beside real lists, a sheet of names alone is a legend or the source of a drop-down.
     sheets = [sheet for sheet in named if sheet.headers.keys() & WAYS_TO_FIND or sheet.is_ours] or named
@@ -152,8 +166,13 @@ def open_sheets(reading: Reading, warn: Warn) -> list[Sheet]:
                 "This sheet was skipped: it needs a column of names, and one of addresses, phones or hours.",
                 file=table.name,
             )
-    if len(sheets) > 1:
+    if len(sheets) > 1 or isinstance(sheets[0].table, JoinedTable):
         _tell_apart(sheets, reading)
+    if {"resource_agency_num", "taxonomy_level_name"} & {*sheets[0].table.columns}:
+        reading.report.note(
+            "This looks like an iCarol export, and was read as a plain spreadsheet. To keep its agencies, sites and "
+            "programs apart, import it once in the format icarol as the complete list (--format icarol --sync)."
+        )
     _recall_withheld_cells(sheets, reading)
     return sheets
 
@@ -174,13 +193,25 @@ def _tell_apart(sheets: list[Sheet], reading: Reading) -> None:
     for sheet in sheets:
         title = sheet.table.sheet.strip()
         sheet.is_one_of_several = bool(title)
-        sheet.id_prefix = f"{title or sheet.table.name}: " if ids_restart else ""
-        if sheet.table.is_hidden or _NOT_FOR_THE_PUBLIC.search(title):
+        prefix = f"{title or sheet.table.name}: "
+        sheet.id_prefix = prefix if ids_restart or _was_stored_with(prefix, sheet, reading) else ""
+        if is_for_staff(sheet.table):
             sheet.is_withheld = True
             message = "This sheet is hidden, or its name says that it is not for the public. Its rows are drafts."
             reading.report.warn(message, file=sheet.table.name)
         elif "categories" not in sheet.headers and _A_KIND_OF_HELP.search(title):
             sheet.category = title
+
+
+def is_for_staff(table: Table) -> bool:
+    return table.is_hidden or bool(_NOT_FOR_THE_PUBLIC.search(table.sheet))
+
+
+def _was_stored_with(prefix: str, sheet: Sheet, reading: Reading) -> bool:
+    """Sheets that now join may have been read apart before."""
+    if not (isinstance(sheet.table, JoinedTable) and reading.source and reading.source.pk):
+        return False
+    return Service.objects.filter(source=reading.source, source_key__startswith=prefix).exists()
 
 
 def _tables(bundle: Bundle, warn: Warn) -> Iterator[Table]:
