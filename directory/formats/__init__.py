@@ -4,6 +4,7 @@ from directory.formats import (  # noqa: F401
     hsds_json,
     hsds_legacy,
     hsds_package,
+    icarol,
     ohana,
     openreferral_2014,
     phones,

@@ -74,7 +74,7 @@ class Terms:
     def _prefer_nearer_parent(self, row: Row, terms: dict[str, Row]) -> None:
         """Some files hang every term on the top of its branch. A parent outside the branch is respected."""
         stated = row.values.get("parent_id")
-        ancestors = [code for code in _ancestors(row.key) if code in terms]
+        ancestors = [code for code in ancestor_codes(row.key) if code in terms]
         if ancestors and stated != ancestors[0] and (not stated or stated in ancestors):
             row.values["parent_id"] = ancestors[0]
             message = "The category was put under its nearest ancestor by code."
@@ -108,7 +108,7 @@ def _name(row: Row) -> str:
     return clean_text(row.values.get("name"))
 
 
-def _ancestors(code: str) -> Iterator[str]:
+def ancestor_codes(code: str) -> Iterator[str]:
     while cut := re.fullmatch(r"(.+)[.-]\d+|([A-Z])[A-Z]", code):
         code = cut[1] or cut[2]
         yield code

@@ -60,6 +60,9 @@ class Categories:
         kept = [attribute for name, attribute in attributes if not name or name in names]
         yield from replace_parts(entry, service, "attribute", kept, [{"taxonomy_term_id": term} for term in terms])
 
+    def stored_id(self, name: str) -> str:
+        return self._stored.get(name) or self._stored.get(name.casefold(), "")
+
     @cached_property
     def _stored(self) -> dict[str, str]:
         """By name, and by its folded form. The source's own win, so that its links never move."""
