@@ -34,7 +34,7 @@ _PEOPLE = (
 )
 # A column with one of these is about the record, and not about the service.
 NEVER = r"ids?|v|score|source|verified|updated?|modified|created?|edit(?:ed)?|checked|count|old|match"
-ELSEWHERE = r"image|img|photo|logo|icon|maps?|facebook|twitter|instagram|youtube|social|google|api|edit|donat\w+"
+ELSEWHERE = r"image|media|img|photo|logo|icon|maps?|facebook|twitter|instagram|youtube|social|google|api|edit|donat\w+"
 _TIME = "hours|times?|schedule|opening|open|operation|operating|availability|when"
 
 
@@ -48,7 +48,10 @@ class Clue(NamedTuple):
 
 def names_days(text: str) -> bool:
     words = re.findall(r"[^\W\d]+", text.lower())
-    return any(word in ("daily", "weekdays", "m", "th") or weekday_of(word, words) is not None for word in words[:12])
+    return any(
+        word in ("daily", "weekdays", "weekends", "everyday", "m", "th") or weekday_of(word, words) is not None
+        for word in words[:12]
+    )
 
 
 def is_sentence(text: str) -> bool:
@@ -119,6 +122,8 @@ CLUES = [
 
 # For yes/no columns, whose header is what the row has.
 TICKS = [
+    ("group_open", "(?:schedules?|hours|days?)_(?:\\w+_)?(?:open|active|enabled)$"),
+    ("group_closed", "(?:schedules?|hours|days?)_(?:\\w+_)?closed?$"),
     ("referral", "(?:referral|voucher)(?:_(?:required|only))?$|(?:requires?|required|needs?|by)_referral"),
     ("appointment", "appointment(?:_(?:required|only))?$|(?:requires?|required|needs?|by)_appointment"),
     ("closed_for_now", "temp(?:orar(?:il)?y)?_(?:closed|inactive)|(?:closed|inactive)_temp(?:orar(?:il)?y)?"),

@@ -46,7 +46,7 @@ def _named(thing: str) -> str:
 
 def _day(day: str) -> list[Target]:
     """Their headers are known by the day that they name, in `guessing`."""
-    endings = ("", "_opens", "_closes", "_notes")
+    endings = ("", "_opens", "_closes", "_closed", "_notes")
     return [_target(day + ending, day.title() + ending.replace("_", " "), repeats=True) for ending in endings]
 
 
@@ -173,6 +173,8 @@ _READ_ONLY = [
     _target("opens", "Opens at", "time open, time from", rf"{_OF}{_OPENS}", values.is_time, repeats=True),
     _target("closes", "Closes at", "time close, time closed, time to", rf"{_OF}{_CLOSES}", values.is_time,
         repeats=True),
+    _target("group_open", "Yes or no: open on those days", repeats=True),
+    _target("group_closed", "Yes or no: closed on those days", repeats=True),
     _target("valid_from", "First date", "start date, date from, season start, open date, opening date"),
     _target("valid_to", "Last date", "end date, date to, season end, close date, closing date"),
     *(target for day in DAYS for target in _day(day)),

@@ -10,6 +10,7 @@ from directory.formats.sheet.headers import Header
 _TIME_WORDS = r"hours|times?|days?|open(?:ing)?|closed?|start|end|from|to|at|of|and|operat\w+|schedule|notes|code|week"
 _PARTS_OF_DAY = {"morning": "1", "am": "1", "first": "1", "afternoon": "2", "pm": "2", "second": "2", "evening": "3"}
 _FAMILIES = {"hours": "hours", "days": "days", "frequency": "frequency", "opens": "times", "closes": "times"}
+_FAMILIES |= {"group_open": "flags", "group_closed": "flags"}
 _FAMILIES |= dict.fromkeys(DAY_TARGETS, "by day")
 
 # By target, the position of its column.

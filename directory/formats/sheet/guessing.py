@@ -60,7 +60,7 @@ class _Guess:
         self._by_clues()
         self._by_values()
         self._name()
-        self._empty_repeats()
+        self._rest_of_groups()
 
     def _unknown(self) -> list[str]:
         return [header for header, name in self.columns.items() if name == KEEP and header not in self.private]
@@ -104,6 +104,8 @@ class _Guess:
         read, cells = self.headers[header], self.samples[header]
         if read.has("notes|frequency|weeks?"):
             return f"{read.day}_notes"
+        if cells and self._is_ticks(header) and read.has("close|closed"):
+            return f"{read.day}_closed"
         if not cells or self._mostly(header, values.is_time):
             has_time = not cells or any(map(values.has_digits, cells))
             if read.has("close|end|to|until|finish"):
@@ -246,11 +248,15 @@ class _Guess:
     def _unlikeliness_as_name(self, header: str) -> tuple[bool, bool]:
         return self._repeats(header), not self.headers[header].has("name|title")
 
-    def _empty_repeats(self) -> None:
-        """Day 7 may be empty in the sampled rows, and filled further down."""
-        known = {self.words[header]: name for header, name in self.columns.items() if name in self.repeating}
+    def _rest_of_groups(self) -> None:
+        """Day 7 holds what Day 1 does, however few and odd its values in the sampled rows."""
+        known = {
+            self.words[header]: name
+            for header, name in self.columns.items()
+            if name in self.repeating and self.headers[header].number and self.words[header] not in ("", "column")
+        }
         for header in self._unknown():
-            if self.headers[header].number and not self.headers[header].day and not self.samples[header]:
+            if self.headers[header].number and not self.headers[header].day:
                 self.columns[header] = known.get(self.words[header], KEEP)
 
     def _offer(self, header: str, *names: str) -> None:

@@ -87,7 +87,8 @@ def _filled(entry: Entry, groups: list[Group]) -> Iterator[Cells]:
         if first.get("opens") and second.get("closes") and not (first.get("closes") or second.get("opens")):
             first["closes"], second["closes"] = second["closes"], ""
     for cells in filled:
-        if any(cells.values()):
+        is_closed = _tick(cells.pop("group_open", "")) is False or _tick(cells.pop("group_closed", ""))
+        if any(cells.values()) and not is_closed:
             has_times = any(text for target, text in cells.items() if target.endswith(("opens", "closes")))
             yield defaultdict(str, days | cells if has_times else cells)
         days |= {each: text for each, text in cells.items() if each in ("days", "frequency") or _tick(text) is False}
@@ -99,6 +100,7 @@ def _statements(entry: Entry, cells: Cells) -> Iterator[Statement]:
     ticked, by_day = [], []
     for day in () if DAY_TARGETS.isdisjoint(cells) else DAYS:
         is_ticked, opens, closes = _tick(cells[day]), cells[f"{day}_opens"], cells[f"{day}_closes"]
+        is_ticked = False if _tick(cells[f"{day}_closed"]) else is_ticked
         opens = opens or (cells[day] if closes and is_ticked is None else "")
         if text := _range(entry, opens, closes, f"{day}_closes") or (cells[day] if is_ticked is None else ""):
             if is_ticked is not False:

@@ -74,6 +74,12 @@ def test_repeated_groups(upload):
     ]
 
 
+def test_times_left_beside_a_closed_day_do_not_open_it(upload):
+    upload("Name,Day 1,Day 1 from,Day 1 to,Day 1 is open\nA,Mon,9am,1pm,yes\nB,Mon,9am,1pm,no\n")
+    upload("Name,Sunday opens,Sunday closes,Sunday closed\nC,9am,1pm,true\nD,9am,1pm,false\n", "other.csv")
+    assert listed("Service name", "Hours") == [("A", "Mon 9 am – 1 pm"), ("B", ""), ("C", ""), ("D", "Sun 9 am – 1 pm")]
+
+
 def test_a_header_on_two_rows(upload):
     rows = [
         ["Agency", "Phone", "Monday", "", "Tuesday", ""],
