@@ -34,7 +34,7 @@ TIME_RANGE = (
     rf"(?:\b(?:(?:in the|por las?|pela|de|a|le|en|am) |l')?(?P<part>{PART_OF_DAY})[ ,:]+)?"
     rf"(?:\b(?:between (?:the hours of )?|(?:entre|zwischen) {_THE})(?P<after>{CLOCK})"
     rf" (?:and|&|y|et|und|e) {_THE}(?P<before>{CLOCK})"
-    rf"|(?:\b(?:from|de|desde|das?|von) {_THE})?(?<![\d:/\[])(?P<opens>{CLOCK}){_TO}(?P<closes>{CLOCK}))"
+    rf"|(?:\b(?:from|de|desde|das?|von) {_THE})?(?<![\d:\[])(?<!\d/)(?P<opens>{CLOCK}){_TO}(?P<closes>{CLOCK}))"
     r"(?P<next_day> \(?(?:the )?next day\)?)?(?![a-z\d:ªº])"
 )
 

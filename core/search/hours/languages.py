@@ -113,7 +113,8 @@ def read_in_any_language(text: str, read: Callable[[str], Reading]) -> Reading:
         except Unreadable as error:
             errors.append(error)
     if not readings:
-        raise errors[0] if errors else Unreadable("does not name its days clearly; write them in full")
+        reason = str(errors[0]) if errors else "does not name its days clearly; write them in full"
+        raise Unreadable(re.sub(r"(?<=\w)\?", "", reason))
     if any(reading != readings[0] for reading in readings):
         raise Unreadable("shortens a day in a way that differs between languages; write it in full")
     return readings[0]

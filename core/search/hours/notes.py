@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 
 from core.reading.errors import Unreadable
-from core.search.hours.remarks import KNOWN_LABEL, bears_on_hours, is_common_remark, is_plain_label
+from core.search.hours.remarks import KNOWN_LABEL, bears_on_hours, is_common_remark, is_plain_label, needs_appointment
 from core.search.hours.scanning import Piece, Text
 
 _SENTENCE_END = re.compile(r"[.!] |[;\n*]")
@@ -16,6 +16,7 @@ class Notes:
     def __init__(self, text: Text) -> None:
         self._text = text
         self._label = ""
+        self._by_appointment: list[Piece] = []
         self.hours: list[Piece] = []
         # Those that hold for all of the hours.
         self.remarks: list[str] = []
@@ -42,14 +43,31 @@ class Notes:
             if following.kind != "break" and (count := self._label_length(words, last, following)):
                 label = Piece("words", words[-count].start, words[-1].end)
                 words = words[:-count]
-                following.label = self._checked_label(label)
-                # The label of "Tue dinner 5-6pm" is for that day alone.
-                if not (last and self._awaits_times(last) and text.on_one_line(last, following)):
-                    self._label = following.label
+                self._place_label(self._checked_label(label), last, following)
+            elif (
+                last
+                and last in self._by_appointment
+                and following.kind == "times"
+                and text.on_one_line(last, following)
+            ):
+                following.remarks += last.remarks[:1]
+                self._by_appointment.append(following)
         for is_inline, group in groupby(words, key=lambda piece: self._is_inline(last, words[0], piece)):
             clauses = list(group)
             remark = Piece("words", clauses[0].start, clauses[-1].end)
             self._place_remark(remark, last, following, is_inline)
+
+    def _place_label(self, label: str, last: Piece | None, following: Piece) -> None:
+        is_mid_line = last and self._text.on_one_line(last, following)
+        if is_mid_line and following.kind == "times" and needs_appointment(label):
+            # As in "Tue 9-12, by appointment: 2-5". It says how to come, and names no other activity.
+            following.remarks.append(label)
+            self._by_appointment.append(following)
+            return
+        following.label = label
+        # The label of "Tue dinner 5-6pm" is for that day alone.
+        if not (last and is_mid_line and self._awaits_times(last)):
+            self._label = label
 
     def _place_remark(self, remark: Piece, last: Piece | None, following: Piece | None, is_inline: bool) -> None:
         text = self._text
@@ -62,6 +80,9 @@ class Notes:
             raise self._refusal(remark)
         if bears_on_hours(text.of(remark)) or not re.search(r"[a-z]{2}", text.of(remark)):
             raise self._refusal(remark)
+        # "9-12 & by appointment" needs no appointment from 9 to 12.
+        if last and (join := re.search(r"[&/+] ?\Z", text.between(last, remark))):
+            remark.start -= len(join[0])
         if last and (is_inline or (following and text.on_one_line(last, remark))):
             last.remarks.append(self._as_written(remark))
         elif last and following and not text.is_bracketed(remark):

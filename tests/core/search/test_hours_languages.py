@@ -42,6 +42,11 @@ def test_other_headers_settle_an_abbreviation_that_two_languages_share():
         ("Le mardi après-midi de 14h à 16h sur rendez-vous", ["TU 14:00-16:00 sur rendez-vous"]),
         ("les 2e et 4e jeudis du mois de 18h à 20h", ["2TH,4TH 18:00-20:00"]),
         ("Tous les jours sauf le dimanche de 11h à 13h", [f"{WEEK},SA 11:00-13:00"]),
+        ("jeudi 9:00 - 12:00 /13:00 - 15:00", ["TH 09:00-12:00", "TH 13:00-15:00"]),
+        (
+            "lundi 9h-12h / Sur RDV : 14h-16h; mardi 9h-11h",
+            ["MO 09:00-12:00", "MO 14:00-16:00 Sur RDV", "TU 09:00-11:00"],
+        ),
         ("24h/24, 7j/7", [f"{ALL} 00:00-00:00"]),
         ("Mo-Fr 9-12 Uhr", [f"{WEEK} 09:00-12:00"]),
         ("Di, Do 10.00 - 12.30, Fr 14-16", ["TU,TH 10:00-12:30", "FR 14:00-16:00"]),

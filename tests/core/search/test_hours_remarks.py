@@ -19,6 +19,7 @@ from tests.support.hours import ALL, WEEK, brief
         ("10-2 Mon. We ask for ID", ["MO 10:00-14:00 We ask for ID"]),
         ("Sat 1-4 a photo ID is required", ["SA 13:00-16:00 a photo ID is required"]),
         ("Sat 1-4 (call 412-555-0142)", ["SA 13:00-16:00 call 412-555-0142"]),
+        ("Mon 9-12 & by appointment", ["MO 09:00-12:00 & by appointment"]),
         ("Mon-Wed 9-4, Fri by appointment", ["MO,TU,WE 09:00-16:00 Fri by appointment"]),
         ("Mon-Fri 9-5\nWalk-ins: Tue 9-11", [f"{WEEK} 09:00-17:00 Walk-ins: Tue 9-11"]),
         ("Night shelter: nightly 7pm-7am", [f"{ALL} 19:00-07:00 Night shelter"]),

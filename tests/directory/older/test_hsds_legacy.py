@@ -35,7 +35,7 @@ def test_wording_that_can_be_read_wins_over_rows_made_from_it(package):
     assert problems(job, "the wording was used")
 
 
-@pytest.mark.parametrize("wording", ["Office: 9am-5pm, Mon\nMeals: 6pm, Tue", "9am-5pm, Mon, Tue\nWalk in", "9pm-5pm"])
+@pytest.mark.parametrize("wording", ["Office: 9am-5pm, Mon\nMeals: 6pm, Tue", "Summer:\n9am-5pm, Mon", "9pm-5pm"])
 def test_wording_that_says_more_than_its_rows_is_shown_in_their_place(package, wording):
     run_import(package(**BASE, regular_schedules=worded(wording, "Monday,9:00am,5:00pm")))
     assert hours() == [("", None, None, wording)]
