@@ -18,6 +18,11 @@ from directory.formats.sheet.sheets import Sheet
 from directory.formats.sheet.ticks import settle_ticks
 
 _UNDECIDED = re.compile(r"(?i)(?:pending|draft|unverified|proposed|rejected|duplicate|hidden|private|do not)\b")
+_NOTHING = {"none", "na", "no", "-", "--", "?", "s/d", "unknown", "not available", "nan", "undefined"}
+_SEVERAL_LINKS = {
+    "email": re.compile(r"([^\s,;]+@[^\s,;]+)[\s,;]+(?:/ |or )?(\S*(?:@|www\.|://).*)", re.DOTALL),
+    "website": re.compile(r"((?:https?://|www\.)\S+?)[,;]?\s+((?:https?://|www\.).*)", re.DOTALL),
+}
 _JOINED_BY = {"street_2": ", ", "description": "\n\n"}
 _NAMES_OUR_IDS = ("id", "service_id")
 
@@ -71,6 +76,9 @@ def read_entry(sheet: Sheet, number: int, given: list[str], report: Report, coun
     entry.texts = [clean_text(cell if sheet.is_ours else repair_text(cell)) if cell else "" for cell in given]
     if sheet.cell_flags or sheet.withheld_cells:
         withhold_cells(entry)
+    for position in sheet.typed:
+        if entry.texts[position].lower() in _NOTHING:
+            entry.texts[position] = ""
     for position in sheet.labelled:
         if text := entry.texts[position]:
             entry.texts[position] = (
@@ -82,6 +90,8 @@ def read_entry(sheet: Sheet, number: int, given: list[str], report: Report, coun
     _settle_id(entry)
     _settle_publication(entry)
     _settle_ages(entry)
+    if not sheet.is_ours:
+        _settle_links(entry)
     if not as_uuid(entry["location_id"]):
         settle_address(entry)
         settle_point(entry)
@@ -157,6 +167,14 @@ def _settle_publication(entry: Entry) -> None:
     elif not entry.our_id and (entry.sheet.is_one_of_several or cells.keys() & {"hidden", "status"}):
         # A row that was a draft in the last file may be one no longer.
         cells.setdefault("publication", "published")
+
+
+def _settle_links(entry: Entry) -> None:
+    for target, pattern in _SEVERAL_LINKS.items():
+        if len(entry[target]) < 1000 and (several := pattern.fullmatch(entry[target])):
+            entry.tell("info", target, f"Only the first address is shown. The rest is kept as {target}_as_given.")
+            entry.keep(target, several[2])
+            entry.cells[target] = several[1]
 
 
 def _settle_ages(entry: Entry) -> None:

@@ -213,6 +213,10 @@ class _Guess:
             if len(found) == 1 or name == "phone":
                 for header in found:
                     self._offer(header, name)
+        if "hours" not in taken:
+            for header, name in self.columns.items():
+                if name == "description" and self._mostly(header, _is_mostly_hours, share=0.6):
+                    self.columns[header] = "hours"
 
     def _ticks(self) -> None:
         unknown = self._unknown()
@@ -230,7 +234,8 @@ class _Guess:
 
     def _name(self) -> None:
         """Under any header: short words that differ from row to row, the further left the likelier."""
-        if set(NAMES) & {*self.columns.values()} or WAYS_TO_FIND.isdisjoint(self.columns.values()):
+        named = [header for header, name in self.columns.items() if name in NAMES and self.samples[header]]
+        if named or WAYS_TO_FIND.isdisjoint(self.columns.values()):
             return
         loose = [header for header, name in self.columns.items() if name in (KEEP, *_MAY_BE_NAMES)]
         found = [
@@ -243,7 +248,9 @@ class _Guess:
             and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood")
         ]
         if found:
-            self.columns[min(found, key=self._unlikeliness_as_name)] = "name"
+            header = min(found, key=self._unlikeliness_as_name)
+            self.columns[header] = KEEP
+            self._offer(header, *NAMES)
 
     def _unlikeliness_as_name(self, header: str) -> tuple[bool, bool]:
         return self._repeats(header), not self.headers[header].has("name|title")
@@ -277,6 +284,10 @@ class _Guess:
 
 def _is_only_a_point(text: str) -> bool:
     return (point := values.read_point(text)) is not None and not point[0]
+
+
+def _is_mostly_hours(text: str) -> bool:
+    return content.is_hours(values.without_markup(text))
 
 
 def _may_be_name(text: str) -> bool:

@@ -55,7 +55,7 @@ def read_headers(headers: Sequence[str]) -> dict[str, Header]:
     split = {header: _split(header[:200]) for header in headers}
     _drop_table_names(split)
     everything = {word for words in split.values() for word in words}
-    days = {word: DAYS[day] for word in everything if (day := weekday_of(word, everything)) is not None}
+    days = {word: DAYS[number] for word in everything if (number := weekday_of(word, everything)) is not None}
     # Without the rest of the week in the same style, "mar", "so" and "fr" are other words.
     styles = Counter(len(word) for word in days)
     days = {

@@ -14,7 +14,7 @@ from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import DAY_TARGETS, DAYS
 from directory.formats.sheet.entries import Entry
 from directory.formats.sheet.groups import Group
-from directory.formats.sheet.values import CLOSED
+from directory.formats.sheet.values import CLOSED, without_markup
 
 # Its target, its day if it holds only times, and its text.
 Statement = tuple[str, str, str]
@@ -81,7 +81,7 @@ def _read(entry: Entry | None, statements: list[Statement]) -> tuple[list[Period
 def _filled(entry: Entry, groups: list[Group]) -> Iterator[Cells]:
     """Each group's cells. A second pair of times with no days of its own is for the same days as the first."""
     days: Cells = {}
-    filled = [{target: entry.texts[position] for target, position in group.items()} for group in groups]
+    filled = [{target: without_markup(entry.texts[position]) for target, position in group.items()} for group in groups]
     for first, second in pairwise(filled):
         # Open from the morning through to the afternoon.
         if first.get("opens") and second.get("closes") and not (first.get("closes") or second.get("opens")):

@@ -9,6 +9,7 @@ from core.search.addresses import address_key, split_address
 from core.search.continental_addresses import join_street, split_continental_address
 from core.search.places import distance_km, postcode_centre, town_centre
 from directory.formats.sheet.columns import FIELDS
+from directory.formats.sheet.content import is_prose, is_street
 from directory.formats.sheet.values import read_degrees, read_point
 
 if TYPE_CHECKING:
@@ -65,6 +66,9 @@ def _improve_address(entry: "Entry", given: dict[str, str]) -> None:
     second = given.get("street_2", "")
     if not street and not number:
         street, second = second, ""
+    if not street and entry["latitude"] and is_street(entry["description"]) and not is_prose(entry["description"]):
+        # The pop-up of a point on a map is often just its address.
+        street = entry["description"]
     if not street:
         return
     is_french = bool(re.search("(?i)voie", entry.sheet.headers.get("street_type", "")))

@@ -1,5 +1,6 @@
 """When and how to reach a row's service: its link to the row's place, its hours and its phones."""
 
+import re
 from typing import Any
 
 from core.exchange.rows import Row
@@ -11,8 +12,11 @@ from directory.formats.sheet.parts import replace_parts
 from directory.formats.sheet.phones import read_phones
 from directory.formats.sheet.stored import Known, Stored
 from directory.formats.sheet.survey import TARGETS_OF
+from directory.formats.sheet.values import without_markup
 
 Phones = list[dict[str, Any]]
+
+_WHOLE_NUMBER = re.compile(r"(?:\+?1[ .-])?(?:\(\d{3}\) ?|\d{3}[ .-])\d{3}[.-]\d{4}|(?:\+\d\d|\b0\d)[\d /.-]{8,16}\d")
 
 
 def phones_of(entry: Entry) -> Phones:
@@ -37,6 +41,17 @@ def phones_of(entry: Entry) -> Phones:
             entry.keep("phone", piece)
     for text in filter(None, (entry.texts[position] for position in sorted(unused))):
         entry.keep("phone_extension", text)
+    return phones or _phones_in_description(entry)
+
+
+def _phones_in_description(entry: Entry) -> Phones:
+    """For a file with no column of phones. They are public already, but could not be tapped."""
+    if "phone" in entry.cells or entry.our_id or not _WHOLE_NUMBER.search(entry["description"]):
+        return []
+    found = read_phones(without_markup(entry["description"]), entry.country).phones
+    phones = [phone | {"description": ""} for phone in found if _WHOLE_NUMBER.fullmatch(phone["number"])]
+    if phones:
+        entry.cells["phone"] = entry["description"]
     return phones
 
 

@@ -93,6 +93,12 @@ class Sheet:
         return read_headers(self.table.headers)
 
     @cached_property
+    def typed(self) -> list[int]:
+        """Columns in which a word such as None can only stand for an empty cell."""
+        targets = [name for name in self.positions if name.endswith(("phone", "email", "website", "opens", "closes"))]
+        return [] if self.is_ours else [position for name in targets for position in self.positions[name]]
+
+    @cached_property
     def labelled(self) -> list[int]:
         """Columns such as Holidays and Bus routes, whose cells make sense only after their header."""
         headers = list(self._read_headers.values())

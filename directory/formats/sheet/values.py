@@ -1,7 +1,10 @@
 """Single cells of a services sheet: what kind of value one is, and what it says."""
 
+import html
 import json
 import re
+
+import nh3
 
 from core.reading.errors import Unreadable
 from core.reading.values import parse_bool, parse_time, split_list
@@ -116,6 +119,14 @@ def read_point(text: str) -> tuple[str, str, str] | None:
         return text[: match.start()].strip(), match[2], match[1]
     match = _PAIR.search(text, max(len(text) - 80, 0))
     return (text[: match.start()].strip(), match[1], match[2]) if match else None
+
+
+def without_markup(text: str) -> str:
+    """For cells that were copied from web pages."""
+    if not re.search(r"</?[a-z!]|&#?\w+;", text):
+        return text
+    lines = html.unescape(nh3.clean(re.sub(r"(?i)<(?:br|/p|/li|/div|/tr)\b", r"\n\g<0>", text), tags=set()))
+    return "\n".join(filter(None, (" ".join(line.split()) for line in lines.split("\n"))))
 
 
 def read_status(text: str) -> str:

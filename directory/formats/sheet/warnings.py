@@ -1,9 +1,13 @@
 """What staff must hear about a sheet's columns: those that withhold something, and those that nobody will see."""
 
+import re
+
 from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, sample_columns
 from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
-from directory.formats.sheet.content import looks_like
+from directory.formats.sheet.clues import NEVER
+from directory.formats.sheet.content import looks_like, mostly
+from directory.formats.sheet.headers import Header, read_headers
 from directory.formats.sheet.sheets import Sheet
 
 # By what a column looks like: how to say so, what listings then lack, and the targets that would have given it.
@@ -19,6 +23,7 @@ def warn_of_columns(sheet: Sheet, reading: Reading) -> None:
     if sheet.is_ours:
         return
     report, file = reading.report, sheet.table.name
+    headers, told = read_headers(sheet.table.headers), set[str]()
     chosen = reading.memory.get("corrected", {})
     for header, cells in sample_columns(sheet.table).items():
         target = sheet.columns[header]
@@ -28,8 +33,16 @@ def warn_of_columns(sheet: Sheet, reading: Reading) -> None:
             if all(question["header"] != header for question in questions):
                 questions.append({"header": header, "text": text})
                 report.warn(text, file=file, field=header)
-        elif target == KEEP and (kind := looks_like(cells)):
+        elif target == KEEP and (kind := looks_like(cells) or _by_header(headers[header], cells, told)):
             what, lack, targets = _KINDS[kind]
             so = "" if targets & sheet.headers.keys() else f", so the listings have no {lack}"
             message = f"This column looks like {what}, but only staff will see it{so}. To show it, say what it holds."
             report.add("info" if header in chosen else "warning", message, file, None, header, cells[0])
+
+
+def _by_header(header: Header, cells: list[str], told: set[str]) -> str:
+    """For figures in a form that nothing here reads. Of a numbered group only the first column is named."""
+    if header.text in told or header.has(NEVER) or not mostly(cells, re.compile(r"\d\d").search):
+        return ""
+    told.add(header.text)
+    return "phones" if header.has("phone") else "hours" if header.has("hours|schedules?") else ""

@@ -101,6 +101,16 @@ def test_yes_or_no_columns(upload):
     ]
 
 
+def test_details_that_stand_in_the_description(upload):
+    upload('Name,Lat,Long,Description\nA,40.7,-74.0,"12 Alder St, Milltown, NY"\nB,,,Ask for Ada on 212-555-0101.\n')
+    upload("Name,Email,Description\nC,c@example.org; d@example.org,<p>Mon &amp; Tue 9am-1pm</p>\n", "other.csv")
+    assert listed("Service name", "Address", "Phone", "Hours", "Email") == [
+        ("A", "12 Alder St", "", "", ""),
+        ("B", "", "212-555-0101", "", ""),
+        ("C", "", "", "Mon, Tue 9 am – 1 pm", "c@example.org"),
+    ]
+
+
 def test_footnotes_and_totals_are_not_listings(upload):
     job = upload(
         "Name,Phone,Beds\nTotal Care,555-0101,4\nQuiet Club,,\n"
