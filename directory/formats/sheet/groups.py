@@ -9,7 +9,8 @@ from directory.formats.sheet.headers import Header
 
 _TIME_WORDS = r"hours|times?|days?|open(?:ing)?|closed?|start|end|from|to|at|of|and|operat\w+|schedule|notes|code|week"
 _PARTS_OF_DAY = {"morning": "1", "am": "1", "first": "1", "afternoon": "2", "pm": "2", "second": "2", "evening": "3"}
-_FAMILIES = {"hours": "hours", "days": "days", "frequency": "frequency", "opens": "times", "closes": "times"}
+_NOT_THE_USUAL_HOURS = "office|phone|hotline|summer|winter|covid|intake|delivery"
+_FAMILIES = {"hours": "times", "days": "days", "frequency": "frequency", "opens": "times", "closes": "times"}
 _FAMILIES |= {"group_open": "flags", "group_closed": "flags"}
 _FAMILIES |= dict.fromkeys(DAY_TARGETS, "by day")
 
@@ -43,13 +44,13 @@ def timetables(positions: Positions, headers: Sequence[Header]) -> list[Timetabl
     for position, target in sorted(columns, key=lambda column: (bool(labels[column[0]]), column)):
         label, number, family = labels[position], _number(headers[position]), seen[_FAMILIES[target]]
         family += [] if label in family else [label]
-        rank = family.index(label)
+        rank = family.index(label) + headers[position].has(_NOT_THE_USUAL_HOURS) * len(columns)
         while target in (group := found.setdefault(rank, (label, {}))[1].setdefault(number, {})):
             rank += 1
         group[target] = position
     for position in positions.get("hours_notes", ()) if found else ():
-        if (number := headers[position].number) and number in found[0][1]:
-            found[0][1][number].setdefault("hours_notes", position)
+        if (number := headers[position].number) and number in (first := found[min(found)][1]):
+            first[number].setdefault("hours_notes", position)
     return [Timetable(label, _in_order(groups)) for _, (label, groups) in sorted(found.items())]
 
 

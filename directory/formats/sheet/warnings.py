@@ -4,8 +4,8 @@ import re
 
 from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, sample_columns
-from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
 from directory.formats.sheet.clues import NEVER
+from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
 from directory.formats.sheet.content import looks_like, mostly
 from directory.formats.sheet.headers import Header, read_headers
 from directory.formats.sheet.sheets import Sheet
