@@ -42,12 +42,14 @@ def summary_of(text: str) -> str:
 
 
 def as_list(items: Iterable[Any]) -> str:
-    texts = dict.fromkeys(filter(None, map(one_line, items)))
-    return ", ".join(_quoted(text) if re.search(r'[,;|(\[]|^"', text) else text for text in texts)
+    return ", ".join(dict.fromkeys(map(_list_item, filter(None, map(one_line, items)))))
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', "'") + '"'
+def _list_item(text: str) -> str:
+    without_quotes = text.replace('"', "'")
+    if re.search(r"[,;|(\[]", text):
+        return f'"{without_quotes}"'
+    return without_quotes if text.startswith('"') else text
 
 
 def hours_text(schedules: Iterable[Document]) -> str:

@@ -5,7 +5,7 @@ from datetime import time
 
 import pytest
 from django.db import transaction
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from core.exchange.exporting import write_export
@@ -224,7 +224,8 @@ def as_csv(*rows):
     return text.getvalue()
 
 
-@settings(max_examples=6)
+@settings(max_examples=5)
+@example(texts=["a[,", "", "'=(]", '"', ";", ";", "&amp;\t;([", '|"', ",N/A"], hours=["M-F 9-5; Sat 10-2", "&amp;"])
 @given(texts=st.lists(TEXT, min_size=9, max_size=9), hours=st.lists(HOURS, min_size=2, max_size=2))
 def test_what_is_written_reads_back_the_same(package, write, texts, hours):
     name, description, language, area, keywords, title, source, added, plate = texts
