@@ -68,11 +68,14 @@ class Disclosure:
         if tables()[table].is_listing and "id" in part:
             self._show(table, part)
             return _name(table, part)
-        return "; ".join(f"{label}: {text}" for label, text in self._lines(table, part))
+        if tables()[table].is_part or "name" not in part:
+            return "; ".join(f"{label}: {text}" for label, text in self._lines(table, part))
+        rest = "; ".join(f"{label}: {text}" for label, text in self._lines(table, part | {"name": ""}))
+        return f"{part['name']} ({rest})" if rest else part["name"]
 
     def _value_in_words(self, table: str, key: str, value: Any) -> str:
         field = tables()[table].fields.get(_column(table, key))
-        text = self._in_words(value)
+        text = self._in_words(self._publisher.number_codes.get(value, value) if isinstance(value, int) else value)
         return str(dict(field.flatchoices).get(text, text)) if field is not None and field.choices else text
 
     def _compare(

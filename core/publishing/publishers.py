@@ -59,6 +59,8 @@ class Publisher(ABC):
     version: int = 1
     # By table, the fields that its gate lets through.
     fields: Mapping[str, Fields] = {}
+    # What the numbers that its standard uses as codes mean, for staff.
+    number_codes: Mapping[int, str] = {}
 
     def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:
         """Write whatever else these changes call for, before anything is published.

@@ -70,7 +70,7 @@ class DirectoryPublisher(Publisher):
         if table == "phone" and not column and whole.get("contact_id"):
             return "It is the number of a contact who is withheld."
         if column in CONFIDENTIAL_FIELDS.get(table, ()):
-            return "The place is confidential. Search puts it at the centre of its town."
+            return "The place is confidential, so only its town is given."
         is_extension = table in CONFIDENTIAL_FIELDS and column and column not in tables()[table].fields
         if is_extension and self.redacted_fields(table, {"confidential": False} | whole):
             return "The place is confidential, so none of its extension fields is public."

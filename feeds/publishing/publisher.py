@@ -16,6 +16,7 @@ from core.sql import fetch_all, fetch_set, id_array
 from directory.publishing.streets import with_changed_masks
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Venue
 from feeds.models.bases import PLACE_COLUMNS
+from feeds.models.opportunities import UNKNOWN, UNLIMITED
 from feeds.publishing.documents import NESTED_TABLES, Documents
 from feeds.publishing.entries import opportunity_entries, organization_entries, review_entry
 from feeds.publishing.fields import FIELDS
@@ -31,6 +32,7 @@ class FeedsPublisher(Publisher):
     name = "feeds"
     version = 2
     fields = FIELDS
+    number_codes = {UNKNOWN: "not known", UNLIMITED: "no limit"}
 
     def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:
         follow_organizations(change_sets, everything=everything)
