@@ -127,6 +127,17 @@ def release_unticked(change_sets: list[int]) -> None:
     )
 
 
+def forget_demo(change_sets: list[int]) -> None:
+    """Only the demo's source is ever deleted along with its places."""
+    execute(
+        f"""DELETE FROM directory_maskedaddress WHERE location_id IN (
+                SELECT record_id FROM ({CHANGES}) c WHERE table_name = 'location' AND action = 'delete'
+                AND before ->> 'source_id' IS NOT NULL
+                AND NOT EXISTS (SELECT FROM core_source s WHERE s.id::text = before ->> 'source_id'))""",
+        {"sets": change_sets},
+    )
+
+
 def release(addresses: QuerySet[MaskedAddress], user: Any = None) -> int:
     """Let the public read these again, wherever a listing's text has them."""
     with changing(user=user, reason="Released masked addresses"):

@@ -2,7 +2,13 @@
 
 from core.sql import fetch_value
 from directory.confidential.inheriting import CHANGES, inherit
-from directory.confidential.masking import changed_confidential_places, follow_listings, release_unticked, remember
+from directory.confidential.masking import (
+    changed_confidential_places,
+    follow_listings,
+    forget_demo,
+    release_unticked,
+    remember,
+)
 from directory.confidential.public_ids import replace_guessable_ids
 
 
@@ -21,6 +27,7 @@ def protect_confidential_places(change_sets: list[int], *, everything: bool) -> 
     marked: set[str] = set()
     if has_changes:
         release_unticked(change_sets)
+        forget_demo(change_sets)
         marked = inherit(change_sets) | changed_confidential_places(change_sets)
     if everything:
         marked = changed_confidential_places(None)

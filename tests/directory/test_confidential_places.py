@@ -182,9 +182,10 @@ def test_undo_revert_and_restore_lift_nothing(send):
 
 
 @db
-def test_a_file_sent_again_after_an_undo_without_its_mark_is_still_withheld(send):
-    undo(send(sheet(key="1", Confidential="yes")))
-    assert problems(send(sheet(key="1")), "confidential too")
+@pytest.mark.parametrize(("key", "street"), [("1", STREET), ("", "7 Zqsorrel Ave")])
+def test_a_file_sent_again_after_an_undo_without_its_mark_is_still_withheld(send, key, street):
+    undo(send(sheet(key=key, Confidential="yes")))
+    assert problems(send(sheet(street, key=key)), "confidential too")
     assert "zq" not in public_text()
 
 
@@ -267,6 +268,14 @@ def test_a_withdrawn_listing_waits_for_a_decision_when_its_source_renames_it(sen
     assert published(new) is None
     admin_client.post(settle, {"settle": f"theirs:{conflict}", "reveal": conflict})
     assert published(new)
+
+
+@db
+def test_a_withdrawn_listing_that_was_then_deleted_waits_too(send):
+    send(sheet())
+    delete(edit(Service.objects.get(name="Wren Refuge"), publication="withdrawn"))
+    send(sheet(name="Zqhaven"))
+    assert Service.objects.get(name="Zqhaven").publication == "draft"
 
 
 @db

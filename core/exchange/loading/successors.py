@@ -31,20 +31,14 @@ class Predecessor(NamedTuple):
 
 
 def successors(plan: Plan, table: Table, condition: str) -> dict[str, list[Predecessor]]:
-    """By the id of a new row, the source's stored rows `c` that meet the condition and that it is like."""
+    """By the id of a new row, the source's rows `c`, stored or deleted, that meet the condition and that it is like."""
     name = next((column for column in NAMES if column in table.fields), None)
     if not name or not plan.terms.source_id or table.name not in plan.stage:
         return {}
-    create_scratch_table("absent", "id uuid")
-    if not execute(
-        f"""INSERT INTO absent SELECT id FROM {table.sql} c WHERE source_id = %s AND ({condition})
-            AND NOT EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = c.id)""",
-        [plan.terms.source_id],
-    ) or not fetch_value(f"SELECT EXISTS (SELECT FROM stage_{table.name} s WHERE {is_new(table)})"):
+    if not _find_absent(plan, table, condition):
         return {}
-    execute("ANALYZE absent")
     stored, staged = (" UNION ALL ".join(_traits(table, stage)) for stage in (None, plan.stage))
-    create_scratch_table("old_traits", f"SELECT DISTINCT * FROM ({stored}) t WHERE id IN (TABLE absent) AND value > ''")
+    create_scratch_table("old_traits", f"SELECT DISTINCT * FROM ({stored}) t WHERE value > ''")
     execute("ANALYZE old_traits")
     create_scratch_table(
         "new_traits",
@@ -61,12 +55,31 @@ def successors(plan: Plan, table: Table, condition: str) -> dict[str, list[Prede
                 SELECT n.id AS new_id, o.id AS old_id, bool_or(kind = 'name') AS is_namesake,
                        sum(CASE WHEN kind NOT LIKE '%name' AND holders = 1 THEN 2 ELSE 1 END) AS points
                 FROM new_traits n JOIN old_traits o USING (kind, value) GROUP BY 1, 2) pairs
-            JOIN stage_{table.name} s ON s.id = new_id AND s._state = 'live' JOIN {table.sql} c ON c.id = old_id
+            JOIN stage_{table.name} s ON s.id = new_id AND s._state = 'live' JOIN absent c ON c.id = old_id
             ORDER BY points DESC, old_id"""
     ):
         if points >= ENOUGH or (not is_namesake and _are_similar(new_name, old_name)):
             found[new_id].append(Predecessor(old_id, old_name))
     return dict(found)
+
+
+def _find_absent(plan: Plan, table: Table, condition: str) -> bool:
+    """Returns whether there are any, and new rows to compare them with."""
+    create_scratch_table("absent", f"SELECT *, NULL::bigint AS deleted_in FROM {table.sql} WITH NO DATA")
+    found = execute(
+        f"""INSERT INTO absent SELECT * FROM (
+                SELECT *, NULL::bigint FROM {table.sql} UNION ALL
+                SELECT was.*, change_set_id FROM core_change d, jsonb_populate_record(NULL::{table.sql}, before) was
+                WHERE table_name = %(table)s AND action = 'delete' AND before ->> 'source_id' = %(source)s::text
+                AND NOT EXISTS (SELECT FROM core_change later WHERE later.record_id = d.record_id AND later.id > d.id)
+            ) c WHERE source_id = %(source)s AND ({condition})
+            AND NOT EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = c.id)""",
+        {"table": table.name, "source": plan.terms.source_id},
+    )
+    if not found:
+        return False
+    execute("ANALYZE absent")
+    return fetch_value(f"SELECT EXISTS (SELECT FROM stage_{table.name} s WHERE {is_new(table)})")
 
 
 def _are_similar(one: str, other: str) -> bool:
@@ -77,21 +90,32 @@ def _traits(table: Table, stage: Stage | None) -> Iterator[str]:
     """Queries for the id, kind and value of all that the staged rows, or else the stored ones, can be known by."""
 
     def rows(of: Table) -> str:
-        return f"stage_{of.name}" if stage else of.sql
+        if stage:
+            return f"stage_{of.name}"
+        return f"""(SELECT * FROM {of.sql} UNION ALL
+                    SELECT was.* FROM core_change, jsonb_populate_record(NULL::{of.sql}, before) was
+                    WHERE action = 'delete' AND table_name = '{of.name}'
+                    AND change_set_id = ANY(ARRAY(SELECT DISTINCT deleted_in FROM absent)))"""
+
+    def wanted(owner: str) -> str:
+        return f"r.{owner} IS NOT NULL" if stage else f"r.{owner} = ANY(ARRAY(SELECT id FROM absent))"
+
+    own = rows(table) if stage else "absent"
 
     def traits(of: Table, owner: str, column: str, kind: str) -> Iterator[str]:
         # Staff may have edited what the source will say again.
         for value in (f"r.{column}::text", *([] if stage else [f"r.source_values ->> '{column}'"])):
-            yield f"SELECT r.{owner} AS id, '{kind}' AS kind, {_plain(column, value)} AS value FROM {rows(of)} r"
+            yield f"""SELECT r.{owner} AS id, '{kind}' AS kind, {_plain(column, value)} AS value
+                      FROM {own if owner == "id" else rows(of)} r WHERE {wanted(owner)} AND {value} <> ''"""
 
     for column in (*NAMES, *TELLING):
         if column in table.fields:
             yield from traits(table, "id", column, "name" if column in NAMES else column)
     if link := table.links.get("organization_id"):
         target = tables()[link.target]
-        for names in [target.sql, *([rows(target)] if stage and target.name in stage else [])]:
+        for names in [target.sql, *([rows(target)] if not stage or target.name in stage else [])]:
             yield f"""SELECT r.id, 'organization name', {_plain("name", "o.name")}
-                      FROM {rows(table)} r JOIN {names} o ON o.id = r.organization_id"""
+                      FROM {own} r JOIN {names} o ON o.id = r.organization_id"""
     for link in links_to(table.name):
         other = tables()[link.table]
         if stage and other.name not in stage:

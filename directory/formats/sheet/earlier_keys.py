@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from core.curation.models import Tombstone
+from core.curation.models import IdChange, Tombstone
 from core.exchange.formats import Reading
 from core.exchange.loading.identity import id_from_key
 from core.exchange.mapping import KEEP, recall_columns
@@ -77,6 +77,7 @@ def _only_earlier_is_stored(pairs: Iterable[tuple[str, str, str]], reading: Read
     for batch in batched((pair for pair in pairs if pair[1] != pair[2]), 2000):
         ids = {(table, key): id_from_key(namespace, table, key) for table, *keys in batch for key in keys}
         stored = set(Tombstone.objects.filter(record_id__in=ids.values()).values_list("record_id", flat=True))
+        stored.update(IdChange.objects.filter(old_id__in=ids.values()).values_list("old_id", flat=True))
         for table in {pair[0] for pair in batch}:
             stored.update(
                 tables()[table].model._default_manager.filter(pk__in=ids.values()).values_list("pk", flat=True)

@@ -116,7 +116,7 @@ def test_silence_does_not_publish_what_is_withheld(bring, silence):
     bring(HALL | {"confidential": "yes", "publication": "draft", "internal_notes": "Ask first"})
     assert not changed(bring(HALL | silence))
     bring(HALL | {"confidential": False})
-    assert not Location.objects.get().confidential
+    assert Location.objects.get().confidential
 
 
 def test_only_a_list_that_is_present_replaces_parts(bring):
