@@ -101,7 +101,8 @@ _SERVICES = f"""
         FROM visits v LEFT JOIN directory_location l ON l.id = v.location_id
         LEFT JOIN directory_address a ON a.location_id = v.location_id GROUP BY 1)
     SELECT count(*) FILTER (WHERE is_public),
-           count(*) FILTER (WHERE has_phone OR (w.organization_id IS NOT NULL AND (has_phone IS NULL OR p.visits > 1))),
+           count(*) FILTER (WHERE has_phone OR (
+               is_public AND w.organization_id IS NOT NULL AND (has_phone IS NULL OR p.visits > 1))),
            count(*) FILTER (WHERE has_address),
            count(h.service_id),
            count(h.service_id) FILTER (WHERE is_read IS NOT TRUE),

@@ -91,7 +91,7 @@ def test_every_flag_withholds_and_a_later_file_does_not_undo_it(upload):
         MailingAddress1="7 SECRET Row", MailingAddressIsPrivate="True", InternalNotes="SECRET note",
         TemporaryMessage="SECRET and over", TemporaryMessageExpires="3/4/2001", **at("2 Ash Street"),
     )  # fmt: skip
-    upload(
+    first = upload(
         trust,
         resource(10, "Site", "Refuge", 1, PhysicalAddressIsPrivate="Yes", Latitude="39.7123", Longitude="-84.2",
                  **at("3 SECRET Street")),
@@ -122,6 +122,7 @@ def test_every_flag_withholds_and_a_later_file_does_not_undo_it(upload):
         ("Counselling", "yes", ""),
         ("Housing", "yes", ""),
     ]
+    assert first.report["public"]["counts"]["with_phone"] == 3
     assert Contact.objects.get().phones.get().number == "937-555-0168"
     assert Organization.objects.get(name="Alder Trust").extra["Phone2Number (private)"] == "937-555-0166"
 
