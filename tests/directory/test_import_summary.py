@@ -110,9 +110,9 @@ def test_figures_are_those_of_the_pages_in_a_first_import_and_a_later_one():
     gone = {"refuge@safe", "12"}
     later = [each for each in town() if each.key not in gone]
     next(each for each in later if each.key == "13").values["type"] = "voice"
-    next(each for each in later if each.key == "draft").values["publication"] = "published"
+    next(each for each in later if each.key == "building").values["publication"] = "draft"
     public = previewed_then_applied(*later)["public"]
-    assert public["headline"] == "13 services: 3 with a phone, 0 with an address, 5 with hours"
+    assert public["headline"] == "11 services: 3 with a phone, 0 with an address, 3 with hours"
 
 
 def test_unknown_column_on_every_table_is_previewed_and_listed():
