@@ -18,6 +18,9 @@ os.environ.setdefault("TEST_RUN_FOLDER", _home)
 for _name in list(os.environ):
     if _name.startswith("WAYPOST_") or _name in ("DATABASE_URL", "REDIS_URL", "SITE_URL", "EMAIL_URL", "PORT", "DEBUG"):
         del os.environ[_name]
+    elif _name.lower().endswith("_proxy"):
+        # The tests' own servers are on loopback, where a developer's proxy cannot reach them.
+        del os.environ[_name]
 os.environ.update(WAYPOST_HOME=_home, TIME_ZONE="America/New_York")
 if os.environ.get("TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = os.environ["TEST_DATABASE_URL"]

@@ -83,6 +83,8 @@ class Import:
     def plan(self) -> Plan:
         self._take_corrections()
         stage = self._stage()
+        for message, value in self.job.options.get("fetch_warnings", ()):
+            stage.report.warn(message, value=value)
         if not self.job.options.get("preview"):
             self.progress.step("Waiting for other changes", 50, 50)
             lock_for_writing()

@@ -1,89 +1,103 @@
-"""Gathers every page of another site's HSDS API into one NDJSON file."""
+"""Gathers every page of another site's HSDS API, or of any other JSON list, into one file."""
 
 import json
-from itertools import count
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from typing import Any
 
-from core.exchange.fetching.client import Client
+from core.exchange.fetching.addresses import query_of, with_query, with_segment
+from core.exchange.fetching.client import Client, Declined, Fetched
 from core.exchange.fetching.downloading import Gathered
+from core.exchange.fetching.paging import MOST_PAGES, Page, Pages, fetch_page, read_document, write_list
 from core.reading.bundle import open_bundle
 from core.reading.errors import Refused
-from core.reading.json_stream import peek_json, read_json
+from core.reading.json_lists import find_list
+from directory.api.brief_items import FullItems, list_name
+
+__all__ = ["MOST_PAGES", "PAGE_FIELDS", "PAGE_SIZE", "gather_pages"]
 
 PAGE_SIZE = 200
-MOST_PAGES = 100_000
-PAGE_FIELDS = {"total_items", "total_pages", "last_page", "page_number"}
+PAGE_FIELDS = {"total_items", "total_elements", "total_pages", "last_page", "last", "page_number", "empty"}
+# HSDS 3 has the first, and Open Referral UK the second.
+_LIST_KEYS = ("contents", "content")
+# A larger answer is a whole file, unless it shows otherwise, and is too costly to parse twice.
+_LARGEST_PAGE = 2**25
 
 
 def gather_pages(client: Client, url: str, answer: Path) -> Gathered | None:
     """The address may be the API's root or one of its lists."""
-    address = urlsplit(url)
-    if (kind := _kind_of(answer)) == "root":
-        address = address._replace(path=address.path.rstrip("/") + "/services")
-    elif kind != "page":
+    fetched, scratch = client.latest or Fetched(url), answer.with_name("page")
+    document = _document(answer, fetched)
+    if is_root := _is_root(document):
+        fetched = client.fetch(with_segment(url, "services"), scratch)
+        document = read_document(scratch)
+    first = _as_page(fetched, document)
+    is_hsds = bool(first and first.keys and first.keys[0].lower() in _LIST_KEYS and first.fields.keys() & PAGE_FIELDS)
+    if is_root and not first:
+        raise Refused("The API's list of services is not a page of results.")
+    if not first or not (is_root or is_hsds or first.has_more or first.page_count > 1):
         return None
-    # Without `full`, a list has no phones, hours or places.
-    wanted = {"per_page": str(PAGE_SIZE), **dict(parse_qsl(address.query)), "full": "true"}
-    if address.path.rstrip("/").endswith("organizations"):
-        wanted["full_service"] = "true"
-    wanted.pop("minimal", None)
-    gathered, page = answer.with_name("pages.ndjson"), answer.with_name("page")
-    seen: set[Any] = set()
-    totals = set()
-    with gathered.open("wb") as lines:
-        for number in count(1):
-            client.fetch(address._replace(query=urlencode(wanted | {"page": str(number)})).geturl(), page)
-            before = len(seen)
-            fields, size = _copy_items(page, number, lines, seen)
-            totals.add(_number(fields.get("total_items")))
-            pages = _number(fields.get("total_pages")) or MOST_PAGES
-            is_last = not size or fields.get("last_page") is True or number >= pages
-            # A server that ignores `page` would repeat itself for ever.
-            if is_last or len(seen) == before:
-                break
-        if not seen:
-            lines.write(b"[]")
-    # Records shift between pages when the other site changes meanwhile; the count then disagrees.
-    is_whole = totals == {len(seen)} or (totals == {None} and is_last)
-    return Gathered(gathered, is_whole and "modified_after" not in wanted)
+    if is_root or is_hsds:
+        first = _fullest_page(client, first, scratch)
+    pages = Pages(client, first, scratch, is_hsds=is_hsds)
+    listed, gathered = answer.with_name("listed.ndjson"), answer.with_name("pages.json")
+    items = FullItems(client, first.fetched.url, scratch)
+    with listed.open("w", encoding="ascii") as lines:
+        for item in pages:
+            items.look_at(item)
+            lines.write(json.dumps(item) + "\n")
+    write_list(gathered, items.complete(_read_lines(listed)), None if is_hsds else first)
+    is_whole = not (pages.shortfall or items.is_partial or "modified_after" in query_of(url))
+    return Gathered(gathered, is_whole, (*([(pages.shortfall, "")] if pages.shortfall else ()), *items.warnings))
 
 
-def _kind_of(answer: Path) -> str:
-    try:
+def _document(answer: Path, fetched: Fetched) -> Any:
+    """None for what cannot be a page."""
+    with suppress(Refused):
         with open_bundle(answer) as bundle:
-            if bundle.is_package or bundle.members[0].kind != "json":
-                return ""
-            start = peek_json(bundle.members[0])
-            if start.key == "contents":
-                # A page's own fields may come after its contents.
-                items = read_json(bundle.members[0])
-                for _ in items:
-                    pass
-                return "page" if items.envelope.keys() & PAGE_FIELDS else ""
-    except Refused:
-        return ""
-    is_root = start.shape == "object" and "version" in start.first and start.first.keys() & {"openapi_url", "profile"}
-    return "root" if is_root else ""
+            member = bundle.members[0]
+            if bundle.is_package or member.kind != "json":
+                return None
+            head = member.head(4096)
+            is_small = member.size <= _LARGEST_PAGE or any(f'"{key}"' in head for key in _LIST_KEYS)
+        if fetched.next_link or (is_small and not head.lstrip().startswith("[")):
+            return read_document(answer)
+    return None
 
 
-def _copy_items(page: Path, number: int, lines: IO[bytes], seen: set[Any]) -> tuple[dict[str, Any], int]:
-    """Returns the page's own fields, and how many items it had."""
-    size = 0
-    with open_bundle(page, f"Page {number} of the API") as bundle:
-        items = read_json(bundle.members[0], keys=("contents",))
-        for item in items:
-            size += 1
-            line = json.dumps(item, default=str).encode() + b"\n"
-            key = str(item["id"]) if isinstance(item, dict) and item.get("id") else hash(line)
-            if key not in seen:
-                seen.add(key)
-                lines.write(line)
-    if not items.key:
-        raise Refused(f"Page {number} of the API is not a page of results.")
-    return items.envelope, size
+def _is_root(document: Any) -> bool:
+    if not isinstance(document, dict) or "contents" in document:
+        return False
+    return "version" in document and not document.keys().isdisjoint({"openapi_url", "profile"})
 
 
-def _number(value: Any) -> int | None:
-    return int(value) if str(value).isdecimal() and len(str(value)) < 12 else None
+def _as_page(fetched: Fetched, document: Any) -> Page | None:
+    if isinstance(document, list):
+        return Page(fetched, document, ())
+    if not isinstance(document, dict):
+        return None
+    for key, value in document.items():
+        if key.lower() in _LIST_KEYS and isinstance(value, list):
+            return Page(fetched, document, (key,))
+    found = find_list([document])
+    keys = tuple(step for step in found.path if isinstance(step, str)) if found else ()
+    return Page(fetched, document, keys) if found and found.path == (*keys, None) else None
+
+
+def _fullest_page(client: Client, plain: Page, scratch: Path) -> Page:
+    """The first page, with as many as the server accepts of the parameters that make it long and complete."""
+    url = with_query(plain.fetched.url, page=None, minimal=None)
+    size = {} if "per_page" in query_of(url) else {"per_page": PAGE_SIZE}
+    # Without `full`, a list has no phones, hours or places.
+    full = {"full": "true"} | ({"full_service": "true"} if list_name(url) == "organizations" else {})
+    for wanted in dict.fromkeys(with_query(url, **each) for each in (size | full, full, size)):
+        # Mostly with status 400, but a signed address answers any change with 403.
+        with suppress(Declined):
+            return fetch_page(client, wanted, scratch, plain.keys)
+    return plain if url == plain.fetched.url else fetch_page(client, url, scratch, plain.keys)
+
+
+def _read_lines(path: Path) -> Iterator[Any]:
+    with path.open(encoding="ascii") as lines:
+        yield from map(json.loads, lines)

@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 class Answer:
     body: bytes = b""
     status: int = 200
+    # None leaves a header out.
     headers: dict = field(default_factory=dict)
 
 
@@ -19,9 +20,13 @@ class _Handler(BaseHTTPRequestHandler):
         answer = self.server.answer(self) if callable(self.server.answer) else self.server.answer
         self.send_response(answer.status)
         for name, value in {"Content-Length": len(answer.body), **answer.headers}.items():
-            self.send_header(name, str(value))
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(answer.body)
+
+    def do_CONNECT(self):
+        self.do_GET()
 
     def log_message(self, *arguments):
         pass

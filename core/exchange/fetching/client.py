@@ -7,16 +7,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC
 from email.utils import parsedate_to_datetime
+from itertools import chain
 from pathlib import Path
-from urllib.parse import unquote, urljoin
+from urllib.parse import unquote
 
 import urllib3
 from django.conf import settings
 from django.utils import timezone
-from urllib3.exceptions import HTTPError, LocationParseError, NewConnectionError, SSLError
-from urllib3.util import Url, parse_url
+from urllib3.exceptions import HTTPError, NewConnectionError, ProxyError, SSLError
+from urllib3.util import Url
 
-from core.exchange.fetching.guard import allowed_addresses
+from core.exchange.fetching.addresses import follow_link, link_in_header, next_link, parse_address
+from core.exchange.fetching.bodies import apply_charset, has_marked_end, read_body
+from core.exchange.fetching.connections import open_url
 from core.reading.errors import Refused
 from core.reading.limits import describe_size
 
@@ -25,6 +28,8 @@ MOST_REDIRECTS = 5
 PAUSES = (1.0, 3.0)
 # A longer Retry-After is left to the schedule, so that no worker sits idle.
 LONGEST_PAUSE = 30
+# Between the requests for a list's items, which may be thousands.
+SHORT_PAUSE = 0.05
 TIMEOUT = urllib3.Timeout(connect=10, read=60)
 PASSING_FAULTS = {408, 425, 429, 500, 502, 503, 504}
 
@@ -37,6 +42,18 @@ class Unavailable(Refused):
         self.retry_after = retry_after
 
 
+class Declined(Refused):
+    """An error status that asking again would not change."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class OverLimit(Refused):
+    """The client has used up its time or its bytes."""
+
+
 @dataclass(frozen=True)
 class Fetched:
     # After redirects.
@@ -44,6 +61,9 @@ class Fetched:
     is_unchanged: bool = False
     etag: str = ""
     last_modified: str = ""
+    # The Link header's next page, as it is written there.
+    next_link: str = ""
+    has_marked_end: bool = True
 
 
 class Client:
@@ -53,6 +73,7 @@ class Client:
         self._on_progress = on_progress
         self._deadline = time.monotonic() + settings.MAX_FETCH_SECONDS
         self._bytes_left = settings.MAX_FILE_BYTES
+        self.latest: Fetched | None = None
 
     def fetch(self, url: str, path: Path, *, etag: str = "", last_modified: str = "") -> Fetched:
         conditions = {"If-None-Match": etag, "If-Modified-Since": last_modified}
@@ -66,30 +87,46 @@ class Client:
                 self._wait(max(pause, fault.retry_after))
         return self._follow(url, path, headers)
 
+    def pause(self) -> None:
+        self._wait(SHORT_PAUSE)
+
     def _follow(self, url: str, path: Path, headers: Mapping[str, str]) -> Fetched:
         for _ in range(MOST_REDIRECTS + 1):
-            address = _parse(url)
+            address = parse_address(url)
             with _request(address, headers) as response:
                 if location := response.get_redirect_location():
-                    url = _join(url, location)
+                    url = follow_link(url, link_in_header(location))
                     continue
                 if response.status == 304 and headers:
                     return Fetched(url, is_unchanged=True)
-                if response.status != 200:
+                # 203 is 200 from a cache or proxy.
+                if response.status not in (200, 203):
                     raise _fault(address, response)
+                said = response.headers
+                fetched = Fetched(
+                    url,
+                    etag=said.get("ETag", ""),
+                    last_modified=said.get("Last-Modified", ""),
+                    next_link=next_link(said.get("Link", "")),
+                    has_marked_end=has_marked_end(response),
+                )
                 self._save(response, path)
-                return Fetched(url, False, response.headers.get("ETag", ""), response.headers.get("Last-Modified", ""))
+            apply_charset(path, said.get("Content-Type", ""))
+            self.latest = fetched
+            return fetched
         raise Refused(f"The address redirects more than {MOST_REDIRECTS} times.")
 
     def _save(self, response: urllib3.BaseHTTPResponse, path: Path) -> None:
         expected, size = response.length_remaining or 0, 0
         with path.open("wb") as file:
-            # read1 returns what has come, so that a server which drips bytes still meets the deadline.
-            while max(expected, size) <= self._bytes_left and (chunk := response.read1(2**16, decode_content=True)):
-                size += file.write(chunk)
+            # The stated length is checked before anything is read.
+            for chunk in chain([b""], read_body(response)):
+                size += len(chunk)
+                if max(expected, size) > self._bytes_left:
+                    limit = describe_size(settings.MAX_FILE_BYTES)
+                    raise OverLimit(f"The download is larger than the limit of {limit}.")
+                file.write(chunk)
                 self._check_time(size / expected if expected else 0)
-        if max(expected, size) > self._bytes_left:
-            raise Refused(f"The download is larger than the limit of {describe_size(settings.MAX_FILE_BYTES)}.")
         self._bytes_left -= size
 
     def _wait(self, seconds: float) -> None:
@@ -101,31 +138,13 @@ class Client:
     def _check_time(self, share: float) -> None:
         self._on_progress(share)
         if time.monotonic() > self._deadline:
-            raise Refused(f"The download took longer than the limit of {settings.MAX_FETCH_SECONDS:,} seconds.")
-
-
-def _parse(url: str) -> Url:
-    try:
-        address = parse_url(url.strip())
-    except LocationParseError:
-        raise Refused("The address is malformed.") from None
-    if address.scheme not in ("http", "https") or not address.host:
-        raise Refused("Only an address that starts with http:// or https:// can be fetched.")
-    return address
-
-
-def _join(url: str, location: str) -> str:
-    try:
-        return urljoin(url, location)
-    except ValueError:
-        raise Refused("The server redirects to a malformed address.") from None
+            raise OverLimit(f"The download took longer than the limit of {settings.MAX_FETCH_SECONDS:,} seconds.")
 
 
 @contextmanager
 def _request(address: Url, headers: Mapping[str, str]) -> Iterator[urllib3.BaseHTTPResponse]:
     """Messages name only the host: the rest of an address may hold a password or key."""
     host = (address.host or "").strip("[]")
-    port = address.port or (443 if address.scheme == "https" else 80)
     sent = urllib3.make_headers(
         accept_encoding="gzip",
         user_agent=f"Waypost (+{settings.SITE_URL})",
@@ -134,20 +153,10 @@ def _request(address: Url, headers: Mapping[str, str]) -> Iterator[urllib3.BaseH
     )
     sent |= {"Host": address.netloc or host, "Accept": "*/*", **headers}
     try:
-        candidates = allowed_addresses(host, port)
-        for candidate in candidates:
-            with _pool(address.scheme == "https", candidate, port, host) as pool:
-                try:
-                    response = pool.urlopen(
-                        "GET", address.request_uri, headers=sent, redirect=False, retries=False, preload_content=False
-                    )
-                except NewConnectionError:
-                    if candidate == candidates[-1]:
-                        raise
-                    continue
-                with response:
-                    yield response
-                return
+        with open_url(address, sent, TIMEOUT) as response:
+            yield response
+    except ProxyError as error:
+        raise Unavailable(f"The proxy could not be reached, or would not connect to {host}.") from error
     except SSLError as error:
         raise Refused(f"No secure connection to {host} could be made: {error}") from error
     except (socket.gaierror, UnicodeError) as error:
@@ -157,19 +166,13 @@ def _request(address: Url, headers: Mapping[str, str]) -> Iterator[urllib3.BaseH
     except urllib3.exceptions.TimeoutError as error:
         raise Unavailable(f"{host} did not answer in time.") from error
     except HTTPError as error:
-        raise Unavailable(f"The answer from {host} was cut off.") from error
-
-
-def _pool(is_secure: bool, ip: str, port: int, host: str) -> urllib3.HTTPConnectionPool:
-    if is_secure:
-        return urllib3.HTTPSConnectionPool(ip, port, timeout=TIMEOUT, server_hostname=host, assert_hostname=host)
-    return urllib3.HTTPConnectionPool(ip, port, timeout=TIMEOUT)
+        raise Unavailable(f"The answer from {host} was cut off or damaged.") from error
 
 
 def _fault(address: Url, response: urllib3.BaseHTTPResponse) -> Refused:
     message = f"{address.host} answered with HTTP status {response.status}."
     if response.status not in PASSING_FAULTS:
-        return Refused(message)
+        return Declined(message, response.status)
     return Unavailable(message, _seconds(response.headers.get("Retry-After", "").strip()))
 
 

@@ -15,11 +15,15 @@ def resolve(host: str, port: int) -> list[str]:
     return list(dict.fromkeys(str(found[4][0]) for found in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)))
 
 
+def is_listed(host: str, port: int) -> bool:
+    listed = {each.strip().lower() for each in settings.FETCH_ALLOW_HOSTS}
+    return not listed.isdisjoint({host.lower(), f"{host.lower()}:{port}"})
+
+
 def allowed_addresses(host: str, port: int) -> list[str]:
     """The caller must connect to these and not look the name up again, which could give another answer."""
     addresses = resolve(host, port)
-    listed = {each.strip().lower() for each in settings.FETCH_ALLOW_HOSTS}
-    if not {host.lower(), f"{host.lower()}:{port}"} & listed and not all(map(is_public, addresses)):
+    if not is_listed(host, port) and not all(map(is_public, addresses)):
         raise Refused(
             f"{host} is a private or local address. To fetch from it, an operator must list it in WAYPOST_ALLOW_HOSTS."
         )
