@@ -228,7 +228,8 @@ def _whole(text: str | None) -> int:
 
 def write_list(path: Path, items: Iterable[Any], like: Page | None = None) -> None:
     """One JSON file. `like` lends what is around its list, such as a map's projection and the names of its fields."""
-    wrapper, keys = (like.document, like.keys) if like else (None, ())
+    wrapper: Any = like.document if like else None
+    keys = like.keys if like else ()
     with path.open("w", encoding="ascii") as file:
         for key in keys:
             kept = {name: each for name, each in wrapper.items() if name != key and not _is_of_a_page(name)}
