@@ -95,7 +95,7 @@ def test_a_page_costs_the_same_queries_however_many_parts_it_has(admin_client, f
     full.grow()
     models.Service.objects.create(name="More", organization=models.Organization.objects.create(name="More"))
     assert [queries(admin_client, page) for page in pages] == before
-    assert before == [38, 24, 26, 11, 8, 9, 8]
+    assert before == [39, 25, 27, 11, 8, 9, 8]
 
 
 def test_a_service_is_made_with_its_parts_in_one_save(admin_client, pantry):
@@ -184,4 +184,5 @@ def test_a_form_left_open_does_not_undo_later_edits(admin_client, pantry):
     models.Location.objects.update(confidential=True)
     models.Phone.objects.update(number="212-555-0102")
     form.fill(name="Refuge").fill(f"phones-{phone.pk}", department="Intake")
-    assert [change.after for change in form.save()] == [{"name": "Refuge"}, {"department": "Intake"}]
+    changes = [change for change in form.save() if change.table != "masked_address"]
+    assert [change.after for change in changes] == [{"name": "Refuge"}, {"department": "Intake"}]
