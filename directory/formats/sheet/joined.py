@@ -135,11 +135,12 @@ class _Joiner:
         organization = record.parents.get(ORGANIZATION)
         if not any(sites) and organization and record.tab.role == SERVICE and not record.street:
             # Of an organization's several sites, none is likelier than another.
-            sites = organization.children_of(SITE) if len(organization.children_of(SITE)) == 1 else []
+            sites = [*organization.children_of(SITE)] if len(organization.children_of(SITE)) == 1 else []
         found = list(dict.fromkeys(filter(None, sites)))
         hidden = [site for site in found if self._is_hidden(site)]
         # A withheld site is left over, and so becomes a draft by itself.
-        for site in [site for site in found if site not in hidden] or hidden or [None]:
+        chosen: list[Record | None] = [*([site for site in found if site not in hidden] or hidden)]
+        for site in chosen or [None]:
             listing = _Listing(record.tab, record.number, record.cells)
             above = [site, organization or (site and site.parents.get(ORGANIZATION))]
             twins = [twin for each in above if each for twin in self._twins[each.identity]]
