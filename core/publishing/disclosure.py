@@ -133,7 +133,7 @@ class Disclosure:
 
 def _content(document: Document) -> Document:
     """Its fields, then its parts and last the records that it holds, without blanks."""
-    content = {}
+    content: Document = {}
     for key, value in document.items():
         content |= value if key in _EXTENSIONS and isinstance(value, dict) else {key: value}
     filled = (item for item in content.items() if item[0] not in _PLUMBING and item[1] not in (None, "", [], {}))

@@ -5,7 +5,7 @@ from typing import Any
 
 from core.curation.family import changes_that_linked_to
 from core.schema import Table, tables
-from core.sql import fetch_all, fetch_set, id_array
+from core.sql import among, fetch_all, fetch_set, id_array
 from directory.models import Attribute
 
 # Whether a row is withheld, given its id and its links.
@@ -55,7 +55,7 @@ def _with_ancestors(terms: Iterable[str], parents: dict[str, str]) -> set[str]:
 def _on_public_parts(terms: set[str], hidden: dict[str, set[str]], is_hidden: IsHidden) -> set[str]:
     """Those that a public address, price or the like has. Few sites classify such parts."""
     found = set()
-    labels = Attribute.objects.filter(taxonomy_term__in=terms).exclude(link_entity__in=list(hidden))
+    labels = Attribute.objects.filter(among(terms, "taxonomy_term")).exclude(link_entity__in=list(hidden))
     for name in tables().keys() & set(labels.values_list("link_entity", flat=True).distinct()):
         table = tables()[name]
         links = ", ".join(f"{column}::text" for column in ("t.id", *(f"t.{link.column}" for link in table.owners)))

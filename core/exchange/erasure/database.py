@@ -1,7 +1,6 @@
 """An erased value in the database. Every table is searched unless it is named here, so a new one is covered."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any, NamedTuple
 
 from django.apps import apps
@@ -54,10 +53,11 @@ def likely_rows(model: type[models.Model], value: str) -> QuerySet[Any]:
 
 def copies(rows: QuerySet[Any], eraser: Eraser) -> Iterator[Copy]:
     reported = _ONLY_REPORTED.get(rows.model._meta.label, getattr(rows.model, "not_erased", ()))
+    fields = _columns(rows.model)
     for row in rows.iterator():
         table = tables().get(getattr(row, "table", ""))
         copy = Copy(row, {}, [])
-        for field in _columns(rows.model):
+        for field in fields:
             name, value = field.attname, getattr(row, field.attname)
             if isinstance(row, Conflict) and name in ("base", "ours", "theirs"):
                 erased = eraser.from_value(value, table, "extra" if row.field.startswith("extra.") else row.field)
@@ -95,7 +95,6 @@ def excerpt(copy: Copy, eraser: Eraser) -> str:
     return f"{'…' * (start > 40)}{text[max(0, start - 40) : end + 40]}{'…' * (end + 40 < len(text))}"
 
 
-@cache
 def _columns(model: type[models.Model]) -> list[Any]:
     return [
         field

@@ -163,7 +163,7 @@ def erase_from_job(job: Job, **kwargs: Any) -> None:
             overwrite(copy)
     # A preview needs its upload until it is applied.
     files = [job.result] if job.state == Job.State.PREVIEWED else [job.upload, job.result]
-    delete_files([file.name for file in files if file and holds(file.name, eraser)])
+    delete_files([file.name for file in files if file.name and holds(file.name, eraser)])
     job.refresh_from_db()
 
 
