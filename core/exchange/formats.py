@@ -118,10 +118,12 @@ def detect_format(bundle: "Bundle", usual: str = "") -> Format:
     """The likeliest format. The source's usual one wins unless another is clearly likelier."""
     scores: dict[str, float] = {}
     refusal = None
+    # A sheet is the same format to its source, whether it is saved as CSV or as a workbook.
+    usual_reader = _formats[usual].read if usual in _formats else None
     for name, candidate in readable_formats().items():
         try:
             if candidate.recognise and (score := candidate.recognise(bundle)) > 0:
-                scores[name] = score + (0.3 if name == usual else 0)
+                scores[name] = score + (0.3 if candidate.read is usual_reader else 0)
         except Refused as error:
             # Its frames may hold as much of the file as a limit allows.
             refusal = error.with_traceback(None)

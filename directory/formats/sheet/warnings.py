@@ -24,10 +24,11 @@ def warn_of_columns(sheet: Sheet, reading: Reading) -> None:
         return
     report, file = reading.report, sheet.table.name
     headers, told = read_headers(sheet.table.headers), set[str]()
+    guessed = {column["header"] for column in report.details["mapping"]["columns"] if column["guessed"]}
     chosen = reading.memory.get("corrected", {})
     for header, cells in sample_columns(sheet.table).items():
         target = sheet.columns[header]
-        if target in FLAGS and header not in chosen and header != LABELS[target]:
+        if target in FLAGS and header in guessed and header != LABELS[target]:
             text = f"This column may say what is not for the public. {FLAGS[target]}. Is that what it means?"
             questions = report.details.setdefault("questions", [])
             if all(question["header"] != header for question in questions):
