@@ -6,6 +6,7 @@ import pytest
 from django.conf import settings as django_settings
 from hypothesis import HealthCheck, settings
 
+from tests.support.shared import unexpected_skips
 from tests.support.site import Site, copy_folder, migrated_home
 
 pytest_plugins = ["tests.support.scheduling"]
@@ -94,6 +95,6 @@ def pytest_collection_finish():
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("FAIL_ON_SKIP") and reporter and reporter.stats.get("skipped"):
-        reporter.write_line("\nFAIL_ON_SKIP is set, and tests were skipped.", red=True)
+    if os.environ.get("FAIL_ON_SKIP") and reporter and (skips := unexpected_skips(reporter.stats.get("skipped", []))):
+        reporter.write_line(f"\nFAIL_ON_SKIP is set, and {len(skips)} skipped, such as {skips[0].nodeid}", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,14 +1,10 @@
-from pathlib import Path
-
 import pytest
 
 from core.reading.bundle import open_bundle
 from core.reading.json_stream import read_json
 from core.reading.tables import read_tables
 from core.reading.xml_stream import read_xml
-
-DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+from tests.support.shared import shared
 
 
 @pytest.mark.parametrize(
@@ -26,7 +22,7 @@ pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is abs
     ],
 )
 def test_every_record_is_read(path, stem, count):
-    with open_bundle(DATA / path) as bundle:
+    with open_bundle(shared(f"data/{path}")) as bundle:
         member = bundle.find(stem) if stem else bundle.members[0]
         if member.kind == "json":
             records = read_json(member)
