@@ -51,8 +51,9 @@ def remember(locations: set[str], change_sets: list[int]) -> None:
                 FROM c LEFT JOIN directory_address a ON a.id = c.record_id, jsonb_populate_record(a, before) was
                 WHERE table_name = 'address' AND was.location_id = ANY(%(ids)s::uuid[]) AND was.address_1 IS NOT NULL),
             points AS (
-                SELECT l.id, was.latitude, was.longitude FROM directory_location l,
-                LATERAL (SELECT '{{}}'::jsonb UNION ALL SELECT before FROM c WHERE record_id = l.id) versions (before),
+                SELECT l.id, was.latitude, was.longitude FROM directory_location l
+                JOIN (SELECT unnest(%(ids)s::uuid[]), '{{}}'::jsonb UNION ALL SELECT record_id, before FROM c)
+                    versions (id, before) USING (id),
                 jsonb_populate_record(l, before) was
                 WHERE l.id = ANY(%(ids)s::uuid[]) AND was.latitude IS NOT NULL AND was.longitude IS NOT NULL),
             found (location_id, {_STREET}, latitude, longitude) AS (

@@ -60,7 +60,12 @@ def test_a_timeline_tells_who_changed_what_with_parts_that_are_gone():
     assert "Name Food pantry Larder" in edited
     assert "Number 212-555-0101 212-555-0102" in edited
     # As they were then, and not as they are now.
-    for words in ("Added Service: Food pantry", "Added Phone: 212-555-0101", "Parish hall", "Added Attribute: Food"):
+    for words in (
+        "Added Service: Food pantry",
+        "Added Phone: 212-555-0101",
+        "Parish hall",
+        "Added Category link: Food",
+    ):
         assert words in first
 
 
