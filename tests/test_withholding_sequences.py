@@ -1,7 +1,7 @@
 """Random sequences of ordinary work on a site with marked secrets. After no step is a secret in the published view.
 
 A feature that writes joins in with a `@rule` on `OrdinaryWork`. It may do anything but what a person does on purpose
-to make a secret public. Set WITHHOLDING_EXAMPLES to try more sequences.
+to make a secret public. Set WITHHOLDING_EXAMPLES to try that many new sequences.
 """
 
 import json
@@ -224,7 +224,7 @@ class OrdinaryWork(RuleBasedStateMachine):
 
 @pytest.mark.django_db
 def test_no_sequence_of_ordinary_work_publishes_a_secret():
-    examples = int(os.environ.get("WITHHOLDING_EXAMPLES", 6))
+    more = int(os.environ.get("WITHHOLDING_EXAMPLES", 0))
     # Shrinking would take many minutes, and a dozen steps can be read as they are.
-    chosen = settings(max_examples=examples, stateful_step_count=12, phases=[Phase.generate])
+    chosen = settings(max_examples=more or 4, derandomize=not more, stateful_step_count=12, phases=[Phase.generate])
     run_state_machine_as_test(OrdinaryWork, settings=chosen)

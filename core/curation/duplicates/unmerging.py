@@ -72,7 +72,7 @@ def _check_is_undoable(kind: Kind, merge: Merge) -> None:
 
 
 def _keep_off_the_site(table: Table, merge: Merge, publication: str, report: Report) -> None:
-    if table.model._default_manager.filter(pk=merge.merged_id, publication=Publication.PUBLISHED).exists():
+    if (stored_row(table, merge.merged_id) or {}).get("publication") == Publication.PUBLISHED:
         patch_record(table, merge.merged_id, {"publication": publication})
         report.warn(f"“{merge.merged_name}” stays off the site, as the merged record was. Its form can publish it.")
 

@@ -49,7 +49,7 @@ def successors(plan: Plan, table: Table, condition: str) -> dict[str, list[Prede
         f"""DELETE FROM new_traits n WHERE kind NOT LIKE '%name' AND holders > {FEW_ROWS}
             OR EXISTS (SELECT FROM {table.sql} t WHERE t.id = n.id); ANALYZE new_traits"""
     )
-    found = defaultdict(list)
+    found, matched = defaultdict(list), set()
     for new_id, new_name, old_id, old_name, points, is_namesake in stream(
         f"""SELECT s.id::text, s.{name}, c.id::text, c.{name}, points, is_namesake FROM (
                 SELECT n.id AS new_id, o.id AS old_id, bool_or(kind = 'name') AS is_namesake,
@@ -58,7 +58,10 @@ def successors(plan: Plan, table: Table, condition: str) -> dict[str, list[Prede
             JOIN stage_{table.name} s ON s.id = new_id AND s._state = 'live' JOIN absent c ON c.id = old_id
             ORDER BY points DESC, old_id"""
     ):
-        if points >= ENOUGH or (not is_namesake and _are_similar(new_name, old_name)):
+        if points >= ENOUGH:
+            matched.add(old_id)
+        # A similar name is too little against a row that is more alike, and those come first.
+        if points >= ENOUGH or (old_id not in matched and not is_namesake and _are_similar(new_name, old_name)):
             found[new_id].append(Predecessor(old_id, old_name))
     return dict(found)
 

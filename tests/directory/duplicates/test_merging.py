@@ -187,6 +187,8 @@ def test_old_addresses_redirect_along_a_chain_until_it_is_undone(client):
     edit(second, publication="draft")
     assert client.get(f"/services/{first.pk}/").status_code == 404
     undo_merge(earlier)
+    assert client.get(f"/services/{first.pk}/").status_code == 404
+    edit(first, publication="published")
     assert client.get(f"/services/{first.pk}/").status_code == 200
     assert first.phones.count() == second.phones.count() == 2
 
