@@ -135,8 +135,8 @@ def waypost_search(text: str) -> list[str]:
 
 def bm25_search(tokenizer: str, stop_words: Iterable[str] = ()) -> Search:
     """SQLite's BM25 for any of the words, over the very texts that Waypost indexes."""
+    from core.publishing.index_text import fold
     from core.publishing.models import Published
-    from core.search.text import fold
     from directory.publishing.entries import service_texts
 
     database = sqlite3.connect(":memory:")
@@ -163,7 +163,7 @@ def precision(found: Sequence[str], query: Query, codes: dict[str, set[str]]) ->
 
 
 def report(queries: Sequence[Query], *, each: bool, archive: Path = MIAMI) -> int:
-    from core.search.words.plain import FILLER
+    from core.search.words.common_words import FILLER
 
     codes = category_codes(archive)
     searches = {

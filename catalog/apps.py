@@ -5,16 +5,20 @@ class CatalogConfig(AppConfig):
     name = "catalog"
 
     def ready(self) -> None:
-        from catalog import completeness, formats, rules  # noqa: F401 - importing registers them
+        from catalog import (
+            completeness,
+            formats,  # noqa: F401 - importing registers them
+            import_rules,  # noqa: F401 - importing registers them
+        )
         from catalog.curation import register_curation
         from catalog.demo import load_catalog_demo
         from catalog.import_summary import CatalogSummariser
         from catalog.pages.wiring import register_pages
         from catalog.publishing.publisher import CatalogPublisher
-        from core.curation.completeness.assessing import register_checklists
+        from core.curation.completeness.assessments import register_checklists
+        from core.exchange.demo import register_demo
         from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
-        from core.site.demo import register_demo
 
         register_publisher(CatalogPublisher())
         register_summariser(CatalogSummariser())

@@ -4,7 +4,7 @@ from django.db.models import Q
 
 from catalog.models import Dataset, PublisherLink
 from catalog.publishing.own_entries import OWN_IDS
-from catalog.suggesting import DatasetReport, NewDataset
+from catalog.suggestions import DatasetReport, NewDataset
 from core.curation.review.forms import register_forms
 from core.curation.roles.scope import NOTHING, Organizations, register_scope
 from core.curation.verification.due import Verified, register_verified

@@ -14,12 +14,12 @@ class CoreConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
-        from core.curation.triggers import install_triggers
-        from core.exchange.erasure.erasing import erase_from_job
+        from core.exchange.erasure.erase import erase_from_job
         from core.exchange.fetching.sources import note_run
         from core.exchange.formats import register_format
         from core.exchange.jobs import job_ended
         from core.exchange.table_files import TO_READ, TO_WRITE
+        from core.history.triggers import install_triggers
         from core.operations.storage import check_storage
 
         # Imports and exports hold batches of many small objects, which the default of 700 walks over and over.
@@ -34,7 +34,7 @@ class CoreConfig(AppConfig):
 
 class AdminConfig(admin_apps.AdminConfig):
     default = False
-    default_site = "core.site.admin_site.AdminSite"
+    default_site = "core.admin.site.AdminSite"
 
 
 def _turn_off_jit(connection: Any, **kwargs: Any) -> None:

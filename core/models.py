@@ -2,18 +2,19 @@
 
 from core.curation.completeness.models import Assessment, Tally
 from core.curation.duplicates.models import CarriedLink, DuplicatePair, DuplicateSearch, Merge
-from core.curation.models import Change, ChangeSet, IdChange, Tombstone, User
 from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.erasure.models import Erasure
 from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
+from core.history.models import Change, ChangeSet, IdChange, Tombstone
 from core.operations.models import Heartbeat
 from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Removal, Revision
 from core.search.models import SearchCount
 from core.search.words.models import IndexSize, ThesaurusEntry, Word
-from core.site.models import SiteSettings
-from core.site.rate_limits import RateCount
+from core.security.rate_limits import RateCount
+from core.site_settings.models import SiteSettings
+from core.users import User
 
 __all__ = [
     "Assessment",

@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from celery import Task, shared_task
 
-from core.curation.completeness.assessing import reassess_aged
-from core.curation.duplicates import finding
-from core.curation.verification.asking import send_requests
+from core.curation.completeness.assessments import reassess_aged
+from core.curation.duplicates import candidates
+from core.curation.verification.requests import send_requests
 from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
 from core.locks import session_lock
 from core.operations import health, housekeeping
 from core.publishing.refresh import publish_pending
 from core.publishing.settings_changes import publish_postponed
-from core.search import counting
-from core.site.rate_limits import forget_old_counts
+from core.search import search_counts
+from core.security.rate_limits import forget_old_counts
 
 LONG_TASK = "long task"
 
@@ -63,7 +63,7 @@ def fetch_due_sources() -> None:
 
 @shared_task
 def forget_old_searches() -> None:
-    counting.forget_old_searches()
+    search_counts.forget_old_searches()
 
 
 @shared_task
@@ -78,7 +78,7 @@ def ask_providers(task: Task) -> None:
 
 @shared_task(bind=True, max_retries=None)
 def find_duplicates(task: Task) -> None:
-    _when_free(task, finding.find_duplicates_if_due)
+    _when_free(task, candidates.find_duplicates_if_due)
 
 
 @shared_task(bind=True, max_retries=None)

@@ -5,17 +5,22 @@ class DirectoryConfig(AppConfig):
     name = "directory"
 
     def ready(self) -> None:
-        from core.curation.completeness.assessing import register_checklists
+        from core.curation.completeness.assessments import register_checklists
+        from core.exchange.demo import register_demo
         from core.exchange.fetching.downloading import register_gatherer
         from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
         from core.search.words.thesaurus import register_kinds_of_help
-        from core.site.demo import register_demo
-        from directory import completeness, duplicates, formats, rules  # noqa: F401 - importing registers them
-        from directory.api.gathering import gather_pages
-        from directory.confidential import importing  # noqa: F401
+        from directory import (
+            completeness,
+            duplicates,  # noqa: F401 - importing registers them
+            formats,  # noqa: F401 - importing registers them
+            import_rules,  # noqa: F401 - importing registers them
+        )
+        from directory.confidential import imports  # noqa: F401
         from directory.curation import register_curation
         from directory.demo import load_directory_demo
+        from directory.formats.hsds_api_pages import gather_pages
         from directory.import_summary import DirectorySummariser
         from directory.pages.wiring import register_pages
         from directory.publishing.publisher import DirectoryPublisher

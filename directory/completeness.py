@@ -8,11 +8,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from core.curation.completeness.checks import Check, Checklist, lacks
-from core.publishing.touched import Touched
-from core.search.hours import Period
-from core.search.hours.last_known import last_known
-from core.search.hours.periods import TIMING_FIELDS
-from core.search.places import distance_km, postcode_centre
+from core.hours import Period
+from core.hours.last_known import last_known
+from core.hours.periods import TIMING_FIELDS
+from core.places.gazetteer import distance_km, postcode_centre
+from core.publishing.changed_records import ChangedRecords
 from core.search.timetables import readable
 from directory.models import (
     Address,
@@ -58,14 +58,14 @@ def _far_from_postcode(locations: QuerySet[Any]) -> Iterator[Any]:
             yield pk
 
 
-def _services_reached(touched: Touched) -> set[str]:
+def _services_reached(touched: ChangedRecords) -> set[str]:
     return (
         linked(ServiceAtLocation.table, "service_id", "location_id", touched.ids("location"))
         | linked("service", "id", "organization_id", touched.ids("organization"))
     )  # fmt: skip
 
 
-def _organizations_reached(touched: Touched) -> set[str]:
+def _organizations_reached(touched: ChangedRecords) -> set[str]:
     now = linked("service", "organization_id", "id", touched.ids("service"))
     return now | touched.former("service", "organization_id")
 

@@ -5,11 +5,12 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, Subquery
 
 from core.curation.review.forms import register_forms
-from core.curation.roles.models import Membership, Role
+from core.curation.roles.models import Membership
 from core.curation.roles.scope import Organizations, register_scope, register_shared
 from core.curation.verification.due import Verified, register_verified
+from core.users import Role
 from directory.models import Contact, Location, Organization, Service, ServiceAtLocation, Taxonomy, TaxonomyTerm, Unit
-from directory.suggesting.forms import LocationReport, NewService, OrganizationReport, ServiceReport
+from directory.suggestions.forms import LocationReport, NewService, OrganizationReport, ServiceReport
 
 
 def _own_locations(organizations: Organizations) -> Q:

@@ -9,14 +9,14 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
-from core.search.hours import Closure, OpeningState, Period, opening_state
-from core.search.hours.closed_days import apply_closed_days
-from core.search.hours.last_known import last_known
-from core.search.hours.remarks import needs_appointment
-from core.search.place_names import is_us
-from core.search.places import zone_for
+from core.hours import Closure, OpeningState, Period, opening_state
+from core.hours.closed_days import apply_closed_days
+from core.hours.last_known import last_known
+from core.hours.remarks import needs_appointment
+from core.places.gazetteer import zone_for
+from core.places.name_keys import is_us
 from core.search.timetables import readable
-from core.site.current import site_settings
+from core.site_settings.current import site_settings
 
 Document = dict[str, Any]
 

@@ -6,11 +6,15 @@ class FeedsConfig(AppConfig):
     verbose_name = "Volunteering"
 
     def ready(self) -> None:
-        from core.curation.completeness.assessing import register_checklists
+        from core.curation.completeness.assessments import register_checklists
+        from core.exchange.demo import register_demo
         from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
-        from core.site.demo import register_demo
-        from feeds import completeness, formats, rules  # noqa: F401 - importing registers them
+        from feeds import (
+            completeness,
+            formats,  # noqa: F401 - importing registers them
+            import_rules,  # noqa: F401 - importing registers them
+        )
         from feeds.curation import register_curation
         from feeds.demo import load_feeds_demo
         from feeds.import_summary import FeedsSummariser

@@ -8,7 +8,7 @@ from core.curation.verification.due import Verified, register_verified
 from directory.models import Organization
 from feeds.models import Affiliation, FeedOrganization, Opportunity
 from feeds.models.opportunities import Role
-from feeds.suggesting import NewOpportunity, OpportunityReport
+from feeds.suggestions import NewOpportunity, OpportunityReport
 
 
 def _own_organizations(organizations: Organizations) -> Q:

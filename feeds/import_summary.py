@@ -13,7 +13,7 @@ from core.sql import stream
 from feeds.models import Opportunity
 from feeds.publishing.documents import Documents
 from feeds.publishing.entries import opportunity_entries
-from feeds.timing import Plan, last_moment
+from feeds.timing import ScheduleDates, last_moment
 from feeds.timing.values import PACIFIC
 
 KIND = Opportunity.table
@@ -71,5 +71,5 @@ class FeedsSummariser(Summariser):
 @lru_cache(maxsize=4096)
 def _last_moment(schedules: str) -> datetime | None:
     """In Footprint's usual zone and not the place's, which is slow to find and matters only on the last day."""
-    plans = (Plan.of(dict(zip(_TIMING, each, strict=True)), PACIFIC) for each in orjson.loads(schedules))
+    plans = (ScheduleDates.of(dict(zip(_TIMING, each, strict=True)), PACIFIC) for each in orjson.loads(schedules))
     return last_moment(plans, None)

@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
+from core.places.gazetteer import distance_km
 from core.publishing.models import Published
-from core.search.places import distance_km
 from feeds.places import Location, Scope, locations_of, point_of, scope_of, zone_of
 from feeds.search import Search
-from feeds.search.finding import USUAL_KM
-from feeds.timing import Plan, Shift, next_shifts, plans_of
+from feeds.search.results import USUAL_KM
+from feeds.timing import ScheduleDates, Shift, next_shifts, plans_of
 
 
 class Listed:
@@ -33,11 +33,11 @@ class Listed:
         return self.now.astimezone(ZoneInfo(self.data["time_zone"])).date()
 
     @cached_property
-    def plans(self) -> list[Plan]:
+    def plans(self) -> list[ScheduleDates]:
         return plans_of(self.data)
 
     @cached_property
-    def current_plans(self) -> list[Plan]:
+    def current_plans(self) -> list[ScheduleDates]:
         return [plan for plan in self.plans if not plan.ends_at or plan.ends_at >= self.now]
 
     @cached_property

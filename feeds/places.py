@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from core.search.places import distance_km, find_place, town_centre, zone_for
-from core.search.regions import plain_words, province_code, state_code
-from core.search.text import fold
+from core.places.gazetteer import distance_km, find_place, town_centre, zone_for
+from core.places.regions import plain_words, province_code, state_code
+from core.publishing.index_text import fold
 
 Location = Mapping[str, Any]
 

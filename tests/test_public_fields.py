@@ -3,7 +3,7 @@
 import pytest
 
 from catalog.models import Dataset
-from core.curation.history import changing
+from core.publishing.changing import changing
 from core.publishing.publishers import fields_of, publishers
 from core.publishing.refresh import republish
 from core.schema import tables

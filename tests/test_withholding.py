@@ -10,11 +10,11 @@ import pytest
 from django.db import transaction
 from django.urls import get_resolver
 
-from core.curation.history import changing
-from core.curation.verification.asking import link_to
+from core.curation.verification.requests import link_to
 from core.exchange.downloads import prepare_downloads
 from core.exchange.formats import download_formats
 from core.models import Published, VerificationRequest, VerificationSettings
+from core.publishing.changing import changing
 from core.schema import tables
 from directory.models import Location, Service
 from tests.support import secrets

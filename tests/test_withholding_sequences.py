@@ -19,13 +19,13 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from core.curation.duplicates.merging import merge_records
 from core.curation.duplicates.unmerging import undo_merge
-from core.curation.history import changing
 from core.curation.restoring import deletions, restore
-from core.curation.review.deciding import accept
+from core.curation.review.decisions import accept
 from core.curation.review.proposals import Proposal
 from core.curation.timeline import Timeline
 from core.exchange.conflicts import take_theirs
 from core.models import Conflict, Job, Merge, Suggestion, User
+from core.publishing.changing import changing
 from core.reading.errors import Refused
 from directory.models import Address, Location, Organization, Service
 from feeds.models import FeedOrganization, Opportunity

@@ -11,7 +11,7 @@ from django.core.wsgi import get_wsgi_application
 from gunicorn.app.base import BaseApplication
 
 from core import tasks
-from core.site.warming import warm_up
+from core.site.startup import warm_up
 from waypost.celery import app
 from waypost.supervising import Child
 

@@ -82,8 +82,8 @@ def settle() -> Facts:
     """Do what autovacuum would soon do anyway, and sign an administrator in."""
     from django.test import Client
 
-    from core.curation.models import User
     from core.sql import execute
+    from core.users import User
 
     execute("VACUUM ANALYZE")
     client = Client()

@@ -20,12 +20,12 @@ from catalog.values.codes import NON_PUBLIC, RESTRICTED
 from catalog.values.frequencies import FREQUENCIES
 from catalog.values.markers import is_placeholder
 from catalog.values.media import likely_media_type
-from core.admin.keeping import KeepingForm
+from core.admin.unchanged_fields import UnchangedFieldsForm
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
-from core.reading.spellings import Spellings
 from core.reading.text import clean_text
 from core.records import Publication
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 
 # Their items often have commas in them.
 _ONE_ON_EACH_LINE = ("references", "publisher_parents")
@@ -68,10 +68,10 @@ class ListFieldsMixin:
         return super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
 
 
-class GuidedForm(KeepingForm):
+class GuidedForm(UnchangedFieldsForm):
     def clean(self) -> Any:
         super().clean()
-        spellings = Spellings(SiteSettings.current().country, timezone.get_default_timezone())
+        spellings = ColumnFormats(SiteSettings.current().country, timezone.get_default_timezone())
         for name in self.changed_data:
             value, guide = self.cleaned_data.get(name), GUIDES.get(name)
             if is_placeholder(value):

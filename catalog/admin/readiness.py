@@ -18,11 +18,11 @@ from catalog.models.settings import Version
 from catalog.publishing.documents import KIND, Document, Documents
 from catalog.publishing.own_entries import OWN_IDS, with_addresses
 from catalog.values.codes import NON_PUBLIC
-from core.curation.roles.scope import is_scoped
 from core.exchange.permissions import may_view
 from core.publishing.models import Published
 from core.records import Publication
 from core.search.query import all_facet_counts
+from core.users import is_scoped
 
 PER_PAGE = 50
 HELD_BACK = "held-back"

@@ -12,9 +12,10 @@ from django.utils import timezone
 
 from catalog.models import PublisherLink
 from catalog.models.settings import Version
-from core.curation.history import as_source, changing
 from core.exchange.jobs import new_import, run_now
 from core.exchange.models import Job, Source
+from core.history.triggers import as_source
+from core.publishing.changing import changing
 from core.reading.errors import Refused
 from directory.models import Organization
 

@@ -1,6 +1,6 @@
 """A dataset as Common Core 1.0."""
 
-from catalog.formats.drafting import Document, Draft, distinct
+from catalog.formats.valid_entries import Document, Draft, distinct
 from catalog.standards.common_core import DISTRIBUTION, dataset_rules
 from catalog.standards.iso8601 import evened
 from catalog.values.dates import is_duration, without_repeats

@@ -1,6 +1,6 @@
 """A dataset as DCAT-US 1.1."""
 
-from catalog.formats.drafting import Document, Draft, distinct, mailto, without_blanks
+from catalog.formats.valid_entries import Document, Draft, distinct, mailto, without_blanks
 from catalog.standards.dcat_us_1 import DISTRIBUTION, SCHEMA, dataset_rules
 from catalog.standards.iso8601 import evened
 from catalog.standards.shared import MAILTO

@@ -6,7 +6,7 @@ import orjson
 from django.utils.text import capfirst
 
 from catalog.formats import common_core, dcat_us_1, dcat_us_3
-from catalog.formats.drafting import Document, Draft
+from catalog.formats.valid_entries import Document, Draft
 from catalog.guidance import PLACEHOLDER, REQUIRED, REQUIRED_OF_AGENCIES
 from catalog.models import Dataset
 from catalog.models.settings import CatalogSettings, Version

@@ -3,8 +3,8 @@
 from typing import Any
 
 from catalog.formats.columns import DISTRIBUTION_COLUMNS
-from catalog.formats.drafting import Document, distinct, without_blanks
 from catalog.formats.entries import DATASET_KEYS, DISTRIBUTION_KEYS, STAFF_KEYS
+from catalog.formats.valid_entries import Document, distinct, without_blanks
 from catalog.publishing.exports import documents, extension_names
 from core.exchange.formats import Writing
 from core.reading.cells import csv_writer

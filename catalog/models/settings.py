@@ -7,7 +7,7 @@ from catalog.models.datasets import several
 from catalog.values.codes import PUBLIC
 from core.fields import email_address, line
 from core.records import Tracked
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 
 SETTINGS_ID = uuid.UUID(int=2)
 

@@ -18,9 +18,9 @@ from catalog.publishing.documents import KIND
 from catalog.values.markers import real
 from core.publishing.models import Published, PublishedQuerySet
 from core.search.query import matching
-from core.site.listing import parameter
-from core.site.models import SiteSettings
+from core.site.list_pages import parameter
 from core.site.text import excerpt
+from core.site_settings.models import SiteSettings
 
 ENTRIES = 50
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

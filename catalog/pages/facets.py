@@ -8,10 +8,10 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from catalog.pages.wording import ACCESS_LABELS
-from core.exchange.loading.identity import as_uuid
+from core.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
 from core.reading.text import plain_text
-from core.search.finding import Results
+from core.search.results import Results
 
 FACETS = {
     "publisher": _("Publisher"),

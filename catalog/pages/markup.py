@@ -7,14 +7,14 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from catalog.formats.drafting import without_blanks
+from catalog.formats.valid_entries import without_blanks
 from catalog.publishing.documents import Document
 from catalog.values.dates import OPEN, ends_of, is_date
 from catalog.values.licences import licence_address
 from catalog.values.markers import real
 from catalog.values.places import is_geometry, numbers_in
-from core.site.models import SiteSettings
 from core.site.text import excerpt, safe_link
+from core.site_settings.models import SiteSettings
 
 # Search engines pass over a longer description.
 _LONGEST_DESCRIPTION = 4900

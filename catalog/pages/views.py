@@ -18,11 +18,11 @@ from catalog.pages.markup import json_ld
 from catalog.publishing.documents import KIND, Document
 from catalog.publishing.entries import format_of
 from catalog.publishing.own_entries import with_addresses
+from core.publishing.index_text import fold
 from core.publishing.models import Published
-from core.search.finding import Search
-from core.search.text import fold
+from core.search.forms import Search
 from core.site.downloads import serve_download
-from core.site.listing import parameter, published_or_404, search_page, words_asked
+from core.site.list_pages import parameter, published_or_404, search_page, words_asked
 from core.site.text import safe_link
 
 PARTS_SHOWN, RELATED_SHOWN = 10, 5

@@ -4,7 +4,8 @@ from django.utils.translation import gettext_lazy as _
 from catalog.pages.facets import NEWEST_FIRST, newest_first
 from catalog.publishing.documents import KIND
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.finding import Search, find
+from core.search.forms import Search
+from core.search.results import find
 from core.site import registry
 
 

@@ -14,7 +14,7 @@ from core.exchange.formats import download_formats
 from core.publishing.models import Published
 from core.publishing.refresh import current_revision
 from core.publishing.view import timestamp
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 
 
 class Offering(NamedTuple):

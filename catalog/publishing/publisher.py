@@ -11,13 +11,13 @@ from catalog.publishing.entries import Entries
 from catalog.publishing.fields import FIELDS
 from catalog.publishing.own_entries import OWN_IDS, own_document
 from catalog.values.codes import NON_PUBLIC
+from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import Published
 from core.publishing.publishers import Publisher
 from core.publishing.settings_changes import changed_settings, now_or_later
-from core.publishing.touched import Touched
-from core.publishing.view import View
+from core.publishing.view import ViewWriter
 from core.schema import tables
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.sql import fetch_set, id_array
 
 # By setting, the column whose gaps it fills.
@@ -34,7 +34,7 @@ class CatalogPublisher(Publisher):
     version = 2
     fields = FIELDS
 
-    def publish(self, touched: Touched, view: View) -> None:
+    def publish(self, touched: ChangedRecords, view: ViewWriter) -> None:
         has_new_settings = bool(touched.tables & {CatalogSettings.table, SiteSettings.table})
         is_afresh = touched.everything(self.name)
         if is_afresh or (not touched.is_detailed and PublisherLink.table in touched.tables):
@@ -59,7 +59,7 @@ class CatalogPublisher(Publisher):
             # The rules that decide what a file holds can change with no document changing.
             view.mark_outdated()
 
-    def _of_changed_settings(self, touched: Touched, in_hand: set[str]) -> set[str]:
+    def _of_changed_settings(self, touched: ChangedRecords, in_hand: set[str]) -> set[str]:
         catalog = CatalogSettings.current()
         changed = changed_settings(touched, catalog)
         changed |= changed_settings(touched, SiteSettings.current()) & _FILLS.keys()
@@ -104,7 +104,7 @@ def _with_children(ids: set[str]) -> set[str]:
     return ids | children | _having("parent", deleted)
 
 
-def _of_changed_publishers(touched: Touched, view: View) -> set[str]:
+def _of_changed_publishers(touched: ChangedRecords, view: ViewWriter) -> set[str]:
     links, organizations = touched.ids(PublisherLink.table), view.changed["organization"]
     if not links and not organizations:
         return set()

@@ -1,33 +1,33 @@
 """The admin's pages for what the three apps share. Importing a module registers its pages."""
 
 from core.admin import (
-    conflicts,
-    deleted,
+    deleted_records,
     duplicates,
     erasures,
     extension_fields,
     home,
+    import_conflicts,
     jobs,
     people,
-    searches,
+    search_counts,
     site_settings,
     sources,
     thesaurus,
+    verification,
 )
-from core.curation.review import admin as review
-from core.curation.verification import admin as verification
+from core.admin import suggestions as review
 
 __all__ = [
-    "conflicts",
-    "deleted",
+    "deleted_records",
     "duplicates",
     "erasures",
     "extension_fields",
     "home",
+    "import_conflicts",
     "jobs",
     "people",
     "review",
-    "searches",
+    "search_counts",
     "site_settings",
     "sources",
     "thesaurus",

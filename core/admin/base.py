@@ -7,10 +7,10 @@ from django.db import models
 from django.http import HttpRequest
 from unfold import admin as unfold
 
-from core.admin.inline_rows import KeepingFormSet
-from core.admin.keeping import KeepingForm, with_base
+from core.admin.history_page import TimelineMixin
+from core.admin.inline_rows import ConcurrentInlineFormSet
 from core.admin.scoped import ScopedAdmin
-from core.admin.timelines import TimelineMixin
+from core.admin.unchanged_fields import UnchangedFieldsForm, with_base
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url
@@ -48,7 +48,7 @@ class TypedTextMixin:
 class RecordAdmin(ScopedAdmin, TimelineMixin, TypedTextMixin, unfold.ModelAdmin):
     warn_unsaved_form = True
     # Whatever `form` a subclass names inherits from this too.
-    form_base: type[KeepingForm] = KeepingForm
+    form_base: type[UnchangedFieldsForm] = UnchangedFieldsForm
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         kwargs["form"] = with_base(kwargs.get("form") or self.form, self.form_base)
@@ -65,8 +65,8 @@ class _Inline(TypedTextMixin):
     formset: Any
 
     def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
-        kwargs["form"] = with_base(kwargs.get("form", self.form), KeepingForm)
-        kwargs["formset"] = with_base(kwargs.get("formset", self.formset), KeepingFormSet)
+        kwargs["form"] = with_base(kwargs.get("form", self.form), UnchangedFieldsForm)
+        kwargs["formset"] = with_base(kwargs.get("formset", self.formset), ConcurrentInlineFormSet)
         return super().get_formset(request, obj, **kwargs)  # type: ignore[misc]
 
 

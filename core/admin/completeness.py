@@ -8,7 +8,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 
 from core.curation.completeness import freshness
-from core.curation.completeness.assessing import INCOMPLETE, checklists, having
+from core.curation.completeness.assessments import INCOMPLETE, checklists, having
 from core.curation.completeness.models import Assessment
 from core.curation.verification.due import verified_tables
 

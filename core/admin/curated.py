@@ -6,12 +6,13 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from core.admin.verification import may_verify, say_verified, verify
 from core.curation.review.queue import open_suggestions
-from core.curation.roles.scope import hidden_fields, is_scoped, needs_review, organizations_of, visible_to
-from core.curation.verification.admin import may_verify, say_verified, verify
+from core.curation.roles.scope import hidden_fields, organizations_of, visible_to
 from core.curation.verification.due import verified_tables
 from core.curation.verification.models import Verification
 from core.schema import tables
+from core.users import is_scoped, needs_review
 
 
 class CuratedListing:

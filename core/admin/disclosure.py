@@ -3,8 +3,9 @@
 from typing import Any
 
 from core.admin.extensions import in_words
-from core.curation.roles.scope import hidden_fields, is_scoped, is_visible_to
+from core.curation.roles.scope import hidden_fields, is_visible_to
 from core.publishing.disclosure import Disclosure
+from core.users import is_scoped
 
 # A chain can have thousands of places.
 MOST_SECTIONS = 30

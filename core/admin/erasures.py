@@ -16,7 +16,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 
 from core.admin.navigation import Item, add_to_sidebar
 from core.admin.pages import action_url, page_url, render_page
-from core.exchange.erasure.erasing import allow_again, erase, find
+from core.exchange.erasure.erase import allow_again, erase, find
 from core.exchange.erasure.models import Erasure
 from core.reading.errors import Refused
 

@@ -11,7 +11,7 @@ from django.utils.text import Truncator
 from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
-from core.admin.wording import plain_words, table_label
+from core.admin.value_labels import plain_words, table_label
 from core.exchange.models import ExtensionField
 from core.exchange.permissions import may_change, may_view
 from core.schema import tables

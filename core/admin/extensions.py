@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from core.admin.keeping import Box, KeepingForm, digest, same_text
+from core.admin.unchanged_fields import StoredValueBoundField, UnchangedFieldsForm, digest, same_text
 from core.exchange.models import ExtensionField
 from core.records import Record
 from core.schema import tables
@@ -52,7 +52,7 @@ class ExtensionRows(forms.Widget):
         return [{"key": key, "name": name, "text": text, "is_public": name in self.public} for key, name, text in value]
 
 
-class ExtensionsBox(Box):
+class ExtensionsBoundField(StoredValueBoundField):
     """Each row is a box of its own, so that two people can change different ones."""
 
     @property
@@ -83,7 +83,7 @@ class ExtensionsBox(Box):
 
 class ExtensionsField(forms.Field):
     widget = ExtensionRows
-    bound_field_class = ExtensionsBox
+    bound_field_class = ExtensionsBoundField
     stored: dict[str, Any] = {}
     reserved: Collection[str] = ()
 
@@ -129,7 +129,7 @@ class ExtensionsField(forms.Field):
             return True
 
 
-class ExtensionsForm(KeepingForm):
+class ExtensionsForm(UnchangedFieldsForm):
     """For a record whose `extra` is shown as an ExtensionsField."""
 
     def __init__(self, *args: Any, public_names: dict[str, set[str]] | None = None, **kwargs: Any) -> None:

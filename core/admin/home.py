@@ -8,23 +8,23 @@ from django.contrib.auth.models import Group
 from django.http import HttpRequest
 from django.urls import reverse
 
-from core.admin.dashboard import charts, work
-from core.admin.deleted import may_restore
+from core.admin.dashboard import charts, counts
+from core.admin.deleted_records import may_restore
 from core.admin.jobs.access import visible_jobs
 from core.admin.jobs.reports import STATE_COLOURS, job_title
 from core.admin.navigation import Item, add_to_sidebar
-from core.admin.wording import table_label
-from core.curation.completeness.assessing import checklists, tallies
+from core.admin.value_labels import table_label
+from core.curation.completeness.assessments import checklists, tallies
 from core.curation.completeness.freshness import verified_days
-from core.curation.models import User
+from core.exchange.demo import has_demo
 from core.exchange.fetching.sources import failing_sources
 from core.exchange.models import Conflict, ExtensionField, Job, Source
 from core.exchange.permissions import may_import, may_remove_demo
 from core.records import Publication
 from core.schema import tables
 from core.search.words.models import ThesaurusEntry
-from core.site.demo import has_demo
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
+from core.users import User
 
 JOBS_SHOWN = 5
 IMPORT = Item("Import a file", "upload", "admin:core_job_import", may_import)
@@ -68,8 +68,8 @@ def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     days = verified_days(user, facts)
     names = [name for name in checklists() if _pages(name).has_view_permission(request)]
     return context | {
-        "warnings": [each for name in names for each in work.warnings(user, name, facts[name])],
-        "queues": list(work.queues(user, days)),
+        "warnings": [each for name in names for each in counts.warnings(user, name, facts[name])],
+        "queues": list(counts.queues(user, days)),
         "failing_sources": failing_sources()[:JOBS_SHOWN] if user.has_perm("core.view_source") else [],
         "previews": jobs.filter(state=Job.State.PREVIEWED).exclude(user=None, options__preview=True)[:JOBS_SHOWN],
         "listings": [_tile(request, name, facts[name]) for name in names if checklists()[name].has_tile],
@@ -92,11 +92,11 @@ def _tile(request: HttpRequest, table: str, facts: Counter[str]) -> dict[str, An
     return {
         "title": table_label(table, plural=True),
         "one": tables()[table].label,
-        "url": work.list_url(table),
+        "url": counts.list_url(table),
         "published": facts[f"publication:{Publication.PUBLISHED}"],
         "gaps": [
-            work.Count("Drafts", facts["publication:draft"], work.list_url(table, publication__exact="draft")),
-            *work.gaps(request.user, table, facts),
+            counts.Count("Drafts", facts["publication:draft"], counts.list_url(table, publication__exact="draft")),
+            *counts.gaps(request.user, table, facts),
         ],
         "add_url": add_url if pages.has_add_permission(request) else "",
     }

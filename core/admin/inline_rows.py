@@ -5,10 +5,10 @@ from typing import Any
 from django.forms.models import BaseInlineFormSet
 from django.http import QueryDict
 
-from core.exchange.loading.identity import as_uuid
+from core.identity import as_uuid
 
 
-class KeepingFormSet(BaseInlineFormSet):
+class ConcurrentInlineFormSet(BaseInlineFormSet):
     """A row whose record has gone is dropped, or becomes a new row if its user typed into it."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

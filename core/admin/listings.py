@@ -11,16 +11,17 @@ from unfold.decorators import display
 from core.admin.base import RecordAdmin
 from core.admin.completeness import ChoiceFilter, CompletenessMixin
 from core.admin.curated import CuratedListing
-from core.admin.deleting import BriefDeletion
+from core.admin.delete_page import DeletePageMixin
 from core.admin.disclosure import disclosure_for
+from core.admin.edit_conflicts import EditConflictMixin
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
 from core.admin.origin import staff_edits
 from core.admin.table_files import TableFilesMixin
-from core.admin.together import EditingTogether
-from core.curation.roles.scope import hidden_fields, is_scoped
+from core.curation.roles.scope import hidden_fields
 from core.exchange.models import Source
 from core.publishing.models import Published
 from core.records import Publication
+from core.users import is_scoped
 
 STAFF_FIELDS = ("publication", "internal_notes", "extra")
 
@@ -35,7 +36,7 @@ class SourceFilter(ChoiceFilter):
         return queryset.filter(source=None if value == "staff" else value)
 
 
-class ListingAdmin(CuratedListing, EditingTogether, CompletenessMixin, TableFilesMixin, BriefDeletion, RecordAdmin):
+class ListingAdmin(CuratedListing, EditConflictMixin, CompletenessMixin, TableFilesMixin, DeletePageMixin, RecordAdmin):
     """Adds the publication badge, filters, actions and staff fields to whatever a subclass declares."""
 
     form_base = ExtensionsForm

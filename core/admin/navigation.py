@@ -8,7 +8,7 @@ from django.db.models import Model
 from django.http import HttpRequest
 from django.urls import reverse
 
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,17 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest
 
-from core.admin.boxes import box_for
+from core.admin.form_fields import form_field_for
 from core.admin.parts import Part
-from core.exchange.loading.identity import as_uuid
 from core.exchange.models import ExtensionField
+from core.identity import as_uuid
 from core.records import Record
 
 # Stands for a new row's key in the row that the page's script copies.
 BLANK = "__key__"
 
 
-class Page:
+class FormContext:
     """What all rows of one listing's form share."""
 
     def __init__(self, request: HttpRequest, listing: Record, data: Any) -> None:
@@ -53,7 +53,7 @@ class Page:
                 part._meta.model,
                 form=part,
                 fields=[*(part._meta.fields or ()), "extra"],
-                formfield_callback=lambda field, **options: box_for(field, self.request, **options),
+                formfield_callback=lambda field, **options: form_field_for(field, self.request, **options),
             )
         return self._forms[part]
 
@@ -71,7 +71,7 @@ class Page:
 class PartSet:
     """The rows of one kind under one record. The form sends back the key of each row that it showed."""
 
-    def __init__(self, part: type[Part], page: Page, parent: Record, outer: Part | None = None) -> None:
+    def __init__(self, part: type[Part], page: FormContext, parent: Record, outer: Part | None = None) -> None:
         self.part, self.page, self.parent = part, page, parent
         self.prefix = f"{outer.prefix}-{part.slug}" if outer else part.slug
         sent = dict.fromkeys(page.data.getlist(self.prefix) if page.data else ())
@@ -123,7 +123,7 @@ def _was_typed_into(row: Part) -> bool:
     )
 
 
-def blank_rows(page: Page) -> dict[str, Part]:
+def blank_rows(page: FormContext) -> dict[str, Part]:
     """One empty row of each kind on the page, for its script to copy."""
     found: dict[str, Part] = {}
     waiting = [each.part for each in page.sets.values()]

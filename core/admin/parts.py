@@ -10,16 +10,16 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.functional import cached_property
 
-from core.admin.boxes import BoxesForm
 from core.admin.extensions import register_extensions
+from core.admin.form_fields import RecordForm
 from core.curation.roles.scope import name_for
 from core.records import Record
 
 if TYPE_CHECKING:
-    from core.admin.part_sets import Page, PartSet
+    from core.admin.part_sets import FormContext, PartSet
 
 
-class Part(BoxesForm):
+class Part(RecordForm):
     """One row. A subclass declares a kind of part; its `Meta.fields` not in `main` are folded away."""
 
     slug: ClassVar[str]
@@ -36,7 +36,7 @@ class Part(BoxesForm):
 
     remove = forms.BooleanField(required=False)
 
-    def __init__(self, *args: Any, page: "Page", parent: Record, key: str, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, page: "FormContext", parent: Record, key: str, **kwargs: Any) -> None:
         super().__init__(*args, public_names=page.public_names, use_required_attribute=False, **kwargs)
         self.page, self.parent, self.key = page, parent, key
         self._stored = self._values()
@@ -45,7 +45,7 @@ class Part(BoxesForm):
         self.sets = page.sets_inside(self)
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: "Page") -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: "FormContext") -> QuerySet[Any]:
         model = cls._meta.model
         shared = model.owners if len(model.owners) > 1 else ()
         rows = model._default_manager.filter(**{f"{parents[0].table}__in": parents})

@@ -10,11 +10,10 @@ from django.http import HttpRequest
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm
 
-from core.curation.models import User
-from core.curation.roles.forms import AccountForm, InvitationForm, organization_boxes
-from core.curation.roles.models import Role
-from core.curation.roles.passwords import invite, password_link
-from core.site.mail import no_server_notice
+from core.admin.account_forms import AccountForm, InvitationForm, organization_fields
+from core.admin.passwords import invite, password_link
+from core.mail import no_server_notice
+from core.users import Role, User
 
 admin.site.unregister(Group)
 
@@ -36,7 +35,7 @@ class UserAdmin(auth_admin.UserAdmin, ModelAdmin):
         Nobody changes their own, so a site always keeps an administrator.
         """
         hands_out = request.user.is_superuser and obj != request.user
-        role = ["role", *organization_boxes()] if hands_out else []
+        role = ["role", *organization_fields()] if hands_out else []
         if obj is None:
             password = {"fields": ["username", "password1", "password2"], "classes": ["collapse"]}
             return [
@@ -53,7 +52,7 @@ class UserAdmin(auth_admin.UserAdmin, ModelAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         base = self.form if obj else self.add_form
-        boxes = organization_boxes() if request.user.is_superuser and obj != request.user else {}
+        boxes = organization_fields() if request.user.is_superuser and obj != request.user else {}
         return super().get_form(request, obj, change=change, **{**kwargs, "form": type(base.__name__, (base,), boxes)})
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:

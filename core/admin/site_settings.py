@@ -7,8 +7,8 @@ from django.contrib import admin
 from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminColorInputWidget
 
-from core.admin.single import SingleRowAdmin
-from core.site.models import SiteSettings
+from core.admin.single_row import SingleRowAdmin
+from core.site_settings.models import SiteSettings
 
 GROUPS = {
     "Name and look": ["name", "tagline", "logo", "colour"],

@@ -14,16 +14,16 @@ from unfold.decorators import display
 
 from core.admin.completeness import ChoiceFilter
 from core.admin.jobs.access import visible_jobs
+from core.admin.jobs.changelist import outcome_in_words
 from core.admin.jobs.forms import checked_address, format_field
-from core.admin.jobs.listing import outcome_in_words
 from core.admin.jobs.reports import STATE_COLOURS
 from core.admin.pages import action_url
+from core.exchange.demo import remove_demo
 from core.exchange.fetching.sources import failing_sources, fetch_now
 from core.exchange.models import Job, Source
 from core.exchange.permissions import may_import, may_remove_demo
 from core.reading.errors import Refused
 from core.schema import tables
-from core.site.demo import remove_demo
 
 RUNS_SHOWN = 10
 

@@ -15,12 +15,12 @@ from import_export.admin import ExportMixin
 
 from core.admin.jobs.forms import UploadForm
 from core.admin.pages import page_url, render_page
-from core.curation.roles.scope import is_scoped
 from core.exchange import jobs
 from core.exchange.formats import Format
 from core.exchange.permissions import may_view, may_write
 from core.exchange.table_files import TO_READ, TO_WRITE
 from core.exchange.table_files.writing import keep_selection
+from core.users import is_scoped
 
 
 class TableExportForm(forms.Form):

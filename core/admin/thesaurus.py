@@ -13,10 +13,19 @@ from unfold.decorators import display
 from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 from unfold.widgets import UnfoldBooleanSwitchWidget as Switch
 
-from core.search.text import fold, words_of
+from core.publishing.index_text import fold, words_of
 from core.search.words import understand
 from core.search.words.models import ThesaurusEntry
-from core.search.words.thesaurus import LISTS, SETTINGS, Need, Role, key_of, shipped_need, shipped_needs, split_phrases
+from core.search.words.thesaurus import (
+    LISTS,
+    SETTINGS,
+    Need,
+    NeedRole,
+    key_of,
+    shipped_need,
+    shipped_needs,
+    split_phrases,
+)
 
 MOST_WORDS_IN_PHRASE = 8
 
@@ -43,7 +52,7 @@ class PhrasesField(forms.CharField):
 
 class NeedForm(forms.ModelForm):
     name_es = forms.CharField(label="Name in Spanish", required=False, widget=UnfoldAdminTextInputWidget)
-    role = forms.ChoiceField(label="This is", choices=Role.choices, widget=UnfoldAdminSelectWidget)
+    role = forms.ChoiceField(label="This is", choices=NeedRole.choices, widget=UnfoldAdminSelectWidget)
     said = PhrasesField(
         "What visitors type",
         "In any language, with commas between: light bill, factura de luz. Plurals, accents and words such as “my” "

@@ -14,9 +14,9 @@ from core.api.errors import BadParameter
 from core.api.filters import PagedFilters
 from core.api.views import list_responses, search_response
 from core.publishing.models import Published
-from core.search.finding import SearchForm
-from core.site.models import SiteSettings
+from core.search.forms import SearchForm
 from core.site.registry import kinds
+from core.site_settings.models import SiteSettings
 
 
 class SearchResultSerializer(serializers.Serializer[Any]):

@@ -19,10 +19,10 @@ from rest_framework.response import Response
 from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import PagedFilters
 from core.curation.duplicates.redirects import redirect_if_merged
-from core.exchange.loading.identity import as_uuid
+from core.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.finding import Search, find
-from core.search.finding.asking import one_line
+from core.search.forms import Search, one_line
+from core.search.results import find
 from core.search.words import Understanding, understand
 
 USUAL_PAGE_SIZE = 50

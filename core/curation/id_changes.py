@@ -10,9 +10,9 @@ from django.apps import apps
 from django.db import models
 
 from core.curation.duplicates.models import DuplicatePair, Merge
-from core.curation.family import changes_that_linked_to
-from core.curation.history import as_source
-from core.curation.models import Change
+from core.history.models import Change
+from core.history.record_changes import changes_that_linked_to
+from core.history.triggers import as_source
 from core.schema import tables
 from core.sql import among, copy_rows, create_scratch_table, execute, fetch_all, fetch_set, id_array, quote, to_json
 

@@ -5,10 +5,10 @@ from typing import Any
 from django.db import models
 from django.db.models import Exists, OuterRef, QuerySet
 
-from core.curation.family import changes_that_linked_to
-from core.curation.models import Change, Tombstone
 from core.curation.reverting import revert_change_sets
 from core.exchange.report import Report
+from core.history.models import Change, Tombstone
+from core.history.record_changes import changes_that_linked_to
 from core.locks import lock_for_writing
 from core.reading.errors import Refused
 from core.schema import tables

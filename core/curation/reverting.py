@@ -7,13 +7,13 @@ from typing import Any
 import orjson
 from django.db import transaction
 
-from core.curation.history import as_source
 from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.comparing import source_view
-from core.exchange.loading.merging import Values, differing, flatten, unflatten
 from core.exchange.loading.staging import content_of
+from core.exchange.loading.three_way_merge import Values, differing, flatten, unflatten
 from core.exchange.loading.withholding import reveals
 from core.exchange.report import Report
+from core.history.triggers import as_source
 from core.locks import lock_for_writing
 from core.records import Publication
 from core.schema import BOOKKEEPING, Table, links_to, tables

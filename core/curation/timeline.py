@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import orjson
 
 from core.curation.duplicates.models import Merge
-from core.curation.family import Family, Key
-from core.curation.models import Change, ChangeSet
 from core.curation.reverting import revert_change_sets
-from core.exchange.loading.merging import Values, differing, flatten, is_blank
+from core.exchange.loading.three_way_merge import Values, differing, flatten, is_blank
 from core.exchange.report import Report
+from core.history.models import Change, ChangeSet
+from core.history.record_changes import Key, RecordChanges
 from core.reading.errors import Refused
 from core.schema import Table, tables
 from core.sql import fetch_all, id_array
@@ -47,7 +47,7 @@ class Step:
 
 
 @dataclass
-class Entry:
+class HistoryEntry:
     change_set: ChangeSet
     head: Key
     steps: list[Step] = field(default_factory=list)
@@ -65,7 +65,7 @@ class Entry:
 
 class Timeline:
     def __init__(self, table: str, record_id: object) -> None:
-        self.family = Family(table, record_id)
+        self.family = RecordChanges(table, record_id)
 
     def change_sets(self, after: int = 0) -> list[int]:
         """Newest first."""
@@ -73,9 +73,9 @@ class Timeline:
         found = self.family.changes().values_list("change_set_id", flat=True).union(merges)
         return sorted((each for each in found if each > after), reverse=True)
 
-    def entries(self, change_sets: Iterable[int]) -> list[Entry]:
+    def entries(self, change_sets: Iterable[int]) -> list[HistoryEntry]:
         chosen = ChangeSet.objects.filter(pk__in=list(change_sets)).select_related("job__source").order_by("-pk")
-        entries = {each.pk: Entry(each, self.family.head) for each in chosen}
+        entries = {each.pk: HistoryEntry(each, self.family.head) for each in chosen}
         if not entries:
             return []
         wanted = {each.pk: each for each in self.family.changes().filter(change_set__in=list(entries))}
@@ -94,7 +94,7 @@ class Timeline:
             entry.steps.sort(key=lambda step: (step.record_id != self.family.head[1], step.table.label))
         return [entry for entry in entries.values() if entry.steps or entry.merge]
 
-    def revert(self, entry: Entry) -> Report:
+    def revert(self, entry: HistoryEntry) -> Report:
         """Call it inside `changing`. Other records that the same change set wrote stay as they are."""
         if entry.why_final:
             raise Refused(entry.why_final)

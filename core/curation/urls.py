@@ -1,8 +1,8 @@
 from django.urls import path
 
-from core.curation.review import views as review
-from core.curation.roles import passwords
-from core.curation.verification import views as verification
+from core.admin import passwords
+from core.site import suggestions as review
+from core.site import verification
 
 urlpatterns = [
     path("suggest/", review.choose, name="suggestions"),

@@ -7,15 +7,16 @@ import orjson
 from django.db import IntegrityError
 from django.utils import timezone
 
-from core.curation.history import as_source, changing
-from core.curation.models import Tombstone
 from core.exchange.loading.applying import patch_rows
-from core.exchange.loading.merging import flatten, unflatten
 from core.exchange.loading.staging import content_of
+from core.exchange.loading.three_way_merge import flatten, unflatten
 from core.exchange.loading.withholding import reveals, switches_on
 from core.exchange.models import Conflict
 from core.exchange.permissions import check_may_change
+from core.history.models import Tombstone
+from core.history.triggers import as_source
 from core.locks import lock_for_writing
+from core.publishing.changing import changing
 from core.reading.errors import Refused
 from core.schema import Table, tables
 from core.sql import columns_of, execute, fetch_value, to_json

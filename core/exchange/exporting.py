@@ -8,7 +8,6 @@ from typing import IO, Any, BinaryIO, cast
 
 from django.core.files import File
 
-from core.curation.roles.scope import is_scoped
 from core.exchange.formats import Format, Writing, format_to_write
 from core.exchange.models import Job
 from core.exchange.permissions import check_may_view, check_may_view_withheld
@@ -17,6 +16,7 @@ from core.exchange.report import Report
 from core.publishing.refresh import publish_pending
 from core.reading.errors import Refused
 from core.sql import snapshot
+from core.users import is_scoped
 
 
 def write_export(

@@ -7,7 +7,6 @@ from itertools import count
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from core.curation.history import changing
 from core.exchange.corrections import corrected_memory, read_corrections
 from core.exchange.fetching.downloading import Unchanged
 from core.exchange.formats import Format, Reading, detect_format, format_to_read
@@ -15,7 +14,7 @@ from core.exchange.inputs import open_input
 from core.exchange.loading.applying import apply_plan
 from core.exchange.loading.cleaning import split_rows
 from core.exchange.loading.overlay import as_if_applied
-from core.exchange.loading.plan import Plan, Terms
+from core.exchange.loading.plan import ImportOptions, Plan
 from core.exchange.loading.planning import make_plan, save_preview
 from core.exchange.loading.staging import Stage
 from core.exchange.models import Job, Source
@@ -24,15 +23,16 @@ from core.exchange.progress import Progress
 from core.exchange.rejected import attach_rejected_rows
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.exchange.staff_only_columns import unshown_columns
 from core.exchange.summaries import sample_listings, summarise, summariser_of
-from core.exchange.unshown import unshown_columns
 from core.locks import lock_for_writing
+from core.publishing.changing import changing
 from core.publishing.notices import sending_notices_to
 from core.publishing.refresh import publish_pending
 from core.reading.bundle import Bundle
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Refused
-from core.reading.spellings import Spellings
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 
 # An unattended run that would withdraw more than this waits for approval.
 MOST_WITHDRAWN_UNATTENDED = 0.3
@@ -92,7 +92,7 @@ class Import:
                 # An import of the same new source may have finished meanwhile.
                 self.source = Source.named(self.source.name)
         self.progress.step("Comparing with what is stored", 50, 60)
-        terms = Terms(
+        terms = ImportOptions(
             source_id=(self.source.pk or 0) if self.source else None,
             app=self.format.app,
             sync=self._is_complete(stage),
@@ -153,7 +153,7 @@ class Import:
     def _stage(self) -> Stage:
         self.progress.step("Reading", 2, 50)
         namespace = self.source.namespace if self.source else self.job.pk
-        spellings = Spellings(self.country, timezone.get_default_timezone())
+        spellings = ColumnFormats(self.country, timezone.get_default_timezone())
         for attempt in count():
             stage = Stage(namespace, spellings, self.reading.report, self.country)
             stage.fill(self._read(self.reading), lambda: self.progress.advance(self.bundle.fraction_read()))

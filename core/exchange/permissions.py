@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from core.curation.roles.scope import is_scoped, needs_review
 from core.reading.errors import Refused
 from core.schema import tables
+from core.users import is_scoped, needs_review
 
 Counts = Mapping[str, Mapping[str, int]]
 

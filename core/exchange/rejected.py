@@ -13,7 +13,7 @@ from django.core.files import File
 from core.exchange.models import Job
 from core.exchange.rows import REASON_COLUMN, Original, Row
 from core.reading.cells import csv_writer
-from core.reading.shelf import Shelf
+from core.reading.disk_dict import DiskDict
 from core.schema import tables
 from core.sql import to_json
 
@@ -24,7 +24,7 @@ class Sheet:
     def __init__(self) -> None:
         self.headers: dict[str, None] = {}
         # By its number, the row with each of its reasons.
-        self.rows: Shelf[int | None, tuple[Original, str]] = Shelf()
+        self.rows: DiskDict[int | None, tuple[Original, str]] = DiskDict()
 
     def add(self, number: int | None, original: Original, reason: str) -> None:
         self.headers |= dict.fromkeys(original.headers)

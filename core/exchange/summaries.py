@@ -14,7 +14,7 @@ from core.exchange.loading.staging import Stage, State
 from core.publishing.models import Published
 from core.publishing.publishers import Entry
 from core.schema import tables
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.sql import execute, fetch_value, to_json
 
 # From this many listings, a join that reads a table again for each of them is never the quick way.

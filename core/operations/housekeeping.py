@@ -10,8 +10,8 @@ from django.core.management import call_command
 from django.db.models import Q
 from django.utils import timezone
 
-from core.exchange.loading.identity import as_uuid
 from core.exchange.models import Download, Job, PlannedChange
+from core.identity import as_uuid
 
 # A file is stored before the row that names it, so a new one that nothing names may yet be claimed.
 GRACE = timedelta(days=1)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from core.publishing.fields import NOTHING_PUBLIC, Fields
 
 if TYPE_CHECKING:
-    from core.publishing.touched import Touched
-    from core.publishing.view import View
+    from core.publishing.changed_records import ChangedRecords
+    from core.publishing.view import ViewWriter
 
 
 class Point(NamedTuple):
@@ -70,7 +70,7 @@ class Publisher(ABC):
         return {}
 
     @abstractmethod
-    def publish(self, touched: "Touched", view: "View") -> None:
+    def publish(self, touched: "ChangedRecords", view: "ViewWriter") -> None:
         """Put into the view every entry that the touched records can have changed."""
 
     def hidden(self) -> dict[str, set[str]]:

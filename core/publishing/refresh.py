@@ -9,14 +9,14 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
 
-from core.curation.models import ChangeSet
-from core.curation.triggers import transaction_setting
+from core.history.models import ChangeSet
+from core.history.triggers import transaction_setting
 from core.locks import lock_for_writing
+from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import PublisherState, Revision
 from core.publishing.place_rules import delete_unused_rules
 from core.publishing.publishers import publishers
-from core.publishing.touched import Touched
-from core.publishing.view import View
+from core.publishing.view import ViewWriter
 from core.schema import tables
 from core.sql import execute, fetch_all
 
@@ -71,14 +71,14 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
         pending = list(_pending())
     # Checked now and not at the commit, which must follow the revision's date closely.
     execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
-    touched = Touched(pending)
+    touched = ChangedRecords(pending)
     for table, ids in chain.from_iterable(each.items() for each in prepared):
         touched.add(table, ids)
-    view = View(touched, on_batch)
+    view = ViewWriter(touched, on_batch)
     for publisher in publishers():
         view.publisher = publisher.name
         if publisher.name in afresh:
-            publisher.publish(Touched(pending, everything=True), view)
+            publisher.publish(ChangedRecords(pending, everything=True), view)
             view.mark_outdated()
             PublisherState.objects.update_or_create(name=publisher.name, defaults={"version": publisher.version})
         else:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import PublisherState
 from core.publishing.refresh import republish
-from core.publishing.touched import Touched
 from core.sql import fetch_set
 
 # About a second's work.
@@ -13,7 +13,7 @@ MOST_AT_ONCE = 2000
 _POSTPONED = 2**31 - 1
 
 
-def changed_settings(touched: Touched, settings: Any) -> set[str]:
+def changed_settings(touched: ChangedRecords, settings: Any) -> set[str]:
     """The columns of a settings row, as it is now, that these changes gave other values."""
     if settings.table not in touched.tables:
         return set()

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import orjson
 from django.utils import timezone
 
+from core.publishing.changed_records import ChangedRecords
+from core.publishing.index_text import fold, indexed
 from core.publishing.models import Revision
 from core.publishing.place_rules import RuleWriter
 from core.publishing.publishers import Entry
-from core.publishing.touched import Touched
-from core.search.text import fold, indexed
 from core.search.words.vocabulary import WordCounts
 from core.sql import analyze, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
 
@@ -39,8 +39,8 @@ class _Write(NamedTuple):
     written: _Written | None
 
 
-class View:
-    def __init__(self, touched: Touched, on_batch: Callable[[], None] = lambda: None) -> None:
+class ViewWriter:
+    def __init__(self, touched: ChangedRecords, on_batch: Callable[[], None] = lambda: None) -> None:
         self._touched = touched
         self.report_progress = on_batch
         # By kind, the entries whose documents appeared, changed or went.

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import orjson
 
+from core.places.area_names import ANYWHERE, AreaName, read_area_names
+from core.places.gazetteer import Point
+from core.places.name_keys import name_key, us_states_with
+from core.places.polygons import Polygon, read_polygons
 from core.publishing.place_rules import RuleStore
-from core.search.area_names import ANYWHERE, AreaName, read_area_names
-from core.search.outlines import Polygon, read_polygons
-from core.search.place_names import name_key, us_states_with
-from core.search.places import Point
 from core.sql import fetch_set, id_array
 
 
-class Whereabouts(NamedTuple):
+class SearchPlace(NamedTuple):
     """What a visitor's "where" means."""
 
     name: str
@@ -61,7 +61,7 @@ def address_definition(keys: Iterable[str]) -> str:
 
 
 @lru_cache(maxsize=256)
-def coverage(version: str, where: Whereabouts) -> Coverage:
+def coverage(version: str, where: SearchPlace) -> Coverage:
     covering, uncertain = [], []
     for key, area in _areas.at(version).items():
         verdict = _verdict(area, where, version)
@@ -95,7 +95,7 @@ def _read(definition: Any) -> Area:
 _areas = RuleStore("area", _read)
 
 
-def _verdict(area: Area, where: Whereabouts, version: str) -> bool | None:
+def _verdict(area: Area, where: SearchPlace, version: str) -> bool | None:
     """Whether the area takes in the place, or None if that cannot be told."""
     if area.is_address:
         return any(name.keys[0] in where.keys for name in area.names)
@@ -108,7 +108,7 @@ def _verdict(area: Area, where: Whereabouts, version: str) -> bool | None:
     return True if True in verdicts else None if None in verdicts or area.is_partly_unread else False
 
 
-def _name_verdict(name: AreaName, area: Area, where: Whereabouts, version: str) -> bool | None:
+def _name_verdict(name: AreaName, area: Area, where: SearchPlace, version: str) -> bool | None:
     levels = _levels(where.keys)
     if name.keys[0] == ANYWHERE:
         return True
@@ -125,7 +125,7 @@ def _name_verdict(name: AreaName, area: Area, where: Whereabouts, version: str) 
     return False if meant and meant.partition(":")[0] in levels else None
 
 
-def _is_known(key: str, states: Set[str] | None, where: Whereabouts, version: str) -> bool:
+def _is_known(key: str, states: Set[str] | None, where: SearchPlace, version: str) -> bool:
     if key.startswith("postcode:") or (key.startswith("state:") and key[-2:].isupper()):
         return True
     if where.is_in_zip_table and (having := us_states_with(key)) and (states is None or having & states):

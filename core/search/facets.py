@@ -7,7 +7,7 @@ from django.conf.locale import LANG_INFO
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core.search.text import fold
+from core.publishing.index_text import fold
 
 OLDEST = 120
 ACCESSIBILITY = {

@@ -17,12 +17,12 @@ from zoneinfo import ZoneInfo
 import orjson
 from django.utils import timezone
 
+from core.hours import Closure, Period, open_spans
+from core.hours.closed_days import apply_closed_days
+from core.hours.opening import Span
+from core.hours.periods import TIMING_FIELDS
 from core.publishing.place_rules import RuleStore
 from core.reading.errors import Unreadable
-from core.search.hours import Closure, Period, open_spans
-from core.search.hours.closed_days import apply_closed_days
-from core.search.hours.opening import Span
-from core.search.hours.periods import TIMING_FIELDS
 from core.sql import id_array
 
 Rows = Iterable[Mapping[str, Any]]

@@ -10,7 +10,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, JsonResponse, UnreadablePostError
 
 from core.reading.limits import describe_size
-from core.site.rate_limits import RateLimit
+from core.security.rate_limits import RateLimit
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

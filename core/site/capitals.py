@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from core.search.regions import STATE_CODES
+from core.places.regions import STATE_CODES
 
 
 def _words(text: str) -> frozenset[str]:
@@ -33,7 +33,7 @@ _LONGEST_NAME = 500
 _WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")
 
 
-def calm(value: Any) -> str:
+def title_case_if_capitals(value: Any) -> str:
     """A name in title case, if it has no small letters. Words that may be acronyms keep their capitals."""
     text = str(value or "")
     if (

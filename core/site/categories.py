@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from core.publishing.index_text import fold
 from core.publishing.models import Published
-from core.search.text import fold
 
 MOST_ON_HOME = 12
 MOST_IN_A_LIST = 14

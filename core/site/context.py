@@ -7,11 +7,11 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.functional import SimpleLazyObject
 
-from core.site.current import site_settings
-from core.site.demo import has_demo
-from core.site.models import SiteSettings
+from core.exchange.demo import has_demo
 from core.site.registry import navigation
 from core.site.shortlist import saved_ids
+from core.site_settings.current import site_settings
+from core.site_settings.models import SiteSettings
 
 
 def site(request: HttpRequest) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from django.conf import settings
 from django.templatetags.static import static
 from django.utils.translation import gettext as _
 
+from core.places.gazetteer import distance_km
 from core.publishing.models import Published, PublishedPlace
-from core.search.places import distance_km
-from core.site.capitals import calm
+from core.site.capitals import title_case_if_capitals
 from core.site.registry import all_kinds
 
 MOST_MARKERS = 120
@@ -27,7 +27,13 @@ def map_of(entries: Sequence[Published], origin: Sequence[float] | None = None) 
         shown = [[round(lat, 5), round(lon, 5), how == "near"] for lat, lon, how in points if how != "private"]
         # One that serves the place from far away would shrink the rest to a dot.
         if shown and not (origin and getattr(entry, "distance_km", 0) is None):
-            listings.append({"name": calm(entry.name), "url": all_kinds()[entry.kind].url(entry), "at": shown[:share]})
+            listings.append(
+                {
+                    "name": title_case_if_capitals(entry.name),
+                    "url": all_kinds()[entry.kind].url(entry),
+                    "at": shown[:share],
+                }
+            )
     if not listings:
         return None
     return {

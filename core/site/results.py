@@ -7,13 +7,14 @@ from urllib.parse import urlencode
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from core.search.finding import Results, Search, SearchForm, find
-from core.site.capitals import calm
+from core.search.forms import Search, SearchForm
+from core.search.results import Results, find
+from core.site.capitals import title_case_if_capitals
 from core.site.categories import category_menu, top_categories
 from core.site.context import settings_of
 from core.site.distances import distance_in_words, radii
 from core.site.filters import Choice, Filters
-from core.site.listing import address_with, parameter, search_page
+from core.site.list_pages import address_with, parameter, search_page
 from core.site.maps import map_of
 
 # What a new search from the boxes of a results page carries over.
@@ -85,6 +86,8 @@ def _other_categories(request: HttpRequest, search: Search) -> list[Choice]:
     counts = find(browsing, limit=0, with_counts=True).counts["category"]
     area = {name: value for name in ("near", "within_km") if search.where and (value := parameter(request, name))}
     return [
-        Choice(calm(each.name), f"{request.path}?{urlencode(area | {'category': each.id})}", each.count)
+        Choice(
+            title_case_if_capitals(each.name), f"{request.path}?{urlencode(area | {'category': each.id})}", each.count
+        )
         for each in top_categories(counts, search.version)
     ]

@@ -9,11 +9,11 @@ from django import template
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from core.hours.recurrence import words
 from core.publishing.models import Published
 from core.reading.phone_labels import NO_VOICE_TYPES
 from core.reading.phones import stored_type, tel_link
-from core.search.recurrence import words
-from core.site import capitals, distances, icons, listing, text
+from core.site import capitals, distances, icons, list_pages, text
 from core.site.registry import all_kinds
 
 _SCRIPT_ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&"}
@@ -23,7 +23,7 @@ register.filter(text.rich_text)
 register.filter(text.excerpt)
 register.filter(text.safe_link)
 register.filter(text.link_label)
-register.filter(capitals.calm)
+register.filter(capitals.title_case_if_capitals)
 register.filter(distances.distance_in_words)
 register.simple_tag(icons.icon)
 
@@ -80,7 +80,7 @@ def json_ld(thing: dict[str, Any]) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def address_with(context: template.Context, **changes: Any) -> str:
-    return listing.address_with(context["request"], **changes)
+    return list_pages.address_with(context["request"], **changes)
 
 
 @register.filter(expects_localtime=True)

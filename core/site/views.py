@@ -12,11 +12,11 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from core.site import shortlist
-from core.site.colours import palette
-from core.site.listing import parameter
-from core.site.models import SiteSettings
+from core.site.list_pages import parameter
 from core.site.registry import kinds, sections
 from core.site.results import results_page
+from core.site_settings.colours import palette
+from core.site_settings.models import SiteSettings
 
 A_DAY = 24 * 60 * 60
 

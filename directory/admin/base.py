@@ -10,13 +10,13 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from core.admin.duplicates.pages import compare_two
-from core.admin.tabbed import Group, TabbedAdmin
+from core.admin.tabbed_form import Group, TabbedAdmin
 from core.curation.duplicates.pairs import mergeable_tables
 from core.curation.id_changes import with_current_ids
 from core.curation.roles.scope import is_visible_to
-from core.exchange.loading.identity import as_uuid
+from core.identity import as_uuid
 from core.records import alphabetical
-from directory.admin.finding import search
+from directory.admin.filters import search
 
 PUBLISHING = Group("Publishing", ("publication", "internal_notes"))
 EXTRA_FIELDS = Group("Other facts", ("extra",), folded=True)

@@ -9,13 +9,13 @@ from django.utils.html import format_html
 from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
-from core.admin.deleting import BriefDeletion
+from core.admin.delete_page import DeletePageMixin
 from core.admin.table_files import TableFilesMixin
 from directory.admin.base import count_of, list_url
 from directory.models import Attribute, Organization, Program, Service, Taxonomy, TaxonomyTerm, Unit
 
 
-class SmallTableAdmin(TableFilesMixin, BriefDeletion, RecordAdmin):
+class SmallTableAdmin(TableFilesMixin, DeletePageMixin, RecordAdmin):
     ordering = ("name", "pk")
     search_fields: tuple[str, ...] = ("name",)
 

@@ -5,12 +5,12 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
-from core.admin.part_sets import Page
+from core.admin.part_sets import FormContext
 from core.admin.parts import Part
 from core.reading.errors import Unreadable
 from core.reading.values import parse_phone
 from core.records import Record
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from directory.admin.places import Placed
 from directory.models import Contact, Language, Phone, Url
 
@@ -51,7 +51,7 @@ class Phones(Placed):
         self.fields["type"].widget = forms.Select(choices=[*{**PHONE_KINDS, kind: PHONE_KINDS.get(kind, kind)}.items()])
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: Page) -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: FormContext) -> QuerySet[Any]:
         rows = super().rows_of(parents, page)
         if parents[0] is not page.listing:
             return rows

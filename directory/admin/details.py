@@ -6,10 +6,10 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from core.admin.part_sets import Page
+from core.admin.part_sets import FormContext
 from core.admin.parts import Part
 from core.records import Record
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from directory import models
 from directory.admin.places import Placed
 
@@ -25,7 +25,7 @@ class Categories(Part):
         labels = {"taxonomy_term": "Category"}
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: Page) -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: FormContext) -> QuerySet[Any]:
         return models.Attribute.objects.filter(link_id=parents[0].pk, link_entity=parents[0].table).select_related(
             "taxonomy_term__parent"
         )
@@ -96,7 +96,7 @@ class Capacities(Part):
         self.fields["updated"].required = False
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: Page) -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: FormContext) -> QuerySet[Any]:
         return super().rows_of(parents, page).select_related("unit")
 
     def clean(self) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from typing import Any
 from django import forms
 from django.urls import reverse
 
-from core.admin.boxes import clock_text
+from core.admin.form_fields import clock_text
+from core.hours import Period, clock_in_words, describe_days
 from core.reading.errors import Unreadable
-from core.search.hours import Period, clock_in_words, describe_days
 from directory.admin.places import Timed
 from directory.admin.typed_hours import DAYS_EXAMPLE, Values, in_words, read_days, read_times
 from directory.models import HolidayClosure, Schedule

@@ -6,8 +6,8 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
-from core.admin.tabbed import Group, TabbedForm
-from directory.admin import finding
+from core.admin.tabbed_form import Group, TabbedForm
+from directory.admin import filters
 from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin, count_of, list_url
 from directory.admin.contacts import Contacts, Languages, Phones
 from directory.admin.details import Access, Addresses, Categories
@@ -59,7 +59,7 @@ class LocationAdmin(DirectoryAdmin):
         ),
     }
     list_display = ("label", "address", "keeper", "service_count")
-    list_filter = ("confidential", "location_type", finding.OrganizationFilter)
+    list_filter = ("confidential", "location_type", filters.OrganizationFilter)
     deletion_note = "Services offered here stay, but lose this place and the hours that they keep at it."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
@@ -70,10 +70,10 @@ class LocationAdmin(DirectoryAdmin):
         return location_label(record)
 
     def by_word(self, word: str) -> Q:
-        return Q(pk__in=finding.locations_with(word))
+        return Q(pk__in=filters.locations_with(word))
 
     def by_phone(self, phones: QuerySet[Any]) -> Q:
-        return finding.owning(phones, "location", "contact__location", "service_at_location__location")
+        return filters.owning(phones, "location", "contact__location", "service_at_location__location")
 
     def related_links(self, listing: Any) -> list[tuple[str, str]]:
         return [(f"Services here ({listing.service_count:,})", list_url("service", place=listing.pk))]

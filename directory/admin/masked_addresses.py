@@ -13,7 +13,7 @@ from unfold.admin import ModelAdmin
 
 from core.admin.pages import attempt, page_url, render_page
 from core.sql import among, fetch_set
-from directory.confidential.masking import IN_USE, release
+from directory.confidential.masked_addresses import IN_USE, release
 from directory.models import Location, MaskedAddress, Organization, Service
 
 PER_PAGE = 50

@@ -7,8 +7,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 from unfold.decorators import display
 
-from core.admin.tabbed import Group, TabbedForm
-from directory.admin import finding
+from core.admin.tabbed_form import Group, TabbedForm
+from directory.admin import filters
 from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin, count_of, list_url
 from directory.admin.contacts import Contacts, Links, Phones
 from directory.admin.details import Categories, Funders, Programs, Registrations
@@ -46,7 +46,7 @@ class OrganizationAdmin(DirectoryAdmin):
         "Publishing and more": (PUBLISHING, EXTRA_FIELDS),
     }
     list_display = ("label", "website", "service_count", "location_count")
-    list_filter = (finding.CategoryFilter,)
+    list_filter = (filters.CategoryFilter,)
     deletion_note = "An organization with services cannot be deleted: move or delete them first. Its locations stay."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
@@ -57,10 +57,10 @@ class OrganizationAdmin(DirectoryAdmin):
         return super().get_queryset(request).annotate(**counts)
 
     def by_word(self, word: str) -> Q:
-        return Q(pk__in=Location.objects.filter(pk__in=finding.locations_with(word)).values("organization"))
+        return Q(pk__in=Location.objects.filter(pk__in=filters.locations_with(word)).values("organization"))
 
     def by_phone(self, phones: QuerySet[Any]) -> Q:
-        return finding.owning(
+        return filters.owning(
             phones, "organization", "contact__organization", "service__organization", "location__organization"
         )
 

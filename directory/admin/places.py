@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.db.models import Q, QuerySet
 
-from core.admin.part_sets import Page
+from core.admin.part_sets import FormContext
 from core.admin.parts import Part
 from core.records import Publication, Record
 from directory.models import HolidayClosure, Location, Schedule, Service, ServiceAtLocation
@@ -39,7 +39,7 @@ class Places(Part):
         fields = ("location", "description")
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: Page) -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: FormContext) -> QuerySet[Any]:
         return super().rows_of(parents, page).select_related("location").prefetch_related("location__addresses")
 
     def clean_location(self) -> Location:
@@ -79,7 +79,7 @@ class Placed(Part):
         self.fields["where"].widget.choices = list(choices.items())
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: Page) -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: FormContext) -> QuerySet[Any]:
         rows = super().rows_of(parents, page)
         if isinstance(service := parents[0], Service):
             places = [place.pk for place in page.rows(Places, service)]

@@ -7,9 +7,10 @@ from django.http import HttpRequest
 from django.urls import path
 from unfold.decorators import display
 
-from core.admin.tabbed import Group, TabbedForm
-from core.curation.roles.scope import NOTHING, is_scoped, visible_to
-from directory.admin import finding
+from core.admin.tabbed_form import Group, TabbedForm
+from core.curation.roles.scope import NOTHING, visible_to
+from core.users import is_scoped
+from directory.admin import filters
 from directory.admin.base import EXTRA_FIELDS, PUBLISHING, DirectoryAdmin
 from directory.admin.contacts import Contacts, Languages, Links, Phones
 from directory.admin.details import Areas, Capacities, Categories, Documents, Funders, Prices
@@ -64,9 +65,9 @@ class ServiceAdmin(DirectoryAdmin):
     list_display = ("name", "provider", "where", "running", "assured_date")
     list_filter = (
         "status",
-        finding.CategoryFilter,
-        finding.OrganizationFilter,
-        finding.PlaceFilter,
+        filters.CategoryFilter,
+        filters.OrganizationFilter,
+        filters.PlaceFilter,
     )
     deletion_note = "Its organization and locations stay, with any phones and contacts that they share with it."
 
@@ -82,7 +83,7 @@ class ServiceAdmin(DirectoryAdmin):
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
         """A search by street would tell a provider where another's confidential place is."""
         if is_scoped(request.user):
-            return finding.search(queryset, search_term, by_word=lambda _: NOTHING, by_phone=lambda _: NOTHING), False
+            return filters.search(queryset, search_term, by_word=lambda _: NOTHING, by_phone=lambda _: NOTHING), False
         return super().get_search_results(request, queryset, search_term)
 
     def get_urls(self) -> Any:
@@ -91,11 +92,11 @@ class ServiceAdmin(DirectoryAdmin):
 
     def by_word(self, word: str) -> Q:
         providers = Organization.objects.filter(name__icontains=word)
-        return Q(organization__in=providers) | finding.services_at(finding.locations_with(word))
+        return Q(organization__in=providers) | filters.services_at(filters.locations_with(word))
 
     def by_phone(self, phones: QuerySet[Any]) -> Q:
-        own = finding.owning(phones, "service", "service_at_location__service", "contact__service")
-        return own | finding.services_at(phones.values("location")) | Q(organization__in=phones.values("organization"))
+        own = filters.owning(phones, "service", "service_at_location__service", "contact__service")
+        return own | filters.services_at(phones.values("location")) | Q(organization__in=phones.values("organization"))
 
     @display(description="organization", ordering="organization__name")
     def provider(self, service: Service) -> str:

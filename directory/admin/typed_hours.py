@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, JsonResponse
 from django.utils import timezone
 
+from core.hours import Period, format_hours, parse_days, parse_hours
+from core.hours.days import RECURRENCE_FIELDS
 from core.reading.errors import Unreadable
-from core.search.hours import Period, format_hours, parse_days, parse_hours
-from core.search.hours.days import RECURRENCE_FIELDS
 
 Values = dict[str, Any]
 

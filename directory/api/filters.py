@@ -9,10 +9,10 @@ from core.api.errors import BadParameter
 from core.api.filters import ChangedSince, IdFacet, Option, PagedFilters, Switch, Words
 from core.publishing.models import Published, PublishedQuerySet
 from core.publishing.refresh import view_version
-from core.search.finding.asking import one_line
-from core.search.finding.placing import is_within, may_serve, sql, with_a_place
-from core.search.whereabouts import locate
-from core.site.models import SiteSettings
+from core.search.forms import one_line
+from core.search.place_conditions import is_within, may_serve, sql, with_a_place
+from core.search.place_lookup import locate
+from core.site_settings.models import SiteSettings
 
 TERM_HELP = "Only those with this very term."
 TAXONOMY_HELP = "Only those with any term of this taxonomy."

@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 from core.api.views import DetailView, PublishedView
 from core.publishing.models import Published, PublishedQuerySet
 from core.publishing.view import timestamp
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.sql import batched
 from directory.api import filters, schemas
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS

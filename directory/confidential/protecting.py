@@ -1,8 +1,8 @@
 """The writes that must go with any change of the directory, before it is published."""
 
 from core.sql import fetch_value
-from directory.confidential.inheriting import CHANGES, inherit
-from directory.confidential.masking import (
+from directory.confidential.inheritance import CHANGES, inherit
+from directory.confidential.masked_addresses import (
     changed_confidential_places,
     follow_listings,
     forget_demo,

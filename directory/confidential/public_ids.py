@@ -11,7 +11,7 @@ from core.curation.id_changes import change_ids
 from core.exchange.models import Source
 from core.schema import tables
 from core.sql import execute, fetch_all, fetch_set, id_array, quote
-from directory.confidential.inheriting import CHANGES
+from directory.confidential.inheritance import CHANGES
 from directory.publishing.streets import street_name
 
 # The keys that spreadsheets and JSON files give to a record with no id.

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.text import slugify
 
-from core.search.hours import parse_hours
+from core.hours import parse_hours
 
 Values = dict[str, Any]
 

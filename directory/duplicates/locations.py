@@ -1,8 +1,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from core.curation.duplicates.kinds import Evidence, Facts, Profile, Rule
-from core.search.places import distance_km
+from core.curation.duplicates.rules import Evidence, Facts, MergeRule, Profile
+from core.places.gazetteer import distance_km
 from directory.duplicates import facts
 from directory.duplicates.base import LISTING_RULES, DirectoryKind, chosen
 from directory.duplicates.names import REASONS, Likeness, is_telling, likeness, name_keys, plain_names
@@ -27,7 +27,7 @@ FAR_KM = 2
 
 class Locations(DirectoryKind):
     name = "location"
-    rules = chosen(CHOSEN) | LISTING_RULES | {"confidential": Rule.EITHER}
+    rules = chosen(CHOSEN) | LISTING_RULES | {"confidential": MergeRule.EITHER}
 
     def profiles(self) -> Iterator[Profile]:
         phones = """(SELECT coalesce(p.location_id, v.location_id) AS id, number FROM directory_phone p

@@ -7,7 +7,7 @@ from itertools import product
 
 from rapidfuzz.distance import OSA
 
-from core.search.text import fold
+from core.publishing.index_text import fold
 
 _FILLERS = "the of and for at in a an inc incorporated llc ltd corp corporation co nfp dba de la el"
 FILLERS = frozenset(_FILLERS.split())

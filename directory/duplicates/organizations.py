@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from core.curation.duplicates.kinds import Evidence, Facts, Profile
+from core.curation.duplicates.rules import Evidence, Facts, Profile
 from directory.duplicates import facts
 from directory.duplicates.base import LISTING_RULES, DirectoryKind, chosen
 from directory.duplicates.names import REASONS, Likeness, is_telling, likeness, name_keys, plain_names

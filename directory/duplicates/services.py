@@ -3,8 +3,8 @@ from typing import Any
 
 from rapidfuzz import fuzz
 
-from core.curation.duplicates.kinds import Evidence, Facts, Profile, Rule
-from core.search.text import fold
+from core.curation.duplicates.rules import Evidence, Facts, MergeRule, Profile
+from core.publishing.index_text import fold
 from directory.duplicates import facts
 from directory.duplicates.base import LISTING_RULES, DirectoryKind, chosen
 from directory.duplicates.locations import address_line
@@ -22,7 +22,7 @@ COMPARED_TEXT = 400
 
 class Services(DirectoryKind):
     name = "service"
-    rules = chosen(CHOSEN) | LISTING_RULES | {"last_modified": Rule.KEEP}
+    rules = chosen(CHOSEN) | LISTING_RULES | {"last_modified": MergeRule.KEEP}
 
     def profiles(self) -> Iterator[Profile]:
         addresses = (

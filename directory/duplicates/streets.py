@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from core.search.addresses import address_key, split_address
-from core.search.street_words import DIRECTIONS, STREET_TYPES
+from core.places.addresses import address_key, split_address
+from core.places.street_words import DIRECTIONS, STREET_TYPES
 from directory.duplicates.names import is_slip
 
 MOST_ADDRESSES = 20

@@ -6,8 +6,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from core.fields import line, one_of, text, web_address
+from core.hours import Period, clock_in_words, describe_days
 from core.records import Record, has_owner
-from core.search.hours import Period, clock_in_words, describe_days
 
 HOURS_OWNERS = ("service", "location", "service_at_location")
 

@@ -7,11 +7,12 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from core.places.gazetteer import Point
 from core.publishing.models import Published
 from core.records import Publication
-from core.search.areas import Whereabouts
-from core.search.finding import Search, find
-from core.search.places import Point
+from core.search.areas import SearchPlace
+from core.search.forms import Search
+from core.search.results import find
 from core.search.words import understand
 from directory.models import Service
 from directory.pages.home import home_categories
@@ -28,7 +29,7 @@ def alternatives(page: ServicePage) -> list[Published]:
     likenesses = [replace(anywhere, category=term["id"]) for term in page.categories[:2]]
     likenesses.append(replace(anywhere, words=understand(page.entry.name)))
     point = next((place.point for place in page.places if place.point), None)
-    areas = [Whereabouts("", Point(*point[:2])), None] if point else [None]
+    areas = [SearchPlace("", Point(*point[:2])), None] if point else [None]
     for search in (replace(each, where=where, km=_REACH_KM) for where in areas for each in likenesses):
         found = find(search, limit=_CANDIDATES).entries
         if running := [entry for entry in found if entry.data["status"] == "active"]:

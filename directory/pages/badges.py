@@ -9,8 +9,8 @@ from django.utils import timezone
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext as _
 
-from core.search.hours import OpeningState, clock_in_words, describe_hours
-from core.search.recurrence.words import date_in_words
+from core.hours import OpeningState, clock_in_words, describe_hours
+from core.hours.recurrence.words import date_in_words
 from directory.visits import Visit
 
 # "Open now" is a little behind by the time it is shown.

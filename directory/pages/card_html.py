@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 
 from core.publishing.models import Published
-from core.site.capitals import calm
+from core.site.capitals import title_case_if_capitals
 from core.site.distances import distance_in_words
 from core.site.icons import icon
 from core.site.registry import page_address
@@ -21,7 +21,7 @@ from core.site.text import excerpt
 from directory.pages.badges import Badge
 from directory.pages.cards import ServiceCard
 from directory.pages.phones import can_be_texted, phone_address
-from directory.pages.places import Place
+from directory.pages.places import VisitDetails
 from directory.visits import Document
 
 NOTHING = SafeString()
@@ -32,9 +32,13 @@ def card(
     about: ServiceCard, country: str, shortlist: Container[UUID], *, names_provider: bool, names_place: bool
 ) -> SafeString:
     entry, provider = about.entry, about.organization
-    parts = [format_html('<h3><a href="{}">{}</a></h3>', page_address("service", entry.record_id), calm(entry.name))]
+    parts = [
+        format_html(
+            '<h3><a href="{}">{}</a></h3>', page_address("service", entry.record_id), title_case_if_capitals(entry.name)
+        )
+    ]
     if names_provider and provider and provider["name"] != entry.name:
-        parts.append(format_html('<p class="meta">{}</p>', calm(provider["name"])))
+        parts.append(format_html('<p class="meta">{}</p>', title_case_if_capitals(provider["name"])))
     if description := about.service.get("short_desc") or about.service.get("description"):
         parts.append(format_html("<p>{}</p>", excerpt(description)))
     if not about.place:
@@ -55,11 +59,11 @@ def opening(badge: Badge | None, where: str = "") -> SafeString:
         " is-open" if badge.is_open else "",
         icon("clock"),
         badge.label,
-        _after_dots(badge.detail, calm(where)),
+        _after_dots(badge.detail, title_case_if_capitals(where)),
     )
 
 
-def distance(place: Place, km: float | None, country: str) -> SafeString:
+def distance(place: VisitDetails, km: float | None, country: str) -> SafeString:
     """To go before the place's address. A confidential place has none."""
     if km is None or place.location.get("confidential"):
         return NOTHING
@@ -90,7 +94,7 @@ def save_button(entry: Published, shortlist: Container[UUID]) -> SafeString:
         "remove" if is_saved else "add",
         icon("bookmark"),
         _("Remove from list") if is_saved else pgettext("to my list", "Save"),
-        calm(entry.name),
+        title_case_if_capitals(entry.name),
     )
 
 
@@ -101,7 +105,7 @@ def _several_places(about: ServiceCard) -> SafeString:
     return format_html('<p class="meta">{}<span>{}</span></p>', icon("pin"), words)
 
 
-def _one_place(about: ServiceCard, place: Place, country: str) -> SafeString:
+def _one_place(about: ServiceCard, place: VisitDetails, country: str) -> SafeString:
     address, others = place.short_address, about.other_places
     if not address and about.distance_km is None:
         return NOTHING

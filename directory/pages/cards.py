@@ -2,12 +2,12 @@
 
 from functools import cached_property
 
+from core.places.gazetteer import distance_km
 from core.publishing.models import Published
-from core.search.finding import Search
-from core.search.places import distance_km
+from core.search.forms import Search
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.phones import can_be_called, can_be_texted
-from directory.pages.places import Place
+from directory.pages.places import VisitDetails
 from directory.pages.services import ServicePage
 from directory.visits import Document
 
@@ -22,7 +22,7 @@ class ServiceCard(ServicePage):
         self.distance_km = getattr(entry, "distance_km", None)
 
     @cached_property
-    def _candidates(self) -> list[Place]:
+    def _candidates(self) -> list[VisitDetails]:
         """The places that the result stands for."""
         where = self._search and self._search.where
         if self._location_id:
@@ -40,7 +40,7 @@ class ServiceCard(ServicePage):
         return opening_badge((each.visit for each in self._candidates), at) if self.is_running else None
 
     @cached_property
-    def place(self) -> Place | None:
+    def place(self) -> VisitDetails | None:
         """The one to name: the nearest, the only one, or the one that the badge is for."""
         if self.badge and (self.badge.is_open or self.distance_km is not None):
             return next(each for each in self._candidates if each.visit is self.badge.visit)

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from core.site.text import excerpt, safe_link
 from directory.pages.phones import can_be_called
-from directory.pages.places import Place
+from directory.pages.places import VisitDetails
 from directory.pages.services import ServicePage
 from directory.visits import Document, Visit, for_organization
 
@@ -51,12 +51,12 @@ def organization_markup(organization: Document) -> Document:
     )
 
 
-def location_markup(place: Place) -> Document:
+def location_markup(place: VisitDetails) -> Document:
     extra = {"telephone": _telephone(place.visit.phones), "openingHoursSpecification": _hours(place.visit)}
     return _place(place) | _thing("Place", **extra)
 
 
-def _place(place: Place) -> Document:
+def _place(place: VisitDetails) -> Document:
     address, is_exact = place.visit.address, place.point and not place.is_approximate
     return _listing(
         "Place",

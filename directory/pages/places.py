@@ -11,13 +11,13 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from core.hours import Closure, HoursLine, Period, describe_closure, describe_hours
+from core.hours.closed_days import is_closed, without_times_if_all_day
+from core.hours.opening import final_day
+from core.hours.recurrence.words import date_in_words
 from core.publishing.models import Published
-from core.search.hours import Closure, HoursLine, Period, describe_closure, describe_hours
-from core.search.hours.closed_days import is_closed, without_times_if_all_day
-from core.search.hours.opening import final_day
-from core.search.recurrence.words import date_in_words
 from core.search.timetables import readable
-from core.site.capitals import calm
+from core.site.capitals import title_case_if_capitals
 from directory.pages.badges import Badge, opening_badge
 from directory.visits import Document, Visit, for_no_service, location_visit
 
@@ -25,7 +25,7 @@ MOST_CLOSURES = 12
 
 
 @dataclass
-class Place:
+class VisitDetails:
     visit: Visit
     # The ids of phones and contacts that the page shows elsewhere.
     shown: set[str] = field(default_factory=set)
@@ -40,7 +40,9 @@ class Place:
     @property
     def name(self) -> str:
         address = self.visit.address
-        return calm(self.location.get("name") or address.get("address_1") or address.get("city")) or _("Location")
+        return title_case_if_capitals(
+            self.location.get("name") or address.get("address_1") or address.get("city")
+        ) or _("Location")
 
     @property
     def is_virtual(self) -> bool:
@@ -79,7 +81,9 @@ class Place:
     def short_address(self) -> str:
         if self.is_virtual:
             return _("Online or by phone")
-        return ", ".join(calm(part) for key in ("address_1", "city") if (part := self.visit.address.get(key)))
+        return ", ".join(
+            title_case_if_capitals(part) for key in ("address_1", "city") if (part := self.visit.address.get(key))
+        )
 
     @property
     def other_addresses(self) -> list[tuple[bool, str]]:
@@ -180,14 +184,14 @@ class Place:
         return describe_hours(periods, self.visit.zone, self.now.date()) if periods else []
 
 
-def place_of(entry: Published) -> Place:
+def place_of(entry: Published) -> VisitDetails:
     """Of a location's entry."""
-    return Place(location_visit(entry.data), point=next(iter(entry.details.get("points", ())), None))
+    return VisitDetails(location_visit(entry.data), point=next(iter(entry.details.get("points", ())), None))
 
 
 def address_lines(address: Document) -> list[str]:
-    street = ", ".join(calm(address[key]) for key in ("address_1", "address_2") if address.get(key))
-    town = ", ".join(filter(None, [calm(address.get("city")), address.get("state_province")]))
+    street = ", ".join(title_case_if_capitals(address[key]) for key in ("address_1", "address_2") if address.get(key))
+    town = ", ".join(filter(None, [title_case_if_capitals(address.get("city")), address.get("state_province")]))
     return list(filter(None, [street, f"{town} {address.get('postal_code', '')}".strip()]))
 
 

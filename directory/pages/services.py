@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from core.publishing.models import Published
 from core.search.facets import language_label, language_value
-from core.site.capitals import calm
+from core.site.capitals import title_case_if_capitals
 from directory.models.organizations import STAND_IN_NAME
 from directory.models.services import Status
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.phones import can_be_called, text_line
-from directory.pages.places import Place
+from directory.pages.places import VisitDetails
 from directory.publishing.facets import NO_AGE_LIMIT
 from directory.visits import Document, for_organization, visits
 
@@ -47,10 +47,12 @@ class ServicePage:
         return next(filter(can_be_called, [*self.phones, *switchboard]), None)
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[VisitDetails]:
         shown = {part["id"] for part in (*self.phones, *self.service["contacts"])}
         points = self.entry.details.get("points") or [None] * len(self.visits)
-        places = (Place(visit, shown, point, self.is_running) for visit, point in zip(self.visits, points, strict=True))
+        places = (
+            VisitDetails(visit, shown, point, self.is_running) for visit, point in zip(self.visits, points, strict=True)
+        )
         return sorted(places, key=lambda place: place.name)
 
     @property
@@ -64,7 +66,7 @@ class ServicePage:
     @property
     def badge_place(self) -> str:
         """Which of several places the badge is for."""
-        return Place(self.badge.visit).name if self.badge and len(self.visits) > 1 else ""
+        return VisitDetails(self.badge.visit).name if self.badge and len(self.visits) > 1 else ""
 
     @property
     def text_phone(self) -> Document | None:
@@ -72,7 +74,7 @@ class ServicePage:
 
     @property
     def towns(self) -> list[str]:
-        return sorted({calm(town) for visit in self.visits if (town := visit.address.get("city"))})
+        return sorted({title_case_if_capitals(town) for visit in self.visits if (town := visit.address.get("city"))})
 
     @property
     def website(self) -> str:
@@ -144,7 +146,7 @@ def language_name(language: Document) -> str:
     """In the visitor's language, if the name is one that is known and says nothing more."""
     name = language.get("name") or language.get("code", "")
     value = "" if "(" in name else language_value(name)
-    return language_label(value) if 0 < len(value) <= 3 else calm(name)
+    return language_label(value) if 0 < len(value) <= 3 else title_case_if_capitals(name)
 
 
 def _amount_in_words(price: Document) -> str:

@@ -9,7 +9,7 @@ from core.publishing.models import Published
 from directory.pages import card_html, phones
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.cards import ServiceCard
-from directory.pages.places import Place, place_of
+from directory.pages.places import VisitDetails, place_of
 from directory.pages.services import language_name
 
 register = template.Library()
@@ -48,5 +48,5 @@ def save_button(context: template.Context, entry: Published) -> SafeString:
 
 
 @register.simple_tag
-def card_badge(place: Place, search: Any) -> Badge | None:
+def card_badge(place: VisitDetails, search: Any) -> Badge | None:
     return opening_badge([place.visit], search.open_at if search else None)

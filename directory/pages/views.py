@@ -7,13 +7,13 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.site.listing import page_of, published_or_404
+from core.site.list_pages import page_of, published_or_404
 from core.site.maps import map_of
 from core.site.registry import sections
 from core.site.results import results_page
 from directory.pages.alternatives import alternatives, withdrawn_page
 from directory.pages.markup import location_markup, organization_markup, service_markup
-from directory.pages.places import Place, place_of
+from directory.pages.places import VisitDetails, place_of
 from directory.pages.services import ServicePage
 from directory.visits import for_organization, location_visit
 
@@ -58,7 +58,7 @@ def organization(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
         "phones": for_organization(entry.data["phones"]),
         "contacts": for_organization(entry.data["contacts"]),
         "page": page_of(request, _offered("service").with_facet("organization", record_id).by_name()),
-        "places": [Place(location_visit(each)) for each in entry.data["locations"]],
+        "places": [VisitDetails(location_visit(each)) for each in entry.data["locations"]],
         "parent": _organization(entry.parent_id),
         "branches": _offered("organization").filter(parent_id=record_id).by_name().values("record_id", "name"),
         "markup": organization_markup(entry.data) if entry.is_listed else None,

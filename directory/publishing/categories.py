@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from core.curation.family import changes_that_linked_to
+from core.history.record_changes import changes_that_linked_to
 from core.schema import Table, tables
 from core.sql import among, fetch_all, fetch_set, id_array
 from directory.models import Attribute

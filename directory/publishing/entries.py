@@ -6,8 +6,8 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
+from core.places.name_keys import address_keys
 from core.publishing.publishers import Entry, Point, Texts
-from core.search.place_names import address_keys
 from core.sql import fetch_all
 from directory.models.organizations import STAND_IN_NAME
 from directory.models.services import Status

@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 from django.utils.text import capfirst
 
 from core.curation.completeness.checks import Check
-from core.publishing.touched import Touched
+from core.publishing.changed_records import ChangedRecords
 from core.schema import Table, tables
 from core.sql import fetch_set, id_array, quote, stream
 from directory.publishing.gate import CONFIDENTIAL_FIELDS
@@ -95,7 +95,7 @@ def _where(listing: Any) -> list[str]:
     return list(dict.fromkeys(place for _, place in mentions(listing.table, [listing.pk])))
 
 
-def _after_new_streets(touched: Touched, table: str) -> set[str]:
+def _after_new_streets(touched: ChangedRecords, table: str) -> set[str]:
     """When the confidential streets change, any listing may start or cease to name one."""
     if not streets_changed(touched):
         return set()

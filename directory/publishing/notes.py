@@ -15,8 +15,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 
-from core.exchange.loading.identity import as_uuid
-from core.publishing.touched import Touched
+from core.identity import as_uuid
+from core.publishing.changed_records import ChangedRecords
 from core.records import WITHHELD
 from core.schema import Table, tables
 from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, to_json
@@ -72,7 +72,7 @@ def own_notes_query(ids_query: str) -> str:
         WHERE age <= {MOST_NOTES} ORDER BY number"""
 
 
-def write_notes(kind: str, documents: list[Document], touched: Touched) -> set[str]:
+def write_notes(kind: str, documents: list[Document], touched: ChangedRecords) -> set[str]:
     """Note how these differ from what is published. Returns the ids of those that gained a note."""
     if not touched.change_sets:
         return set()
@@ -109,7 +109,7 @@ def forget_values(ids: list[str], documents: list[Document]) -> None:
         )
 
 
-def spread_new_streets(touched: Touched) -> None:
+def spread_new_streets(touched: ChangedRecords) -> None:
     """Have the gate look again at the records whose notes name a street that is now confidential."""
     if not streets_changed(touched) or not (streets := AnyStreet()):
         return

@@ -4,13 +4,13 @@ from collections import defaultdict
 from functools import cached_property
 from statistics import median
 
+from core.places.gazetteer import postcode_centre, town_centre
+from core.places.name_keys import address_keys, is_us, name_key, postcode_keys
+from core.places.regions import state_code
 from core.publishing.publishers import Point
 from core.search.areas import address_definition, area_definition
-from core.search.place_names import address_keys, is_us, name_key, postcode_keys
-from core.search.places import postcode_centre, town_centre
-from core.search.regions import state_code
 from core.search.timetables import timetable_definition
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.sql import fetch_all, id_array
 from directory.publishing.gate import Gate
 from directory.visits import Document, Visit

@@ -5,14 +5,14 @@ from contextlib import nullcontext
 from itertools import pairwise
 from typing import Any
 
+from core.places.name_keys import is_us
+from core.publishing.changed_records import ChangedRecords
 from core.publishing.publishers import Entry, Publisher
 from core.publishing.settings_changes import now_or_later
-from core.publishing.touched import Touched
-from core.publishing.view import BATCH_SIZE, View, batches
+from core.publishing.view import BATCH_SIZE, ViewWriter, batches
 from core.records import ERASED
 from core.schema import links_to, tables
-from core.search.place_names import is_us
-from core.site.models import SITE_ID, SiteSettings
+from core.site_settings.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.confidential.protecting import protect_confidential_places
 from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
@@ -37,7 +37,7 @@ class DirectoryPublisher(Publisher):
     def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:
         return protect_confidential_places(change_sets, everything=everything)
 
-    def publish(self, touched: Touched, view: View) -> None:
+    def publish(self, touched: ChangedRecords, view: ViewWriter) -> None:
         if touched.everything(self.name) or (_has_moved_country(touched) and self._is_quickly_rebuilt(view)):
             writer = _Writer(view, touched)
             for kind in KINDS:
@@ -47,7 +47,7 @@ class DirectoryPublisher(Publisher):
         ):
             _publish_touched(touched, view)
 
-    def _is_quickly_rebuilt(self, view: View) -> bool:
+    def _is_quickly_rebuilt(self, view: ViewWriter) -> bool:
         """If it is not, a worker will do it."""
         return bool(now_or_later(self.name, view.ids("service") | view.ids("location")))
 
@@ -78,7 +78,7 @@ class DirectoryPublisher(Publisher):
 
 
 class _Writer:
-    def __init__(self, view: View, touched: Touched) -> None:
+    def __init__(self, view: ViewWriter, touched: ChangedRecords) -> None:
         self._view, self._touched = view, touched
         self._documents = Documents()
         self._entries = Entries(self._documents.gate)
@@ -121,7 +121,7 @@ def _by_organization(kind: str, ids: set[str]) -> Callable[[str], Any] | None:
     return lambda service: (organizations.get(service, ""), service)
 
 
-def _publish_touched(touched: Touched, view: View) -> None:
+def _publish_touched(touched: ChangedRecords, view: ViewWriter) -> None:
     """Changes spread only as far as documents really change, so that saving one service stays cheap."""
     spread_new_streets(touched)
     _spread_classification(touched)
@@ -145,7 +145,7 @@ def _publish_touched(touched: Touched, view: View) -> None:
     )
 
 
-def _has_moved_country(touched: Touched) -> bool:
+def _has_moved_country(touched: ChangedRecords) -> bool:
     """The site's country says whether five digits with no country are a ZIP code."""
     if SiteSettings.table not in touched.tables:
         return False
@@ -170,7 +170,7 @@ def _placed_among(towns: set[str]) -> set[str]:
     )
 
 
-def _spread_classification(touched: Touched) -> None:
+def _spread_classification(touched: ChangedRecords) -> None:
     terms = touched.ids("taxonomy_term") | linked("taxonomy_term", "id", "taxonomy_id", touched.ids("taxonomy"))
     below = terms
     while below := linked("taxonomy_term", "id", "parent_id", below) - terms:
@@ -181,7 +181,7 @@ def _spread_classification(touched: Touched) -> None:
     touched.add("service", linked("service", "id", "program_id", touched.ids("program")))
 
 
-def _spread_visibility(touched: Touched, view: View) -> None:
+def _spread_visibility(touched: ChangedRecords, view: ViewWriter) -> None:
     """Hiding or showing a record alters every document that holds or links to it."""
     hidden = Gate().hidden
 
@@ -219,7 +219,7 @@ def _spread_visibility(touched: Touched, view: View) -> None:
                 touched.add(link.table, linked(link.table, "id", link.column, ids))
 
 
-def _near_confidential_places(touched: Touched) -> set[str]:
+def _near_confidential_places(touched: ChangedRecords) -> set[str]:
     """The organizations from whose texts a touched place's street is, or was, taken out."""
     secret = fetch_set(
         """SELECT id::text FROM directory_location WHERE id = ANY(%(ids)s::uuid[]) AND confidential
@@ -231,7 +231,7 @@ def _near_confidential_places(touched: Touched) -> set[str]:
     return linked("location", "organization_id", "id", secret) | linked("service", "organization_id", "id", services)
 
 
-def _chains(touched: Touched) -> set[str]:
+def _chains(touched: ChangedRecords) -> set[str]:
     """Large organizations, whose nested places depend on which of them have services."""
     places = linked(PLACES, "location_id", "id", touched.ids(PLACES)) | touched.former(PLACES, "location_id")
     return (

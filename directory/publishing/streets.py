@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from core.publishing.touched import Touched
+from core.places.street_words import DIRECTIONS, STREET_TYPES
+from core.publishing.changed_records import ChangedRecords
 from core.records import WITHHELD
-from core.search.street_words import DIRECTIONS, STREET_TYPES
 from core.sql import fetch_all, fetch_set
 from directory.models import MaskedAddress
 
@@ -198,11 +198,11 @@ class AnyStreet:
         )
 
 
-def streets_changed(touched: Touched) -> bool:
+def streets_changed(touched: ChangedRecords) -> bool:
     return MaskedAddress.table in touched.tables
 
 
-def with_changed_masks(touched: Touched) -> set[str]:
+def with_changed_masks(touched: ChangedRecords) -> set[str]:
     """The records in which an address has begun or ceased to be masked."""
     if not streets_changed(touched):
         return set()

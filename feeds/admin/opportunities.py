@@ -8,12 +8,13 @@ from django.urls import path, reverse
 from django.utils import timezone
 from unfold.decorators import display
 
-from core.admin.tabbed import Group, TabbedAdmin, TabbedForm
-from core.curation.roles.scope import is_scoped, visible_to
-from core.exchange.loading.identity import as_uuid
+from core.admin.tabbed_form import Group, TabbedAdmin, TabbedForm
+from core.curation.roles.scope import visible_to
+from core.identity import as_uuid
 from core.publishing.models import Published
 from core.records import alphabetical
-from feeds.admin.boxes import HeadCount, Tags
+from core.users import is_scoped
+from feeds.admin.form_fields import HeadCount, Tags
 from feeds.admin.parts import Organizations, Places
 from feeds.admin.schedules import Dates, preview
 from feeds.models import UNKNOWN, Affiliation, FeedOrganization, Opportunity, Venue

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.db.models import Max, QuerySet
 
-from core.admin.part_sets import Page
+from core.admin.part_sets import FormContext
 from core.admin.parts import Part
 from core.records import Record
 from feeds.models import Affiliation, Venue
@@ -79,7 +79,7 @@ class Organizations(Ranked):
         fields = ("organization", "role")
 
     @classmethod
-    def rows_of(cls, parents: list[Record], page: Page) -> QuerySet[Any]:
+    def rows_of(cls, parents: list[Record], page: FormContext) -> QuerySet[Any]:
         return super().rows_of(parents, page).select_related("organization")
 
     def siblings(self) -> QuerySet[Any]:

@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
-from core.admin.tabbed import Group, TabbedAdmin, TabbedForm
+from core.admin.tabbed_form import Group, TabbedAdmin, TabbedForm
 from core.exchange.models import Job
 from core.publishing.models import Published
 from feeds.admin.opportunities import EXTRA_FIELDS, PUBLISHING

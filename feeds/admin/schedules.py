@@ -12,15 +12,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS_ABBR
 
-from core.admin.part_sets import Page
+from core.admin.part_sets import FormContext
 from core.admin.parts import Part
-from core.search.recurrence import WEEKDAYS
-from feeds.admin.boxes import parsed_text
+from core.hours.recurrence import WEEKDAYS
+from feeds.admin.form_fields import parsed_text
+from feeds.import_rules import tidy_rule
 from feeds.models import Opportunity, Schedule
 from feeds.places import locations_of, zone_of
 from feeds.publishing.documents import Documents
-from feeds.rules import tidy_rule
-from feeds.timing import Plan, next_shifts
+from feeds.timing import ScheduleDates, next_shifts
 from feeds.timing.plans import EARLIEST, LATEST
 from feeds.timing.values import PACIFIC, parse_duration, parse_zone
 from feeds.timing.words import commitment_in_words, day_in_words, plan_in_words
@@ -52,7 +52,7 @@ def rule_for(repeats: str, weekdays: list[str], first: date | None) -> str:
 
 def choice_for(schedule: Schedule) -> tuple[str, list[str]]:
     """How the editor shows a stored schedule."""
-    plan = Plan.of(vars(schedule), PACIFIC)
+    plan = ScheduleDates.of(vars(schedule), PACIFIC)
     if not plan.rule:
         return "once" if plan.is_one_day else "flexible", []
     weekdays = [WEEKDAYS[weekday] for nth, weekday in plan.rule.byday if not nth]
@@ -62,7 +62,7 @@ def choice_for(schedule: Schedule) -> tuple[str, list[str]]:
 
 def in_words(schedule: Schedule, zone: ZoneInfo) -> str:
     plan, now = (
-        Plan.of({name: value for name, value in vars(schedule).items() if value is not None}, zone),
+        ScheduleDates.of({name: value for name, value in vars(schedule).items() if value is not None}, zone),
         timezone.now(),
     )
     today = now.astimezone(plan.zone).date()
@@ -153,7 +153,7 @@ class Dates(Part):
         )
 
 
-def _zone_of(page: Page) -> ZoneInfo:
+def _zone_of(page: FormContext) -> ZoneInfo:
     """The stored opportunity's, looked up once for all of its rows."""
     if "zone" not in vars(page):
         documents = Documents(everything=True).opportunities([str(page.listing.pk)])
@@ -172,7 +172,7 @@ def preview(request: HttpRequest) -> JsonResponse:
     model_admin = admin.site.get_model_admin(Opportunity)
     if not (model_admin.has_view_or_change_permission(request) or model_admin.has_add_permission(request)):
         raise PermissionDenied
-    page = Page(request, Opportunity(), request.GET)
+    page = FormContext(request, Opportunity(), request.GET)
     row = page.form_class(Dates)(request.GET, prefix="row", page=page, parent=page.listing, key="new0")
     if row.errors or not row.is_edited:
         problems = [message for messages in row.errors.values() for message in messages]

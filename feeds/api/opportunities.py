@@ -9,8 +9,8 @@ from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import ChangedSince, IdFacet, SearchFilters, Switch, Text
 from core.api.views import DetailView, SearchListView, list_responses
 from core.publishing.models import Published, PublishedQuerySet
-from core.search import finding
-from feeds.api.parameters import Day, Number, OneOf, Place, WholeNumber
+from core.search import forms as search_forms
+from feeds.api.parameters import Day, Number, OneOf, PlaceOption, WholeNumber
 from feeds.links import page_address
 from feeds.listing import Listed
 from feeds.models import Opportunity
@@ -24,7 +24,7 @@ TAGS = ["Volunteering"]
 
 class OpportunityFilters(SearchFilters):
     q = Text(help_text='Words or a sentence. With "a phrase", -word or (this OR that), every word must match.')
-    near = Place(help_text="A ZIP code, a town or lat,lon; or a state, for what is statewide.")
+    near = PlaceOption(help_text="A ZIP code, a town or lat,lon; or a state, for what is statewide.")
     within_km = Number(min_value=0.001, max_value=20_100, help_text="With near: 40 unless given.")
     scope = OneOf(Scope.values, "The kind of place. Statewide includes nationwide, and virtual includes micro.")
     when = OneOf(list(PERIODS), "Overrides start and end.")
@@ -73,7 +73,7 @@ class OpportunityList(SearchListView):
     kind = Opportunity.table
     filterset_class = OpportunityFilters
 
-    def search_among(self, entries: PublishedQuerySet) -> finding.Search:
+    def search_among(self, entries: PublishedQuerySet) -> search_forms.Search:
         given = self.parameters
         if given["within_km"] and not given["near"]:
             raise BadParameter("within_km", "Give near as well.")

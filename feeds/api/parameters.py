@@ -7,7 +7,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
 from core.api.filters import Option, WordsField
-from feeds.search import Whereabouts, locate
+from feeds.search import OpportunitySearchPlace, locate
 
 LONGEST_PLACE = 200
 
@@ -17,14 +17,14 @@ class PlaceField(WordsField):
         text = " ".join((super().to_python(value) or "").split())[:LONGEST_PLACE]
         return self.find(text) if text else None
 
-    def find(self, text: str) -> Whereabouts | str:
+    def find(self, text: str) -> OpportunitySearchPlace | str:
         if not (where := locate(text)):
             raise forms.ValidationError("This place is not known. Use a ZIP code, a town and state, or lat,lon.")
         return where
 
 
 @extend_schema_field(OpenApiTypes.STR)
-class Place(Option):
+class PlaceOption(Option):
     field_class: Any = PlaceField
 
 

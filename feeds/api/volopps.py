@@ -18,25 +18,25 @@ from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import Count, Text
 from core.api.views import PublishedView
 from core.publishing.models import Published
-from core.search.finding import find
+from core.search.results import find
 from feeds.api.opportunities import TAGS
-from feeds.api.parameters import Day, Number, OneOf, Place, PlaceField
+from feeds.api.parameters import Day, Number, OneOf, PlaceField, PlaceOption
 from feeds.api.volopps_items import Item, as_rss, envelope, items_of
 from feeds.listing import Listed
 from feeds.models import Opportunity
 from feeds.places import Scope
-from feeds.search import KM_PER_MILE, PERIODS, Search, Whereabouts, period_days
+from feeds.search import KM_PER_MILE, PERIODS, OpportunitySearchPlace, Search, period_days
 
 USUAL_NUMBER, LARGEST_NUMBER, LAST_START = 10, 100, 1000
 USUAL_DAYS_AHEAD = timedelta(days=1000)
 
 
 class CentreField(PlaceField):
-    def find(self, text: str) -> Whereabouts | str:
+    def find(self, text: str) -> OpportunitySearchPlace | str:
         return text.lower() if text.lower() in ("virtual", "anywhere", "usa") else super().find(text)
 
 
-class Centre(Place):
+class Centre(PlaceOption):
     field_class = CentreField
 
 
@@ -98,10 +98,10 @@ class VolOpps(PublishedView):
         centre: Any = given["vol_loc"]
         scope = Scope.VIRTUAL.value if centre == "virtual" else given["type"]
         if scope == "all":
-            scope = Scope.LOCAL.value if isinstance(centre, Whereabouts) else ""
+            scope = Scope.LOCAL.value if isinstance(centre, OpportunitySearchPlace) else ""
         return Search(
             words=given["q"] or "",
-            where=centre if isinstance(centre, Whereabouts) else None,
+            where=centre if isinstance(centre, OpportunitySearchPlace) else None,
             km=given["vol_dist"] and given["vol_dist"] * KM_PER_MILE,
             scope=scope,
             first=first,

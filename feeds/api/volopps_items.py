@@ -8,8 +8,8 @@ from django.conf import settings
 from django.utils import timezone
 from lxml import etree
 
-from core.site.models import SiteSettings
 from core.site.text import excerpt
+from core.site_settings.models import SiteSettings
 from feeds.formats.footprint.writing import xml_safe
 from feeds.links import page_address
 from feeds.listing import Listed

@@ -12,8 +12,8 @@ from django.utils import timezone
 
 from core.exchange.jobs import new_import, run_now
 from core.exchange.models import Job, Source
+from core.hours.recurrence import WEEKDAYS
 from core.reading.errors import Refused
-from core.search.recurrence import WEEKDAYS
 
 
 def load_feeds_demo(source: Source) -> None:

@@ -18,7 +18,7 @@ class Provided(Listing):
         abstract = True
 
 
-class Place(models.Model):
+class AddressFields(models.Model):
     virtual = models.BooleanField("online or from home", default=False)
     place_name = line("name of the place")
     street_1 = line("street address")
@@ -36,4 +36,4 @@ class Place(models.Model):
         abstract = True
 
 
-PLACE_COLUMNS = tuple(field.name for field in Place._meta.fields)
+PLACE_COLUMNS = tuple(field.name for field in AddressFields._meta.fields)

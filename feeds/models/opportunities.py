@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from core.fields import email_address, line, one_of, text, web_address
 from core.records import Record, alphabetical
-from feeds.models.bases import Place, Provided
+from feeds.models.bases import AddressFields, Provided
 
 # Footprint's codes for a number of people.
 UNLIMITED = -999
@@ -102,7 +102,7 @@ class Affiliation(Record):
         return str(self.organization or "An organization that the feed does not describe")
 
 
-class Venue(Record, Place):
+class Venue(Record, AddressFields):
     table = "opportunity_location"
 
     opportunity = models.ForeignKey(Opportunity, on_delete=models.CASCADE, related_name="venues")

@@ -2,7 +2,7 @@ from django.db import models
 
 from core.fields import email_address, line, text, web_address
 from core.records import Record
-from feeds.models.bases import Place, Provided
+from feeds.models.bases import AddressFields, Provided
 
 
 class Feed(Record):
@@ -22,7 +22,7 @@ class Feed(Record):
         return self.name if self.feed_key in ("0", self.name) else f"{self.name} (feed {self.feed_key})"
 
 
-class FeedOrganization(Provided, Place):
+class FeedOrganization(Provided, AddressFields):
     """A sponsor or a hub."""
 
     name = line("name", required=True)

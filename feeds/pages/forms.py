@@ -7,9 +7,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.search.words import Understanding
-from core.site.listing import parameter
+from core.site.list_pages import parameter
 from feeds.places import Scope
-from feeds.search import KM_PER_MILE, PERIODS, Search, Whereabouts, locate, period_days
+from feeds.search import KM_PER_MILE, PERIODS, OpportunitySearchPlace, Search, locate, period_days
 from feeds.search.words import has_operators
 
 MILES = (5, 10, 25, 50, 100)
@@ -52,7 +52,7 @@ class SearchForm(forms.Form):
         super().__init__(given | {"miles": given["miles"] or str(USUAL_MILES)}, label_suffix="")
         self.fields["miles"].widget.choices = [(each, _("%(number)s miles") % {"number": each}) for each in MILES]
 
-    def clean_near(self) -> Whereabouts | None:
+    def clean_near(self) -> OpportunitySearchPlace | None:
         if not (text := self.cleaned_data["near"]):
             return None
         if not (where := locate(text)):

@@ -7,11 +7,12 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.finding import Search, find
+from core.search.forms import Search
+from core.search.results import find
 from core.site import registry
 from feeds.models import Opportunity
 from feeds.search import current
-from feeds.search.finding import SOONEST_OVER
+from feeds.search.results import SOONEST_OVER
 
 ON_HOME_PAGE = 3
 ON_ORGANIZATION_PAGE = 5

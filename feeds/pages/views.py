@@ -8,8 +8,8 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
-from core.search.finding import find
-from core.site.listing import parameter, published_or_404, search_page, words_asked
+from core.search.results import find
+from core.site.list_pages import parameter, published_or_404, search_page, words_asked
 from core.site.maps import map_of
 from feeds.calendars import calendar_file, has_calendar
 from feeds.listing import Listed
@@ -19,7 +19,7 @@ from feeds.pages.presenting import Shown
 from feeds.pages.sections import of_organization
 from feeds.places import Scope
 from feeds.search import Search
-from feeds.search.finding import TAGS
+from feeds.search.results import TAGS
 from feeds.search.words import has_operators
 
 

@@ -13,7 +13,7 @@ from core.exchange.models import ExtensionField
 from core.publishing.publishers import fields_of
 from core.records import Publication, Record
 from core.schema import tables
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.sql import among
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Schedule, Venue
 from feeds.models.bases import PLACE_COLUMNS

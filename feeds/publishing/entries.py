@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from hashlib import blake2b
 
+from core.publishing.index_text import fold
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Point, Texts
 from core.search.facets import OLDEST
-from core.search.text import fold
 from core.sql import among
 from feeds.models import FeedOrganization, Opportunity
 from feeds.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
 from feeds.publishing.documents import Document
 from feeds.publishing.matching import Matcher, keys_of
-from feeds.timing import Plan, last_moment, plans_of
+from feeds.timing import ScheduleDates, last_moment, plans_of
 from feeds.timing.calendar_index import index_days
 
 _FILLER = re.compile(r"\b(?:the|and|inc|incorporated|llc)\b| ")
@@ -71,7 +71,7 @@ def opportunity_entries(documents: list[Document], repeats: set[str]) -> Iterato
         yield _opportunity_entry(document, origin, is_listed=document["id"] not in repeats)
 
 
-def ends_at(document: Document, plans: Iterable[Plan]) -> datetime | None:
+def ends_at(document: Document, plans: Iterable[ScheduleDates]) -> datetime | None:
     return last_moment(plans, datetime.fromisoformat(document["expires"]) if "expires" in document else None)
 
 
@@ -121,7 +121,7 @@ def _facets(document: Document) -> Iterator[str]:
         yield f"provider:{document['provider']['id']}"
 
 
-def _sameness(document: Document, plans: list[Plan]) -> str:
+def _sameness(document: Document, plans: list[ScheduleDates]) -> str:
     """Equal for one listing as two providers give it: title, lead sponsor, towns and times agree."""
     names = [document["title"], *(sponsor["name"] for sponsor in document.get("sponsors", ())[:1])]
     places = {

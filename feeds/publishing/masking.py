@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from core.search.text import fold
+from core.publishing.index_text import fold
 from core.sql import among, fetch_all, fetch_set, fetch_value, id_array
-from directory.confidential.inheriting import CHANGES, REFUGES
-from directory.confidential.masking import mask_beside
+from directory.confidential.inheritance import CHANGES, REFUGES
+from directory.confidential.masked_addresses import mask_beside
 from directory.publishing.streets import ConfidentialStreets, Mask
 from feeds.models import Affiliation, FeedOrganization
 from feeds.models.opportunities import Role

@@ -5,13 +5,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Publisher
 from core.publishing.settings_changes import changed_settings, now_or_later
-from core.publishing.touched import Touched
-from core.publishing.view import View
+from core.publishing.view import ViewWriter
 from core.records import Publication
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.sql import fetch_all, fetch_set, id_array
 from directory.publishing.streets import with_changed_masks
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Venue
@@ -38,7 +38,7 @@ class FeedsPublisher(Publisher):
         follow_organizations(change_sets, everything=everything)
         return {}
 
-    def publish(self, touched: Touched, view: View) -> None:
+    def publish(self, touched: ChangedRecords, view: ViewWriter) -> None:
         if touched.everything(self.name):
             ids = {model.table: view.ids(model.table) | _ids(model._default_manager.all()) for model in MODELS}
         else:
@@ -76,7 +76,7 @@ class FeedsPublisher(Publisher):
         return hidden | {Affiliation.table: _ids(Affiliation.objects.filter(organization=None))}
 
 
-def _publish(ids: dict[str, set[str]], view: View) -> None:
+def _publish(ids: dict[str, set[str]], view: ViewWriter) -> None:
     documents, matcher, masks = Documents(), Matcher(), Masks()
     feeds = view.put(
         Feed.table,
@@ -106,7 +106,7 @@ def _publish(ids: dict[str, set[str]], view: View) -> None:
         _publish_opportunities(opportunities, documents, masks, view)
 
 
-def _publish_opportunities(ids: set[str], documents: Documents, masks: Masks, view: View) -> None:
+def _publish_opportunities(ids: set[str], documents: Documents, masks: Masks, view: ViewWriter) -> None:
     """Which listings repeat one another is known only once they are in the view, so those are put twice."""
 
     def put(chosen: set[str], repeats: set[str]) -> None:
@@ -147,7 +147,7 @@ def _standing(groups: set[str] | None) -> list[tuple[Any, ...]]:
     )
 
 
-def _near_directory_changes(view: View) -> set[str]:
+def _near_directory_changes(view: ViewWriter) -> set[str]:
     """The organizations whose match in the directory may have changed."""
     if not (changed := view.changed["organization"]):
         return set()

@@ -1,6 +1,6 @@
 """What /volunteer/, /api/v1/opportunities/ and /api/volopps ask of the site's search."""
 
-from feeds.search.finding import KM_PER_MILE, PERIODS, Search, current, period_days
-from feeds.search.whereabouts import Whereabouts, locate
+from feeds.search.place_lookup import OpportunitySearchPlace, locate
+from feeds.search.results import KM_PER_MILE, PERIODS, Search, current, period_days
 
-__all__ = ["KM_PER_MILE", "PERIODS", "Search", "Whereabouts", "current", "locate", "period_days"]
+__all__ = ["KM_PER_MILE", "PERIODS", "OpportunitySearchPlace", "Search", "current", "locate", "period_days"]

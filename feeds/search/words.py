@@ -7,8 +7,8 @@ from functools import reduce
 from django.contrib.postgres.search import SearchQuery, SearchRank
 from django.db.models import F
 
+from core.publishing.index_text import words_of
 from core.publishing.models import PublishedQuerySet
-from core.search.text import words_of
 from core.search.words.exact import phrase_queries
 
 MOST_WORDS = 20

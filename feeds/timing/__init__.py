@@ -1,5 +1,5 @@
 """What an opportunity's schedules mean: its dates, when it is over, and how to say so."""
 
-from feeds.timing.plans import Plan, Shift, last_moment, next_shifts, plans_of
+from feeds.timing.plans import ScheduleDates, Shift, last_moment, next_shifts, plans_of
 
-__all__ = ["Plan", "Shift", "last_moment", "next_shifts", "plans_of"]
+__all__ = ["ScheduleDates", "Shift", "last_moment", "next_shifts", "plans_of"]

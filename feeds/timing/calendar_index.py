@@ -12,14 +12,14 @@ from zoneinfo import ZoneInfo
 
 import orjson
 
-from core.search.recurrence import Rule
-from feeds.timing.plans import EARLIEST, LATEST, Plan
+from core.hours.recurrence import Rule
+from feeds.timing.plans import EARLIEST, LATEST, ScheduleDates
 
 EVERY_DAY = list(range(7))
 _PATTERN_FIELDS = ("open_ended", "start_date", "end_date", "duration", "recurrence", "start_time", "end_time")
 
 
-def index_days(plans: Iterable[Plan]) -> dict[str, list[Any]]:
+def index_days(plans: Iterable[ScheduleDates]) -> dict[str, list[Any]]:
     """`spans` and `patterns`, for an entry's details."""
     spans: list[dict[str, Any]] = []
     patterns = []
@@ -35,7 +35,7 @@ def index_days(plans: Iterable[Plan]) -> dict[str, list[Any]]:
 @lru_cache(maxsize=20_000)
 def pattern_occurs(pattern: str, first: date, last: date) -> bool:
     zone, schedule = orjson.loads(pattern)
-    return any(Plan.of(schedule, ZoneInfo(zone)).days(first, last))
+    return any(ScheduleDates.of(schedule, ZoneInfo(zone)).days(first, last))
 
 
 def _is_weekly(rule: Rule) -> bool:
@@ -43,7 +43,7 @@ def _is_weekly(rule: Rule) -> bool:
     return rule.freq in ("DAILY", "WEEKLY") and rule.interval == 1 and not any(others)
 
 
-def _span(plan: Plan) -> dict[str, Any] | None:
+def _span(plan: ScheduleDates) -> dict[str, Any] | None:
     """It starts and ends on days that occur, so a search that overlaps it need only share a weekday."""
     first = plan.first or EARLIEST
     last = plan.last or (plan.ends_at.date() if plan.ends_at else LATEST)

@@ -10,8 +10,8 @@ from itertools import groupby, islice
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from core.hours.recurrence import Rule, last_occurrence, next_occurrence, parse_rule, wall_clock
 from core.reading.errors import Unreadable
-from core.search.recurrence import Rule, last_occurrence, next_occurrence, parse_rule, wall_clock
 from feeds.timing.values import duration_length, parse_zone
 
 DAY = timedelta(days=1)
@@ -38,7 +38,7 @@ class Shift(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class ScheduleDates:
     zone: ZoneInfo
     end_zone: ZoneInfo
     first: date | None = None
@@ -50,7 +50,7 @@ class Plan:
     given: Mapping[str, Any] | None = None
 
     @classmethod
-    def of(cls, schedule: Mapping[str, Any], usual_zone: ZoneInfo) -> "Plan":
+    def of(cls, schedule: Mapping[str, Any], usual_zone: ZoneInfo) -> "ScheduleDates":
         """`schedule` has the fields of a Schedule, typed or as its document has them."""
         zone = _zone(schedule.get("time_zone"), usual_zone)
         start_time, end_time = _clock(schedule.get("start_time")), _clock(schedule.get("end_time"))
@@ -163,18 +163,18 @@ class Plan:
         return wall_clock(datetime.combine(day, clock), self.zone)
 
 
-def plans_of(opportunity: Mapping[str, Any]) -> list[Plan]:
+def plans_of(opportunity: Mapping[str, Any]) -> list[ScheduleDates]:
     """From an opportunity's document."""
     zone = ZoneInfo(opportunity["time_zone"])
-    return [Plan.of(schedule, zone) for schedule in opportunity["schedules"]]
+    return [ScheduleDates.of(schedule, zone) for schedule in opportunity["schedules"]]
 
 
-def next_shifts(plans: Iterable[Plan], after: datetime, limit: int) -> list[Shift]:
+def next_shifts(plans: Iterable[ScheduleDates], after: datetime, limit: int) -> list[Shift]:
     in_order = merge(*(plan.shifts(after) for plan in plans))
     return list(islice((shift for shift, _ in groupby(in_order)), limit))
 
 
-def last_moment(plans: Iterable[Plan], expires: datetime | None) -> datetime | None:
+def last_moment(plans: Iterable[ScheduleDates], expires: datetime | None) -> datetime | None:
     """When an opportunity stops being offered, if ever."""
     ends = [plan.ends_at for plan in plans]
     last = max(filter(None, ends), default=None) if all(ends) else None

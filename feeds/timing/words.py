@@ -7,9 +7,9 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from core.search.recurrence import describe_rule
-from core.search.recurrence.words import clock_in_words, date_in_words, listed
-from feeds.timing.plans import Plan, Shift
+from core.hours.recurrence import describe_rule
+from core.hours.recurrence.words import clock_in_words, date_in_words, listed
+from feeds.timing.plans import ScheduleDates, Shift
 from feeds.timing.values import duration_parts
 
 
@@ -23,7 +23,7 @@ def shift_hours(shift: Shift) -> str:
     return _hours(start, shift.end.time() if shift.has_end_time else None, shift.start.tzname() or "")
 
 
-def plan_in_words(plan: Plan, today: date, place_zone: ZoneInfo | None = None) -> str:
+def plan_in_words(plan: ScheduleDates, today: date, place_zone: ZoneInfo | None = None) -> str:
     """Its pattern of days and its times, with their zone unless that is the place's."""
     zone = "" if plan.zone == place_zone else f"({plan.zone.key.replace('_', ' ')})"
     parts = [describe_rule(plan.rule, plan.zone)] if plan.rule else []
@@ -39,7 +39,7 @@ def plan_in_words(plan: Plan, today: date, place_zone: ZoneInfo | None = None) -
     return text[0].upper() + text[1:]
 
 
-def commitment_in_words(plan: Plan) -> list[str]:
+def commitment_in_words(plan: ScheduleDates) -> list[str]:
     """How flexible it is, and how much it asks."""
     given, parts = plan.given or {}, []
     has_times = plan.start_time is not None or plan.end_time is not None

@@ -2,9 +2,10 @@ import io
 import json
 
 from catalog.models import CatalogSettings, Dataset, Distribution
-from core.curation.history import as_source, changing
 from core.exchange.exporting import write_export
 from core.exchange.formats import format_to_write
+from core.history.triggers import as_source
+from core.publishing.changing import changing
 from tests.catalog.official import entries, wrapped
 
 

@@ -6,7 +6,7 @@ from lxml import html
 from catalog.admin.datasets import DistributionInline
 from catalog.identity import dataset_id
 from catalog.models import CatalogSettings, Dataset, Distribution
-from core.curation.models import Change
+from core.history.models import Change
 from tests.catalog.helpers import configure, edit, entry, exported
 
 pytestmark = pytest.mark.django_db

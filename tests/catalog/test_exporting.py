@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from catalog.values.frequencies import FREQUENCIES
 from core.exchange.jobs import new_import, run_now
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from tests.catalog.helpers import catalog_text, configure, edit, empty_the_catalog, entry, exported, written
 from tests.catalog.official import VERSIONS, schema_errors
 from tests.support.exchange import export, run_import

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from catalog.models import Dataset, Distribution
-from core.curation.history import changing
 from core.exchange.fetching.sources import fetch_due_sources
 from core.exchange.jobs import run_now
 from core.exchange.models import Conflict, Job, Source
+from core.publishing.changing import changing
 from tests.catalog.helpers import catalog_text, edit, entry, exported, written
 from tests.support.exchange import changed, counts, problems, run_import, undo
 from tests.support.web import Answer, web_server

@@ -6,10 +6,10 @@ from lxml import etree, html
 
 from catalog.identity import dataset_id, own_entry_id
 from catalog.models import Dataset, PublisherLink
-from core.curation.history import changing
+from core.exchange.demo import load_demo, remove_demo
+from core.publishing.changing import changing
 from core.publishing.models import Published, Revision
 from core.search.models import SearchCount
-from core.site.demo import load_demo, remove_demo
 from directory.models import Organization, Service
 from tests.catalog.helpers import configure, edit, entry, exported, written
 from tests.catalog.official import VERSIONS, schema_errors

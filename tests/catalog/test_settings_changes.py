@@ -4,11 +4,11 @@ import pytest
 
 from catalog.models import CatalogSettings, Dataset
 from catalog.publishing.documents import Documents
-from core.curation.completeness.assessing import having
+from core.curation.completeness.assessments import having
 from core.publishing import settings_changes
 from core.publishing.models import Published, PublishedPlace
 from core.publishing.refresh import republish
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from core.tasks import prepare_downloads
 from tests.catalog.helpers import configure, entry, exported
 from tests.support.exchange import run_import

@@ -6,12 +6,12 @@ import pytest
 from catalog.guidance import GUIDES
 from catalog.values.dates import ends_of
 from catalog.values.frequencies import COMMON_CORE, common_core_label, is_overdue, parse_frequency
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
-from core.reading.spellings import Spellings
 
 
 def read(column, text):
-    return GUIDES[column].read(text, partial(Spellings("US", UTC).date, column=column))
+    return GUIDES[column].read(text, partial(ColumnFormats("US", UTC).date, column=column))
 
 
 @pytest.mark.parametrize(

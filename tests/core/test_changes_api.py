@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 
 from catalog.models import Dataset
-from core.curation.history import changing
 from core.models import Tombstone
+from core.publishing.changing import changing
 from core.publishing.refresh import publish_pending, republish
 from directory.models import Organization, Service
 from feeds.models import Opportunity

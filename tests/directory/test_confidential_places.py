@@ -10,11 +10,11 @@ from django.urls import reverse
 
 from core.curation.duplicates.merging import merge_records
 from core.curation.duplicates.unmerging import undo_merge
-from core.curation.history import changing
 from core.curation.restoring import restore
 from core.curation.reverting import revert_change_sets
 from core.exchange.conflicts import take_theirs
 from core.models import ChangeSet, Conflict, Published, Revision, Suggestion
+from core.publishing.changing import changing
 from core.publishing.refresh import republish
 from core.reading.errors import Refused
 from directory.models import Address, Contact, Location, MaskedAddress, Organization, Service

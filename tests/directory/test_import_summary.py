@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 from django.db import connection
 
-from core.curation.models import Change
 from core.exchange.models import ExtensionField
+from core.history.models import Change
 from core.publishing.models import Published
 from core.sql import fetch_value
 from directory.import_summary import DirectorySummariser

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.django import TestCase
 
-from core.curation.history import changing
 from core.models import Change, ExtensionField, Published, PublishedPlace
+from core.publishing.changing import changing
 from core.publishing.refresh import publish_pending, republish
 from core.schema import tables
 from directory.models import (

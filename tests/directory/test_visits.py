@@ -2,7 +2,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from core.site.models import SITE_ID, SiteSettings
+from core.site_settings.models import SITE_ID, SiteSettings
 from directory.visits import location_visit, visits
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from core.curation.history import changing
 from core.models import Published, Removal
+from core.publishing.changing import changing
 from core.publishing.refresh import republish
 from directory.models import Attribute, Organization, Service, Taxonomy, TaxonomyTerm
 from tests.support.exchange import undo

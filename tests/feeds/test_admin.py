@@ -1,8 +1,8 @@
 import pytest
 from lxml import html
 
-from core.curation.models import Change
 from core.exchange.models import Source
+from core.history.models import Change
 from feeds.models import Feed, FeedOrganization, Opportunity, Review, Schedule
 from tests.feeds.samples import FULL
 from tests.support.exchange import changed, published

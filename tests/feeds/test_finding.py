@@ -7,8 +7,8 @@ import pytest
 from icalendar import Calendar
 from lxml import etree
 
-from core.curation.history import changing
 from core.exchange.models import Source
+from core.publishing.changing import changing
 from core.publishing.models import Published
 from core.search.models import SearchCount
 from directory.models import Organization
@@ -93,7 +93,7 @@ def test_the_list_and_its_api_search_as_the_site_does(load, client):
 def test_a_remembered_count_falls_when_a_listing_ends(load, client):
     load(feed(opportunity(expires="2090-01-05T12:00:00"), opportunity("2", "Stack shelves")))
     for moment, count in (("2090-01-04T00:00Z", 2), ("2090-01-07T00:00Z", 1), ("2090-01-04T00:00Z", 2)):
-        with at(moment), mock.patch("core.search.finding.running.CACHE_SECONDS", None):
+        with at(moment), mock.patch("core.search.results.CACHE_SECONDS", None):
             assert client.get("/api/v1/opportunities/").json()["count"] == count
 
 

@@ -4,12 +4,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from core.hours.recurrence import expansion
+from core.hours.recurrence.series import Series
 from core.publishing.models import Published
-from core.search.finding import find
-from core.search.recurrence import occurring
-from core.search.recurrence.series import Series
+from core.search.results import find
 from feeds.search import Search
-from feeds.timing import Plan, next_shifts, plans_of
+from feeds.timing import ScheduleDates, next_shifts, plans_of
 from feeds.timing.words import commitment_in_words, plan_in_words
 from tests.feeds.samples import TRENTON, at, feed, opportunity, tags
 from tests.support.exchange import problems
@@ -94,7 +94,7 @@ def test_each_kind_of_schedule_has_its_dates(load):
 
 @pytest.mark.parametrize("rule", ["FREQ=SECONDLY", "FREQ=SECONDLY;BYMONTH=2;BYMONTHDAY=30", "FREQ=DAILY;INTERVAL=0"])
 def test_a_hostile_rule_takes_a_bounded_number_of_steps(rule):
-    plan = Plan.of({"start_date": "2009-01-05", "recurrence": rule}, ZoneInfo(CHICAGO))
+    plan = ScheduleDates.of({"start_date": "2009-01-05", "recurrence": rule}, ZoneInfo(CHICAGO))
     with mock.patch.object(Series, "_matches", autospec=True, side_effect=Series._matches) as days_tried:
         assert len(next_shifts([plan], datetime.fromisoformat("2030-01-01T00:00Z"), 5)) in (0, 5)
         assert plan.ends_at is None
@@ -102,8 +102,8 @@ def test_a_hostile_rule_takes_a_bounded_number_of_steps(rule):
 
 
 def test_a_rule_by_the_second_places_about_one_time_for_each_shift():
-    plan = Plan.of({"start_date": "2009-01-05", "recurrence": "FREQ=SECONDLY"}, ZoneInfo(CHICAGO))
-    with mock.patch.object(occurring, "wall_clock", side_effect=occurring.wall_clock) as times_placed:
+    plan = ScheduleDates.of({"start_date": "2009-01-05", "recurrence": "FREQ=SECONDLY"}, ZoneInfo(CHICAGO))
+    with mock.patch.object(expansion, "wall_clock", side_effect=expansion.wall_clock) as times_placed:
         assert len(next_shifts([plan], datetime.fromisoformat("2030-01-01T00:00Z"), 30)) == 30
     assert times_placed.call_count < 60
 
@@ -134,10 +134,10 @@ def test_schedules_in_words():
         "end_time": "06:00",
     }
     assert (
-        plan_in_words(Plan.of(fortnightly, zone), today, zone)
+        plan_in_words(ScheduleDates.of(fortnightly, zone), today, zone)
         == "Every other week on Tuesday, 10 pm – 6 am the next day"
     )
-    flexible = Plan.of({"open_ended": True, "duration": "P2M", "hours_per_week": 10.0}, zone)
+    flexible = ScheduleDates.of({"open_ended": True, "duration": "P2M", "hours_per_week": 10.0}, zone)
     assert commitment_in_words(flexible) == ["Flexible hours", "10 hours a week", "A commitment of 2 months"]
 
 

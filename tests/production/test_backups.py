@@ -11,15 +11,16 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
-from core.curation.models import Change, User
 from core.exchange.models import Job
+from core.history.models import Change
 from core.publishing.refresh import republish_outdated
 from core.sql import columns_of, execute, fetch_all
+from core.users import User
 from directory import migrations
 from directory.models import Service
 from tests.support.rows import edit, load, pantry
-from waypost.backups.making import LEFT_OUT
 from waypost.backups.tables import our_tables
+from waypost.backups.writing import LEFT_OUT
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("storage")]
 

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.storage import default_storage
 from django.urls import reverse
 
-from core.curation.models import User
 from core.exchange import jobs
+from core.users import User
 from tests.support.jobs import job_url, upload
 
 pytestmark = pytest.mark.django_db

@@ -3,9 +3,9 @@
 import copy
 from unittest import mock
 
-from core.curation.history import changing
 from core.exchange import formats
 from core.exchange.rows import Row
+from core.publishing.changing import changing
 from tests.support.exchange import run_import
 
 PARTS = ("phone", "schedule", "service_at_location", "address", "attribute", "contact")

@@ -4,8 +4,8 @@ from datetime import date
 from types import SimpleNamespace
 
 from catalog import models as catalog
-from core.curation.history import changing
 from core.models import ExtensionField, User
+from core.publishing.changing import changing
 from directory import models as directory
 from feeds import models as feeds
 

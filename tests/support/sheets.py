@@ -4,7 +4,7 @@ import csv
 import io
 
 from core.reading.cells import csv_writer, unescape_formula, xlsx_writer
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from tests.support.exchange import export
 
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import lxml.html
 
 from catalog.models import Dataset, Distribution, PublisherLink
-from core.curation.history import changing
+from core.publishing.changing import changing
 from directory import models
 from feeds.models import Affiliation, FeedOrganization, Opportunity
 from tests.support import staff

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import NamedTuple
 
-from core.admin.dashboard.work import Count, list_url
-from core.admin.wording import table_label
+from core.admin.dashboard.counts import Count, list_url
+from core.admin.value_labels import table_label
 from core.curation.completeness.freshness import LABELS, Days, by_age
 
 MOST_CATEGORIES = 8

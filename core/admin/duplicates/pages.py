@@ -13,16 +13,16 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 from unfold.admin import ModelAdmin
 
-from core.admin.duplicates.comparing import CHOICE, Comparison
+from core.admin.duplicates.comparison import CHOICE, Comparison
 from core.admin.navigation import Item, add_to_sidebar
 from core.admin.pages import action_url, attempt, page_url, render_page
-from core.admin.wording import Words, table_label
+from core.admin.value_labels import ValueLabels, table_label
 from core.curation.duplicates import pairs
-from core.curation.duplicates.finding import request_search
-from core.curation.duplicates.kinds import Kind, kinds
+from core.curation.duplicates.candidates import request_search
+from core.curation.duplicates.links import referrers
 from core.curation.duplicates.merging import merge_records
 from core.curation.duplicates.models import DuplicatePair, DuplicateSearch, Merge
-from core.curation.duplicates.moving import referrers
+from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.duplicates.unmerging import undo_merge
 from core.reading.errors import Refused
 
@@ -101,7 +101,7 @@ class DuplicateAdmin(ModelAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         merge = get_object_or_404(Merge, pk=merge_id)
-        kind, words = _kind(request, merge.table), Words()
+        kind, words = _kind(request, merge.table), ValueLabels()
         if request.method == "POST":
             attempt(request, lambda: undo_merge(merge, user=request.user))
             return redirect(request.path)
@@ -149,15 +149,15 @@ def _decide(request: HttpRequest, pair: DuplicatePair) -> HttpResponse:
     return redirect("admin:core_duplicatepair_merge", merge.pk)
 
 
-def _kind(request: HttpRequest, table: str) -> Kind:
-    if table not in kinds():
+def _kind(request: HttpRequest, table: str) -> DuplicateRules:
+    if table not in duplicate_rules():
         raise Http404
     if not pairs.may_merge(request.user, table):
         raise PermissionDenied
-    return kinds()[table]
+    return duplicate_rules()[table]
 
 
-def _gained(kind: Kind, merge: Merge) -> set[str]:
+def _gained(kind: DuplicateRules, merge: Merge) -> set[str]:
     changes = merge.change_set.changes
     return {
         table_label(each.table.name, plural=True).lower()
@@ -168,7 +168,7 @@ def _gained(kind: Kind, merge: Merge) -> set[str]:
 
 def _described(found: list[DuplicatePair]) -> list[tuple[DuplicatePair, str, list[tuple[str, str]]]]:
     names = {
-        table: kinds()[table].describe([key for pair in found for key in (pair.first_id, pair.second_id)])
+        table: duplicate_rules()[table].describe([key for pair in found for key in (pair.first_id, pair.second_id)])
         for table in {pair.table for pair in found}
     }
     return [

@@ -1,5 +1,5 @@
 """Imports, exports and checks: starting them, following them, and acting on their reports."""
 
-from core.admin.jobs.listing import JobAdmin
+from core.admin.jobs.changelist import JobAdmin
 
 __all__ = ["JobAdmin"]

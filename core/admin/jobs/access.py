@@ -6,8 +6,8 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
-from core.exchange.loading.identity import as_uuid
 from core.exchange.models import Job
+from core.identity import as_uuid
 
 
 def visible_jobs(user: Any) -> QuerySet[Job]:

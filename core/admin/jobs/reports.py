@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.db.models import Case, Count, Q, When
 from django.http import QueryDict
 
-from core.admin.wording import Line, Named, Words, is_shown, table_label
+from core.admin.value_labels import FieldComparison, Named, ValueLabels, is_shown, table_label
 from core.exchange.formats import readable_formats, writable_formats
 from core.exchange.models import Job, PlannedChange
 from core.exchange.report import OUTCOMES
@@ -108,7 +108,7 @@ class ShownChange:
     action_label: str
     record: Named
     listings: list[Named]
-    lines: list[Line]
+    lines: list[FieldComparison]
 
 
 def planned_changes(job: Job, query: QueryDict) -> dict[str, Any] | None:
@@ -127,7 +127,7 @@ def planned_changes(job: Job, query: QueryDict) -> dict[str, Any] | None:
         Case(When(table__in=list(filter(_is_listing, tables())), then=0), default=1),
         "id",
     )
-    page, words = Paginator(found, CHANGES_PER_PAGE).get_page(query.get("page")), Words()
+    page, words = Paginator(found, CHANGES_PER_PAGE).get_page(query.get("page")), ValueLabels()
     return {
         "page": page,
         "items": [_shown(change, words) for change in page],
@@ -138,13 +138,15 @@ def planned_changes(job: Job, query: QueryDict) -> dict[str, Any] | None:
     }
 
 
-def _shown(change: PlannedChange, words: Words) -> ShownChange:
+def _shown(change: PlannedChange, words: ValueLabels) -> ShownChange:
     table, lines = tables()[change.table], []
     is_new = change.action == PlannedChange.Action.CREATE
     for each in change.fields:
         if is_shown(table, each["field"]) and not (is_new and each["after"] is False):
             line = words.line(table, each["field"], each["before"], each["after"], is_conflict=each["conflict"])
-            lines.append(Line(line.label, line.before, each.get("after_name") or line.after, line.is_conflict))
+            lines.append(
+                FieldComparison(line.label, line.before, each.get("after_name") or line.after, line.is_conflict)
+            )
     planned = {each["field"]: each["after"] or each["before"] for each in change.fields}
     return ShownChange(
         change.action,

@@ -6,9 +6,9 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from core.curation.roles.scope import is_scoped
-from core.publishing.touched import Touched
+from core.publishing.changed_records import ChangedRecords
 from core.records import Listing
+from core.users import is_scoped
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Check:
     # Set for what may give a secret away. Given a listing, it says where to look. Providers are not told.
     warning: Callable[[Any], list[str]] | None = None
     # Listings that a change can make pass or fail, although it did not touch them.
-    reaches: Callable[[Touched, str], set[str]] | None = None
+    reaches: Callable[[ChangedRecords, str], set[str]] | None = None
     # Listings that the mere passing of time can make fail.
     ages: Callable[[], set[str]] | None = None
 
@@ -42,7 +42,7 @@ class Checklist:
     # From listings to pairs of an id and a broad category's name.
     categories: Callable[[QuerySet[Any]], Iterable[tuple[Any, str]]] | None = None
     # Listings that depend on other touched records, as a service does on the phones of its place.
-    reaches: Callable[[Touched], set[str]] | None = None
+    reaches: Callable[[ChangedRecords], set[str]] | None = None
     # Tables of settings, a change to which can alter every verdict.
     settings: tuple[str, ...] = ()
 

@@ -7,11 +7,12 @@ from typing import Any
 from django.db.models import Count, QuerySet
 from django.utils import timezone
 
-from core.curation.roles.scope import is_scoped, visible_to
+from core.curation.roles.scope import visible_to
 from core.curation.verification.due import Verified, verified_tables
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.permissions import may_view
 from core.publishing.models import Published
+from core.users import is_scoped
 
 NEVER = "never"
 # Each with its label and its least and greatest age in days. Tomorrow is today in another zone.

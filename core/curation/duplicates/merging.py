@@ -6,19 +6,19 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from core.curation.duplicates.choosing import Side, are_both_public, fingerprint, is_public, merged_values, side_of
-from core.curation.duplicates.kinds import Kind, kinds
+from core.curation.duplicates.field_choices import Side, are_both_public, fingerprint, is_public, merged_values, side_of
+from core.curation.duplicates.links import Move
 from core.curation.duplicates.models import Merge
-from core.curation.duplicates.moving import Move
 from core.curation.duplicates.pairs import check_may_merge, pair_of
-from core.curation.history import changing
+from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.id_changes import with_current_ids
-from core.curation.models import IdChange
-from core.curation.triggers import read_setting
 from core.exchange.loading.applying import patch_rows
-from core.exchange.loading.merging import Values, only, unflatten
+from core.exchange.loading.three_way_merge import Values, only, unflatten
 from core.exchange.models import Conflict
+from core.history.models import IdChange
+from core.history.triggers import read_setting
 from core.locks import lock_for_writing
+from core.publishing.changing import changing
 from core.publishing.models import Removal
 from core.publishing.refresh import publish_pending
 from core.reading.errors import Refused
@@ -43,7 +43,7 @@ def merge_records(
     A merge that shows what was withheld, or hides what was public, is refused without `may_change_visibility`.
     """
     check_may_merge(user, table)
-    kind = kinds()[table]
+    kind = duplicate_rules()[table]
     pair_of(table, survivor_id, merged_id)
     lock_for_writing()
     publish_pending()
@@ -87,7 +87,7 @@ def patch_record(table: Table, record_id: Any, patch: Values) -> None:
     patch_rows(table, "SELECT %s::uuid AS record_id, %s::jsonb AS patch", [record_id, to_json(patch)])
 
 
-def _changed_visibility(kind: Kind, survivor: Side, merged: Side) -> bool:
+def _changed_visibility(kind: DuplicateRules, survivor: Side, merged: Side) -> bool:
     if survivor.is_public or merged.is_public:
         return not (are_both_public(kind, survivor, merged) and is_public(kind, survivor.id))
     # Of two withheld records, a draft may be less ready than one whose organization alone holds it back.

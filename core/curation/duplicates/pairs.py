@@ -6,31 +6,31 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from core.curation.duplicates.kinds import kinds
 from core.curation.duplicates.models import DuplicatePair
+from core.curation.duplicates.rules import duplicate_rules
 from core.curation.restoring import last_deletions
-from core.curation.roles.scope import is_scoped, needs_review
 from core.reading.errors import Refused
+from core.users import is_scoped, needs_review
 
 _SIDES = ("first_id", "second_id")
 
 
 def may_merge(user: Any, table: str) -> bool:
     """A merge takes effect at once and reaches across organizations. No user is an operator's command."""
-    meta = kinds()[table].table.model._meta
+    meta = duplicate_rules()[table].table.model._meta
     needed = [f"{meta.app_label}.{action}_{meta.model_name}" for action in ("change", "delete")]
     return user is None or (user.has_perms(needed) and not is_scoped(user) and not needs_review(user))
 
 
 def mergeable_tables(user: Any) -> list[str]:
-    return [name for name in kinds() if may_merge(user, name)]
+    return [name for name in duplicate_rules() if may_merge(user, name)]
 
 
 def check_may_merge(user: Any, table: str) -> None:
-    if table not in kinds():
+    if table not in duplicate_rules():
         raise Refused("Records of this kind cannot be merged.")
     if not may_merge(user, table):
-        plural = kinds()[table].table.model._meta.verbose_name_plural
+        plural = duplicate_rules()[table].table.model._meta.verbose_name_plural
         raise Refused(f"This needs permission to change and delete all {plural}. Ask whoever manages the site's users.")
 
 

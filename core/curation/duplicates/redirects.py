@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 
-from core.curation.duplicates.kinds import kinds
 from core.curation.duplicates.models import Merge
+from core.curation.duplicates.rules import duplicate_rules
 from core.publishing.models import Published
 
 
@@ -20,13 +20,17 @@ def public_survivor(table: str, record_id: Any) -> Any:
     """The id of the public record that this one became, unless saying so would tell of anything withheld."""
     standing = Merge.objects.filter(table=table, undone_at=None).order_by("-pk")
     merges: list[Merge] = []
-    while table in kinds() and (merge := standing.filter(merged_id=record_id).first()) and merge not in merges:
+    while (
+        table in duplicate_rules() and (merge := standing.filter(merged_id=record_id).first()) and merge not in merges
+    ):
         merges.append(merge)
         record_id = merge.survivor_id
     if not merges or not all(merge.was_public for merge in merges):
         return None
     # A place made confidential since must not be tied to a page that once showed a street.
-    as_it_was = kinds()[table].table.model._default_manager.filter(pk=record_id, **merges[0].notes["switches"])
+    as_it_was = duplicate_rules()[table].table.model._default_manager.filter(
+        pk=record_id, **merges[0].notes["switches"]
+    )
     return (
         record_id if as_it_was.exists() and Published.objects.of(table).filter(record_id=record_id).exists() else None
     )

@@ -5,19 +5,19 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from core.curation.duplicates.choosing import side_of
-from core.curation.duplicates.kinds import Kind, kinds
+from core.curation.duplicates.field_choices import side_of
+from core.curation.duplicates.links import move_back, referrers
 from core.curation.duplicates.merging import patch_record
 from core.curation.duplicates.models import CarriedLink, Merge
-from core.curation.duplicates.moving import move_back, referrers
 from core.curation.duplicates.pairs import check_may_merge
-from core.curation.history import changing
-from core.curation.models import Tombstone
+from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.reverting import revert_change_sets
 from core.exchange.conflicts import stored_row
 from core.exchange.models import Conflict
 from core.exchange.report import Report
+from core.history.models import Tombstone
 from core.locks import lock_for_writing
+from core.publishing.changing import changing
 from core.reading.errors import Refused
 from core.records import Publication
 from core.schema import Table
@@ -27,7 +27,7 @@ from core.sql import fetch_set, quote
 @transaction.atomic
 def undo_merge(merge: Merge, *, user: Any = None) -> Report:
     check_may_merge(user, merge.table)
-    kind = kinds()[merge.table]
+    kind = duplicate_rules()[merge.table]
     lock_for_writing()
     merge.refresh_from_db()
     _check_is_undoable(kind, merge)
@@ -55,7 +55,7 @@ def undo_merge(merge: Merge, *, user: Any = None) -> Report:
     return report
 
 
-def _check_is_undoable(kind: Kind, merge: Merge) -> None:
+def _check_is_undoable(kind: DuplicateRules, merge: Merge) -> None:
     if merge.undone_at or stored_row(kind.table, merge.merged_id):
         raise Refused("This merge has been undone already.")
     if not stored_row(kind.table, merge.survivor_id):

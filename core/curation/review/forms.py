@@ -15,7 +15,7 @@ from core.publishing.models import Published
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_phone, parse_url
 from core.records import Listing
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 
 # A box that people neither see nor reach, and that programs fill.
 HONEYPOT = "homepage"

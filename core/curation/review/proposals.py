@@ -5,7 +5,7 @@ from typing import Any, TypedDict
 
 from django.db.models import Max
 
-from core.curation.models import Change
+from core.history.models import Change
 from core.records import Record, Tracked, tracked_models
 from core.schema import BOOKKEEPING
 from core.sql import fetch_value, quote, to_json

@@ -5,9 +5,9 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from core.curation.review.models import Suggestion
-from core.curation.roles.scope import needs_review
 from core.exchange.permissions import may_change
 from core.schema import tables
+from core.users import needs_review
 
 
 def may_review(user: Any) -> bool:

@@ -2,13 +2,6 @@ from django.conf import settings
 from django.db import models
 
 
-class Role(models.TextChoices):
-    ADMINISTRATOR = "administrator", "Administrator"
-    EDITOR = "editor", "Editor"
-    CONTRIBUTOR = "contributor", "Contributor"
-    PROVIDER = "provider", "Provider"
-
-
 class Membership(models.Model):
     """A provider's account speaks for an organization.
 

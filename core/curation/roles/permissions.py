@@ -7,11 +7,10 @@ from django.apps import apps
 from django.contrib.auth.backends import ModelBackend
 from django.db.models import Model
 
-from core.curation.models import User
-from core.curation.roles.models import Role
-from core.curation.roles.scope import can_be_owned, is_scoped, is_shared, organization_tables
+from core.curation.roles.scope import can_be_owned, is_shared, organization_tables
 from core.records import Record
 from core.schema import tables
+from core.users import Role, User, is_scoped
 
 EVERYTHING = ("view", "add", "change", "delete")
 _ACCOUNTS = ("user", "membership")

@@ -7,11 +7,11 @@ from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
-from core.curation.models import Tombstone
-from core.curation.roles.models import Role
+from core.history.models import Tombstone
 from core.publishing.models import Published
 from core.records import Record
 from core.schema import Table, tables
+from core.users import is_scoped
 
 # The ids of a provider's organizations, by table.
 Organizations = dict[str, set[UUID]]
@@ -45,16 +45,6 @@ def is_shared(table: str) -> bool:
 
 def can_be_owned(table: str) -> bool:
     return table in _rules or tables()[table].is_part
-
-
-def is_scoped(user: Any) -> bool:
-    """Whether they see only their own organizations' records."""
-    return getattr(user, "role", "") == Role.PROVIDER
-
-
-def needs_review(user: Any) -> bool:
-    """Whether what they change waits for an editor."""
-    return getattr(user, "role", "") in (Role.CONTRIBUTOR, Role.PROVIDER)
 
 
 def visible_to(user: Any, queryset: Rows) -> Rows:

@@ -8,11 +8,12 @@ from django.db.models import Case, CharField, Exists, F, OuterRef, Q, QuerySet, 
 from django.db.models.functions import Coalesce, Lower, NullIf, Trim
 from django.utils import timezone
 
-from core.curation.roles.scope import NOTHING, is_scoped, visible_to
+from core.curation.roles.scope import NOTHING, visible_to
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.permissions import may_view
 from core.publishing.models import Published, PublishedQuerySet
 from core.records import Listing
+from core.users import is_scoped
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from core.curation.models import User
 from core.exchange.jobs import cancel, enqueue, new_import
 from core.exchange.models import Job, Source
 from core.reading.errors import Refused
+from core.users import User
 
 logger = logging.getLogger(__name__)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from core.curation.history import as_source
-from core.exchange.loading.merged import note_merged
+from core.exchange.loading.merged_duplicates import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, insert_new_rows
 from core.exchange.models import ExtensionField, Job
+from core.history.triggers import as_source
 from core.schema import Table, tables
 from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream
 

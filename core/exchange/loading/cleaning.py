@@ -8,11 +8,11 @@ from typing import Any
 from uuid import UUID
 
 from core.exchange.loading.converters import as_text, check_size, converter_for, storable
-from core.exchange.loading.identity import as_uuid, id_from_content, id_from_key
 from core.exchange.report import Report
 from core.exchange.rows import REASON_COLUMN, Row
+from core.identity import as_uuid, id_from_content, id_from_key
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
-from core.reading.spellings import Spellings
 from core.reading.values import clean_text, is_mangled_id
 from core.records import Record
 from core.schema import Table, table_named
@@ -37,7 +37,7 @@ class Cleaned:
         "values",
     )
 
-    def __init__(self, table: Table, row: Row, report: Report, country: str, spellings: Spellings) -> None:
+    def __init__(self, table: Table, row: Row, report: Report, country: str, spellings: ColumnFormats) -> None:
         self.table = table
         self.row = row
         self.spellings = spellings
@@ -108,7 +108,7 @@ def split_rows(rows: Iterable[Row], country: str) -> Iterator[Row]:
 
 
 class Cleaner:
-    def __init__(self, table: Table, namespace: UUID, spellings: Spellings, report: Report, country: str) -> None:
+    def __init__(self, table: Table, namespace: UUID, spellings: ColumnFormats, report: Report, country: str) -> None:
         self.table = table
         self.namespace = namespace
         self.spellings = spellings

@@ -3,7 +3,9 @@
 import orjson
 
 from core.curation.verification.models import Verification
-from core.exchange.loading.merging import (
+from core.exchange.loading.plan import Action, Plan, shown
+from core.exchange.loading.staging import Shape, content_of
+from core.exchange.loading.three_way_merge import (
     EXTRA,
     Values,
     differing,
@@ -13,8 +15,6 @@ from core.exchange.loading.merging import (
     three_way,
     unflatten,
 )
-from core.exchange.loading.plan import Action, Plan, shown
-from core.exchange.loading.staging import Shape, content_of
 from core.exchange.loading.withholding import reveals, warn_still_withheld
 from core.exchange.models import Conflict
 from core.publishing.publishers import publishers

@@ -13,15 +13,15 @@ from django.db import models
 
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.reading import values as parse
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Refused, Unreadable
-from core.reading.spellings import Spellings
 from core.reading.text import plain_text
 
 # Takes a value that is not blank, and the file's column, by which dates and numbers are learned.
 Converter = Callable[[Any, Hashable], Any]
 
 
-def converter_for(field: Any, spellings: Spellings) -> Converter:
+def converter_for(field: Any, spellings: ColumnFormats) -> Converter:
     convert = _by_type(field, spellings)
     if not field.validators:
         return convert
@@ -77,7 +77,7 @@ def check_size(value: str) -> None:
         raise Refused(f"A value is longer than the limit of {settings.MAX_VALUE_BYTES:,} bytes.")
 
 
-def _by_type(field: Any, spellings: Spellings) -> Converter:
+def _by_type(field: Any, spellings: ColumnFormats) -> Converter:
     if field.choices and isinstance(field, models.CharField):
         return _choice(field)
     if isinstance(field, ArrayField):
@@ -117,7 +117,7 @@ def _list_of(convert: Converter) -> Converter:
     return convert_all
 
 
-def _number(field: Any, spellings: Spellings) -> Converter:
+def _number(field: Any, spellings: ColumnFormats) -> Converter:
     def convert(value: Any, column: Hashable) -> int | float | Decimal:
         is_number = isinstance(value, int | float | Decimal) and not isinstance(value, bool)
         number = Decimal(str(value)) if is_number else spellings.number(as_text(value), column)

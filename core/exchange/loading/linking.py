@@ -6,8 +6,8 @@ from typing import Any
 import orjson
 from django.db.models import UniqueConstraint
 
-from core.exchange.loading.identity import id_from_key
 from core.exchange.loading.staging import Stage, State, key_of
+from core.identity import id_from_key
 from core.schema import Link, Table, tables
 from core.sql import columns_of, create_scratch_table, execute, fetch_set, id_array, quote, stream, to_json
 

@@ -9,10 +9,10 @@ import orjson
 
 from core.exchange.loading.comparing import may_edit, source_view
 from core.exchange.loading.linking import Linker
-from core.exchange.loading.merged import carried_from, changed_since_merge, repeat_copies, replaced_copies
-from core.exchange.loading.merging import Values, differing, flatten, is_blank
+from core.exchange.loading.merged_duplicates import carried_from, changed_since_merge, repeat_copies, replaced_copies
 from core.exchange.loading.plan import Action, Plan, is_new, shown
 from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.loading.three_way_merge import Values, differing, flatten, is_blank
 from core.exchange.loading.withholding import keep_replacements_withheld
 from core.exchange.models import Conflict
 from core.schema import Table, links_to, tables

@@ -8,8 +8,8 @@ from typing import Any
 
 import orjson
 
-from core.exchange.loading.merging import Values
 from core.exchange.loading.staging import Stage
+from core.exchange.loading.three_way_merge import Values
 from core.exchange.models import Conflict, PlannedChange
 from core.publishing.publishers import publishers
 from core.schema import Table
@@ -20,7 +20,7 @@ CONFLICT_COLUMNS = ("table_name", "record_id", "label", "kind", "field", "base",
 
 
 @dataclass(frozen=True)
-class Terms:
+class ImportOptions:
     """On whose word rows are loaded."""
 
     # 0 for a source that is not saved yet; None for staff editing a table of everything in a spreadsheet.
@@ -35,7 +35,7 @@ class Terms:
 
 
 class Plan:
-    def __init__(self, stage: Stage, terms: Terms) -> None:
+    def __init__(self, stage: Stage, terms: ImportOptions) -> None:
         self.stage = stage
         self.terms = terms
         self.counts = stage.report.tables

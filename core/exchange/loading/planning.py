@@ -5,17 +5,17 @@ from collections.abc import Callable
 import orjson
 
 from core.exchange.loading.comparing import compare_stored, source_view
-from core.exchange.loading.identity import id_from_key
 from core.exchange.loading.linking import Linker
-from core.exchange.loading.matching import match_stored_parts
-from core.exchange.loading.merged import plan_merged_listings, vouched_for
-from core.exchange.loading.merging import flatten, is_blank
+from core.exchange.loading.merged_duplicates import plan_merged_listings, vouched_for
 from core.exchange.loading.parts import plan_parts, still_named
-from core.exchange.loading.plan import Action, Plan, Terms, is_new, shown
+from core.exchange.loading.plan import Action, ImportOptions, Plan, is_new, shown
 from core.exchange.loading.repeats import collapse_repeats
 from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.loading.stored_parts import match_stored_parts
+from core.exchange.loading.three_way_merge import flatten, is_blank
 from core.exchange.loading.withholding import hold_renamed_listings
 from core.exchange.models import Job
+from core.identity import id_from_key
 from core.records import Publication
 from core.schema import Link, Table, tables
 from core.sql import execute, fetch_value, quote, stream
@@ -33,7 +33,7 @@ def plan_rule(rule: PlanRule) -> PlanRule:
     return rule
 
 
-def make_plan(stage: Stage, terms: Terms, on_progress: Callable[[float], None]) -> Plan:
+def make_plan(stage: Stage, terms: ImportOptions, on_progress: Callable[[float], None]) -> Plan:
     plan = Plan(stage, terms)
     linker = Linker(stage, terms.source_id)
     staged_apps = {table.model._meta.app_label for table in stage.tables} | {terms.app}

@@ -5,9 +5,9 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from core.exchange.loading.identity import id_from_content
-from core.exchange.loading.merging import flatten, is_blank, unflatten
 from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.loading.three_way_merge import flatten, is_blank, unflatten
+from core.identity import id_from_content
 from core.schema import Table
 
 Patches = Iterator[tuple[int, dict[str, Any]]]

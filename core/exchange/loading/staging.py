@@ -14,8 +14,8 @@ from core.exchange.erasure.matching import Eraser, texts_in
 from core.exchange.loading.cleaning import Cleaned, Cleaner
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Refused
-from core.reading.spellings import Spellings
 from core.schema import Table, tables
 from core.sql import Spool, columns_of, create_scratch_table, execute, fetch_all, stream, to_json
 
@@ -51,7 +51,7 @@ class Shape(NamedTuple):
 
 
 class Stage:
-    def __init__(self, namespace: UUID, spellings: Spellings, report: Report, country: str) -> None:
+    def __init__(self, namespace: UUID, spellings: ColumnFormats, report: Report, country: str) -> None:
         self.namespace = namespace
         self.report = report
         self.shapes: list[Shape] = []

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from core.exchange.loading.merging import Values
 from core.exchange.loading.plan import Plan, is_new
 from core.exchange.loading.successors import successors
+from core.exchange.loading.three_way_merge import Values
 from core.exchange.models import Conflict
 from core.records import Publication
 from core.schema import Table

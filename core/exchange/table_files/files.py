@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from core.exchange.formats import Reading
-from core.exchange.loading.merging import EXTRA
+from core.exchange.loading.three_way_merge import EXTRA
 from core.exchange.rows import REASON_COLUMN, Original
 from core.exchange.table_files.resources import VERSION, RecordResource, as_cell
 from core.reading.errors import Refused
@@ -14,7 +14,7 @@ from core.reading.tables import normalise_header, read_tables
 from core.schema import Table
 
 
-class Entry(NamedTuple):
+class UploadedRow(NamedTuple):
     file: str
     number: int
     # By our spelling of each header. An unknown one has become an extension field's.
@@ -25,7 +25,7 @@ class Entry(NamedTuple):
     has_surplus: bool = False
 
 
-def read_entries(reading: Reading, table: Table, resource: RecordResource) -> Iterator[Entry]:
+def read_uploaded_rows(reading: Reading, table: Table, resource: RecordResource) -> Iterator[UploadedRow]:
     if len(reading.bundle.members) != 1:
         raise Refused(f"{reading.bundle.name} holds several files. Upload one list at a time.")
     member, headers = reading.bundle.members[0], _Headers(table, resource, reading.bundle.name)
@@ -43,15 +43,17 @@ def read_entries(reading: Reading, table: Table, resource: RecordResource) -> It
         names = headers.read(sheet.headers)
         for number, cells in sheet.rows():
             by_name = {name: cell for name, cell in zip(names, cells, strict=False) if name}
-            yield Entry(sheet.name, number, by_name, Original(sheet.headers, cells), False, len(cells) > len(names))
+            yield UploadedRow(
+                sheet.name, number, by_name, Original(sheet.headers, cells), False, len(cells) > len(names)
+            )
 
 
-def _json_entries(member: Member, reading: Reading, headers: "_Headers") -> Iterator[Entry]:
+def _json_entries(member: Member, reading: Reading, headers: "_Headers") -> Iterator[UploadedRow]:
     for number, item in enumerate(read_json(member, warn=reading.report.warn), 1):
         if not isinstance(item, dict):
             raise Refused(f"Item {number} of {member.name} is not an object with fields.")
         cells = {name: value for name, value in zip(headers.read(list(item)), item.values(), strict=True) if name}
-        yield Entry(member.name, number, cells, Original(list(item), list(map(as_cell, item.values()))), True)
+        yield UploadedRow(member.name, number, cells, Original(list(item), list(map(as_cell, item.values()))), True)
 
 
 class _Headers:

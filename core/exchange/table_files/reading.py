@@ -11,13 +11,13 @@ from typing import Any
 import orjson
 from django.db import models
 
-from core.curation.models import Change
 from core.exchange.formats import Reading
-from core.exchange.loading.identity import as_uuid
-from core.exchange.loading.merging import EXTRA, Values, flatten
+from core.exchange.loading.three_way_merge import EXTRA, Values, flatten
 from core.exchange.rows import Row
-from core.exchange.table_files.files import Entry, read_entries
+from core.exchange.table_files.files import UploadedRow, read_uploaded_rows
 from core.exchange.table_files.resources import VERSION, RecordResource, as_cell, name_column, table_for
+from core.history.models import Change
+from core.identity import as_uuid
 from core.reading.errors import Refused, Unreadable
 from core.reading.values import clean_text
 from core.schema import Table, tables
@@ -30,13 +30,13 @@ def read_table(reading: Reading) -> Iterator[Row]:
     """The reading's memory names the `table`."""
     table = table_for(reading.memory.get("table"))
     resource = RecordResource(table)
-    for entries in batched(read_entries(reading, table, resource), BATCH):
+    for entries in batched(read_uploaded_rows(reading, table, resource), BATCH):
         batch = _Batch(reading, table, resource, entries)
         yield from map(batch.row, entries)
 
 
 class _Batch:
-    def __init__(self, reading: Reading, table: Table, resource: RecordResource, entries: list[Entry]) -> None:
+    def __init__(self, reading: Reading, table: Table, resource: RecordResource, entries: list[UploadedRow]) -> None:
         self.report, self.table, self.resource = reading.report, table, resource
         ids = [record_id for entry in entries if (record_id := as_uuid(_key(entry)))]
         names = {header: resource.fields[header].attribute for header in resource.link_names}
@@ -50,7 +50,7 @@ class _Batch:
             for changed_id, change_set, before in updates.values_list("record_id", "change_set", "before"):
                 self.later[str(changed_id)].append((change_set, before or {}))
 
-    def row(self, entry: Entry) -> Row:
+    def row(self, entry: UploadedRow) -> Row:
         row = Row(self.table.name, _key(entry), {}, entry.file, entry.number, {}, original=entry.original)
         stored = self.stored.get(as_uuid(row.key))
         try:
@@ -68,7 +68,7 @@ class _Batch:
             self._complete(row, entry)
         return row
 
-    def _version(self, entry: Entry) -> int | None:
+    def _version(self, entry: UploadedRow) -> int | None:
         name, _, number = clean_text(entry.cells.get(VERSION)).rpartition("-")
         if name in tables() and name != self.table.name:
             theirs, ours = (table.model._meta.verbose_name_plural for table in (tables()[name], self.table))
@@ -82,7 +82,7 @@ class _Batch:
                 exported |= {c: field.to_python(before[c]) for c, field in self.table.fields.items() if c in before}
         return exported
 
-    def _take_edits(self, row: Row, entry: Entry, stored: Values | None) -> None:
+    def _take_edits(self, row: Row, entry: UploadedRow, stored: Values | None) -> None:
         now = flatten(stored or {})
         then = flatten(self._as_exported(stored, self._version(entry))) if stored else {}
         extra = {}
@@ -106,7 +106,7 @@ class _Batch:
                 extra[column.removeprefix(EXTRA)] = value
         row.extra = extra
 
-    def _follow_names(self, row: Row, entry: Entry, stored: Values | None) -> None:
+    def _follow_names(self, row: Row, entry: UploadedRow, stored: Values | None) -> None:
         """A link with no id is found by the name beside it."""
         for header, column in self.resource.link_names.items():
             name = clean_text(entry.cells.get(header))
@@ -138,14 +138,14 @@ class _Batch:
                 context |= {column: value} if value and value == clean_text(value) else {}
         return context
 
-    def _complete(self, row: Row, entry: Entry) -> None:
+    def _complete(self, row: Row, entry: UploadedRow) -> None:
         """A new record's empty cells are empty values, which the loader may find to be needed."""
         for header, column in self.resource.columns.items():
             if header in entry.cells and not self.table.fields[column].choices:
                 row.values.setdefault(column, None)
 
 
-def _key(entry: Entry) -> str:
+def _key(entry: UploadedRow) -> str:
     return clean_text(entry.cells.get("id"))
 
 

@@ -9,7 +9,7 @@ from django.db import models
 from django.utils import timezone
 from import_export import fields, resources, widgets
 
-from core.exchange.loading.merging import EXTRA
+from core.exchange.loading.three_way_merge import EXTRA
 from core.reading.cells import cell_text
 from core.reading.errors import Refused
 from core.reading.values import split_list

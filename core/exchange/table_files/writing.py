@@ -8,10 +8,10 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db.models import Max, QuerySet
 
-from core.curation.models import ChangeSet
 from core.exchange.formats import Writing
 from core.exchange.models import Job
 from core.exchange.table_files.resources import VERSION, RecordResource, table_for
+from core.history.models import ChangeSet
 from core.reading.cells import csv_writer, xlsx_writer
 from core.schema import Table
 from core.sql import batched, fetch_set, to_json

@@ -2,7 +2,7 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from core.exchange.erasure.erasing import erase, find
+from core.exchange.erasure.erase import erase, find
 from core.management.terminal import DataCommand
 
 

@@ -3,9 +3,9 @@ from argparse import ArgumentParser
 from collections import Counter
 from typing import Any
 
-from core.curation.duplicates.finding import find_duplicates
-from core.curation.duplicates.kinds import kinds
+from core.curation.duplicates.candidates import find_duplicates
 from core.curation.duplicates.pairs import open_pairs
+from core.curation.duplicates.rules import duplicate_rules
 from core.management.terminal import DataCommand
 
 
@@ -21,7 +21,7 @@ class Command(DataCommand):
             self._print_pairs()
             return
         counts = Counter(open_pairs().order_by().values_list("table", flat=True).iterator())
-        for name in kinds():
+        for name in duplicate_rules():
             self.stdout.write(f"{name:<14}{counts[name]:>9,} likely pair{'' if counts[name] == 1 else 's'}")
         self.stdout.write("Compare and merge them in the admin, under Duplicates.")
 

@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from core.exchange.jobs import new_undo, run_now
-from core.exchange.loading.identity import as_uuid
 from core.exchange.models import Job
+from core.identity import as_uuid
 from core.management.terminal import DataCommand
 from core.reading.errors import Refused
 

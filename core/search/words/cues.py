@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.search.words.plain import FILLER, is_everyday, sense
-from core.search.words.readings import Reading
+from core.search.words.common_words import FILLER, is_everyday, sense
+from core.search.words.readings import TextReading
 from core.search.words.thesaurus import Need, Thesaurus
 
 # A word that belongs to one need alone is worth 1.
@@ -24,7 +24,7 @@ class Cues(NamedTuple):
         return sum(self.worth.values())
 
 
-def cues_in(readings: Sequence[Reading], left_out: set[int], thesaurus: Thesaurus) -> dict[str, Cues]:
+def cues_in(readings: Sequence[TextReading], left_out: set[int], thesaurus: Thesaurus) -> dict[str, Cues]:
     """By the need's key. A word counts once, however often it is repeated and however it is read."""
     worth: dict[str, dict[int, float]] = defaultdict(dict)
     telling = [place for place, word in enumerate(readings[-1].words) if word not in FILLER and place not in left_out]
@@ -36,7 +36,7 @@ def cues_in(readings: Sequence[Reading], left_out: set[int], thesaurus: Thesauru
     return {key: Cues(thesaurus.by_key[key], places) for key, places in worth.items()}
 
 
-def likeliest(cues: Sequence[Cues], reading: Reading, explained: set[int]) -> Cues | None:
+def likeliest(cues: Sequence[Cues], reading: TextReading, explained: set[int]) -> Cues | None:
     """None if the cues are weak, or if the text is mostly about something else, as a name would be."""
     best = max(cues, key=lambda each: each.total, default=None)
     if not best or best.total < ENOUGH or (len(reading.words) < FEWEST_WORDS and not reading.is_translated):

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
+from core.search.words.common_words import DATA, UNSAID
 from core.search.words.patterns import Patterns
 from core.search.words.phrases import Fit, Found, phrases_in_order
-from core.search.words.plain import DATA, UNSAID
 from core.search.words.thesaurus import Thesaurus, prepositions
 
 _HARMLESS = "harmless"

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from core.search.words.common_words import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday, is_telling
 from core.search.words.cues import Cues, cues_in, likeliest
 from core.search.words.phrases import Fit, Found, without_overlaps
-from core.search.words.plain import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday, is_telling
-from core.search.words.readings import Reading
-from core.search.words.thesaurus import Need, Role, Thesaurus
+from core.search.words.readings import TextReading
+from core.search.words.thesaurus import Need, NeedRole, Thesaurus
 
 MOST_NEEDS = 5
 # What a need counts for when it is only the story behind the main one.
 BACKGROUND = 0.3
 # What cues must be worth to count beside a need that is named.
-CUES_BESIDE = {Role.BROAD.value: 0.9, Role.NEED.value: 1.2}
+CUES_BESIDE = {NeedRole.BROAD.value: 0.9, NeedRole.NEED.value: 1.2}
 # A text of fewer words is all request.
 SHORTEST_STORY = 6
 _HAVING = frozenset({"has", "have", "had"})
@@ -36,14 +36,14 @@ class Mention(NamedTuple):
 
 
 def mentions_in(
-    words: Sequence[str], readings: Sequence[Reading], phrases: Sequence[Found], thesaurus: Thesaurus
+    words: Sequence[str], readings: Sequence[TextReading], phrases: Sequence[Found], thesaurus: Thesaurus
 ) -> tuple[Mention, ...]:
     """The main need first."""
     english = readings[-1].words
     phrases = [phrase for phrase in without_overlaps(phrases) if not _is_in_passing(phrase, english)]
-    exact = [phrase for phrase in phrases if phrase.has(Role.NEED)]
+    exact = [phrase for phrase in phrases if phrase.has(NeedRole.NEED)]
     is_settled = len(exact) == 1 and (exact[0].fit != Fit.WORD or len(words) < SHORTEST_STORY)
-    people = {place for phrase in phrases if phrase.has(Role.GROUP) for place in phrase.places}
+    people = {place for phrase in phrases if phrase.has(NeedRole.GROUP) for place in phrase.places}
     cues = {} if is_settled or len(words) == 1 else cues_in(readings, people, thesaurus)
     if all(phrase.fit == Fit.WORD for phrase in exact) and (guess := _guess(cues, readings[-1], phrases)):
         phrases, exact = [*phrases, guess], [*exact, guess]
@@ -53,8 +53,8 @@ def mentions_in(
         own = tuple(words[place] for place in phrase.places)
         weight = BACKGROUND if phrase in exact and phrase not in main else 1
         for need in phrase.needs:
-            stands_alone = need.role == Role.BROAD and (not exact or _is_listed(phrase, english))
-            is_wanted = need.role == Role.NEED or phrase.fit == Fit.CUES or stands_alone
+            stands_alone = need.role == NeedRole.BROAD and (not exact or _is_listed(phrase, english))
+            is_wanted = need.role == NeedRole.NEED or phrase.fit == Fit.CUES or stands_alone
             earlier = mentions.get(need.key) or Mention(need, own, is_wanted, (), weight)
             mentions[need.key] = earlier._replace(
                 is_wanted=is_wanted or earlier.is_wanted, all_words=tuple(dict.fromkeys(earlier.all_words + own))
@@ -64,16 +64,16 @@ def mentions_in(
 
 def _is_in_passing(phrase: Found, words: Sequence[str]) -> bool:
     """A lone word that only sets the scene: "while I work", "at my job"."""
-    if phrase.fit != Fit.WORD or not phrase.has(Role.NEED) or len(words) < SHORTEST_STORY:
+    if phrase.fit != Fit.WORD or not phrase.has(NeedRole.NEED) or len(words) < SHORTEST_STORY:
         return False
     [place] = phrase.places
     before = [word for word in words[:place] if word not in POSSESSIVES][-2:]
     return before[-1:] == ["at"] or (is_everyday(words[place]) and _ASKING.isdisjoint(before))
 
 
-def _guess(cues: dict[str, Cues], reading: Reading, phrases: Sequence[Found]) -> Found | None:
+def _guess(cues: dict[str, Cues], reading: TextReading, phrases: Sequence[Found]) -> Found | None:
     """The need that the cues point to, if they are strong enough to set beside what the text names."""
-    named = [need for phrase in phrases for need in phrase.needs if need.role != Role.GROUP]
+    named = [need for phrase in phrases for need in phrase.needs if need.role != NeedRole.GROUP]
     best = likeliest(list(cues.values()), reading, {place for phrase in phrases for place in phrase.places})
     if not best or best.need in named or best.total < max((CUES_BESIDE[need.role] for need in named), default=0):
         return None

@@ -5,11 +5,11 @@ from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.search.text import STOP_WORDS, words_of
-from core.search.words.forms import singular
-from core.search.words.plain import FILLER, JOINING, NEGATIONS, POSSESSIVES, UNSAID, is_telling, sense
-from core.search.words.readings import Reading
-from core.search.words.thesaurus import Key, Need, Role, Thesaurus, prepositions
+from core.publishing.index_text import STOP_WORDS, words_of
+from core.search.words.common_words import FILLER, JOINING, NEGATIONS, POSSESSIVES, UNSAID, is_telling, sense
+from core.search.words.inflections import singular
+from core.search.words.readings import TextReading
+from core.search.words.thesaurus import Key, Need, NeedRole, Thesaurus, prepositions
 
 # "Lost my job" is also in "lost all of our jobs".
 MOST_SKIPPED = 2
@@ -46,11 +46,11 @@ class Found(NamedTuple):
     def span(self, words: Sequence[str]) -> Sequence[str]:
         return words[self.places[0] : self.places[-1] + 1]
 
-    def has(self, role: Role) -> bool:
+    def has(self, role: NeedRole) -> bool:
         return any(need.role == role for need in self.needs)
 
 
-def phrases_in(readings: Sequence[Reading], thesaurus: Thesaurus) -> list[Found]:
+def phrases_in(readings: Sequence[TextReading], thesaurus: Thesaurus) -> list[Found]:
     """Every phrase, even those that overlap: the longest first, then the most closely knit."""
     weighed = []
     for number, reading in enumerate(readings):
@@ -71,12 +71,12 @@ def _precedence(phrase: Found, words: Sequence[str]) -> tuple[float, int, int, i
     return doubt - telling, -len(phrase.places), phrase.fit.value, spread
 
 
-def _with_groups_named(reading: Reading, phrases: Sequence[Found]) -> list[Reading]:
+def _with_groups_named(reading: TextReading, phrases: Sequence[Found]) -> list[TextReading]:
     """One more reading, in which whoever "served in Iraq" is a veteran. None if it would say nothing new."""
     words = list(reading.words)
     for phrase in phrases:
         for need in phrase.needs:
-            if need.role == Role.GROUP and need.wording and len(name := words_of(need.wording[0])) == 1:
+            if need.role == NeedRole.GROUP and need.wording and len(name := words_of(need.wording[0])) == 1:
                 words[phrase.places[-1]] = name[0]
     return [reading._replace(words=words)] if list(map(sense, words)) != list(map(sense, reading.words)) else []
 
@@ -154,13 +154,13 @@ def _is_meant(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool
 def _is_interrupted(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
     between = [word for place, word in enumerate(phrase.span(words), phrase.places[0]) if place not in phrase.places]
     return any(
-        need.role == Role.NEED and need not in phrase.needs
+        need.role == NeedRole.NEED and need not in phrase.needs
         for word in between
         for need in thesaurus.needs.get((singular(word),), ())
     )
 
 
-def _scattered(reading: Reading, thesaurus: Thesaurus) -> Iterator[Found]:
+def _scattered(reading: TextReading, thesaurus: Thesaurus) -> Iterator[Found]:
     words = reading.words
     places = {sense(word): place for place, word in enumerate(words) if is_telling(word)}
     if len(places) < 2:
@@ -175,7 +175,7 @@ def _scattered(reading: Reading, thesaurus: Thesaurus) -> Iterator[Found]:
                 yield found
 
 
-def _holds_together(phrase: Found, reading: Reading, thesaurus: Thesaurus, *, is_in_order: bool) -> bool:
+def _holds_together(phrase: Found, reading: TextReading, thesaurus: Thesaurus, *, is_in_order: bool) -> bool:
     span = phrase.span(reading.words)
     others = [word for place, word in enumerate(span, phrase.places[0]) if place not in phrase.places]
     written = thesaurus.said.get(phrase.key)
@@ -207,7 +207,7 @@ def without_overlaps(phrases: Sequence[Found]) -> list[Found]:
     """In the order of the sentence. The words for a group of people may also be part of a scattered phrase."""
     kept: list[Found] = []
     for phrase in phrases:
-        rivals = [other for other in kept if phrase.fit != Fit.SCATTERED or not other.has(Role.GROUP)]
+        rivals = [other for other in kept if phrase.fit != Fit.SCATTERED or not other.has(NeedRole.GROUP)]
         if all(set(other.places).isdisjoint(phrase.places) for other in rivals):
             kept.append(phrase)
     return sorted(kept, key=lambda phrase: phrase.places)

@@ -9,7 +9,7 @@ from django.db.models.lookups import Exact, In
 
 from core.publishing.models import PublishedQuerySet
 from core.search.words.exact import WrittenQuery
-from core.search.words.planning import Plan, plan_by_need, plan_by_words, plan_for_every_word, words_to_look_up
+from core.search.words.query_plans import QueryPlan, plan_by_need, plan_by_words, plan_for_every_word, words_to_look_up
 from core.search.words.scoring import Score
 from core.search.words.terms import Index
 from core.search.words.thesaurus import is_help
@@ -30,7 +30,7 @@ def ranked(entries: PublishedQuerySet, asked: Understanding, *, every_word: bool
     return entries.filter(found).annotate(score=score).order_by("-score", "sort_name", "record_id")
 
 
-def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool) -> list[Plan]:
+def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool) -> list[QueryPlan]:
     sizes = index_sizes()
     forms = forms_of(words_to_look_up(asked), with_kin=asked.words)
     for word, english in asked.translations:
@@ -48,7 +48,7 @@ def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool
     return plans
 
 
-def _finds_any(plan: Plan) -> bool:
+def _finds_any(plan: QueryPlan) -> bool:
     # Materialized, or the planner would read the table from the top in the hope of an early match.
     return bool(plan.query) and fetch_value(
         """WITH found AS MATERIALIZED (

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.search.words.plain import POSSESSIVES, sense
+from core.search.words.common_words import POSSESSIVES, sense
 from core.search.words.spanish import Gloss
 
 _YEARS = frozenset({"year", "years", "yr", "yrs", "yo", "anos"})
@@ -14,21 +14,21 @@ _UNITS = frozenset({"days", "weeks", "months", "dollars", "percent", "miles", "p
 _OWNING = frozenset({"my", "our", "a", "for", "de", "tiene", "tengo"})
 
 
-class Reading(NamedTuple):
+class TextReading(NamedTuple):
     words: Sequence[str]
     # Its words are English and their order is Spanish.
     is_translated: bool = False
 
 
-def readings(words: Sequence[str], glosses: Mapping[str, Gloss]) -> list[Reading]:
+def readings(words: Sequence[str], glosses: Mapping[str, Gloss]) -> list[TextReading]:
     """As typed; and if it is Spanish, by its dictionary forms and in English."""
     words = [_age_group(words, place) or word for place, word in enumerate(words)]
     if not glosses:
-        return [Reading(words)]
+        return [TextReading(words)]
     headwords, english = zip(*(glosses.get(word, (word, word)) for word in words), strict=True)
     # "No puede cocinar" is "can't cook".
     english = tuple("cant" if pair == ("no", "can") else pair[1] for pair in pairwise(("", *english)))
-    return [Reading(words), Reading(headwords), Reading(english, is_translated=True)]
+    return [TextReading(words), TextReading(headwords), TextReading(english, is_translated=True)]
 
 
 def _age_group(words: Sequence[str], place: int) -> str:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, FloatField, Func
 
-from core.search.words.planning import Plan, Topic
+from core.search.words.query_plans import QueryPlan, Topic
 from core.search.words.terms import Term, any_of
 
 
@@ -36,7 +36,7 @@ class Score(Func):
 
     output_field = FloatField()
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: QueryPlan) -> None:
         super().__init__(F("words"), F("sort_name"))
         self._plan = plan
 
@@ -56,11 +56,11 @@ class Score(Func):
         )
 
 
-def _weights(plan: Plan) -> Weights:
+def _weights(plan: QueryPlan) -> Weights:
     return BY_NEED if plan.is_by_need else BY_WORDS
 
 
-def _score(plan: Plan) -> str:
+def _score(plan: QueryPlan) -> str:
     total = sum(topic.weight for topic in plan.topics)
     answer = [_real(0.02), *(f"{_real(topic.weight / total)} * {_strength(topic, plan)}" for topic in plan.topics)]
     if plan.name:
@@ -76,7 +76,7 @@ def _score(plan: Plan) -> str:
     return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
 
 
-def _strength(topic: Topic, plan: Plan) -> str:
+def _strength(topic: Topic, plan: QueryPlan) -> str:
     terms = topic.sufficient
     weights = sorted({term.weight for term in terms}, reverse=True)
 
@@ -90,7 +90,7 @@ def _strength(topic: Topic, plan: Plan) -> str:
     return f"({in_field('A', earns.in_name)} + {in_field('B', earns.in_categories)} + {in_text})"
 
 
-def _frequency(term: Term, plan: Plan, *, is_alone: bool) -> str:
+def _frequency(term: Term, plan: QueryPlan, *, is_alone: bool) -> str:
     """About how many times the entry has the term. Among a need's terms the rarer and the plainer say more."""
     worth = term.weight * (1 if is_alone else min(max(plan.index.relative_rarity(term.entries), 0.25), 1.5))
     worth *= KEY_TERM if term.is_key else 1

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from core.search.text import fold
-from core.search.words.plain import DATA, is_plain_english
+from core.publishing.index_text import fold
+from core.search.words.common_words import DATA, is_plain_english
 
 _PRONOUNS = ("", "me", "te", "se", "nos", "lo", "la", "le", "los", "las", "les")
 _AR_FORMS = "o a as amos an e es emos en aste aron aba abas abamos aban ado ada ados adas are ara aran aria"

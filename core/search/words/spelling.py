@@ -6,10 +6,10 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from core.search.words.common_words import FILLER, UNSAID, is_everyday, is_plain_english, sense
 from core.search.words.dictionary import is_real
-from core.search.words.forms import numbers_of, singular
-from core.search.words.plain import FILLER, UNSAID, is_everyday, is_plain_english, sense
-from core.search.words.slips import is_fumbled, is_slip, is_spelt_by_ear, sound
+from core.search.words.inflections import numbers_of, singular
+from core.search.words.misspellings import is_misspelling, is_mistyped, is_spelt_by_ear, sound
 from core.search.words.spanish import spanish_words
 from core.search.words.thesaurus import Thesaurus
 from core.search.words.vocabulary import forms_of, words_like
@@ -96,7 +96,7 @@ def _in_thesaurus(word: str, is_capitalised: bool, may_be_spanish: bool, thesaur
     near = _nearest(word, known + spanish_words() if may_be_spanish else known)
     needs = [meant for meant in near if (singular(meant),) in thesaurus.needs]
     # A short word that is only part of a phrase, such as "spring" or "cost", is no likelier than any other.
-    slips = [meant for meant in near if is_slip(word, meant, is_likely=len(meant) > 7 or meant in needs)]
+    slips = [meant for meant in near if is_misspelling(word, meant, is_likely=len(meant) > 7 or meant in needs)]
     if not slips and not is_capitalised:
         slips = [meant for meant in needs if is_spelt_by_ear(word, meant)]
     return min(
@@ -109,13 +109,13 @@ def _in_thesaurus(word: str, is_capitalised: bool, may_be_spanish: bool, thesaur
 def _in_index(word: str, is_capitalised: bool) -> str:
     if len(word) < (SHORTEST_NAME_CORRECTED if is_capitalised else 6):
         return ""
-    slips = [meant for meant in _nearest(word, words_like(word, 2)) if is_slip(word, meant, is_likely=False)]
+    slips = [meant for meant in _nearest(word, words_like(word, 2)) if is_misspelling(word, meant, is_likely=False)]
     if not slips:
         return ""
     entries = {meant: sum(form.entries for form in forms) for meant, forms in forms_of(slips).items()}
     # What few entries have is often a name, or a slip of their own: "hoarding" is not "Harding".
     if len(word) < SHORTEST_CORRECTED_TO_RARE:
-        slips = [meant for meant in slips if entries.get(meant, 0) > FEW_ENTRIES or is_fumbled(word, meant)]
+        slips = [meant for meant in slips if entries.get(meant, 0) > FEW_ENTRIES or is_mistyped(word, meant)]
     return min(slips, key=lambda meant: (OSA.distance(word, meant), -entries.get(meant, 0)), default="")
 
 

@@ -13,9 +13,9 @@ import orjson
 from django.db import models
 from django.utils.translation import get_language
 
-from core.search.text import STOP_WORDS, fold
-from core.search.words.forms import singular
-from core.search.words.plain import DATA, FILLER_SENSES, UNSAID, sense
+from core.publishing.index_text import STOP_WORDS, fold
+from core.search.words.common_words import DATA, FILLER_SENSES, UNSAID, sense
+from core.search.words.inflections import singular
 from core.sql import fetch_value
 
 Key = tuple[str, ...]
@@ -31,7 +31,7 @@ _FOLDED = re.compile(r"[a-z0-9 ]*").fullmatch
 _PREPOSITIONS = STOP_WORDS - {"a", "an", "the", "are", "is", "be", "that", "el", "la", "las", "los", "un", "una"}
 
 
-class Role(models.TextChoices):
+class NeedRole(models.TextChoices):
     NEED = "need", "A kind of help"
     BROAD = "broad", "A broad field, which gives way to a more exact need in the same search"
     GROUP = "group", "Who the help is for"
@@ -42,7 +42,7 @@ class Need:
     key: str
     name: str = ""
     name_es: str = ""
-    role: str = Role.NEED.value
+    role: str = NeedRole.NEED.value
     is_used: bool = True
     # What visitors type.
     said: tuple[str, ...] = ()
@@ -150,7 +150,9 @@ class Thesaurus:
                     whole.add(need.key)
         credits.update(dict.fromkeys(sorted(whole), 1.0))
         total = max(sum(credits.values()), 1)
-        return {key: credit / total**SHARING for key, credit in credits.items() if self.by_key[key].role != Role.GROUP}
+        return {
+            key: credit / total**SHARING for key, credit in credits.items() if self.by_key[key].role != NeedRole.GROUP
+        }
 
     def other_groups(self, needs: Sequence[Need]) -> list[str]:
         """Words for the groups of people that these needs are not about."""
@@ -172,7 +174,7 @@ class Thesaurus:
 
     @cached_property
     def _group_words(self) -> list[list[str]]:
-        groups = (need for need in self.by_key.values() if need.role == Role.GROUP and need.key not in _ANYONE)
+        groups = (need for need in self.by_key.values() if need.role == NeedRole.GROUP and need.key not in _ANYONE)
         return [[words[0] for words in _folded(need.wording[:4]) if len(words) == 1] for need in groups]
 
     @cached_property

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from core.search.text import LONGEST_WORD, STOP_WORDS, fold
+from core.publishing.index_text import LONGEST_WORD, STOP_WORDS, fold
+from core.search.words.common_words import FILLER
 from core.search.words.danger import read_danger
 from core.search.words.mentions import Mention, mentions_in
 from core.search.words.phrases import phrases_in
-from core.search.words.plain import FILLER
 from core.search.words.readings import readings
 from core.search.words.spanish import glosses
 from core.search.words.spelling import Spelling, check_spelling

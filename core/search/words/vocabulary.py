@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from core.search.words.forms import numbers_of
+from core.search.words.inflections import numbers_of
 from core.search.words.models import IndexSize
 from core.sql import execute, fetch_all, fetch_value
 

@@ -7,8 +7,8 @@ from typing import Any
 from core.exchange.report import Report
 from core.exchange.rows import Row
 from core.reading.bundle import Member
+from core.reading.disk_dict import DiskDict
 from core.reading.errors import Refused
-from core.reading.shelf import Shelf
 from core.reading.tables import Table, read_tables
 from core.reading.values import clean_text
 from directory.formats.hsds_legacy.sheets import plain_key
@@ -23,7 +23,7 @@ class ExtraFiles:
     def __init__(self, members: Iterable[Member], keys: Mapping[str, Container[str]], report: Report) -> None:
         self._keys, self._report = keys, report
         # By their owner's table and id, and their file.
-        self._rows: Shelf[tuple[str, str, str], dict[str, str]] = Shelf()
+        self._rows: DiskDict[tuple[str, str, str], dict[str, str]] = DiskDict()
         self._names: dict[str, set[str]] = defaultdict(set)
         self._loose: dict[str, list[dict[str, str]]] = defaultdict(list)
         for member in members:

@@ -9,13 +9,13 @@ from typing import Any
 
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.hours import Period, parse_days, parse_hours
+from core.hours.recurrence.rules import WEEKDAYS
+from core.hours.remarks import bears_on_hours
+from core.hours.text import MAX_LENGTH, tidy
+from core.reading.disk_dict import DiskDict
 from core.reading.errors import Unreadable
-from core.reading.shelf import Shelf
 from core.reading.values import clean_text, parse_bool, parse_time
-from core.search.hours import Period, parse_days, parse_hours
-from core.search.hours.remarks import bears_on_hours
-from core.search.hours.text import MAX_LENGTH, tidy
-from core.search.recurrence.rules import WEEKDAYS
 from directory.formats.hsds_legacy.sheets import Sheet
 
 OWNERS = ("service_id", "location_id", "service_at_location_id")
@@ -31,7 +31,7 @@ Shift = tuple[Any, ...]
 
 def schedule_rows(sheet: Sheet, rows: Iterable[Row], report: Report) -> Iterator[Row]:
     zero_is_doubtful = _may_count_from_zero(sheet)
-    worded: Shelf[tuple[str, ...], Row] = Shelf()
+    worded: DiskDict[tuple[str, ...], Row] = DiskDict()
     for row in rows:
         if _is_set(sheet.peek(row, "holiday")) and (sheet.peek(row, "start_date") or row.values.get("dtstart")):
             yield holiday_row(_as_holiday(sheet, row), report)

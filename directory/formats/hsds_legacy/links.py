@@ -7,9 +7,9 @@ from itertools import combinations, islice, product, zip_longest
 
 from core.exchange.report import Report
 from core.exchange.rows import Original, Row
+from core.reading.disk_dict import DiskDict
 from core.reading.errors import Refused
 from core.reading.fingerprints import Fingerprints
-from core.reading.shelf import Shelf
 from core.reading.values import clean_text
 from core.schema import tables
 from directory.formats.hsds_legacy.files import BACK_LINKS
@@ -32,7 +32,7 @@ class Links:
         # By table. One that the package lacks has no entry.
         self.keys: dict[str, Fingerprints] = {}
         # By a record's table and id, the table and id of each record that lists it.
-        self.listed_by: Shelf[tuple[str, str], tuple[str, str]] = Shelf()
+        self.listed_by: DiskDict[tuple[str, str], tuple[str, str]] = DiskDict()
         sheets = list(sheets)
         for table in _LINKED_TO.intersection(sheet.layout.table for sheet in sheets):
             own = [sheet for sheet in sheets if sheet.layout.table == table]

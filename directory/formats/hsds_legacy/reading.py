@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from core.exchange.formats import Reading
-from core.exchange.loading.identity import as_uuid, id_from_key
 from core.exchange.rows import REASON_COLUMN, Row
+from core.identity import as_uuid, id_from_key
 from core.reading.errors import Refused
 from core.reading.fingerprints import Fingerprints
 from core.reading.values import clean_text, repair_text

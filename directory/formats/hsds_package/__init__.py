@@ -1,8 +1,8 @@
 """HSDS 3 as a Tabular Data Package."""
 
 from core.exchange.formats import Format, register_format
-from directory.formats.hsds_package.finding import recognise
 from directory.formats.hsds_package.reading import read
+from directory.formats.hsds_package.recognising import recognise
 from directory.formats.hsds_package.validating import validate
 from directory.formats.hsds_package.writing import write
 

@@ -11,7 +11,7 @@ from core.reading.errors import Refused, Warn
 from core.reading.tables import Table
 from core.schema import tables
 from directory.formats.hsds_package.descriptor import json_columns
-from directory.formats.hsds_package.finding import LAYOUTS, Found, find_tables
+from directory.formats.hsds_package.recognising import LAYOUTS, Found, find_tables
 from directory.formats.hsds_standard import UNCLASSIFIED
 from directory.formats.tabular import Layout, brought_by, table_rows, warn_unread
 

@@ -7,8 +7,8 @@ from core.exchange.report import Report
 from core.reading.tables import Table
 from core.schema import tables
 from directory.formats.hsds_checks import fault_in
-from directory.formats.hsds_package.finding import Found
 from directory.formats.hsds_package.reading import open_package
+from directory.formats.hsds_package.recognising import Found
 from directory.formats.hsds_standard import RESOURCES, Field
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from core.exchange.formats import Reading
 from core.exchange.rows import Row
-from core.reading.shelf import Shelf
+from core.reading.disk_dict import DiskDict
 from directory.formats.icarol.privacy import SecretAddresses
 from directory.formats.icarol.resources import AGENCY, LEVELS, PROGRAM, PROGRAM_AT_SITE, SITE, Resource
 
@@ -46,7 +46,7 @@ class Family:
 class Hierarchy:
     def __init__(self, reading: Reading) -> None:
         self._report = reading.report
-        self._shelf: Shelf[tuple[str, str], Resource] = Shelf()
+        self._shelf: DiskDict[tuple[str, str], Resource] = DiskDict()
         self._links: dict[tuple[str, str], _Links] = {}
         self._named: dict[str, list[str]] = defaultdict(list)
         self._without_id: Counter[str] = Counter()

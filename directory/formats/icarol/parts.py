@@ -12,10 +12,10 @@ from django.utils import timezone
 from core.exchange.formats import Reading
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.hours import Period, parse_hours
 from core.reading.dates import read_date
 from core.reading.errors import Unreadable
 from core.reading.phone_labels import phone_type
-from core.search.hours import Period, parse_hours
 from directory.formats.icarol.columns import COVERAGE, HOURS, PEOPLE, PHONES
 from directory.formats.icarol.resources import Resource, first_of
 from directory.formats.sheet.phones import read_phones

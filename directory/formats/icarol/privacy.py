@@ -6,8 +6,8 @@ from hashlib import sha1
 
 from core.exchange.formats import Reading
 from core.exchange.mapping import sample_columns
+from core.places.addresses import address_key
 from core.reading.tables import Table
-from core.search.addresses import address_key
 from directory.formats.icarol.columns import FLAGS, PEOPLE, PHONES, column_of
 from directory.formats.icarol.resources import Resource
 from directory.formats.sheet import columns as sheet_columns

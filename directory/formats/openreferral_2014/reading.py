@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from core.exchange.formats import Reading
-from core.exchange.loading.identity import as_uuid
 from core.exchange.rows import Row
+from core.identity import as_uuid
+from core.reading.disk_dict import DiskDict
 from core.reading.errors import Refused
-from core.reading.shelf import Shelf
 from core.reading.values import clean_text
 from directory.formats.hsds_legacy.cells import listed_parts, part_of
 from directory.formats.hsds_legacy.extra_files import OWNERS, ExtraFiles
@@ -52,7 +52,7 @@ class Reader:
         self._with_hours_by_place: set[str] = set()
         self._survey_services()
         # For the services with several rows: hashes of the first row's values, and of the parts so far.
-        self._firsts: Shelf[str, dict[str, int]] = Shelf()
+        self._firsts: DiskDict[str, dict[str, int]] = DiskDict()
         self._told: set[int] = set()
         known = {name: keys.keys() for name, keys in self.keys.items()}
         self.extra_files = ExtraFiles(unread, known, self.report)

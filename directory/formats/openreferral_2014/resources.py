@@ -6,8 +6,8 @@ from typing import Any
 
 from core.exchange.report import Report
 from core.exchange.rows import REASON_COLUMN, Row
+from core.reading.disk_dict import DiskDict
 from core.reading.errors import Unreadable
-from core.reading.shelf import Shelf
 from core.reading.values import clean_text, parse_email, parse_url
 from directory.formats.hsds_legacy.extra_files import OWNERS
 from directory.formats.hsds_legacy.sheets import Sheet
@@ -24,7 +24,7 @@ class Resources:
         # By table and column, and then by id.
         self._values: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
         self._extra: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
-        self._left: Shelf[int | None, Row] = Shelf()
+        self._left: DiskDict[int | None, Row] = DiskDict()
         if sheet:
             for row in sheet.rows():
                 self._read(sheet, row)

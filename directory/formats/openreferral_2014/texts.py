@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
+from core.hours import Period, format_hours
 from core.reading.cells import escape_formula
 from core.reading.values import clean_text
-from core.search.hours import Period, format_hours
 from directory.formats.openreferral_2014.standard import LONGEST_SUMMARY, MARKUP
 from directory.publishing.documents import Document
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.conf.locale import LANG_INFO
 
+from core.hours import weekday_of
+from core.places.regions import plain_words
 from core.reading.values import parse_email, parse_url
-from core.search.hours import weekday_of
-from core.search.regions import plain_words
 from directory.formats.sheet import content, values
 
 LANGUAGES = {

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 
+from core.hours import parse_hours
+from core.places.continental_addresses import is_continental_street
+from core.places.street_words import STREET_TYPES
 from core.reading.errors import Unreadable
 from core.reading.values import parse_phone, split_phones
-from core.search.continental_addresses import is_continental_street
-from core.search.hours import parse_hours
-from core.search.street_words import STREET_TYPES
 
 Test = Callable[[str], object]
 

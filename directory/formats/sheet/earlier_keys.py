@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from core.curation.models import IdChange, Tombstone
 from core.exchange.formats import Reading
-from core.exchange.loading.identity import id_from_key
 from core.exchange.mapping import KEEP, recall_columns
+from core.history.models import IdChange, Tombstone
+from core.identity import id_from_key
 from core.schema import tables
 from core.sql import batched
 from directory.formats.sheet.columns import FIELDS, IDS, LABELS

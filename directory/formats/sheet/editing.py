@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from core.exchange.rows import Row
-from core.search.hours import Period, format_hours
+from core.hours import Period, format_hours
 from directory.formats.sheet.cells import Cells
-from directory.formats.sheet.entries import Entry
 from directory.formats.sheet.hours import read_hours
 from directory.formats.sheet.hours_in_words import (
     BUILDING_NOTE,
@@ -18,6 +17,7 @@ from directory.formats.sheet.hours_in_words import (
 )
 from directory.formats.sheet.parts import replace_parts
 from directory.formats.sheet.phones import phone_in_words, read_phones
+from directory.formats.sheet.sheet_rows import SheetRow
 from directory.formats.sheet.stored import Stored
 from directory.publishing.documents import Document
 from directory.visits import Visit
@@ -46,7 +46,7 @@ class Holders(NamedTuple):
         return self.service if is_the_services or not (self.link and shown) else self.link
 
 
-def edit_hours(entry: Entry, holders: Holders, visit: Visit, edited: Cells) -> list[Row]:
+def edit_hours(entry: SheetRow, holders: Holders, visit: Visit, edited: Cells) -> list[Row]:
     shown = visit.schedules
     written = hours_cells(visit)
     timed = [(schedule, period) for schedule in shown if (period := period_of(schedule))]
@@ -136,7 +136,7 @@ class _Notes:
 
 
 def edit_phones(
-    entry: Entry, holders: Holders, shown: list[Document], wanted: list[Values], stored: Stored
+    entry: SheetRow, holders: Holders, shown: list[Document], wanted: list[Values], stored: Stored
 ) -> list[Row]:
     """The phones of a service and of its place add up. The organization's show only when there are none."""
     by_words = {phone_in_words(phone): phone for phone in wanted}

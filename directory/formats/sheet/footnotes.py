@@ -3,7 +3,7 @@
 import re
 
 from directory.formats.sheet.content import is_prose
-from directory.formats.sheet.entries import Entry
+from directory.formats.sheet.sheet_rows import SheetRow
 
 _FOOTNOTE = re.compile(
     r"(?i)[*†‡#]|(?:please )?(?:notes?|notas?|n\.?b\.?|sources?|fuente|fonte|quelle|stand|hinweis|remarque|key|legend)"
@@ -16,7 +16,7 @@ _TOTAL = re.compile(
 _FIGURES = re.compile(r"[\W\d]{1,6}|[\d,.$€£ %]+")
 
 
-def why_no_listing(entry: Entry) -> str:
+def why_no_listing(entry: SheetRow) -> str:
     """The warning for a footnote or a total, or "" for any other row."""
     filled = [text for text in entry.texts if text]
     if entry.sheet.is_ours or not filled or len(entry.texts) < 2:

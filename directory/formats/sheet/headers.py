@@ -8,9 +8,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from core.hours import weekday_of
+from core.places.regions import plain_words
 from core.reading.tables import normalise_header
-from core.search.hours import weekday_of
-from core.search.regions import plain_words
 from directory.formats.sheet.columns import DAYS
 
 _ENGLISH = {

@@ -7,13 +7,13 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+from core.hours import Period, parse_day_hours, parse_days, parse_hours
 from core.reading.errors import Unreadable
 from core.reading.values import parse_bool
-from core.search.hours import Period, parse_day_hours, parse_days, parse_hours
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import DAY_TARGETS, DAYS
-from directory.formats.sheet.entries import Entry
 from directory.formats.sheet.groups import Group
+from directory.formats.sheet.sheet_rows import SheetRow
 from directory.formats.sheet.values import CLOSED, without_markup
 
 # Its target, its day if it holds only times, and its text.
@@ -28,7 +28,7 @@ _EVERY_WEEK = re.compile(r"(?i)weekly|every(?: week)?|each week|all|daily")
 _parse_hours = lru_cache(maxsize=4096)(parse_hours)
 
 
-def schedules_of(entry: Entry) -> list[dict[str, Any]]:
+def schedules_of(entry: SheetRow) -> list[dict[str, Any]]:
     """The values of a schedule for each period, and of one more for whatever can only be given in words."""
     periods, words = read_hours(entry)
     schedules = [period.as_hsds() for period in periods]
@@ -43,7 +43,7 @@ def schedules_of(entry: Entry) -> list[dict[str, Any]]:
     return [schedule | dates for schedule in schedules]
 
 
-def read_hours(entry: Entry) -> tuple[list[Period], list[str]]:
+def read_hours(entry: SheetRow) -> tuple[list[Period], list[str]]:
     """Of several timetables the first that is filled gives the times. Any other is told in words, under its label."""
     periods: list[Period] = []
     words: list[str] = []
@@ -58,7 +58,7 @@ def read_hours(entry: Entry) -> tuple[list[Period], list[str]]:
     return periods, words
 
 
-def _read(entry: Entry | None, statements: list[Statement]) -> tuple[list[Period], list[str]]:
+def _read(entry: SheetRow | None, statements: list[Statement]) -> tuple[list[Period], list[str]]:
     periods: list[Period] = []
     words: list[str] = []
     for target, day, text in statements:
@@ -78,7 +78,7 @@ def _read(entry: Entry | None, statements: list[Statement]) -> tuple[list[Period
     return list(dict.fromkeys(periods)), words
 
 
-def _filled(entry: Entry, groups: list[Group]) -> Iterator[Cells]:
+def _filled(entry: SheetRow, groups: list[Group]) -> Iterator[Cells]:
     """Each group's cells. A second pair of times with no days of its own is for the same days as the first."""
     days: Cells = {}
     filled = [{target: without_markup(entry.texts[position]) for target, position in group.items()} for group in groups]
@@ -94,7 +94,7 @@ def _filled(entry: Entry, groups: list[Group]) -> Iterator[Cells]:
         days |= {each: text for each, text in cells.items() if each in ("days", "frequency") or _tick(text) is False}
 
 
-def _statements(entry: Entry, cells: Cells) -> Iterator[Statement]:
+def _statements(entry: SheetRow, cells: Cells) -> Iterator[Statement]:
     """Texts that each stand alone, with their target and, for one that holds only times, its day."""
     times = _range(entry, cells["opens"], cells["closes"], "closes")
     ticked, by_day = [], []
@@ -131,7 +131,7 @@ def _noted(text: str, note: str) -> str:
     return f"{text} ({note})" if text and note else text or note
 
 
-def _range(entry: Entry, first: str, last: str, target: str) -> str:
+def _range(entry: SheetRow, first: str, last: str, target: str) -> str:
     if first.lower() == last.lower() and not re.search(r"\d", first):
         return first
     if not (first and last):

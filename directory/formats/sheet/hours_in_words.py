@@ -4,10 +4,10 @@ from functools import lru_cache
 
 from django.utils import translation
 
+from core.hours import Period, describe_closure, format_hours, parse_hours
+from core.hours.closed_days import is_closed, without_times_if_all_day
 from core.reading.errors import Unreadable
 from core.reading.values import clean_text
-from core.search.hours import Period, describe_closure, format_hours, parse_hours
-from core.search.hours.closed_days import is_closed, without_times_if_all_day
 from core.search.timetables import readable
 from directory.publishing.documents import Document
 from directory.visits import Visit

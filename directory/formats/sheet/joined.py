@@ -6,12 +6,11 @@ from itertools import chain, count
 
 from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, recall_columns
+from core.hours import format_hours
 from core.reading.tables import Table
 from core.reading.values import clean_text, split_list
-from core.search.hours import format_hours
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import FIELDS, FLAGS, LABELS
-from directory.formats.sheet.entries import Entry, read_entry
 from directory.formats.sheet.footnotes import why_no_listing
 from directory.formats.sheet.hours import HOURS_TARGETS, read_hours
 from directory.formats.sheet.joined_rows import Record, link_records
@@ -27,9 +26,10 @@ from directory.formats.sheet.joins import (
     find_joins,
 )
 from directory.formats.sheet.phones import phone_in_words
-from directory.formats.sheet.reaching import phones_of
+from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row
 from directory.formats.sheet.sheets import Sheet, is_for_staff
 from directory.formats.sheet.values import is_not_no, join_list
+from directory.formats.sheet.visit_rows import phones_of
 
 _PLACE = (*FIELDS["address"], "latitude", "longitude", "directions", "accessibility")
 # What a listing has from above if it says nothing itself.
@@ -100,7 +100,7 @@ class _Joiner:
         self._reading = reading
         self._records = link_records(tabs, reading)
         self._sheets = {tab: Sheet(tab.table, tab.columns) for tab in tabs}
-        self._entries: dict[Record, Entry] = {}
+        self._entries: dict[Record, SheetRow] = {}
         self._used: set[Record] = set()
         # Keepers sometimes list one organization twice.
         self._twins: dict[object, list[Record]] = defaultdict(list)
@@ -252,10 +252,10 @@ class _Joiner:
             if header not in tab.table.headers or tab.table.headers.index(header) not in links:
                 listing.add(f"{tab.title}: {header}", KEEP, text)
 
-    def _entry(self, record: Record) -> Entry:
+    def _entry(self, record: Record) -> SheetRow:
         if record not in self._entries:
             sheet, reading = self._sheets[record.tab], self._reading
-            self._entries[record] = read_entry(sheet, record.number, record.cells, reading.report, reading.country)
+            self._entries[record] = read_sheet_row(sheet, record.number, record.cells, reading.report, reading.country)
         return self._entries[record]
 
     def _is_hidden(self, record: Record) -> bool:

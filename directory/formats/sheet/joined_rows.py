@@ -8,7 +8,7 @@ from functools import cached_property
 from rapidfuzz import fuzz
 
 from core.exchange.formats import Reading
-from core.search.addresses import address_key
+from core.places.addresses import address_key
 from directory.formats.sheet.joins import LISTINGS, Join, Tab, plain
 
 _ALIKE = 90

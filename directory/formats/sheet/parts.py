@@ -9,14 +9,14 @@ from core.exchange.rows import Row
 from core.reading.values import clean_text, split_list
 from directory.formats.sheet.cells import Cells, category_of
 from directory.formats.sheet.columns import LISTED
-from directory.formats.sheet.entries import Entry
+from directory.formats.sheet.sheet_rows import SheetRow
 from directory.models import TaxonomyTerm
 from directory.nesting import LISTS
 from directory.publishing.documents import Document
 
 
 def replace_parts(
-    entry: Entry, owner: Row, table: str, kept: Iterable[Document], new: Iterable[dict[str, Any]]
+    entry: SheetRow, owner: Row, table: str, kept: Iterable[Document], new: Iterable[dict[str, Any]]
 ) -> list[Row]:
     """Call it before the owner is yielded. Naming a stored part, and saying nothing of it, keeps it."""
     owner.brings += (table,)
@@ -27,7 +27,7 @@ def replace_parts(
     ]
 
 
-def listed_parts(entry: Entry, owner: Row, said: Cells, stored: Document) -> Iterator[Row]:
+def listed_parts(entry: SheetRow, owner: Row, said: Cells, stored: Document) -> Iterator[Row]:
     for target, (key, field) in LISTED[owner.table].items():
         if target in said:
             items = split_list(said[target])
@@ -44,7 +44,7 @@ class Categories:
         self._source_id = reading.source and reading.source.pk
         self._made: dict[str, Row] = {}
 
-    def rows(self, entry: Entry, service: Row, cell: str, stored: Document) -> Iterator[Row]:
+    def rows(self, entry: SheetRow, service: Row, cell: str, stored: Document) -> Iterator[Row]:
         names = split_list(cell)
         attributes = [(category_of(attribute), attribute) for attribute in stored.get("attributes", ())]
         terms: list[Row | str] = []

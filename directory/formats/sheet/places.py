@@ -4,16 +4,16 @@ import re
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from core.places.addresses import address_key, split_address
+from core.places.continental_addresses import join_street, split_continental_address
+from core.places.gazetteer import distance_km, postcode_centre, town_centre
 from core.reading.values import repair_postcode
-from core.search.addresses import address_key, split_address
-from core.search.continental_addresses import join_street, split_continental_address
-from core.search.places import distance_km, postcode_centre, town_centre
 from directory.formats.sheet.columns import FIELDS
 from directory.formats.sheet.content import is_prose, is_street
 from directory.formats.sheet.values import read_degrees, read_point
 
 if TYPE_CHECKING:
-    from directory.formats.sheet.entries import Entry
+    from directory.formats.sheet.sheet_rows import SheetRow
 
 _TARGET_OF = {column: target for target, column in FIELDS["address"].items()}
 _TOWN = ("city", "state", "postcode")
@@ -32,7 +32,7 @@ _split_continental = lru_cache(maxsize=1024)(split_continental_address)
 _address_key = lru_cache(maxsize=1024)(address_key)
 
 
-def settle_address(entry: "Entry") -> None:
+def settle_address(entry: "SheetRow") -> None:
     cells = entry.cells
     for target in ("street_number", *FIELDS["address"]):
         if target in cells:
@@ -60,7 +60,7 @@ def settle_address(entry: "Entry") -> None:
     _improve_address(entry, given)
 
 
-def _improve_address(entry: "Entry", given: dict[str, str]) -> None:
+def _improve_address(entry: "SheetRow", given: dict[str, str]) -> None:
     """Stored keys come from the cells as they are split above, so a better reading must leave those alone."""
     street, number, kind = (given.get(target, "") for target in ("street", "street_number", "street_type"))
     second = given.get("street_2", "")
@@ -84,7 +84,7 @@ def _improve_address(entry: "Entry", given: dict[str, str]) -> None:
         entry.address["country"] = entry["country"] or found["country"]
 
 
-def _split_street(entry: "Entry") -> None:
+def _split_street(entry: "SheetRow") -> None:
     """Beside a town column, the cell is split only if it ends in that same town or postcode."""
     found = {_TARGET_OF[column]: text for column, text in _split(entry["street"]).items()}
     agrees = any(found[target] and found[target].lower() == entry[target].lower() for target in ("city", "postcode"))
@@ -97,7 +97,7 @@ def _split_street(entry: "Entry") -> None:
         entry.cells |= {"street": found["street"], "street_2": second}
 
 
-def settle_point(entry: "Entry") -> None:
+def settle_point(entry: "SheetRow") -> None:
     cells = entry.cells
     if "point" in cells and not (entry["latitude"] or entry["longitude"]):
         point = read_point(cells["point"])
@@ -111,7 +111,7 @@ def settle_point(entry: "Entry") -> None:
         cells["latitude"], cells["longitude"] = cells["longitude"], cells["latitude"]
 
 
-def _are_swapped(entry: "Entry", latitude: float, longitude: float) -> bool:
+def _are_swapped(entry: "SheetRow", latitude: float, longitude: float) -> bool:
     if not _FURTHEST_SOUTH <= longitude <= 90 or abs(latitude) > 180:
         return False
     if latitude < _FURTHEST_SOUTH:
@@ -122,11 +122,11 @@ def _are_swapped(entry: "Entry", latitude: float, longitude: float) -> bool:
     return latitude > 90 or distance_km(centre, (latitude, longitude)) > _NEAR_KM
 
 
-def has_place(entry: "Entry") -> bool:
+def has_place(entry: "SheetRow") -> bool:
     return any(entry[target] for target in ("location", "latitude", "longitude", "directions", *FIELDS["address"]))
 
 
-def place_key(entry: "Entry") -> str:
+def place_key(entry: "SheetRow") -> str:
     """The same for all spellings of one address."""
     postcode = repair_postcode(entry["postcode"], entry["country"] or entry.country or "US")
     return _address_key(entry["street"], entry["street_2"], entry["city"], entry["state"], postcode)

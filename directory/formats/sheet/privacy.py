@@ -10,7 +10,7 @@ from directory.formats.sheet.content import mostly
 from directory.formats.sheet.headers import Header
 
 if TYPE_CHECKING:
-    from directory.formats.sheet.entries import Entry
+    from directory.formats.sheet.sheet_rows import SheetRow
 
 _HIDES = "private|confidential|hide|internal|draft|deleted|sensitive|staff_only|opt_out"
 _SHOWS = "show|public|publicly|listed|approved|share|include|list"
@@ -63,7 +63,7 @@ def covered_by(name: str, headers: Mapping[str, Header]) -> list[str]:
     return numbered or [other for other in found if flag.number == "1" and not headers[other].number]
 
 
-def settle_flags(entry: "Entry") -> None:
+def settle_flags(entry: "SheetRow") -> None:
     """Puts the flags of rows and addresses in terms of `hidden` and `confidential`. One mark is enough."""
     for hides, shows in (("hidden", "shown"), ("confidential", "address_shown")):
         if shows in entry.cells:
@@ -71,7 +71,7 @@ def settle_flags(entry: "Entry") -> None:
             entry.cells[hides] = entry[hides] if is_approved else "yes"
 
 
-def withhold_cells(entry: "Entry") -> None:
+def withhold_cells(entry: "SheetRow") -> None:
     """Moves marked cells to the staff's fields. A later file that drops the mark does not make them public."""
     sheet, texts = entry.sheet, entry.texts
     name = texts[sheet.name_position]

@@ -10,20 +10,20 @@ from typing import Any
 from core.exchange.formats import Reading
 from core.exchange.report import Report
 from core.exchange.rows import Row
-from core.reading.shelf import Shelf
+from core.reading.disk_dict import DiskDict
 from core.sql import batched
 from directory.formats.sheet.cells import Cells
+from directory.formats.sheet.confidential_keys import ConfidentialKeys
 from directory.formats.sheet.earlier_keys import find_earlier_keys
-from directory.formats.sheet.entries import Entry, read_entry
+from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
 from directory.formats.sheet.footnotes import why_no_listing
 from directory.formats.sheet.joined import join_tables
 from directory.formats.sheet.parts import Categories, listed_parts
-from directory.formats.sheet.reaching import phones_of, visit_rows
-from directory.formats.sheet.shared import SharedRecords
+from directory.formats.sheet.shared_records import SharedRecords
+from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row
 from directory.formats.sheet.sheets import Sheet, open_sheets
 from directory.formats.sheet.stored import Known, Stored
-from directory.formats.sheet.survey import TARGETS_OF, Survey, name_of
-from directory.formats.sheet.veiling import Veil
+from directory.formats.sheet.visit_rows import phones_of, visit_rows
 from directory.formats.sheet.warnings import warn_of_columns
 
 _BATCH_SIZE = 500
@@ -35,7 +35,7 @@ def read(reading: Reading) -> Iterator[Row]:
     for sheet in sheets:
         warn_of_columns(sheet, reading)
     earlier = find_earlier_keys(sheets, reading, partial(_keys, reading=reading))
-    veil = Veil(reading)
+    veil = ConfidentialKeys(reading)
     survey = _survey(sheets, reading, veil, earlier)
     if survey.to_veil and veil.is_needed:
         # A later row can make an earlier one's address confidential, so the keys are known only now.
@@ -49,30 +49,30 @@ def read(reading: Reading) -> Iterator[Row]:
 
 
 def _keys(sheets: list[Sheet], reading: Reading) -> Iterator[tuple[tuple[str, int], dict[str, str]]]:
-    survey = Survey(_entries_with_ids(sheets, reading), Veil(reading))
+    survey = FirstPass(_entries_with_ids(sheets, reading), ConfidentialKeys(reading))
     for entry in _entries(sheets, reading, quietly=True):
         survey.set_keys(entry)
         yield (entry.sheet.table.name, entry.number), entry.keys
 
 
-def _entries_with_ids(sheets: list[Sheet], reading: Reading) -> Iterator[Entry]:
+def _entries_with_ids(sheets: list[Sheet], reading: Reading) -> Iterator[SheetRow]:
     with_ids = [sheet for sheet in sheets if sheet.headers.keys() & {"organization_id", "location_id"}]
     return _entries(with_ids, reading, quietly=True)
 
 
-def _survey(sheets: list[Sheet], reading: Reading, veil: Veil, earlier: dict[str, str]) -> Survey:
+def _survey(sheets: list[Sheet], reading: Reading, veil: ConfidentialKeys, earlier: dict[str, str]) -> FirstPass:
     # Only the last pass reports what it finds.
-    survey = Survey(_entries_with_ids(sheets, reading), veil, earlier)
+    survey = FirstPass(_entries_with_ids(sheets, reading), veil, earlier)
     for entry in _entries(sheets, reading, quietly=True):
         survey.add(entry)
     return survey
 
 
-def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) -> Iterator[Entry]:
+def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) -> Iterator[SheetRow]:
     report = Report() if quietly else reading.report
     for sheet in sheets:
         for number, cells in sheet.table.scan() if quietly else sheet.table.rows():
-            entry = read_entry(sheet, number, cells, report, reading.country)
+            entry = read_sheet_row(sheet, number, cells, report, reading.country)
             if reason := why_no_listing(entry):
                 report.warn(reason, file=sheet.table.name, row=number, value=next(filter(None, entry.texts)))
             else:
@@ -80,15 +80,15 @@ def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) ->
 
 
 class _Reader:
-    def __init__(self, reading: Reading, survey: Survey) -> None:
+    def __init__(self, reading: Reading, survey: FirstPass) -> None:
         self.survey = survey
         self.stored = Stored(reading, survey)
         self.shared = SharedRecords(survey, self.stored)
         self.categories = Categories(reading)
         # For each service with several rows: the values and extension fields of those read so far.
-        self._so_far: Shelf[str, tuple[dict[str, Any], Cells]] = Shelf()
+        self._so_far: DiskDict[str, tuple[dict[str, Any], Cells]] = DiskDict()
 
-    def rows(self, batch: list[Entry]) -> Iterator[Row]:
+    def rows(self, batch: list[SheetRow]) -> Iterator[Row]:
         for entry in batch:
             self.survey.set_keys(entry)
         self.stored.load(batch)
@@ -99,7 +99,7 @@ class _Reader:
             else:
                 yield from self._rows(entry, known)
 
-    def _fault(self, entry: Entry, known: Known | None) -> str:
+    def _fault(self, entry: SheetRow, known: Known | None) -> str:
         if known:
             is_cleared = "name" in entry.cells and not entry["name"]
             return f"{entry.sheet.header('name')} is empty." if is_cleared else ""
@@ -115,7 +115,7 @@ class _Reader:
             f"An earlier row has this organization, name and address, and another {header}. Give this one its own name."
         )
 
-    def _rows(self, entry: Entry, known: Known | None) -> Iterator[Row]:
+    def _rows(self, entry: SheetRow, known: Known | None) -> Iterator[Row]:
         phones = phones_of(entry)
         shared = [*self.shared.organization(entry), *self.shared.location(entry)]
         if known:
@@ -143,7 +143,7 @@ class _Reader:
                 repeats = self._join_earlier_rows(entry, service)
         yield from (*shared, service, *([] if at_several else repeats), *parts)
 
-    def _join_earlier_rows(self, entry: Entry, service: Row) -> list[Row]:
+    def _join_earlier_rows(self, entry: SheetRow, service: Row) -> list[Row]:
         """Some sheets give a service a row for each day or place. Returns a repeat of it, for the row to count as."""
         extra = entry.extra["service"]
         if not (earlier := self._so_far.last(service.key)):

@@ -6,12 +6,12 @@ from hashlib import sha1
 from typing import NamedTuple
 
 from core.exchange.formats import Reading
-from core.exchange.loading.identity import as_uuid
+from core.identity import as_uuid
 from core.schema import tables
 from directory.formats.sheet.cells import Cells, extension_cells, record_cells
 from directory.formats.sheet.columns import LABELS
-from directory.formats.sheet.entries import Entry
-from directory.formats.sheet.survey import TARGETS_OF, Survey
+from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass
+from directory.formats.sheet.sheet_rows import SheetRow
 from directory.publishing.documents import Document, Documents
 
 # A sheet from before a record was withheld has these empty, and must not publish it again.
@@ -29,12 +29,12 @@ class Known(NamedTuple):
 
 
 class Stored:
-    def __init__(self, reading: Reading, survey: Survey) -> None:
+    def __init__(self, reading: Reading, survey: FirstPass) -> None:
         self._reading, self._survey = reading, survey
         self._known: dict[tuple[str, str], Known] = {}
         self._replaced_before: dict[str, str] = reading.memory.pop("replaced_cells", {})
 
-    def load(self, entries: Sequence[Entry]) -> None:
+    def load(self, entries: Sequence[SheetRow]) -> None:
         self._known = {}
         for table in TARGETS_OF:
             self._load(table, entries, {as_uuid(entry.keys.get(table, "")) for entry in entries} - {""})
@@ -43,10 +43,10 @@ class Stored:
         for table in ("organization", "location"):
             self._load(table, entries, {as_uuid(entry.keys.get(table, "")) for entry in entries} - {""})
 
-    def get(self, table: str, entry: Entry) -> Known | None:
+    def get(self, table: str, entry: SheetRow) -> Known | None:
         return self._known.get((table, entry.keys.get(table, "")))
 
-    def edits(self, table: str, entry: Entry, known: Known) -> Cells:
+    def edits(self, table: str, entry: SheetRow, known: Known) -> Cells:
         written = [record_cells(table, view) for view in known.views]
         edits = self.differing(table, entry, TARGETS_OF[table], written)
         if edits.keys() & {"latitude", "longitude"}:
@@ -56,7 +56,7 @@ class Stored:
             return {target: text for target, text in edits.items() if text and not written[-1][target]}
         return {target: text for target, text in edits.items() if text or target not in _NEVER_CLEARED}
 
-    def extension_edits(self, table: str, entry: Entry, known: Known) -> Cells:
+    def extension_edits(self, table: str, entry: SheetRow, known: Known) -> Cells:
         if not self.get("service", entry):
             return {}
         written = [extension_cells(table, view) for view in known.views]
@@ -64,7 +64,7 @@ class Stored:
             name: text for name, text in entry.extra[table].items() if all(text != row.get(name, "") for row in written)
         }
 
-    def differing(self, table: str, entry: Entry, targets: Iterable[str], written: Sequence[Cells]) -> Cells:
+    def differing(self, table: str, entry: SheetRow, targets: Iterable[str], written: Sequence[Cells]) -> Cells:
         return {
             target: entry[target]
             for target in targets
@@ -73,20 +73,20 @@ class Stored:
             and not self._is_stale(table, entry, target, written[0][target])
         }
 
-    def _is_stale(self, table: str, entry: Entry, target: str, current: str) -> bool:
+    def _is_stale(self, table: str, entry: SheetRow, target: str, current: str) -> bool:
         """Once one of a record's rows has changed it, the others differ. A second upload must not change it back."""
         key = entry.keys[table]
         if (table, key, target) not in self._survey.uneven:
             return False
         return self._was_replaced(entry, key, target, entry[target], current)
 
-    def is_stale_phone(self, entry: Entry, phone: Document, number: str) -> bool:
+    def is_stale_phone(self, entry: SheetRow, phone: Document, number: str) -> bool:
         """The same for a phone, which the rows of several services and places may show."""
         if number == phone["number"] or not self._survey.has_number(phone["number"]):
             return False
         return self._was_replaced(entry, phone["id"], "phone", number, phone["number"])
 
-    def _was_replaced(self, entry: Entry, key: str, target: str, given: str, current: str) -> bool:
+    def _was_replaced(self, entry: SheetRow, key: str, target: str, given: str, current: str) -> bool:
         is_stale = self._replaced_before.get(f"{key} {target}") == _digest(given)
         replaced = self._reading.memory.setdefault("replaced_cells", {})
         replaced[f"{key} {target}"] = _digest(given if is_stale else current)
@@ -94,7 +94,7 @@ class Stored:
             entry.tell("info", target, "An earlier upload changed this from another row, so the old value was ignored.")
         return is_stale
 
-    def _load(self, table: str, entries: Sequence[Entry], ids: set[str]) -> None:
+    def _load(self, table: str, entries: Sequence[SheetRow], ids: set[str]) -> None:
         if not (ids := {each for each in ids if (table, each) not in self._known}):
             return
         records = tables()[table].model._default_manager.filter(pk__in=ids)
@@ -106,7 +106,7 @@ class Stored:
             full, public = ({each["id"]: each for each in builder.build(table, found)} for builder in self._builders)
             self._known |= {(table, each): Known(full[each], public.get(each)) for each in full}
 
-    def _find_links(self, entry: Entry) -> None:
+    def _find_links(self, entry: SheetRow) -> None:
         """For a sheet cut down to the service's id and a few columns."""
         if not (known := self.get("service", entry)):
             return

@@ -12,8 +12,8 @@ from urllib.parse import quote, unquote, urlsplit
 import orjson
 from django.conf import settings
 
-from core.exchange.loading.identity import as_uuid
-from core.site.models import SiteSettings
+from core.identity import as_uuid
+from core.site_settings.models import SiteSettings
 
 Document = dict[str, Any]
 

@@ -11,12 +11,12 @@ from xml.sax.saxutils import escape
 from lxml import etree
 
 from core.exchange.report import Report
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
-from core.reading.spellings import Spellings
 from core.reading.values import clean_text
 from core.reading.xml_stream import Element, local_name
 from feeds.formats.footprint.elements import STRINGS, ZONE, Kind, Spec
-from feeds.formats.footprint.mending import mend
+from feeds.formats.footprint.text_repairs import mend
 from feeds.timing.values import PACIFIC, parse_zone
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
@@ -126,7 +126,7 @@ class Parser:
         except Unreadable:
             zone = PACIFIC
         try:
-            return Spellings(self._country, zone).datetime(text, None).astimezone(UTC)
+            return ColumnFormats(self._country, zone).datetime(text, None).astimezone(UTC)
         except Unreadable:
             # The loader fails in the same way, says why and keeps the original.
             return text

@@ -8,9 +8,9 @@ from typing import Any
 from lxml import etree
 
 from core.exchange.formats import Reading
+from core.hours.recurrence import parse_rule
 from core.reading.errors import Unreadable
 from core.reading.xml_stream import Element, read_xml
-from core.search.recurrence import parse_rule
 from feeds.formats.footprint import elements
 from feeds.formats.footprint.elements import FEED, STRINGS, ZONE, Kind, Spec
 from feeds.formats.footprint.reading import feed_file

@@ -1,8 +1,8 @@
 """The sheet's columns. A target's name is its group and the column that stores it."""
 
 from core.exchange.mapping import Target
+from core.hours.recurrence import parse_rule
 from core.reading.values import parse_bool, parse_email, parse_time, parse_url
-from core.search.recurrence import parse_rule
 
 
 def _column(name: str, label: str, synonyms: str = "", **options: object) -> Target:

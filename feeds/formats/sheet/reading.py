@@ -10,11 +10,11 @@ from typing import Any
 from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, guess_columns, known_headers, map_columns, sample_columns
 from core.exchange.rows import Original, Row
+from core.publishing.index_text import fold
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused
 from core.reading.tables import Table, read_tables
 from core.reading.values import clean_text
-from core.search.text import fold
 from feeds.formats.offsets import stated_offset, zone_for_offset
 from feeds.formats.parts import affiliations, with_parts
 from feeds.formats.sheet.columns import TARGETS, TELLING

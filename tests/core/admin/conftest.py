@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth.models import Permission
 from django.test import Client
 
-from core.curation.models import User
+from core.users import User
 
 
 @pytest.fixture

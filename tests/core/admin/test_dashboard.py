@@ -7,10 +7,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from catalog.models import Dataset
-from core.curation.completeness.assessing import tallies
+from core.curation.completeness.assessments import tallies
 from core.curation.completeness.freshness import verified_days
 from core.curation.duplicates.pairs import pair_of
-from core.curation.history import changing
 from core.curation.verification.due import due_for_verification
 from core.models import (
     Assessment,
@@ -20,8 +19,9 @@ from core.models import (
     VerificationRequest,
     VerificationSettings,
 )
+from core.publishing.changing import changing
 from core.publishing.refresh import republish
-from directory.confidential.masking import release
+from directory.confidential.masked_addresses import release
 from directory.models import Address, Location, MaskedAddress, Organization, Phone, Schedule, Service, TaxonomyTerm
 from feeds.models import Opportunity
 from tests.support.forms import admin_url, queries

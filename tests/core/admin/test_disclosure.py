@@ -4,7 +4,7 @@ import lxml.html
 import pytest
 
 from catalog.models import Dataset
-from core.curation.history import changing
+from core.publishing.changing import changing
 from core.publishing.publishers import fields_of
 from core.publishing.refresh import republish
 from feeds.models import FeedOrganization, Opportunity

@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from core.admin.wording import Words
+from core.admin.value_labels import ValueLabels
 from core.schema import tables
 
 pytestmark = pytest.mark.django_db
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.django_db
 )
 def test_hours_are_named_with_all_that_limits_them(values, name):
     row = {"freq": "WEEKLY", "opens_at": "09:00", "closes_at": "17:00"} | values
-    assert Words().hours(tables()["schedule"], row) == name
+    assert ValueLabels().hours(tables()["schedule"], row) == name
 
 
 def test_empty_list_offers_only_what_can_be_done_there(admin_client):

@@ -3,10 +3,10 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from core.curation.models import User
+from core.exchange.demo import has_demo
 from core.exchange.models import ExtensionField, Source
-from core.site.demo import has_demo
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
+from core.users import User
 from directory.models import Service
 from tests.support.exchange import export, undo
 from tests.support.jobs import SHEET, apply, started, words, work

@@ -7,9 +7,9 @@ import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from core.curation.models import ChangeSet
 from core.exchange.jobs import new_export, run_now
 from core.exchange.table_files.writing import keep_selection
+from core.history.models import ChangeSet
 from core.records import Listing
 from core.schema import tables
 from directory.models import Organization, Schedule, Service

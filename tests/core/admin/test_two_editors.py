@@ -4,7 +4,7 @@ import lxml.html
 import pytest
 
 from catalog.models import Dataset, Distribution
-from core.curation.history import changing
+from core.publishing.changing import changing
 from directory.models import Location, Phone, Schedule, Service
 from feeds.models import Opportunity
 from tests.support.forms import AdminForm, _values

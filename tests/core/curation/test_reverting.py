@@ -1,8 +1,8 @@
 import pytest
 
-from core.curation.history import changing
 from core.curation.reverting import revert_change_sets
 from core.models import ChangeSet, Tombstone
+from core.publishing.changing import changing
 from directory.models import Organization, Phone
 
 pytestmark = pytest.mark.django_db

@@ -3,10 +3,10 @@ import pytest
 from django.urls import reverse
 
 from core.curation.duplicates.merging import merge_records
-from core.curation.family import changes_that_linked_to
-from core.curation.history import changing
 from core.curation.timeline import Timeline
+from core.history.record_changes import changes_that_linked_to
 from core.models import ChangeSet, Tombstone
+from core.publishing.changing import changing
 from core.sql import execute
 from directory.models import Attribute, Contact, Language, Location, Organization, Phone, Schedule, Service
 from tests.support.exchange import changed, published

@@ -12,16 +12,16 @@ from django.core.management import call_command
 from catalog.models import Dataset
 from core import models as core
 from core.curation.duplicates.merging import merge_records
-from core.curation.history import changing
 from core.curation.reverting import revert_change_sets
 from core.exchange.downloads import open_download
-from core.exchange.erasure.erasing import erase, find
+from core.exchange.erasure.erase import erase, find
 from core.exchange.erasure.files import holds
 from core.exchange.erasure.matching import Eraser, fingerprints_of
 from core.exchange.formats import download_formats
 from core.exchange.jobs import new_export, run_now
 from core.locks import session_lock
 from core.operations.housekeeping import stored_files
+from core.publishing.changing import changing
 from core.reading.errors import Refused
 from core.sql import fetch_all, fetch_set
 from directory.models import Location, Organization, Phone, Service

@@ -5,7 +5,7 @@ import uuid
 
 import pytest
 
-from core.exchange.loading.identity import id_from_key
+from core.identity import id_from_key
 from core.models import Change, ExtensionField, Source
 from directory.models import (
     Attribute,

@@ -12,9 +12,9 @@ from jsonschema import FormatChecker
 from core.reading import values
 from core.reading.bundle import open_bundle
 from core.reading.cells import csv_writer, escape_formula, unescape_formula
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Refused, Unreadable
 from core.reading.json_stream import read_json
-from core.reading.spellings import Spellings
 from core.reading.tables import read_tables
 from core.reading.xml_stream import read_xml
 
@@ -126,7 +126,7 @@ def test_any_value_is_read_or_unreadable(value):
     for parse in (values.parse_bool, values.parse_email, values.parse_phone, values.parse_time):
         with suppress(Unreadable):
             parse(value)
-    reader = Spellings("US", UTC)
+    reader = ColumnFormats("US", UTC)
     for read in (reader.date, reader.datetime, reader.number):
         with suppress(Unreadable):
             read(value, "column")

@@ -1,9 +1,9 @@
+from core.reading.disk_dict import DiskDict
 from core.reading.fingerprints import Fingerprints
-from core.reading.shelf import Shelf
 
 
 def test_shelf_keeps_the_order_of_keys_and_values_while_it_is_read_and_written():
-    shelf = Shelf()
+    shelf = DiskDict()
     assert (shelf.get("b"), shelf.last("b")) == ([], None)
     shelf.add("b", {"n": 1})
     shelf.add("a", "x" * 20_000)
@@ -15,7 +15,7 @@ def test_shelf_keeps_the_order_of_keys_and_values_while_it_is_read_and_written()
 
 def test_shelf_tells_apart_keys_with_one_hash():
     assert hash(-1) == hash(-2)
-    shelf = Shelf()
+    shelf = DiskDict()
     for key, value in ((-1, "a"), (-2, "b"), (-1, "c")):
         shelf.add(key, value)
     assert (shelf.get(-1), shelf.last(-2)) == (["a", "c"], "b")

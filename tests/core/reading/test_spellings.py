@@ -4,12 +4,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
-from core.reading.spellings import Spellings
 
 
 def spellings(country=""):
-    return Spellings(country, ZoneInfo("America/New_York"))
+    return ColumnFormats(country, ZoneInfo("America/New_York"))
 
 
 @pytest.mark.parametrize(

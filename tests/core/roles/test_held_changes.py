@@ -9,7 +9,8 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from catalog.models import Dataset
-from core.curation.review import deciding, holding
+from core.admin import held_changes
+from core.curation.review import decisions
 from core.curation.review.queue import open_suggestions
 from core.models import Change, ChangeSet, Published, SiteSettings, Suggestion, Tombstone
 from core.reading.errors import Refused
@@ -99,7 +100,7 @@ def test_deletions_and_bulk_actions_wait(town, contributor, editor, monkeypatch)
     before = Change.objects.count()
     contributor.post(admin_url(Service, "changelist"), everything)
     contributor.post(admin_url(town.ours.dataset, "delete"), {"post": "yes"})
-    monkeypatch.setattr(holding, "MOST_CHANGES", 1)
+    monkeypatch.setattr(held_changes, "MOST_CHANGES", 1)
     assert "too many" in words(contributor.post(admin_url(Service, "changelist"), everything, follow=True))
     assert Change.objects.count() == before
 
@@ -129,7 +130,7 @@ def test_groups_do_not_lift_review(town, contributor):
     suggestion = propose(AdminForm(contributor, town.ours.service).fill(name="Renamed"))
     assert contributor.get(job_url("import")).status_code == 403
     with pytest.raises(Refused, match="Only an editor"):
-        deciding.accept(suggestion, contributor.user)
+        decisions.accept(suggestion, contributor.user)
 
 
 def test_stale_proposal_says_so_and_needs_a_fresh_look(town, contributor, editor):
@@ -151,7 +152,7 @@ def test_proposal_for_a_deleted_listing_cannot_be_accepted(town, contributor, ed
     delete(town.ours.service)
     assert "deleted or merged" in words(editor.get(suggestion.get_absolute_url()))
     assert "None of these changes" in decide(editor, suggestion)
-    assert editor.get(holding.amend_url(suggestion)).url == suggestion.get_absolute_url()
+    assert editor.get(held_changes.amend_url(suggestion)).url == suggestion.get_absolute_url()
     assert "Declined" in decide(editor, suggestion, "decline") and Phone.objects.count() == 1
 
 
@@ -162,7 +163,7 @@ def test_amending_shows_the_proposal_in_the_form_and_saves_both(town, contributo
     suggestion = propose(form)
 
     before = Change.objects.count()
-    amended = AdminForm(editor, service, holding.amend_url(suggestion))
+    amended = AdminForm(editor, service, held_changes.amend_url(suggestion))
     assert amended.data["description"] == ["Hot meels"]
     assert "required" in amended.fill(name="").refused()
     assert Change.objects.count() == before and Suggestion.objects.get().is_open
@@ -176,7 +177,7 @@ def test_amending_shows_the_proposal_in_the_form_and_saves_both(town, contributo
 
 def test_only_a_reviewer_can_amend_and_only_once(town, contributor, editor):
     suggestion = propose(AdminForm(contributor, town.ours.service).fill(description="Hot meals"))
-    url = holding.amend_url(suggestion)
+    url = held_changes.amend_url(suggestion)
     assert AdminForm(contributor, town.ours.service, url).data["description"] == ["Groceries"]
     amended = AdminForm(editor, town.ours.service, url)
     decide(editor, suggestion, "decline")
@@ -201,7 +202,7 @@ def test_author_hears_a_reply_and_may_take_a_change_back(
 def test_amended_new_service_drops_the_organization_that_it_no_longer_uses(town, client, editor):
     url = reverse("suggest", args=["service"])
     client.post(url, public_form(client, url) | {"name": "Advice", "organization": "Aldr", "description": "Debts"})
-    amended = AdminForm(editor, Service, holding.amend_url(Suggestion.objects.get()))
+    amended = AdminForm(editor, Service, held_changes.amend_url(Suggestion.objects.get()))
     amended.fill(organization=town.ours.organization.pk).save()
     assert Service.objects.get(name="Advice").organization.name == "Alder"
     assert not Published.objects.filter(name="Aldr")

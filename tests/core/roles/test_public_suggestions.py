@@ -6,11 +6,11 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from core.curation.history import changing
-from core.curation.review import deciding
+from core.curation.review import decisions
 from core.curation.review.forms import new_listing_forms, report_forms
 from core.models import Change, Published, RateCount, Suggestion
-from core.site.rate_limits import RateLimit, client_address, forget_old_counts
+from core.publishing.changing import changing
+from core.security.rate_limits import RateLimit, client_address, forget_old_counts
 from directory.models import Location, Schedule, ServiceAtLocation
 from directory.visits import visits
 from tests.support.jobs import words
@@ -36,7 +36,7 @@ def report(client, record, **values):
 
 def accepted(editor):
     suggestion = Suggestion.objects.get(state="open")
-    deciding.accept(suggestion, editor.user)
+    decisions.accept(suggestion, editor.user)
     return Published.objects.get(kind=suggestion.table, record_id=suggestion.record_id).data
 
 

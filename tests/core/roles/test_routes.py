@@ -12,8 +12,8 @@ from django.contrib.contenttypes.models import ContentType
 from django.test import Client
 
 from core import models as core
-from core.curation.history import changing
 from core.exchange import jobs
+from core.publishing.changing import changing
 from core.records import Record
 from directory.models import MaskedAddress, Service, Taxonomy, TaxonomyTerm, Unit
 from feeds.models import Feed, Review

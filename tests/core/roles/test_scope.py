@@ -3,11 +3,11 @@
 import pytest
 
 from catalog.models import Dataset
-from core.curation.history import changing
 from core.curation.roles.scope import visible_to
 from core.curation.verification.due import due_for_verification
 from core.exchange import jobs
 from core.models import Suggestion, User
+from core.publishing.changing import changing
 from core.schema import tables
 from directory.models import Attribute, Location, Organization, Program, Service, ServiceAtLocation
 from feeds.models import Opportunity

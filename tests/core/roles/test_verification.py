@@ -10,13 +10,13 @@ from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
 
-from core.curation.history import changing
-from core.curation.review import deciding
-from core.curation.verification.asking import send_requests
+from core.curation.review import decisions
 from core.curation.verification.due import due_for_verification
-from core.curation.verification.marking import mark_verified
+from core.curation.verification.requests import send_requests
+from core.curation.verification.verified_dates import mark_verified
+from core.exchange.demo import load_demo
 from core.models import Change, Conflict, Published, Suggestion, VerificationRequest, VerificationSettings
-from core.site.demo import load_demo
+from core.publishing.changing import changing
 from directory.models import Service
 from tests.support.forms import AdminForm, admin_url
 from tests.support.jobs import words
@@ -127,7 +127,7 @@ def test_corrections_wait_for_staff_and_then_verify(town, links, client, editor,
     client.post(links["alder"], public_form(client, links["alder"]))
     days_pass(40)
     assert due() == ["Alder pantry"] and sum(message.to == ["alder@example.org"] for message in mailoutbox) == 1
-    deciding.accept(Suggestion.objects.get(), editor.user)
+    decisions.accept(Suggestion.objects.get(), editor.user)
     service.refresh_from_db()
     assert (service.description, service.assured_date) == ("Hot meals", timezone.localdate())
 

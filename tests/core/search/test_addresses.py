@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.search.addresses import address_key, split_address
-from core.search.regions import plain_words
+from core.places.addresses import address_key, split_address
+from core.places.regions import plain_words
 
 
 @pytest.mark.parametrize(

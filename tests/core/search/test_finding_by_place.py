@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from core.curation.history import changing
+from core.publishing.changing import changing
 from core.publishing.models import PublishedPlace
-from core.site.models import SiteSettings
+from core.site_settings.models import SiteSettings
 from directory.models import Location, Service
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, distances, names, service
 from tests.support.rows import edit

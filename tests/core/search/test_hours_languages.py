@@ -1,7 +1,7 @@
 import pytest
 
+from core.hours import parse_day_hours, parse_days, parse_hours, weekday_of
 from core.reading.errors import Unreadable
-from core.search.hours import parse_day_hours, parse_days, parse_hours, weekday_of
 from tests.support.hours import ALL, WEEK, brief
 
 

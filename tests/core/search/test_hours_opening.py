@@ -3,8 +3,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from core.hours import Closure, Period, describe_closure, describe_hours, opening_state, parse_hours
 from core.reading.errors import Unreadable
-from core.search.hours import Closure, Period, describe_closure, describe_hours, opening_state, parse_hours
 
 NEW_YORK = ZoneInfo("America/New_York")
 OFFICE = "Mon-Fri 9-5"

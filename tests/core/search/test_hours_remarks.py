@@ -1,7 +1,7 @@
 import pytest
 
+from core.hours import parse_day_hours, parse_hours
 from core.reading.errors import Unreadable
-from core.search.hours import parse_day_hours, parse_hours
 from tests.support.hours import ALL, WEEK, brief
 
 

@@ -7,16 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.hours import Period, describe_days, format_hours, open_spans, parse_day_hours, parse_days, parse_hours
 from core.reading.errors import Unreadable
-from core.search.hours import (
-    Period,
-    describe_days,
-    format_hours,
-    open_spans,
-    parse_day_hours,
-    parse_days,
-    parse_hours,
-)
 from tests.support.hours import ALL, WEEK, brief
 
 seeded = settings(derandomize=True, max_examples=200, deadline=None, database=None)

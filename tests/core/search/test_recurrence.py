@@ -7,8 +7,7 @@ from dateutil.rrule import rrulestr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.reading.errors import Unreadable
-from core.search.recurrence import (
+from core.hours.recurrence import (
     WEEKDAYS,
     Rule,
     describe_rule,
@@ -17,6 +16,7 @@ from core.search.recurrence import (
     occurrences,
     parse_rule,
 )
+from core.reading.errors import Unreadable
 
 NEW_YORK = ZoneInfo("America/New_York")
 NOW = datetime(2026, 3, 1, tzinfo=NEW_YORK)

@@ -1,7 +1,7 @@
 import pytest
 
 from core.search.words import understand
-from core.search.words.slips import is_slip
+from core.search.words.misspellings import is_misspelling
 
 pytestmark = pytest.mark.django_db
 
@@ -57,9 +57,9 @@ def test_a_different_word_is_not_a_slip():
         "location": "lactation", "instance": "insurance", "demand": "demanda", "violation": "violacion",
         "previous": "previously", "custodial": "custodia", "voluntary": "voluntario",
     }.items():  # fmt: skip
-        assert not is_slip(typed, other, is_likely=True), typed
+        assert not is_misspelling(typed, other, is_likely=True), typed
     for typed, meant in {"insuranc": "insurance", "docter": "doctor", "phsyciatrist": "psychiatrist"}.items():
-        assert is_slip(typed, meant, is_likely=True), typed
+        assert is_misspelling(typed, meant, is_likely=True), typed
 
 
 @pytest.mark.parametrize(

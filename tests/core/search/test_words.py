@@ -5,12 +5,12 @@ from django.utils import translation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.publishing.changed_records import ChangedRecords
+from core.publishing.index_text import fold, words_of
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Texts
-from core.publishing.touched import Touched
-from core.publishing.view import View
+from core.publishing.view import ViewWriter
 from core.search.query import matching
-from core.search.text import fold, words_of
 from core.search.words import understand
 from core.search.words.models import IndexSize, Word
 from core.search.words.thesaurus import LISTS, key_of, shipped_needs
@@ -40,7 +40,7 @@ def publish(kind, texts):
         (key := f"00000000-0000-0000-0000-{number:012}"): Entry(key, each.names, {"name": each.names}, each)
         for number, each in enumerate(texts)
     }
-    View(Touched([])).put(kind, entries, lambda batch: map(entries.get, batch))
+    ViewWriter(ChangedRecords([])).put(kind, entries, lambda batch: map(entries.get, batch))
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.base import ContentFile
 from django.views.defaults import server_error
 
-from core.site.models import SITE_ID, SiteSettings
+from core.site_settings.models import SITE_ID, SiteSettings
 from directory.models import Service
 from tests.support.rows import edit, load, pantry
 

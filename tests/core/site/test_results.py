@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from core.search.counting import words_to_keep
 from core.search.facets import accessibility_values, language_value
 from core.search.models import SearchCount
-from core.site.crisis import crisis_numbers, validate_crisis_numbers
+from core.search.search_counts import words_to_keep
+from core.site_settings.crisis import crisis_numbers, validate_crisis_numbers
 from directory.models import Service
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, names, service, shift
 from tests.support.rows import edit, row
@@ -77,7 +77,7 @@ def test_a_search_is_remembered_until_something_is_withheld(client, town):
 
 
 def test_pages_run_on_past_those_ranked_ahead(client, town, monkeypatch):
-    monkeypatch.setattr("core.search.finding.running.RANKED_AHEAD", 2)
+    monkeypatch.setattr("core.search.results.RANKED_AHEAD", 2)
     pages = [client.get(f"/api/v1/search/?kind=service&per_page=1&page={n}").json()["results"] for n in range(1, 6)]
     assert [each["name"] for page in pages for each in page] == ["Lawyer", "Notary", "Pantry", "Supper"]
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from core.publishing.models import Published, Revision
 from core.publishing.refresh import view_version
 from core.reading.phones import tel_link
-from core.search.finding import Search, find
-from core.search.finding.tallying import tallies_at
+from core.search.facet_counts import tallies_at
+from core.search.forms import Search
 from core.search.models import SearchCount
+from core.search.results import find
 from core.site.registry import page_address
+from core.site.startup import draw_a_results_page
 from core.site.text import excerpt
-from core.site.warming import draw_a_results_page
 from directory.models import Schedule, Service
 from tests.support.finding import SAN_CARLOS, directory, service, shift
 from tests.support.rows import delete, edit

@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import html
 
-from core.site.capitals import calm
-from core.site.colours import contrast, palette, parse_colour
+from core.site.capitals import title_case_if_capitals
 from core.site.tags import mail_link, phone_link, web_link
 from core.site.text import KEPT_TAGS, excerpt, rich_text, safe_link
+from core.site_settings.colours import contrast, palette, parse_colour
 
 REL = 'rel="nofollow noopener noreferrer"'
 
@@ -92,7 +92,7 @@ def test_links():
     ],
 )
 def test_capitals_are_calmed_and_acronyms_kept(typed, shown):
-    assert calm(typed) == shown
+    assert title_case_if_capitals(typed) == shown
 
 
 @given(st.binary(min_size=3, max_size=3))

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 from django.db import models as db
 
-from core.curation.history import changing
 from core.models import Source
+from core.publishing.changing import changing
 from core.schema import tables
 from directory import models
 

@@ -72,7 +72,7 @@ def test_deleting_counts_what_goes(admin_client, pantry):
 
 @pytest.mark.parametrize(("most_ids", "readings"), [(3, 1), (2, 3)])
 def test_a_search_reads_the_names_once_unless_it_finds_many(listed, pantry, monkeypatch, most_ids, readings):
-    monkeypatch.setattr("directory.admin.finding.MOST_IDS", most_ids)
+    monkeypatch.setattr("directory.admin.filters.MOST_IDS", most_ids)
     for name in ("Pantry van", "Clinic", "Mobile pantry"):
         models.Service.objects.create(name=name, organization=pantry.organization)
     with CaptureQueriesContext(connection) as queries:

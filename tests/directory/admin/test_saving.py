@@ -8,10 +8,10 @@ from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.auth.models import Permission
 from django.contrib.contenttypes.models import ContentType
 
-from core.admin.tabbed import Group, sections
+from core.admin.tabbed_form import Group, sections
+from core.hours.days import RECURRENCE_FIELDS
 from core.models import Published
 from core.schema import tables
-from core.search.hours.days import RECURRENCE_FIELDS
 from directory import models
 from tests.support.exchange import run_import
 from tests.support.forms import AdminForm, admin_url, queries

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks import duplicates as benchmark
-from core.curation.duplicates.finding import find_duplicates
+from core.curation.duplicates.candidates import find_duplicates
 from core.curation.duplicates.pairs import open_pairs
 from directory.models import ServiceAtLocation
 from tests.support.exchange import run_import

@@ -3,7 +3,7 @@ import pytest
 from django.contrib.auth.models import Permission
 from django.urls import reverse
 
-from core.curation.duplicates.finding import find_duplicates, find_duplicates_if_due
+from core.curation.duplicates.candidates import find_duplicates, find_duplicates_if_due
 from core.curation.duplicates.pairs import open_pairs
 from core.models import User
 from directory.models import Organization

@@ -5,10 +5,10 @@ from unittest import mock
 import pytest
 from django.core.management import call_command
 
-from core.curation.duplicates import finding
-from core.curation.duplicates.kinds import kinds
+from core.curation.duplicates import candidates
 from core.curation.duplicates.merging import merge_records
 from core.curation.duplicates.pairs import mark_different, open_pairs
+from core.curation.duplicates.rules import duplicate_rules
 from directory.duplicates.streets import Nearness, nearness, read_streets
 from directory.models import Organization
 from tests.support.rows import load, row
@@ -28,7 +28,7 @@ def provider(key, name, street, phone, service="Food pantry", town="Dayton", **v
 
 
 def found():
-    finding.find_duplicates()
+    candidates.find_duplicates()
     return {pair.table: pair.reasons for pair in open_pairs()}
 
 
@@ -106,7 +106,7 @@ def test_not_the_same_holds_through_imports_and_merges():
     mark_different("organization", second, first)
 
     load(*rows, sync=True)
-    finding.find_duplicates_if_due()
+    candidates.find_duplicates_if_due()
     assert open_pairs().count() == 2
 
     merge_records("organization", third, second)
@@ -114,14 +114,14 @@ def test_not_the_same_holds_through_imports_and_merges():
 
 
 def test_a_crowded_block_costs_a_few_comparisons_a_record():
-    size = finding.CROWDED_BLOCK + 50
+    size = candidates.CROWDED_BLOCK + 50
     load(*(row("organization", str(n), name=f"{n:04} Club", website="example.org") for n in range(size)))
-    kind = kinds()["organization"]
+    kind = duplicate_rules()["organization"]
 
     with mock.patch.object(kind, "compare", wraps=kind.compare) as compare:
-        finding.find_duplicates()
+        candidates.find_duplicates()
 
-    assert 0 < compare.call_count <= size * finding.NEIGHBOURS_IN_A_CROWD
+    assert 0 < compare.call_count <= size * candidates.NEIGHBOURS_IN_A_CROWD
 
 
 def test_the_command_prints_json():

@@ -3,12 +3,12 @@ from django.apps import apps
 from django.db import models
 
 from catalog.models import PublisherLink
-from core.curation.duplicates.kinds import Rule, kinds
+from core.curation.duplicates.links import MENTIONS, outside_links, referrers
 from core.curation.duplicates.merging import merge_records
-from core.curation.duplicates.moving import MENTIONS, outside_links, referrers
+from core.curation.duplicates.rules import MergeRule, duplicate_rules
 from core.curation.duplicates.unmerging import undo_merge
-from core.curation.history import changing
 from core.models import Published, Removal, Suggestion, Tombstone
+from core.publishing.changing import changing
 from core.reading.errors import Refused
 from core.records import Record
 from core.schema import tables
@@ -49,8 +49,8 @@ def merge(survivor, merged, **options):
 
 @pytest.mark.parametrize("name", ["organization", "location", "service"])
 def test_every_field_and_relation_has_a_merge_rule(name):
-    kind = kinds()[name]
-    ruled = [column for rule in Rule for columns in kind.columns(rule) for column in columns]
+    kind = duplicate_rules()[name]
+    ruled = [column for rule in MergeRule for columns in kind.columns(rule) for column in columns]
     assert sorted(ruled) == sorted(kind.table.fields)
 
     moved = {(each.table.model, each.column) for each in referrers(kind.table)}

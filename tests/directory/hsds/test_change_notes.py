@@ -1,7 +1,7 @@
 import pytest
 from django.db import transaction
 
-from core.curation.history import changing
+from core.publishing.changing import changing
 from core.publishing.refresh import republish
 from directory.models import Address, Contact, Location, Metadata, Phone, Service
 from directory.publishing.gate import Gate, OpenGate

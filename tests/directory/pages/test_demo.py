@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from core.curation.history import changing
+from core.exchange.demo import has_demo, load_demo, remove_demo
 from core.exchange.models import Job, Source
+from core.publishing.changing import changing
 from core.publishing.models import Published
 from core.schema import tables
-from core.site.demo import has_demo, load_demo, remove_demo
 from directory.models import Attribute, Location, Organization, Phone, Service, ServiceAtLocation, TaxonomyTerm
 
 pytestmark = pytest.mark.django_db

@@ -3,7 +3,7 @@
 import pytest
 
 from core.exchange.models import Source
-from core.search.continental_addresses import split_continental_address
+from core.places.continental_addresses import split_continental_address
 from directory.formats.sheet.content import looks_like
 from directory.models import Location, Service
 from tests.support.exchange import changed, counts, export, problems

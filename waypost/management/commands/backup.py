@@ -3,8 +3,8 @@ from pathlib import Path
 from typing import Any
 
 from core.management.terminal import DataCommand
-from waypost.backups.making import make_backup
 from waypost.backups.tables import our_tables
+from waypost.backups.writing import make_backup
 from waypost.upgrading import prepare_database
 
 

@@ -10,9 +10,9 @@ from django.core.files.storage import storages
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connections
 
-from core.curation.models import User
+from core.exchange.demo import load_demo
 from core.locks import session_lock
-from core.site.demo import load_demo
+from core.users import User
 from waypost import processes
 from waypost.supervising import supervise
 from waypost.upgrading import prepare_database

@@ -1,0 +1,72 @@
+"""The counts of what waits for staff. Each leads to a list of exactly those rows."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from core.admin.import_conflicts import visible_conflicts
+from core.admin.value_labels import table_label
+from core.curation.completeness.assessments import checklists
+from core.curation.completeness.freshness import Days, count_due
+from core.curation.duplicates.pairs import mergeable_tables, open_pairs
+from core.curation.review.queue import may_review, open_suggestions
+from core.exchange.fetching.sources import failing_sources
+from core.exchange.models import Conflict
+from core.schema import tables
+from core.search.models import SearchCount
+from core.users import needs_review
+
+SEARCH_DAYS = 30
+
+
+@dataclass(frozen=True)
+class Count:
+    label: str
+    count: int
+    url: str
+
+
+def list_url(table: str, **query: str) -> str:
+    meta = tables()[table].model._meta
+    return reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist", query=query)
+
+
+def queues(user: Any, days: dict[str, Days]) -> Iterator[Count]:
+    def url(model: str, **query: str) -> str:
+        return reverse(f"admin:core_{model}_changelist", query=query)
+
+    if may_review(user) or needs_review(user):
+        label = "Suggestions to review" if may_review(user) else "Your changes awaiting review"
+        yield Count(label, open_suggestions(user).count(), url("suggestion"))
+    if days:
+        yield Count("Due for verification", count_due(user, days), url("verification"))
+    if user.has_perm("core.view_conflict") or user.has_perm("core.change_conflict"):
+        conflicts = visible_conflicts(user).filter(state=Conflict.State.OPEN)
+        yield Count("Import conflicts", conflicts.count(), url("conflict"))
+    if mergeable_tables(user):
+        yield Count("Likely duplicates", open_pairs(user).count(), url("duplicatepair"))
+    if user.has_perm("core.view_source"):
+        yield Count("Failing sources", failing_sources().count(), url("source", health="failing"))
+    if user.has_perm("core.view_searchcount"):
+        since = str(timezone.localdate() - timedelta(days=SEARCH_DAYS - 1))
+        fruitless = SearchCount.objects.filter(day__gte=since, found_nothing__gt=0)
+        label = f"Searches that found nothing, last {SEARCH_DAYS} days"
+        yield Count(label, fruitless.count(), url("searchcount", found="nothing", day__gte=since))
+
+
+def gaps(user: Any, table: str, facts: Counter[str]) -> list[Count]:
+    checks = checklists()[table].checks_for(user)
+    return [Count(c.label, facts[c.fact], list_url(table, gap=c.key)) for c in checks if c.on_dashboard]
+
+
+def warnings(user: Any, table: str, facts: Counter[str]) -> list[Count]:
+    return [
+        Count(f"{table_label(table, plural=True)}: {c.label.lower()}", facts[c.fact], list_url(table, gap=c.key))
+        for c in checklists()[table].checks_for(user)
+        if c.warning and facts[c.fact]
+    ]

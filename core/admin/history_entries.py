@@ -1,0 +1,100 @@
+"""The entries of a timeline in a curator's words."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from core.admin.value_labels import FieldComparison, Named, ValueLabels, is_shown, table_label
+from core.curation.roles.scope import hidden_fields, name_for
+from core.curation.timeline import HistoryEntry, Step
+from core.exchange.loading.three_way_merge import Values
+from core.records import Publication
+from core.users import is_scoped
+
+MOST_STEPS = 60
+VERBS = {"create": "Added", "update": "Changed", "delete": "Removed"}
+
+
+@dataclass
+class StepDescription:
+    action: str
+    verb: str
+    kind: str
+    name: str
+    lines: list[FieldComparison]
+
+
+@dataclass
+class EntryDescription:
+    entry: HistoryEntry
+    who: str
+    why: str
+    steps: list[StepDescription]
+    # How many more steps it has.
+    untold: int
+    # Whether going back would undo something that withholds.
+    would_reveal: bool
+
+
+class ScopedValueLabels(ValueLabels):
+    def __init__(self, user: Any) -> None:
+        super().__init__()
+        self.user = user
+
+    def named(self, table: str, record_id: Any, otherwise: str) -> Named:
+        named, record = super().named(table, record_id, otherwise), self.record(table, record_id)
+        return replace(named, name=name_for(self.user, record, lambda _: named.name)) if record else named
+
+
+def describe_entries(entries: list[HistoryEntry], user: Any) -> list[EntryDescription]:
+    """Without what the user may not know. An entry that has nothing else is left out."""
+    words, told = ScopedValueLabels(user), []
+    for entry in entries:
+        steps = [_step(step, words, entry) for step in entry.steps[:MOST_STEPS]]
+        if (steps := [step for step in steps if step.lines or step.action != "update"]) or entry.merge:
+            why = "" if is_scoped(user) else entry.change_set.reason
+            untold = max(len(entry.steps) - MOST_STEPS, 0)
+            told.append(
+                EntryDescription(entry, _who(entry, user), why, steps, untold, any(map(_withholds, entry.steps)))
+            )
+    return told
+
+
+def _who(entry: HistoryEntry, user: Any) -> str:
+    person, job = entry.change_set.user_name, entry.change_set.job
+    if is_scoped(user) and entry.change_set.user_id != user.pk:
+        return "An import" if job else "Staff"
+    if job and job.source:
+        return f"The source “{job.source}”" + (f", through {person}" if person else "")
+    return person or "Waypost"
+
+
+def _step(step: Step, words: ScopedValueLabels, entry: HistoryEntry) -> StepDescription:
+    table, row = step.table, step.after or step.before
+    lines = [
+        words.line(table, column, before, after)
+        for column, before, after in step.differences()
+        if is_shown(table, column)
+        and column not in (*table.model.derived, *hidden_fields(words.user, table.name))
+        # A part is told under its owner, which needs no naming.
+        and not (step.action != "update" and column in table.links and entry.head[1] in (before, after))
+    ]
+    return StepDescription(step.action, VERBS[step.action], table_label(table.name), _name(step, row, words), lines)
+
+
+def _name(step: Step, row: Values, words: ValueLabels) -> str:
+    table = step.table
+    if name := words.hours(table, row):
+        return name
+    references = [column for column, link in table.links.items() if not link.is_owner and row.get(column)]
+    if table.is_part and references:
+        return words.value(table, references[0], row[references[0]])
+    name = table.describe(row)
+    return "" if name == table.label else name
+
+
+def _withholds(step: Step) -> bool:
+    switches = step.table.model.when_unreadable
+    return step.action == "update" and any(
+        column in switches and (after == switches[column] or before == Publication.PUBLISHED)
+        for column, before, after in step.differences()
+    )

@@ -1,0 +1,93 @@
+"""The list of jobs, and the addresses of all their pages."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
+from django.utils.text import Truncator
+from unfold.admin import ModelAdmin
+from unfold.decorators import display
+
+from core.admin.jobs import detail, new_jobs, reports
+from core.admin.jobs.access import visible_jobs
+from core.admin.pages import action_url, page_url
+from core.exchange.models import Job
+
+# What matters most comes first, as a list has room for only the start.
+OUTCOME_HEADINGS = {
+    "rejected": "Rejected", "withdrawn": "Withdrawn", "conflicts": "In conflict", "created": "New",
+    "updated": "Changed", "removed": "Removed",
+}  # fmt: skip
+
+
+def outcome_in_words(job: Job) -> str:
+    if job.kind == Job.Kind.VALIDATE and "conforms" in job.report:
+        return "Meets its standard" if job.report["conforms"] else "Breaks its standard"
+    if job.kind != Job.Kind.IMPORT or not job.report.get("tables"):
+        return job.message
+    words = reports.outcomes_in_words(job)
+    said = [f"{heading}: {words[outcome]}." for outcome, heading in OUTCOME_HEADINGS.items() if words[outcome]]
+    return " ".join(said) or f"Unchanged: {words['unchanged']}."
+
+
+@admin.register(Job)
+class JobAdmin(ModelAdmin):
+    list_display = ["what", "status", "outcome", "from_source", "user", "created_at"]
+    list_filter = ["kind", "state", "source"]
+    search_fields = ["input_name", "source_name"]
+    list_per_page = 50
+    actions = None
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            page_url("", self.changelist_view, "core_job_changelist"),
+            page_url("import/", new_jobs.import_page, "core_job_import"),
+            page_url("import/blank/<str:name>/", new_jobs.blank_template, "core_job_template"),
+            page_url("export/", new_jobs.export_page, "core_job_export"),
+            page_url("check/", new_jobs.check_page, "core_job_check"),
+            page_url("<str:job_id>/change/", detail.job_page, "core_job_change"),
+            page_url("<str:job_id>/progress/", detail.job_progress, "core_job_progress"),
+            page_url("<str:job_id>/download/", detail.download, "core_job_download"),
+            page_url("<str:job_id>/undo/", detail.undo, "core_job_undo"),
+            action_url("<str:job_id>/apply/", detail.apply, "core_job_apply"),
+            action_url("<str:job_id>/cancel/", detail.cancel, "core_job_cancel"),
+            action_url("<str:job_id>/columns/", detail.correct_columns, "core_job_columns"),
+            action_url("<str:job_id>/format/", detail.correct_format, "core_job_format"),
+        ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Job]:
+        return visible_jobs(request.user)
+
+    def get_list_filter(self, request: HttpRequest) -> list[str]:
+        return self.list_filter if request.user.has_perm("core.view_source") else ["kind", "state"]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": "Imports, exports and checks", **(extra_context or {})})
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """All staff have a list, if only of their own jobs."""
+        return True
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    @display(description="Job")
+    def what(self, job: Job) -> str:
+        return reports.job_title(job)
+
+    @display(description="Status", label=reports.STATE_COLOURS, ordering="state")
+    def status(self, job: Job) -> tuple[str, str]:
+        return job.state, job.get_state_display()
+
+    @display(description="Outcome")
+    def outcome(self, job: Job) -> str:
+        return Truncator(outcome_in_words(job)).chars(110)
+
+    @display(description="Source")
+    def from_source(self, job: Job) -> str:
+        return str(job.source or job.source_name)

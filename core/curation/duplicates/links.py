@@ -1,0 +1,163 @@
+"""Hands everything that links to one record over to another, and back. Links are found from the models."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.core import serializers
+from django.db import IntegrityError, models, transaction
+
+from core.history.triggers import as_source
+from core.records import Record
+from core.schema import Table, links_to, tables
+from core.sql import execute, fetch_all, fetch_set, id_array, quote
+
+# Rows that name a record by `table` and `record_id`, with no link. Each model says which of its rows move to
+# the survivor, or why none does.
+MENTIONS: dict[str, models.Q | str] = {
+    "core.Suggestion": models.Q(state="open", changes=[]),
+    "core.Membership": "An account's scope follows tombstones.",
+    "core.Verification": "It vouches for the merged record's details, and not for the survivor's.",
+    "core.Conflict": "The merge closes it.",
+    "core.CarriedLink": "It stays with its row.",
+    **dict.fromkeys(["core.Change", "core.PlannedChange", "core.Tombstone"], "It is history."),
+    **dict.fromkeys(["core.Published", "core.Assessment", "core.Removal"], "Publishing works it out afresh."),
+}
+
+
+class Referrer(NamedTuple):
+    table: Table
+    column: str
+    # SQL for: this column of the row `r` is meant for the target's table.
+    condition: str = "true"
+
+
+def referrers(target: Table) -> Iterator[Referrer]:
+    """Every column of a record that can hold the id of one in the target."""
+    for link in links_to(target.name):
+        yield Referrer(tables()[link.table], link.column)
+    for table in tables().values():
+        if loose := table.model.loose_owner:
+            yield Referrer(table, loose[0], f"r.{quote(loose[1])} = '{target.name}'")
+
+
+def outside_links(target: Table) -> Iterator["models.ForeignKey[Any, Any]"]:
+    """Links from rows that are not records and so have no history, those of many-to-many tables among them."""
+    for model in apps.get_models(include_auto_created=True):
+        if not issubclass(model, Record) and not model._meta.proxy:
+            for field in model._meta.concrete_fields:
+                if isinstance(field, models.ForeignKey) and field.related_model is target.model:
+                    yield field
+
+
+class Move:
+    """`notes` is what `move_back` needs beside history."""
+
+    def __init__(self) -> None:
+        self.notes: dict[str, list[Any]] = {"absorbed": [], "relinked": [], "dropped": []}
+
+    def absorb(self, table: Table, old: str, new: str) -> None:
+        """Move all that links to `old` on to `new`, delete `old`, and leave word of where it went."""
+        for referrer in referrers(table):
+            self._move_records(referrer, old, new)
+        for field in outside_links(table):
+            self._move_outsiders(field.model._base_manager.all(), field.attname, old, new)
+        for label, rule in MENTIONS.items():
+            if isinstance(rule, models.Q):
+                mentions = apps.get_model(label)._base_manager.filter(rule, table=table.name)
+                self._move_outsiders(mentions, "record_id", old, new)
+        execute(f"DELETE FROM {table.sql} WHERE id = %s", [old])
+        # Those merged into it before lead straight to the new one, so that no reader has a chain to follow.
+        ids = fetch_set(
+            """UPDATE core_tombstone SET merged_into = %(new)s
+               WHERE table_name = %(table)s AND %(old)s IN (record_id, merged_into) RETURNING record_id::text""",
+            {"table": table.name, "old": old, "new": new},
+        )
+        self.notes["absorbed"].append({"table": table.name, "old": old, "new": new, "origins": sorted(ids)})
+
+    def _move_records(self, referrer: Referrer, old: str, new: str) -> None:
+        table, column = referrer.table, quote(referrer.column)
+        theirs = f"r.{column} = %(old)s AND {referrer.condition}"
+        parameters = {"old": old, "new": new, "table": table.name, "column": referrer.column}
+        if not fetch_all(f"SELECT 1 FROM {table.sql} r WHERE {theirs} LIMIT 1", parameters):
+            return
+        execute(
+            f"""INSERT INTO core_carriedlink (table_name, record_id, column_name, origin_id)
+                SELECT %(table)s, id, %(column)s, %(old)s FROM {table.sql} r WHERE {theirs} ON CONFLICT DO NOTHING""",
+            parameters,
+        )
+        if table.is_part:
+            alike = " AND ".join(
+                f"r.{quote(name)} IS NOT DISTINCT FROM kept.{quote(name)}"
+                for name in table.fields
+                if name != referrer.column
+            )
+            for copy, kept in fetch_all(
+                f"""SELECT DISTINCT ON (r.id) r.id::text, kept.id::text FROM {table.sql} r, {table.sql} kept
+                    WHERE {theirs} AND kept.{column} = %(new)s AND {alike} ORDER BY r.id, kept.position, kept.id""",
+                parameters,
+            ):
+                self.absorb(table, copy, kept)
+        _relink(referrer, old, new)
+
+    def _move_outsiders(self, rows: models.QuerySet[Any], column: str, old: str, new: str) -> None:
+        for row in rows.filter(**{column: old}):
+            try:
+                with transaction.atomic():
+                    rows.filter(pk=row.pk).update(**{column: new})
+                key = new if row._meta.pk.attname == column else str(row.pk)
+                self.notes["relinked"].append([row._meta.label, key, column, old, new])
+            except IntegrityError:
+                # The survivor has such a row already, and may have only one.
+                self.notes["dropped"].append(serializers.serialize("json", [row]))
+                row.delete()
+
+
+def move_back(notes: dict[str, list[Any]]) -> None:
+    """Also returns the rows that the merged record's source has brought since."""
+    for step in reversed(notes["absorbed"]):
+        for referrer in referrers(tables()[step["table"]]):
+            _relink(referrer, step["new"], step["old"], origins=step["origins"])
+        execute(
+            """DELETE FROM core_carriedlink WHERE origin_id = %(old)s;
+               UPDATE core_tombstone SET merged_into = %(old)s
+               WHERE table_name = %(table)s AND record_id = ANY(%(ids)s::uuid[]) AND record_id <> %(old)s""",
+            step | {"ids": id_array(step["origins"])},
+        )
+    for label, key, column, old, new in notes["relinked"]:
+        apps.get_model(label)._base_manager.filter(pk=key, **{column: new}).update(**{column: old})
+    for text in notes["dropped"]:
+        for row in serializers.deserialize("json", text):
+            if _still_fits(row.object):
+                row.save()
+
+
+def _still_fits(row: models.Model) -> bool:
+    """What else it linked to, such as a user, may have been deleted since."""
+    return all(
+        field.related_model._base_manager.filter(pk=getattr(row, field.attname)).exists()
+        for field in row._meta.concrete_fields
+        if isinstance(field, models.ForeignKey) and not issubclass(field.related_model, Record)
+        if getattr(row, field.attname) is not None
+    )
+
+
+def _relink(referrer: Referrer, old: str, new: str, origins: list[str] | None = None) -> None:
+    """Done in the source's name: a moved phone is not an edited one, and its source may still replace it."""
+    table, column = referrer.table, quote(referrer.column)
+    carried = """AND id IN (SELECT record_id FROM core_carriedlink WHERE origin_id = ANY(%(origins)s::uuid[])
+                            AND table_name = %(table)s AND column_name = %(column)s)"""
+    with as_source():
+        execute(
+            f"""UPDATE {table.sql} r SET {column} = %(new)s, source_values = CASE
+                    WHEN source_values ->> %(column)s = %(old)s::text
+                    THEN source_values || jsonb_build_object(%(column)s::text, %(new)s::text) ELSE source_values END
+                WHERE {column} = %(old)s AND {referrer.condition} {"" if origins is None else carried}""",
+            {
+                "old": old,
+                "new": new,
+                "table": table.name,
+                "column": referrer.column,
+                "origins": id_array(origins or ()),
+            },
+        )

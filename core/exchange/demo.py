@@ -1,0 +1,105 @@
+"""A fictional community to try the site with. Each app adds its share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.db import transaction
+
+from core.exchange.models import Source
+from core.history.models import Change
+from core.history.triggers import as_source
+from core.locks import lock_for_writing
+from core.publishing.changing import changing
+from core.schema import Link, Table, tables
+from core.sql import execute, fetch_set, fetch_value, id_array, quote
+
+# By table.
+Ids = dict[str, set[str]]
+
+DEMO_SOURCE = "Demo"
+_loaders: list[Callable[[Source], None]] = []
+
+
+def register_demo(loader: Callable[[Source], None]) -> None:
+    _loaders.append(loader)
+
+
+def has_demo() -> bool:
+    return fetch_value("SELECT EXISTS (SELECT FROM core_source WHERE is_demo)")
+
+
+@transaction.atomic
+def load_demo() -> bool:
+    """Fill a site that has never had a listing, so that a removed demo stays away. Returns whether it did."""
+    if Change.objects.filter(table__in=list(tables())).exists():
+        return False
+    source = Source.named(DEMO_SOURCE)
+    source.is_demo = True
+    source.save()
+    for loader in _loaders:
+        loader(source)
+    return True
+
+
+def remove_demo(user: Any = None) -> int:
+    """Delete every app's demo records and their source. Returns how many records went.
+
+    What staff's own records link to, such as a category, stays and becomes theirs.
+    """
+    with changing(user=user, reason="Removed the demo"), as_source():
+        lock_for_writing()
+        sources = Source.objects.filter(is_demo=True)
+        demo = {
+            name: set(map(str, table.model._base_manager.filter(source__in=sources).values_list("pk", flat=True)))
+            for name, table in tables().items()
+        }
+        doomed = _unneeded(demo)
+        for name, table in tables().items():
+            # Foreign keys are checked at the end, so the order of tables does not matter.
+            execute(f"DELETE FROM {table.sql} WHERE id = ANY(%s::uuid[])", [id_array(doomed[name])])
+            kept = table.model._base_manager.filter(pk__in=demo[name] - doomed[name])
+            for link in filter(_can_be_dropped, table.links.values()):
+                kept.filter(**{f"{link.column}__in": doomed[link.target]}).update(**{link.column: None})
+            kept.update(source=None, source_key="", source_values=None)
+        sources.delete()
+    return sum(map(len, doomed.values()))
+
+
+def _unneeded(demo: Ids) -> Ids:
+    """The demo's records, with all of their parts, except those that a row which stays links to."""
+    needed: Ids = {name: set() for name in demo}
+    while True:
+        doomed: Ids = {name: set() for name in demo}
+        for name, table in tables().items():
+            doomed[name] = (_parts(table, doomed, demo[name]) if table.is_part else demo[name]) - needed[name]
+        before = sum(map(len, needed.values()))
+        for name, table in tables().items():
+            for link in table.links.values():
+                needed[link.target] |= fetch_set(
+                    f"""SELECT {quote(link.column)}::text FROM {table.sql}
+                        WHERE {quote(link.column)} = ANY(%s::uuid[]) AND id <> ALL(%s::uuid[])""",
+                    [
+                        id_array(doomed[link.target]),
+                        id_array(doomed[name] | demo[name] if _can_be_dropped(link) else doomed[name]),
+                    ],
+                )
+        if sum(map(len, needed.values())) == before:
+            return doomed
+
+
+def _parts(table: Table, doomed: Ids, demo: set[str]) -> set[str]:
+    """The demo's parts go with any of their owners, and staff's with the last."""
+    owners = {quote(link.column): id_array(doomed[link.target]) for link in table.owners}
+    if table.model.loose_owner:
+        owners[quote(table.model.loose_owner[0])] = id_array(set().union(*doomed.values()))
+    some = " OR ".join(f"{column} = ANY(%s::uuid[])" for column in owners)
+    every = " AND ".join(f"({column} IS NULL OR {column} = ANY(%s::uuid[]))" for column in owners)
+    return fetch_set(
+        f"SELECT id::text FROM {table.sql} WHERE ({some}) AND (({every}) OR id = ANY(%s::uuid[]))",
+        [*owners.values(), *owners.values(), id_array(demo)],
+    )
+
+
+def _can_be_dropped(link: Link) -> bool:
+    """A demo place that stays does not keep its made-up organization on the site."""
+    return not link.required and not link.is_owner and tables()[link.target].is_listing

@@ -1,0 +1,1 @@
+"""Addresses, postcodes, towns, areas and time zones."""

@@ -1,0 +1,30 @@
+"""The one way to write listings: tables, history and the published view change together."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import transaction
+
+from core.history.triggers import read_setting, transaction_setting
+from core.publishing.refresh import publish_pending
+from core.sql import to_json
+
+
+@contextmanager
+def changing(*, user: Any = None, reason: str, job: Any = None) -> Iterator[None]:
+    """Run a block as one transaction and one change set, and publish what it changed.
+
+    A write outside such a block still leaves history, and is published by the next block or by a worker.
+    """
+    signed_in = user is not None and user.is_authenticated
+    context = {
+        "user": user.pk if signed_in else None,
+        "user_name": str(user) if signed_in else "",
+        "reason": reason,
+        "job": job.pk if job else None,
+    }
+    with transaction.atomic(), transaction_setting("context", to_json(context)), transaction_setting("change_set", ""):
+        yield
+        if not transaction.get_rollback() and read_setting("change_set"):
+            publish_pending()

@@ -1,0 +1,130 @@
+"""Dates and numbers, read the way their column spells them."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Hashable
+from decimal import Decimal
+from typing import Any
+
+from core.reading.dates import WrittenDate, read_date
+from core.reading.errors import Unreadable
+from core.reading.numbers import in_range, read_number
+from core.reading.text import plain_text
+
+_MONTH_FIRST = {"US", "PR", "VI", "GU", "AS", "MP", "UM", "PH", "FM", "MH", "PW"}
+# These use both orders, or put the year first.
+_NO_USUAL_ORDER = {"", "CA", "BZ", "PA", "KE", "GH", "ZA", "CN", "JP", "KR", "TW", "HU", "MN", "LT", "IR"}
+_DECIMAL_COMMA = re.compile(
+    "AD|AL|AM|AO|AR|AT|AZ|BA|BE|BG|BO|BR|BY|CI|CL|CM|CO|CR|CU|CY|CZ|DE|DK|DZ|EC|EE|ES|FI|FR|GE|GR|HR|HU|ID|IS|IT|"
+    "KZ|LT|LU|LV|MA|MC|MD|ME|MK|MZ|NL|NO|PL|PT|PY|RO|RS|RU|SE|SI|SK|SN|TN|TR|UA|UY|UZ|VE|VN|ZA"
+)
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,15}(\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
+_LONGEST = 120
+
+
+class _Habit:
+    """Which of two conventions a column has shown, and what was assumed before it had shown them all."""
+
+    def __init__(self) -> None:
+        self.shown: set[str] = set()
+        self._answers: set[tuple[str, str]] = set()
+
+    def choose(self, usual: str) -> str:
+        """The column's convention, or else the usual one; "" if there is no telling."""
+        answer = self._best(usual)
+        self._answers.add((usual, answer))
+        return answer
+
+    def settle(self) -> bool:
+        answers, self._answers = self._answers, set()
+        return any(answer != self._best(usual) for usual, answer in answers)
+
+    def _best(self, usual: str) -> str:
+        if not self.shown:
+            return usual
+        return next(iter(self.shown)) if len(self.shown) == 1 else ""
+
+    def doubt(self, readings: str, remedy: str) -> Unreadable:
+        cause = "its column has both" if self.shown else "neither its column nor the site's country says which"
+        return Unreadable(f"could have {readings}, and {cause}; {remedy}")
+
+
+class ColumnFormats:
+    """Reads the dates and numbers of one import. `column` is any key that tells columns apart."""
+
+    def __init__(self, country: str, zone: dt.tzinfo) -> None:
+        self.country, self.zone = country.strip().upper(), zone
+        self._usual_order = (
+            "month" if self.country in _MONTH_FIRST else "" if self.country in _NO_USUAL_ORDER else "day"
+        )
+        self._usual_mark = "," if _DECIMAL_COMMA.fullmatch(self.country) else "." if self.country else ""
+        self._orders: defaultdict[Hashable, _Habit] = defaultdict(_Habit)
+        self._marks: defaultdict[Hashable, _Habit] = defaultdict(_Habit)
+
+    def date(self, value: Any, column: Hashable) -> dt.date:
+        """The date as written; a time after it is ignored."""
+        return self._day(_written(value), column)
+
+    def datetime(self, value: Any, column: Hashable) -> dt.datetime:
+        written = _written(value)
+        moment = dt.datetime.combine(self._day(written, column), written.clock, written.clock.tzinfo or self.zone)
+        try:
+            moment += dt.timedelta(days=written.ends_day)
+            moment.astimezone(dt.UTC)
+        except OverflowError:
+            raise Unreadable("is too far in the past or future") from None
+        return moment
+
+    def number(self, value: Any, column: Hashable) -> Decimal:
+        if type(value) in (int, float, Decimal):
+            return in_range(Decimal(str(value)))
+        if isinstance(value, str) and (plain := _PLAIN_DECIMAL.fullmatch(value)):
+            if plain[1]:
+                self._marks[column].shown.add(".")
+            return Decimal(value)
+        text = plain_text(value)
+        if len(text) > _LONGEST:
+            raise Unreadable("is not a number")
+        readings, habit = read_number(text), self._marks[column]
+        if len(readings) == 1:
+            habit.shown.update(readings)
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        if mark := habit.choose(self._usual_mark):
+            return readings[mark]
+        raise habit.doubt("a decimal mark or a thousands mark", "write it with no thousands mark")
+
+    def settle(self) -> bool:
+        """Call after a whole pass. True means that an early guess proved wrong: read the file once more."""
+        changed = [habit.settle() for habit in (*self._orders.values(), *self._marks.values())]
+        return any(changed)
+
+    def _day(self, written: WrittenDate, column: Hashable) -> dt.date:
+        year, month, day = written[:3]
+        order = "month"
+        if written.either_order and month != day:
+            if 0 < month <= 12 and 0 < day <= 12:
+                order = self._choose_order(written, self._orders[column])
+            elif month > 12:
+                order = "day"
+        try:
+            result = dt.date(year, month, day) if order == "month" else dt.date(year, day, month)
+        except ValueError:
+            raise Unreadable("is not a date in the calendar") from None
+        if written.either_order and result.day > 12:
+            self._orders[column].shown.add(order)
+        return result
+
+    def _choose_order(self, written: WrittenDate, habit: _Habit) -> str:
+        # Dots are the mark of day-first countries, so they cast doubt on a month-first one.
+        if order := habit.choose("" if written.dotted and self._usual_order == "month" else self._usual_order):
+            return order
+        raise habit.doubt("the day or the month first", "write it as year-month-day")
+
+
+def _written(value: Any) -> WrittenDate:
+    text = plain_text(value)
+    if len(text) > _LONGEST:
+        raise Unreadable("is not a date")
+    return read_date(text)

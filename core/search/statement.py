@@ -1,0 +1,143 @@
+"""A search as one statement, which matches once and gives both the ranking and what there is to count."""
+
+from datetime import datetime
+
+from django.db.models import Value
+
+from core.publishing.models import Published
+from core.search.facets import OLDEST
+from core.search.forms import Search
+from core.search.place_conditions import Sql, distance, is_local, is_within, joined, sql, with_a_place
+from core.search.query import matching
+from core.search.timetables import Open, timetables_open
+
+# A far match keeps this share of its score, so a much better answer still beats a nearer one.
+FAR_SHARE = 0.55
+# At this distance, half of the rest is lost.
+HALF_KM = 8
+OTHER_KINDS_SHARE = 0.7
+
+
+def statement(search: Search, now: datetime, offset: int, limit: int, *, with_counts: bool) -> Sql:
+    """One row: the groups of matches, the ranked ids with distances, and when the first match ends.
+
+    A group is the filters that it fails, its kind, whether it is open, its size and, for counts, its ids.
+    """
+    filters = _filters(search)
+    # Which filters an entry fails. One that fails only one still counts towards that filter's other choices.
+    failed = [sql("CASE WHEN {} THEN '' ELSE {} END", condition, name) for name, condition in filters.items()]
+    passes = joined(" AND ", [Sql("true"), *filters.values()])
+    is_scored = bool(limit) and search.is_ranked and (search.has_words or _has_own_score(search))
+    # Otherwise it is left null, as it is quicker to count those that are open than to look up each one's places.
+    wants_open = bool(search.open_at or (with_counts and search.where))
+    # Every match is stored and read twice, so a column that is the same for all of them is joined on afterwards.
+    columns = {
+        # Scoring is dear, so it is spared those that are only counted.
+        "score": (is_scored and sql("CASE WHEN {} THEN score END", passes), Sql("0")),
+        "failed": (failed and joined(" || ", failed), Sql("''::text")),
+        "kind": (len(search.kinds) > 1 and Sql("kind"), sql("{}::text", search.kinds[0] if search.kinds else "")),
+        "is_open": (wants_open and Sql("is_open"), Sql("NULL::boolean")),
+        "km": (search.where and Sql("km"), Sql("NULL::float")),
+        "own_order": (search.order and Sql("own_order"), Sql("0")),
+    }
+    varying = [sql(f", {{}} AS {name}", own) for name, (own, _same) in columns.items() if own]
+    constant = [sql(f", {{}} AS {name}", same) for name, (own, same) in columns.items() if not own]
+    return sql(
+        """WITH stored AS MATERIALIZED (
+               SELECT id, record_id, ends_at, sort_name {} FROM ({}) entry, LATERAL ({}) place WHERE {}),
+           found AS NOT MATERIALIZED (SELECT * {} FROM stored)
+           SELECT json_agg(json_build_array(failed, kind, is_open, n, ids)),
+                  (SELECT json_agg(json_build_array(id, km))
+                   FROM (SELECT id, km FROM found WHERE failed = '' ORDER BY {} OFFSET {} LIMIT {}) page),
+                  min(ends_at)
+           FROM (SELECT failed, kind, is_open, count(*) n, {} AS ids,
+                        min(ends_at) FILTER (WHERE ends_at >= {}) AS ends_at
+                 FROM found GROUP BY 1, 2, 3) groups""",
+        joined("", varying),
+        _matches(search, now),
+        _place(search, now, wants_open=wants_open),
+        Sql("true") if with_counts else passes,
+        joined("", constant),
+        _order(search, is_scored=is_scored),
+        offset,
+        limit,
+        Sql("array_agg(id)::text" if with_counts else "'{}'::text"),
+        now,
+    )
+
+
+def _has_own_score(search: Search) -> bool:
+    return search.among is not None and "score" in search.among.query.annotations
+
+
+def _matches(search: Search, now: datetime) -> Sql:
+    entries = Published.objects.of(*search.kinds).filter(is_listed=True) if search.among is None else search.among
+    if not search.with_ended:
+        entries = entries.exclude(ends_at__lt=now)
+    if search.where:
+        entries = with_a_place(entries, is_local(search.where, search.km, search.version))
+    if not _has_own_score(search):
+        entries = matching(entries, search.words)
+    entries = entries.annotate(own_order=search.order.expression if search.order else Value(0))
+    columns = ("id", "kind", "sort_name", "record_id", "ends_at", "facets", "details", "score", "own_order")
+    return Sql(*entries.order_by().values(*columns).query.sql_with_params())
+
+
+def open_then(search: Search, now: datetime) -> Open:
+    return timetables_open(search.version, search.open_at or now)
+
+
+def _place(search: Search, now: datetime, *, wants_open: bool) -> Sql:
+    """An entry's distance, and whether it is open. Near somewhere, only its places there count for either."""
+    # Inside coalesce, or the planner would spend longer on estimating thousands of keys than the search takes.
+    keys = open_then(search, now).array if wants_open else None
+    is_open = sql("coalesce(timetable = ANY({}::bigint[]), false)", keys) if keys else Sql("false")
+    own = Sql("FROM core_publishedplace WHERE published_id = entry.id")
+    if not search.where:
+        # OFFSET has each match looked up once. With no words, it is quicker to read all of the places together.
+        once = Sql("OFFSET 0" if wants_open and search.has_words else "")
+        return sql("SELECT NULL::float km, EXISTS (SELECT {} AND {}) is_open {}", own, is_open, once)
+    return sql(
+        "SELECT min({}) FILTER (WHERE {} AND {}) km, bool_or({}) is_open {} AND {}",
+        distance(search.where),
+        is_within(search.where, search.km),
+        is_open if search.open_at else Sql("true"),
+        is_open,
+        own,
+        is_local(search.where, search.km, search.version),
+    )
+
+
+def _filters(search: Search) -> dict[str, Sql]:
+    values = {"free": "yes" if search.free else "", **{n: getattr(search, n) for n in ("category", "language")}}
+    values |= {"accessibility": search.accessibility, **dict(search.having)}
+    filters = {name: sql("{} = ANY(facets)", f"{name}:{value}") for name, value in values.items() if value}
+    if search.kind:
+        filters["kind"] = sql("kind = {}", search.kind)
+    if search.open_at:
+        filters["open_at"] = Sql("is_open")
+    if search.age:
+        filters["age"] = sql(
+            """coalesce((details -> 'minimum_age')::numeric, 0) <= {}
+               AND coalesce((details -> 'maximum_age')::numeric, {}) >= {}""",
+            search.age[1],
+            OLDEST,
+            search.age[0],
+        )
+    return filters
+
+
+def _order(search: Search, *, is_scored: bool) -> Sql:
+    ties = Sql("sort_name, record_id")
+    if search.order:
+        ties = sql("own_order {} NULLS LAST, {}", Sql("DESC" if search.order.descending else "ASC"), ties)
+    if len(search.kinds) > 1:
+        ties = sql("array_position({}::text[], kind::text), {}", list(search.kinds), ties)
+    if not is_scored:
+        return sql("km NULLS LAST, {}", ties) if search.is_ranked else ties
+    share = sql("CASE WHEN kind = {} THEN 1 ELSE {}::float END", search.kinds[0], OTHER_KINDS_SHARE)
+    if search.where:
+        # What needs no visit counts as being a middling way off.
+        nearness = sql("1 / (1 + coalesce(km, {}) / {})", HALF_KM, HALF_KM)
+        share = sql("{} * ({} + {} * {})", share, FAR_SHARE, 1 - FAR_SHARE, nearness)
+    return sql("score * {} DESC, km NULLS LAST, {}", share, ties)

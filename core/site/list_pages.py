@@ -1,0 +1,79 @@
+"""What every list page does with its query string. Nothing in one is an error."""
+
+import uuid
+from typing import Any
+from urllib.parse import parse_qs, urlencode
+
+from django.core.paginator import Page, Paginator
+from django.http import Http404, HttpRequest
+
+from core.curation.duplicates.redirects import redirect_if_merged
+from core.publishing.models import Published
+from core.search.forms import Search, one_line
+from core.search.results import Results, find
+from core.search.search_counts import count_search
+from core.search.words import Understanding, understand
+
+PER_PAGE = 20
+MOST_PER_PAGE = 100
+
+
+def parameter(request: HttpRequest, name: str) -> str:
+    """On one line, of a bounded length, and without the characters that PostgreSQL refuses."""
+    return one_line(request.GET.get(name, ""))
+
+
+def words_asked(request: HttpRequest, *, correct: bool = True) -> Understanding:
+    """For site/crisis.html and site/searched_instead.html, which take it as `words`."""
+    return understand(parameter(request, "q"), correct=correct and parameter(request, "exact") != "true")
+
+
+def search_page(request: HttpRequest, search: Search) -> tuple[Results, Page[Any]]:
+    """The page of a search that was asked for, or else the last. A new search is counted."""
+    number, size = page_asked(request)
+    results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
+    paginator = Paginator(range(results.total), size)
+    if number > paginator.num_pages:
+        number = paginator.num_pages
+        results = find(search, offset=(number - 1) * size, limit=size, with_counts=True)
+    if _is_new_search(request):
+        count_search(parameter(request, "q"), found=bool(results.total))
+    return results, Page(results.entries, number, paginator)
+
+
+def page_of(request: HttpRequest, entries: Any, per_page: int = PER_PAGE) -> Page[Any]:
+    """The page that `page` and `per_page` ask for, or the nearest that exists."""
+    number, size = page_asked(request, per_page)
+    return Paginator(entries, size).get_page(number)
+
+
+def page_asked(request: HttpRequest, per_page: int = PER_PAGE) -> tuple[int, int]:
+    """Its number and size."""
+    return min(_number(request, "page") or 1, 2**31), min(_number(request, "per_page") or per_page, MOST_PER_PAGE)
+
+
+def address_with(request: HttpRequest, **changes: Any) -> str:
+    """The first page of this list, with these parameters changed or, if None, removed."""
+    parameters = {name: parameter(request, name) for name in request.GET if name not in ("page", "lang")} | changes
+    query = urlencode({name: value for name, value in parameters.items() if value not in (None, "")})
+    return f"{request.path}?{query}" if query else request.path
+
+
+def published_or_404(kind: str, record_id: uuid.UUID) -> Published:
+    if entry := Published.objects.of(kind).defer("words").filter(record_id=record_id).first():
+        return entry
+    redirect_if_merged(kind, record_id)
+    raise Http404
+
+
+def _is_new_search(request: HttpRequest) -> bool:
+    """Turning a page, choosing a filter or saving a result is the same search."""
+    before = parse_qs(request.headers.get("Referer", "").partition("?")[2])
+    asked = [parameter(request, name) for name in ("q", "near")]
+    is_same = asked == [one_line(before.get(name, [""])[-1]) for name in ("q", "near")]
+    return request.method == "GET" and any(asked) and not is_same and "page" not in request.GET
+
+
+def _number(request: HttpRequest, name: str) -> int:
+    text = parameter(request, name)
+    return int(text) if text.isdecimal() else 0

@@ -1,0 +1,1 @@
+"""What staff set for the whole site: its name, colour, country and crisis numbers."""

@@ -1,0 +1,84 @@
+import uuid
+from typing import Self
+
+from django.core.validators import FileExtensionValidator, RegexValidator, URLValidator
+from django.db import models
+from django.utils.translation import gettext
+
+from core import fields
+from core.records import Tracked
+from core.site_settings import crisis
+
+SITE_ID = uuid.UUID(int=1)
+
+
+class SiteSettings(Tracked):
+    """The one row that says whose site this is."""
+
+    name = models.CharField("site name", default="Waypost")
+    tagline = models.CharField(
+        blank=True, default="Find help near you", help_text="One line under the name on the home page."
+    )
+    logo = models.FileField(
+        upload_to="site/",
+        blank=True,
+        validators=[FileExtensionValidator(["png", "jpg", "jpeg", "webp"])],
+        help_text="A PNG, JPEG or WebP image, shown about 40 pixels high.",
+    )
+    colour = models.CharField(
+        default="#0b5d56",
+        validators=[RegexValidator(r"^#[0-9a-fA-F]{6}\Z", "Write the colour like #0b5d56.")],
+        help_text="For the header, links and buttons.",
+    )
+    publisher = fields.line("run by", "The organization behind this site.")
+    contact_name = fields.line("contact name", "A person or team that the public may write to.")
+    contact_email = fields.email_address("contact e-mail")
+    contact_phone = fields.line("contact phone")
+    licence_name = fields.line("licence", "The terms on which others may reuse the data, such as CC BY 4.0.")
+    licence_url = fields.web_address("licence address")
+    country = models.CharField(
+        blank=True,
+        default="US",
+        validators=[RegexValidator(r"^[A-Z]{2}\Z", "Use the country's two-letter code, such as US or GB.")],
+        help_text="Two letters. Settles how phone numbers and dates such as 03/04/2024 are read.",
+    )
+    crisis_numbers = models.TextField(
+        blank=True,
+        default="",
+        help_text="Shown first when a search suggests danger to life. One on each line, such as “Crisis line: 988”. "
+        "Leave it empty for the national numbers of the US, Canada, the UK, Ireland, Australia or New Zealand.",
+        validators=[crisis.validate_crisis_numbers],
+    )
+    quick_exit_url = models.URLField(
+        "quick exit address",
+        blank=True,
+        default="",
+        validators=[URLValidator(schemes=["http", "https"])],
+        help_text="The ordinary page to which the Quick exit button leads. Wikipedia, if this is empty.",
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = "site settings"
+        constraints = [models.CheckConstraint(condition=models.Q(id=SITE_ID), name="core_sitesettings_single")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def shown_tagline(self) -> str:
+        """The usual one is translated; one that staff wrote stays as it is."""
+        return gettext("Find help near you") if self.tagline == "Find help near you" else self.tagline
+
+    @property
+    def exit_address(self) -> str:
+        return self.quick_exit_url or "https://www.wikipedia.org/"
+
+    @property
+    def numbers_for_a_crisis(self) -> list[crisis.CrisisNumber]:
+        return crisis.crisis_numbers(self.crisis_numbers, self.country)
+
+    @classmethod
+    def current(cls) -> Self:
+        """The saved settings, or the defaults until staff save some."""
+        # Every page asks, and the ORM takes longer to write this query than PostgreSQL does to answer it.
+        return next(iter(cls.objects.raw("SELECT * FROM core_sitesettings")), None) or cls(id=SITE_ID)

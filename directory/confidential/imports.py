@@ -1,0 +1,59 @@
+"""A file's new places for a service that had confidential ones. Worked out with the plan, so the preview shows it."""
+
+from collections import defaultdict
+
+import orjson
+
+from core.exchange.loading.plan import Plan
+from core.exchange.loading.planning import plan_rule
+from core.exchange.loading.successors import successors
+from core.schema import tables
+from core.sql import fetch_all, id_array
+from directory.confidential.inheritance import INHERITED, REFUGES, Places, inheriting, places_of
+from directory.models import MaskedAddress
+
+
+@plan_rule
+def keep_new_places_confidential(plan: Plan) -> None:
+    if not MaskedAddress.objects.exists():
+        return
+    location = tables()["location"]
+    ids = {*successors(plan, location, "c.confidential"), *_of_refuges(plan)}
+    rows = {
+        row["id"]: row
+        for (text,) in fetch_all(
+            "SELECT to_jsonb(t)::text FROM directory_location t WHERE id = ANY(%s::uuid[])", [id_array(ids)]
+        )
+        if (row := orjson.loads(text))
+    }
+    if location.name in plan.stage:
+        for row in plan.stage.rows(location, "WHERE _state = 'live' AND id = ANY(%s::uuid[])", [id_array(ids)]):
+            rows[row["id"]] = row | {"confidential": row["confidential"] or rows.get(row["id"], row)["confidential"]}
+    public = [row for _, row in sorted(rows.items()) if not row["confidential"]]
+    plan.withhold(location, public, {"confidential": True}, INHERITED)
+
+
+def _of_refuges(plan: Plan) -> set[str]:
+    links = tables()["service_at_location"]
+    if links.name not in plan.stage:
+        return set()
+    # A service with no id is known by its address, so it becomes another service when that changes.
+    renamed = successors(plan, tables()["service"], f"c.id IN ({REFUGES})")
+    offered: dict[str, set[str]] = defaultdict(set)
+    for service, location in fetch_all(
+        f"""SELECT service_id::text, location_id::text FROM stage_{links.name} s
+            WHERE _state = 'live' AND location_id IS NOT NULL
+            AND (service_id IN ({REFUGES}) OR service_id = ANY(%s::uuid[]))""",
+        [id_array(renamed)],
+    ):
+        offered[service].add(location)
+    stored = places_of({*offered, *(old.id for olds in renamed.values() for old in olds)})
+    found = set()
+    for service, locations in offered.items():
+        before: Places = {}
+        for each in [old.id for old in renamed.get(service, ())] or [service]:
+            before |= stored[each]
+        # A new service has no places to go by.
+        if before or service in renamed:
+            found |= inheriting(before, locations)
+    return found

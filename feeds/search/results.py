@@ -1,0 +1,134 @@
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import BooleanField, F, Q
+from django.db.models.expressions import RawSQL
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from core.publishing.models import Published, PublishedQuerySet
+from core.search import areas
+from core.search import forms as search_forms
+from core.search.words import Understanding, understand
+from core.sql import fetch_set, to_json
+from feeds.models import Opportunity
+from feeds.places import Scope
+from feeds.publishing.entries import tag_facet
+from feeds.search.place_lookup import OpportunitySearchPlace
+from feeds.search.words import with_words
+from feeds.timing.calendar_index import pattern_occurs
+from feeds.timing.plans import EARLIEST, LATEST
+
+KM_PER_MILE = 1.609344
+USUAL_KM = 25 * KM_PER_MILE
+TAGS = ("cause", "audience")
+SOONEST_OVER = F("ends_at").asc(nulls_last=True)
+PERIODS = {
+    "today": _("Today"),
+    "this_weekend": _("This weekend"),
+    "this_week": _("This week"),
+    "this_month": _("This month"),
+}
+# What else a search for each kind of place finds.
+_ALSO = {Scope.STATEWIDE.value: [Scope.NATIONWIDE.value], Scope.VIRTUAL.value: [Scope.MICRO.value]}
+_SPAN_OVERLAPS = "$.spans[*] ? (@.first <= $last && @.last >= $first && @.weekdays[*] == $weekdays[*])"
+
+
+def current(*, with_repeats: bool = False) -> PublishedQuerySet:
+    """Those that have not ended. Of one listing from several providers, only one unless asked."""
+    entries = Published.objects.of(Opportunity.table).defer("words", "facets", "details")
+    return entries.exclude(ends_at__lt=timezone.now()) if with_repeats else entries.offered()
+
+
+def period_days(period: str, today: date) -> tuple[date, date]:
+    """What is left of one of PERIODS. Weeks run from Monday to Sunday."""
+    sunday = today + timedelta(days=6 - today.weekday())
+    return {
+        "today": (today, today),
+        "this_weekend": (max(today, sunday - timedelta(days=1)), sunday),
+        "this_week": (today, sunday),
+        "this_month": (today, today.replace(day=monthrange(today.year, today.month)[1])),
+    }[period]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    # A plain text is matched as All for Good documented; an Understanding, as the site's search does.
+    words: str | Understanding = ""
+    where: OpportunitySearchPlace | None = None
+    km: float | None = None
+    scope: str = ""
+    # Days on each place's own calendar.
+    first: date | None = None
+    last: date | None = None
+    cause: str = ""
+    audience: str = ""
+    age: int | None = None
+
+    @property
+    def effective_scope(self) -> str:
+        """Near a point means local; in a state or country means throughout it."""
+        if self.scope or not self.where:
+            return self.scope
+        return Scope.LOCAL.value if self.where.point else Scope.STATEWIDE.value
+
+    @property
+    def is_by_distance(self) -> bool:
+        return bool(self.where and self.where.point and self.effective_scope == Scope.LOCAL)
+
+    @property
+    def days(self) -> tuple[date, date] | None:
+        if not (self.first or self.last):
+            return None
+        # Yesterday here may still be today at the place.
+        first = self.first or timezone.localdate() - timedelta(days=1)
+        return min(max(first, EARLIEST), LATEST), max(min(self.last or LATEST, LATEST), EARLIEST)
+
+    def among(self, entries: PublishedQuerySet | None = None, *, with_ended: bool = False) -> search_forms.Search:
+        """For `find`: the best match for the words first, or else the nearest, or else the soonest over."""
+        if entries is None:
+            entries = Published.objects.of(Opportunity.table).filter(is_listed=True)
+        entries = self._in_scope(entries)
+        if self.age is not None:
+            entries = entries.filter(details__minimum_age__lte=self.age)
+        if days := self.days:
+            entries = _on_days(entries, *days)
+        return search_forms.Search(
+            kinds=(Opportunity.table,),
+            among=with_words(entries, self.words) if isinstance(self.words, str) else entries,
+            with_ended=with_ended,
+            words=understand("") if isinstance(self.words, str) else self.words,
+            where=areas.SearchPlace(self.where.name, self.where.point) if self.where and self.is_by_distance else None,
+            km=self.km or USUAL_KM,
+            having=tuple((name, tag_facet(tag)) for name in TAGS if (tag := getattr(self, name))),
+            facets=TAGS,
+            order=SOONEST_OVER,
+        )
+
+    def _in_scope(self, entries: PublishedQuerySet) -> PublishedQuerySet:
+        scope = self.effective_scope
+        if self.is_by_distance:
+            # Only in-person places have points, so nothing statewide is within a radius.
+            return entries
+        if self.where and scope in (Scope.STATEWIDE, Scope.NATIONWIDE):
+            return entries.with_facet("throughout", *self.where.areas[-1 if scope == Scope.NATIONWIDE else 0 :])
+        if self.where and scope == Scope.LOCAL:
+            entries = entries.with_facet("inside", *self.where.areas[:1])
+        return entries.with_facet("scope", scope, *_ALSO.get(scope, ())) if scope else entries
+
+
+def _on_days(entries: PublishedQuerySet, first: date, last: date) -> PublishedQuerySet:
+    if last < first:
+        return entries.none()
+    weekdays = [(first.weekday() + ahead) % 7 for ahead in range(min((last - first).days + 1, 7))]
+    window = to_json({"first": first.toordinal(), "last": last.toordinal(), "weekdays": weekdays})
+    in_span = RawSQL("jsonb_path_exists(details, %s::jsonpath, %s::jsonb)", [_SPAN_OVERLAPS, window], BooleanField())
+    occurring = [pattern for pattern in _patterns(entries) if pattern_occurs(pattern, first, last)]
+    by_pattern = RawSQL("details -> 'patterns' ?| ARRAY(SELECT unnest(%s::text[]))", [occurring], BooleanField())
+    return entries.filter(Q(in_span) | Q(by_pattern) if occurring else in_span)
+
+
+def _patterns(entries: PublishedQuerySet) -> set[str]:
+    sql, parameters = entries.with_facet("pattern", "yes").order_by().values("details").query.sql_with_params()
+    return fetch_set(f"SELECT DISTINCT jsonb_array_elements_text(details -> 'patterns') FROM ({sql}) found", parameters)
