@@ -1,17 +1,27 @@
 """Each part of core keeps its own models; Django finds them here."""
 
 from core.curation.completeness.models import Assessment, Tally
-from core.curation.duplicates.models import CarriedLink, DuplicatePair, DuplicateSearch, Merge
+from core.curation.duplicates.models import DuplicatePair, DuplicateSearch
 from core.curation.review.models import Suggestion
 from core.curation.roles.models import Membership
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
 from core.exchange.erasure.models import Erasure
-from core.exchange.models import Conflict, Download, ExtensionField, Job, PlannedChange, Source
-from core.history.models import Change, ChangeSet, IdChange, Tombstone
+from core.exchange.models import Conflict, Download, Job, PlannedChange, Source
+from core.history.models import CarriedLink, Change, ChangeSet, IdChange, Merge, Tombstone
 from core.operations.models import Heartbeat
-from core.publishing.models import PlaceRule, Published, PublishedPlace, PublisherState, Removal, Revision
+from core.publishing.models import (
+    ExtensionField,
+    IndexSize,
+    PlaceRule,
+    Published,
+    PublishedPlace,
+    PublisherState,
+    Removal,
+    Revision,
+    Word,
+)
 from core.search.models import SearchCount
-from core.search.words.models import IndexSize, ThesaurusEntry, Word
+from core.search.words.models import ThesaurusEntry
 from core.security.rate_limits import RateCount
 from core.site_settings.models import SiteSettings
 from core.users import User

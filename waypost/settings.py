@@ -41,7 +41,7 @@ def _storage() -> dict[str, Any]:
     if not isinstance(options, dict):
         raise ImproperlyConfigured('WAYPOST_STORAGE_OPTIONS must be a JSON object, such as {"location": "/srv/files"}.')
     backend = env.str("WAYPOST_STORAGE", "") or "django.core.files.storage.FileSystemStorage"
-    return {"BACKEND": "core.operations.storage.SiteStorage", "OPTIONS": {"backend": backend, "options": options}}
+    return {"BACKEND": "core.storage.SiteStorage", "OPTIONS": {"backend": backend, "options": options}}
 
 
 def _time_zone() -> str:
@@ -138,7 +138,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "core.curation.duplicates.redirects.MergeRedirectMiddleware",
-    "core.operations.storage.StorageErrorMiddleware",
+    "core.storage.StorageErrorMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 

@@ -6,7 +6,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("directory.pages.urls")),
     path("", include("catalog.pages.urls")),
     path("", include("feeds.pages.urls")),
-    path("", include("core.curation.urls")),
+    path("", include("core.urls")),
     path("admin/", admin.site.urls),
     path("api/", include("core.api.urls")),
     path("api/", include("feeds.api.urls")),

@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.pages.facets import NEWEST_FIRST, newest_first
 from catalog.publishing.documents import KIND
+from core.publishing.kinds import Kind, register_kind
 from core.publishing.models import Published, PublishedQuerySet
 from core.search.forms import Search
 from core.search.results import find
@@ -11,9 +12,7 @@ from core.site import registry
 
 def register_pages() -> None:
     registry.register_navigation(_("Data"), "datasets", order=40)
-    registry.register_kind(
-        registry.Kind(name=KIND, label=_("Datasets"), url_name="dataset", card_template="catalog/card.html", order=40)
-    )
+    register_kind(Kind(name=KIND, label=_("Datasets"), url_name="dataset", card_template="catalog/card.html", order=40))
     registry.register_home_section("catalog/home_section.html", _on_home_page, order=40)
     registry.register_organization_section("catalog/organization_section.html", _of_organization, order=40)
 

@@ -9,7 +9,7 @@ import orjson
 from catalog.identity import dataset_id
 from catalog.models import CatalogSettings, Dataset, Distribution
 from catalog.values.codes import NON_PUBLIC
-from core.exchange.models import ExtensionField
+from core.publishing.models import ExtensionField
 from core.publishing.publishers import fields_of
 from core.records import Publication
 from core.schema import tables

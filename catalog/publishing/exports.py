@@ -7,8 +7,7 @@ import orjson
 from catalog.models import Dataset
 from catalog.publishing.documents import KIND, Document, Documents
 from catalog.publishing.own_entries import OWN_IDS, with_addresses
-from core.exchange.models import ExtensionField
-from core.publishing.models import Published
+from core.publishing.models import ExtensionField, Published
 from core.publishing.view import BATCH_SIZE
 from core.sql import batched, fetch_all, fetch_set, id_array, stream
 

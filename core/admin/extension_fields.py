@@ -12,8 +12,8 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
 from core.admin.value_labels import plain_words, table_label
-from core.exchange.models import ExtensionField
 from core.exchange.permissions import may_change, may_view
+from core.publishing.models import ExtensionField
 from core.schema import tables
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from core.admin.unchanged_fields import StoredValueBoundField, UnchangedFieldsForm, digest, same_text
-from core.exchange.models import ExtensionField
+from core.publishing.models import ExtensionField
 from core.records import Record
 from core.schema import tables
 

@@ -18,8 +18,9 @@ from core.curation.completeness.assessments import checklists, tallies
 from core.curation.completeness.freshness import verified_days
 from core.exchange.demo import has_demo
 from core.exchange.fetching.sources import failing_sources
-from core.exchange.models import Conflict, ExtensionField, Job, Source
+from core.exchange.models import Conflict, Job, Source
 from core.exchange.permissions import may_import, may_remove_demo
+from core.publishing.models import ExtensionField
 from core.records import Publication
 from core.schema import tables
 from core.search.words.models import ThesaurusEntry

@@ -10,8 +10,8 @@ from django.http import HttpRequest
 
 from core.admin.form_fields import form_field_for
 from core.admin.parts import Part
-from core.exchange.models import ExtensionField
 from core.identity import as_uuid
+from core.publishing.models import ExtensionField
 from core.records import Record
 
 # Stands for a new row's key in the row that the page's script copies.

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from unfold.sites import UnfoldAdminSite
 
 from core.admin.held_changes import amend, being_amended, hold_for_review
+from core.admin.pickers import ChoicesView
 from core.publishing.changing import changing
 from core.publishing.notices import sending_notices_to
 from core.users import needs_review
@@ -43,7 +44,4 @@ class AdminSite(UnfoldAdminSite):
         return super().admin_view(recorded, cacheable)
 
     def autocomplete_view(self, request: HttpRequest) -> Any:
-        # Importing core.admin registers its pages, which needs this class to exist.
-        from core.admin.pickers import ChoicesView
-
         return ChoicesView.as_view(admin_site=self)(request)

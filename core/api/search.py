@@ -13,9 +13,9 @@ from rest_framework.views import APIView
 from core.api.errors import BadParameter
 from core.api.filters import PagedFilters
 from core.api.views import list_responses, search_response
+from core.publishing.kinds import kinds
 from core.publishing.models import Published
 from core.search.forms import SearchForm
-from core.site.registry import kinds
 from core.site_settings.models import SiteSettings
 
 

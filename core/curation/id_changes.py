@@ -9,8 +9,8 @@ import orjson
 from django.apps import apps
 from django.db import models
 
-from core.curation.duplicates.models import DuplicatePair, Merge
-from core.history.models import Change
+from core.curation.duplicates.models import DuplicatePair
+from core.history.models import Change, Merge
 from core.history.record_changes import changes_that_linked_to
 from core.history.triggers import as_source
 from core.schema import tables

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 
 import orjson
 
-from core.curation.duplicates.models import Merge
 from core.curation.reverting import revert_change_sets
 from core.exchange.loading.three_way_merge import Values, differing, flatten, is_blank
 from core.exchange.report import Report
-from core.history.models import Change, ChangeSet
+from core.history.models import Change, ChangeSet, Merge
 from core.history.record_changes import Key, RecordChanges
 from core.reading.errors import Refused
 from core.schema import Table, tables

@@ -3,26 +3,24 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
+from core.exchange.models import Source
 from core.exchange.report import Report
 from core.exchange.rows import Row
+from core.reading.bundle import Bundle
 from core.reading.errors import Refused
-
-if TYPE_CHECKING:
-    from core.exchange.models import Source
-    from core.reading.bundle import Bundle
 
 
 @dataclass
 class Reading:
     """What a format is given to read or check."""
 
-    bundle: "Bundle"
+    bundle: Bundle
     report: Report
     # The site's, in two letters; it may be empty.
     country: str = ""
-    source: "Source | None" = None
+    source: Source | None = None
     # What was remembered of this source's earlier files, with any correction made on the preview. It is
     # stored with the source when the import is applied.
     memory: dict[str, Any] = field(default_factory=dict)
@@ -58,7 +56,7 @@ class Format:
     app: str
 
     # How sure it is that a file is of this format, from 0 to 1. It should look only at the file's start.
-    recognise: Callable[["Bundle"], float] | None = None
+    recognise: Callable[[Bundle], float] | None = None
     # May be called several times for one file, and must then yield the same rows.
     read: Callable[[Reading], Iterator[Row]] | None = None
     # Reports as errors what breaks the standard, beyond what reading finds.
@@ -114,7 +112,7 @@ def general_formats(among: Mapping[str, Format]) -> dict[str, Format]:
     return {name: each for name, each in among.items() if each.app != "core"}
 
 
-def detect_format(bundle: "Bundle", usual: str = "") -> Format:
+def detect_format(bundle: Bundle, usual: str = "") -> Format:
     """The likeliest format. The source's usual one wins unless another is clearly likelier."""
     scores: dict[str, float] = {}
     refusal = None

@@ -15,7 +15,6 @@ from django.db.models import F
 from django.dispatch import Signal
 from django.utils import timezone
 
-from core.curation.undo_import import run_undo
 from core.exchange.exporting import run_export
 from core.exchange.importing import run_import
 from core.exchange.inputs import is_url
@@ -27,9 +26,9 @@ from core.reading.errors import Refused
 
 logger = logging.getLogger(__name__)
 
+# By kind of job. Undoing belongs to curation, a higher layer, so `CoreConfig.ready` adds it.
 HANDLERS: dict[str, Callable[[Job, Progress], None]] = {
     Job.Kind.IMPORT: run_import,
-    Job.Kind.UNDO: run_undo,
     Job.Kind.EXPORT: run_export,
     Job.Kind.VALIDATE: run_validation,
 }

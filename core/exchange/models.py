@@ -7,7 +7,6 @@ from django.urls import reverse
 from django.utils import timezone
 
 from core import fields
-from core.records import Tracked
 
 SOURCES = uuid.UUID("0d1f6f0e-5c1b-4f43-9d0a-7a57b1c0de01")
 
@@ -200,30 +199,6 @@ class Conflict(models.Model):
 
     def __str__(self) -> str:
         return f"{self.label}: {self.field or self.get_kind_display()}"
-
-
-class ExtensionField(Tracked):
-    """A column or key that no standard knows. Its values are in each record's `extra`."""
-
-    applies_to = models.CharField("kind of record", editable=False)
-    name = models.CharField(editable=False)
-    is_public = models.BooleanField(
-        "public", default=False, help_text="Include it in downloads and the API. Otherwise only staff see it."
-    )
-
-    class Meta:
-        ordering = ["applies_to", "name"]
-        constraints = [models.UniqueConstraint(fields=["applies_to", "name"], name="core_extensionfield_name")]
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.applies_to})"
-
-    @classmethod
-    def public_names(cls) -> dict[str, set[str]]:
-        names: dict[str, set[str]] = {}
-        for table, name in cls.objects.filter(is_public=True).values_list("applies_to", "name"):
-            names.setdefault(table, set()).add(name)
-        return names
 
 
 class Download(models.Model):

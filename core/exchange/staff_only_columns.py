@@ -7,8 +7,8 @@ from typing import Any
 import orjson
 
 from core.exchange.loading.staging import Stage
-from core.exchange.models import ExtensionField
 from core.exchange.summaries import Summariser
+from core.publishing.models import ExtensionField
 from core.schema import Table
 from core.sql import fetch_all, to_json
 

@@ -92,3 +92,44 @@ class Tombstone(models.Model):
 
     def __str__(self) -> str:
         return f"{self.table} {self.record_id}"
+
+
+class Merge(models.Model):
+    """One record merged into another. Its change set holds all that moved."""
+
+    table = models.CharField(db_column="table_name")
+    survivor_id = models.UUIDField(db_index=True)
+    merged_id = models.UUIDField(db_index=True)
+    survivor_name = models.CharField()
+    merged_name = models.CharField()
+    change_set = models.OneToOneField("core.ChangeSet", on_delete=models.CASCADE, related_name="merge")
+    # A public address redirects only if both records were public: otherwise it would tell of a withheld one.
+    was_public = models.BooleanField()
+    # The merged record's source, and whether its last complete file still had the record.
+    source = models.ForeignKey("core.Source", null=True, on_delete=models.SET_NULL, related_name="+")
+    is_in_source = models.BooleanField(default=True)
+    # What history does not hold and an undo needs.
+    notes = models.JSONField(default=dict)
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.merged_name} into {self.survivor_name}"
+
+
+class CarriedLink(models.Model):
+    """A row links to a survivor only because it was a merged record's, as its source still says it is."""
+
+    table = models.CharField(db_column="table_name")
+    record_id = models.UUIDField()
+    column = models.CharField(db_column="column_name")
+    origin_id = models.UUIDField(db_index=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["record_id", "table", "column"], name="core_carriedlink_once")]
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.record_id} of {self.origin_id}"

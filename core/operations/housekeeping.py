@@ -1,6 +1,5 @@
 """Clears what the site no longer needs. Jobs' reports and the history stay, so an import can always be undone."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -12,6 +11,7 @@ from django.utils import timezone
 
 from core.exchange.models import Download, Job, PlannedChange
 from core.identity import as_uuid
+from core.storage import stored_files
 
 # A file is stored before the row that names it, so a new one that nothing names may yet be claimed.
 GRACE = timedelta(days=1)
@@ -22,18 +22,6 @@ def clear_old() -> None:
     _clear_jobs(now)
     _clear_stray_files(now - GRACE)
     call_command("clearsessions")
-
-
-def stored_files(folder: str = "") -> Iterator[str]:
-    """The name of every file in a folder of the storage, at any depth."""
-    try:
-        folders, files = default_storage.listdir(folder)
-    except FileNotFoundError:
-        return
-    prefix = f"{folder}/" if folder else ""
-    yield from (prefix + name for name in sorted(files))
-    for name in sorted(folders):
-        yield from stored_files(prefix + name)
 
 
 def _clear_jobs(now: datetime) -> None:

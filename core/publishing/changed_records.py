@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import orjson
 
-from core.exchange.models import ExtensionField
+from core.publishing.models import ExtensionField
 from core.schema import Table, tables
 from core.sql import columns_of, fetch_all, fetch_set, fetch_value, id_array, stream
 

@@ -63,3 +63,7 @@ def indexed(texts: Sequence[str]) -> Indexed:
             placed += map(add, words, places)
             distinct.update(words)
     return Indexed(" ".join(placed), distinct)
+
+
+# The stemmer gives nothing for a word that it takes for a stop word.
+STEM_SQL = """coalesce((ts_lexize('english_stem', {0}))[1], {0}) COLLATE "C" """

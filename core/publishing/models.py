@@ -8,6 +8,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.functional import cached_property
 
+from core.records import Tracked
+
 
 class Revision(models.Model):
     """One change of the published view, dated just before it was committed."""
@@ -153,3 +155,54 @@ class Removal(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} {self.record_id}"
+
+
+class ExtensionField(Tracked):
+    """A column or key that no standard knows. Its values are in each record's `extra`."""
+
+    applies_to = models.CharField("kind of record", editable=False)
+    name = models.CharField(editable=False)
+    is_public = models.BooleanField(
+        "public", default=False, help_text="Include it in downloads and the API. Otherwise only staff see it."
+    )
+
+    class Meta:
+        ordering = ["applies_to", "name"]
+        constraints = [models.UniqueConstraint(fields=["applies_to", "name"], name="core_extensionfield_name")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.applies_to})"
+
+    @classmethod
+    def public_names(cls) -> dict[str, set[str]]:
+        names: dict[str, set[str]] = {}
+        for table, name in cls.objects.filter(is_public=True).values_list("applies_to", "name"):
+            names.setdefault(table, set()).add(name)
+        return names
+
+
+class Word(models.Model):
+    """A word of the published view. The row goes with the last entry that has it."""
+
+    pk = models.CompositePrimaryKey("word", "kind")
+    word = models.CharField(db_collation="C")
+    kind = models.CharField()
+    stem = models.CharField(db_collation="C")
+    entries = models.IntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["stem"], name="core_word_stem")]
+
+    def __str__(self) -> str:
+        return self.word
+
+
+class IndexSize(models.Model):
+    """How many entries of a kind have words, and the sum of their numbers of different words."""
+
+    kind = models.CharField(primary_key=True)
+    entries = models.BigIntegerField()
+    words = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.kind

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from core.publishing.changed_records import ChangedRecords
 from core.publishing.fields import NOTHING_PUBLIC, Fields
 
 if TYPE_CHECKING:
-    from core.publishing.changed_records import ChangedRecords
     from core.publishing.view import ViewWriter
 
 
@@ -70,7 +70,7 @@ class Publisher(ABC):
         return {}
 
     @abstractmethod
-    def publish(self, touched: "ChangedRecords", view: "ViewWriter") -> None:
+    def publish(self, touched: ChangedRecords, view: "ViewWriter") -> None:
         """Put into the view every entry that the touched records can have changed."""
 
     def hidden(self) -> dict[str, set[str]]:

@@ -15,7 +15,7 @@ from core.publishing.index_text import fold, indexed
 from core.publishing.models import Revision
 from core.publishing.place_rules import RuleWriter
 from core.publishing.publishers import Entry
-from core.search.words.vocabulary import WordCounts
+from core.publishing.word_counts import WordCounts
 from core.sql import analyze, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
 
 BATCH_SIZE = 500

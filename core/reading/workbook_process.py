@@ -4,6 +4,7 @@ The parser holds a whole sheet as a dense grid and aborts its process when memor
 small file with one cell in the far corner can cause. So it gets a process of its own.
 """
 
+import resource
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -88,9 +89,7 @@ def _write_rows(parts: Iterable[calamine.CalamineSheet], lines: IO[bytes], most_
 
 
 def main(folder: str, most_bytes: str) -> None:
-    with suppress(ImportError, ValueError, OSError):
-        import resource
-
+    with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CPU, (_CPU_SECONDS, _CPU_SECONDS))
         memory = max(int(most_bytes), _LEAST_MEMORY)

@@ -6,12 +6,12 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from core.publishing.kinds import all_kinds
 from core.search.facets import ACCESSIBILITY, OLDEST, language_label
 from core.search.forms import Search
 from core.search.results import Results
 from core.site.distances import distance_in_words, radii
 from core.site.list_pages import address_with, parameter
-from core.site.registry import all_kinds
 
 FEW_LANGUAGES = 5
 AGE_BANDS = {

@@ -8,9 +8,9 @@ from django.templatetags.static import static
 from django.utils.translation import gettext as _
 
 from core.places.gazetteer import distance_km
+from core.publishing.kinds import all_kinds
 from core.publishing.models import Published, PublishedPlace
 from core.site.capitals import title_case_if_capitals
-from core.site.registry import all_kinds
 
 MOST_MARKERS = 120
 

@@ -9,8 +9,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from core.publishing.kinds import all_kinds
 from core.publishing.models import Published
-from core.site.registry import all_kinds, navigation
+from core.site.registry import navigation
 
 # The protocol allows 50,000.
 PER_FILE = 10_000

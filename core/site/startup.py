@@ -8,9 +8,9 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 
 from core.places.gazetteer import find_place
+from core.publishing.kinds import kinds
 from core.search.words import understand
 from core.search.words.thesaurus import is_help
-from core.site.registry import kinds
 from core.site.results import results_page
 
 logger = logging.getLogger(__name__)

@@ -10,11 +10,11 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from core.hours.recurrence import words
+from core.publishing.kinds import all_kinds
 from core.publishing.models import Published
 from core.reading.phone_labels import NO_VOICE_TYPES
 from core.reading.phones import stored_type, tel_link
 from core.site import capitals, distances, icons, list_pages, text
-from core.site.registry import all_kinds
 
 _SCRIPT_ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&"}
 

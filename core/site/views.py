@@ -11,9 +11,10 @@ from django.views.decorators.cache import cache_control, never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
+from core.publishing.kinds import kinds
 from core.site import shortlist
 from core.site.list_pages import parameter
-from core.site.registry import kinds, sections
+from core.site.registry import sections
 from core.site.results import results_page
 from core.site_settings.colours import palette
 from core.site_settings.models import SiteSettings

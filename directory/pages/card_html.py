@@ -12,11 +12,11 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 
+from core.publishing.kinds import page_address
 from core.publishing.models import Published
 from core.site.capitals import title_case_if_capitals
 from core.site.distances import distance_in_words
 from core.site.icons import icon
-from core.site.registry import page_address
 from core.site.text import excerpt
 from directory.pages.badges import Badge
 from directory.pages.cards import ServiceCard

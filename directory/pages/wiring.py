@@ -1,6 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
-from core.site.registry import Kind, register_home_section, register_kind, register_navigation
+from core.publishing.kinds import Kind, register_kind
+from core.site.registry import register_home_section, register_navigation
 from directory.pages.home import home_categories
 
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from core.exchange.models import ExtensionField
 from core.identity import as_uuid
+from core.publishing.models import ExtensionField
 from core.publishing.publishers import fields_of
 from core.records import ERASED, WITHHELD
 from core.schema import Table, tables

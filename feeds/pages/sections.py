@@ -6,6 +6,7 @@ from django.db.models import F
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from core.publishing.kinds import Kind, register_kind
 from core.publishing.models import Published, PublishedQuerySet
 from core.search.forms import Search
 from core.search.results import find
@@ -20,8 +21,8 @@ ON_ORGANIZATION_PAGE = 5
 
 def register_pages() -> None:
     registry.register_navigation(_("Volunteer"), "opportunities", order=30)
-    registry.register_kind(
-        registry.Kind(
+    register_kind(
+        Kind(
             name=Opportunity.table,
             label=_("Volunteering"),
             url_name="opportunity",

@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from core.exchange.models import ExtensionField
+from core.publishing.models import ExtensionField
 from core.publishing.publishers import fields_of
 from core.records import Publication, Record
 from core.schema import tables

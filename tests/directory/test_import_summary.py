@@ -6,9 +6,8 @@ from dataclasses import replace
 import pytest
 from django.db import connection
 
-from core.exchange.models import ExtensionField
 from core.history.models import Change
-from core.publishing.models import Published
+from core.publishing.models import ExtensionField, Published
 from core.sql import fetch_value
 from directory.import_summary import DirectorySummariser
 from directory.models import Location, Service

@@ -12,8 +12,8 @@ from core.exchange import jobs
 from core.exchange.downloads import open_download
 from core.exchange.formats import download_formats
 from core.operations.health import note_heartbeat
-from core.operations.housekeeping import stored_files
 from core.operations.models import Heartbeat
+from core.storage import stored_files
 from directory.models import Service
 from tests.support.exchange import undo
 from tests.support.jobs import SHEET

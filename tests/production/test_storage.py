@@ -11,8 +11,8 @@ from django.urls import reverse
 
 from core.exchange import jobs
 from core.exchange.models import Job
-from core.operations.storage import SiteStorage, StorageError
 from core.site_settings.models import SiteSettings
+from core.storage import SiteStorage, StorageError
 from directory.models import Service
 from tests.support.rows import load, pantry
 

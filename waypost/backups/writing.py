@@ -13,10 +13,9 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from core.operations.housekeeping import stored_files
-from core.operations.storage import StorageError
 from core.reading.errors import Refused
 from core.sql import columns_of, execute, quote, snapshot
+from core.storage import StorageError, stored_files
 from waypost.backups.archive import CHUNK, MANIFEST, Manifest
 from waypost.backups.tables import last_values, our_tables
 

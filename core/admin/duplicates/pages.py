@@ -21,9 +21,10 @@ from core.curation.duplicates import pairs
 from core.curation.duplicates.candidates import request_search
 from core.curation.duplicates.links import referrers
 from core.curation.duplicates.merging import merge_records
-from core.curation.duplicates.models import DuplicatePair, DuplicateSearch, Merge
+from core.curation.duplicates.models import DuplicatePair, DuplicateSearch
 from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.duplicates.unmerging import undo_merge
+from core.history.models import Merge
 from core.reading.errors import Refused
 
 logger = logging.getLogger(__name__)

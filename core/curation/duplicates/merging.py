@@ -8,14 +8,13 @@ from django.utils import timezone
 
 from core.curation.duplicates.field_choices import Side, are_both_public, fingerprint, is_public, merged_values, side_of
 from core.curation.duplicates.links import Move
-from core.curation.duplicates.models import Merge
 from core.curation.duplicates.pairs import check_may_merge, pair_of
 from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.id_changes import with_current_ids
 from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.three_way_merge import Values, only, unflatten
 from core.exchange.models import Conflict
-from core.history.models import IdChange
+from core.history.models import IdChange, Merge
 from core.history.triggers import read_setting
 from core.locks import lock_for_writing
 from core.publishing.changing import changing

@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 
-from core.curation.duplicates.models import Merge
 from core.curation.duplicates.rules import duplicate_rules
+from core.history.models import Merge
 from core.publishing.models import Published
 
 

@@ -8,14 +8,13 @@ from django.utils import timezone
 from core.curation.duplicates.field_choices import side_of
 from core.curation.duplicates.links import move_back, referrers
 from core.curation.duplicates.merging import patch_record
-from core.curation.duplicates.models import CarriedLink, Merge
 from core.curation.duplicates.pairs import check_may_merge
 from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.reverting import revert_change_sets
 from core.exchange.conflicts import stored_row
 from core.exchange.models import Conflict
 from core.exchange.report import Report
-from core.history.models import Tombstone
+from core.history.models import CarriedLink, Merge, Tombstone
 from core.locks import lock_for_writing
 from core.publishing.changing import changing
 from core.reading.errors import Refused

@@ -24,6 +24,10 @@ def mark_verified(listings: QuerySet[Any], *, by: str, on: date | None = None) -
     return len(ids)
 
 
+def has_been_verified(table: str, record_id: str) -> bool:
+    return Verification.objects.filter(table=table, record_id=record_id, verified_on__isnull=False).exists()
+
+
 def standings(table: str, ids: list[Any]) -> QuerySet[Verification]:
     """One row for each listing, made where there is none."""
     new = [Verification(table=table, record_id=record_id) for record_id in ids]

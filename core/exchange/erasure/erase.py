@@ -19,12 +19,12 @@ from core.exchange.erasure.models import Erasure
 from core.exchange.models import Download, Job, Source
 from core.history.triggers import as_source
 from core.locks import ERASING, is_locked, lock_for_writing, transaction_lock
-from core.operations.housekeeping import stored_files
 from core.publishing.changing import changing
 from core.publishing.place_rules import delete_unused_rules
 from core.reading.errors import Refused
 from core.records import ERASED, WITHHELD, Record, Tracked
 from core.schema import tables
+from core.storage import stored_files
 
 SHORTEST, LONGEST = 4, 500
 MOST_EXAMPLES = 5

@@ -86,9 +86,9 @@ def _interval(source: Source) -> timedelta:
 
 
 def _tell_staff(subject: str, job: Job) -> None:
-    staff = User.objects.with_perm("core.change_source", backend="core.curation.roles.permissions.RoleBackend")
+    staff = [user for user in User.objects.exclude(email="") if user.has_perm("core.change_source")]
     body = f"{job.message}\n\nIts listings are as they were.\n\n{settings.SITE_URL}/admin/core/job/{job.pk}/change/\n"
     try:
-        send_mail(" ".join(subject.split()), body, None, [user.email for user in staff if user.email])
+        send_mail(" ".join(subject.split()), body, None, [user.email for user in staff])
     except OSError:
         logger.exception("Staff could not be told by mail: %s", subject)

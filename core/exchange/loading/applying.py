@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from core.exchange.loading.merged_duplicates import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, insert_new_rows
-from core.exchange.models import ExtensionField, Job
+from core.exchange.models import Job
 from core.history.triggers import as_source
+from core.publishing.models import ExtensionField
 from core.schema import Table, tables
 from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream
 

@@ -1,8 +1,9 @@
 """Staged rows against the stored records that have their ids."""
 
+from collections.abc import Callable
+
 import orjson
 
-from core.curation.verification.models import Verification
 from core.exchange.loading.plan import Action, Plan, shown
 from core.exchange.loading.staging import Shape, content_of
 from core.exchange.loading.three_way_merge import (
@@ -21,6 +22,9 @@ from core.publishing.publishers import publishers
 from core.records import WITHHELD, Publication
 from core.schema import Table
 from core.sql import columns_of, fetch_value, stream
+
+# Each says whether a record, given by table and id, has been verified on this site. `CoreConfig.ready` fills it.
+VERIFICATION_CHECKS: list[Callable[[str, str], bool]] = []
 
 
 def compare_stored(plan: Plan, table: Table) -> None:
@@ -105,12 +109,11 @@ def _settle_verified_date(table: Table, stored: Values, theirs: Values, updates:
     if field not in (*updates, *conflicts):
         return
     is_later = (theirs[field] or "") > (stored[field] or "")
-    ours = Verification.objects.filter(table=table.name, record_id=stored["id"], verified_on__isnull=False)
     if field in conflicts:
         conflicts.remove(field)
         if is_later:
             updates[field] = theirs[field]
-    elif not is_later and ours.exists():
+    elif not is_later and any(check(table.name, stored["id"]) for check in VERIFICATION_CHECKS):
         del updates[field]
 
 

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 
 import orjson
 
-from core.curation.duplicates.models import Merge
-from core.curation.duplicates.rules import duplicate_rules
 from core.exchange.loading.comparing import source_view
 from core.exchange.loading.plan import Action, Plan, is_new, shown
 from core.exchange.loading.staging import State, content_of
 from core.exchange.loading.three_way_merge import Values, flatten, is_blank, only
 from core.exchange.models import Conflict
+from core.history.models import Merge
 from core.schema import Table, tables
 from core.sql import execute, fetch_all, fetch_value, quote, stream
 
@@ -63,7 +62,7 @@ def changed_since_merge(plan: Plan, table: Table) -> Iterator[tuple[Values, Valu
 
 
 def plan_merged_listings(plan: Plan, table: Table) -> None:
-    switches = duplicate_rules()[table.name].switches if table.name in duplicate_rules() else []
+    switches = [column for column, careful in table.model.when_unreadable.items() if careful is True]
     for _, survivor, changes in changed_since_merge(plan, table):
         ours = flatten(content_of(table, survivor))
         # A place that becomes confidential cannot wait for staff.
@@ -139,13 +138,13 @@ def vouched_for(plan: Plan, table: Table) -> str:
 
 def note_merged(plan: Plan, source_id: int) -> None:
     """After an import is applied: which rows came with a merged record, and which of those records it still has."""
-    if not Merge.objects.exists():
+    if not (merged_tables := set(Merge.objects.values_list("table", flat=True).distinct())):
         return
     for table in tables().values():
         staged = f"SELECT id FROM stage_{table.name}" if table.name in plan.stage else "SELECT NULL::uuid WHERE false"
         is_complete = plan.terms.sync and table.model._meta.app_label == plan.terms.app and not plan.terms.complete_for
         parameters = {"table": table.name, "source": source_id, "complete": is_complete}
-        if table.name in duplicate_rules():
+        if table.name in merged_tables:
             execute(
                 f"""UPDATE core_merge SET is_in_source = merged_id IN ({staged}) WHERE table_name = %(table)s
                     AND source_id = %(source)s AND (%(complete)s OR merged_id IN ({staged}))""",

@@ -1,59 +1,13 @@
-"""The words of the published view, counted as entries come and go."""
+"""Looks words up among those of the published view."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from core.publishing.index_text import STEM_SQL
+from core.publishing.models import IndexSize
 from core.search.words.inflections import numbers_of
-from core.search.words.models import IndexSize
-from core.sql import execute, fetch_all, fetch_value
-
-# The stemmer gives nothing for a word that it takes for a stop word.
-_STEM = """coalesce((ts_lexize('english_stem', {0}))[1], {0}) COLLATE "C" """
-
-
-class WordCounts:
-    """The change that some writing makes to one kind's counts. Only one writer runs at a time."""
-
-    def __init__(self, kind: str) -> None:
-        self._kind = kind
-        self._words: Counter[str] = Counter()
-        self._entries = 0
-
-    def add(self, words: Collection[str]) -> None:
-        self._words.update(words)
-        self._entries += bool(words)
-
-    def remove(self, words: Collection[str]) -> None:
-        self._words.subtract(words)
-        self._entries -= bool(words)
-
-    def save(self) -> None:
-        changes = {word: change for word, change in self._words.items() if change}
-        if not changes and not self._entries:
-            return
-        execute(
-            f"""WITH size AS (
-                    INSERT INTO core_indexsize AS old (kind, entries, words) VALUES (%(kind)s, %(entries)s, %(sum)s)
-                    ON CONFLICT (kind) DO UPDATE
-                    SET entries = old.entries + excluded.entries, words = old.words + excluded.words)
-                INSERT INTO core_word AS old (word, kind, stem, entries)
-                SELECT word, %(kind)s, {_STEM.format("word")}, change
-                FROM unnest(string_to_array(%(words)s, ' '), string_to_array(%(changes)s, ' ')::int[]) t(word, change)
-                ON CONFLICT (word, kind) DO UPDATE SET entries = old.entries + excluded.entries""",
-            {
-                "kind": self._kind,
-                "entries": self._entries,
-                "sum": sum(changes.values()),
-                "words": " ".join(changes),
-                "changes": " ".join(map(str, changes.values())),
-            },
-        )
-        if fewer := " ".join(word for word, change in changes.items() if change < 0):
-            execute(
-                "DELETE FROM core_word WHERE word = ANY(string_to_array(%s, ' ')) AND kind = %s AND entries <= 0",
-                [fewer, self._kind],
-            )
+from core.sql import fetch_all, fetch_value
 
 
 class Form(NamedTuple):
@@ -77,7 +31,7 @@ def forms_of(words: Iterable[str], with_kin: Iterable[str] = ()) -> dict[str, li
                  LATERAL (SELECT * FROM core_word WHERE word = number OFFSET 0) w
             UNION ALL
             SELECT asked, word, kind, entries, true FROM unnest(string_to_array(%s, ' ')) asked,
-                 LATERAL (SELECT * FROM core_word WHERE stem = {_STEM.format("asked")} OFFSET 0) w
+                 LATERAL (SELECT * FROM core_word WHERE stem = {STEM_SQL.format("asked")} OFFSET 0) w
             ORDER BY 5, 2""",
         [" ".join(word for word, _ in pairs), " ".join(number for _, number in pairs), " ".join(set(with_kin))],
     ):

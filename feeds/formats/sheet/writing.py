@@ -5,7 +5,7 @@ from typing import Any
 import orjson
 
 from core.exchange.formats import Writing
-from core.exchange.models import ExtensionField
+from core.publishing.models import ExtensionField
 from core.reading.cells import csv_writer
 from feeds.formats.sheet.columns import STAFF_ONLY, TARGETS
 from feeds.models import Opportunity

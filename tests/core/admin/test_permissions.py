@@ -5,7 +5,8 @@ from django.test import Client
 from django.urls import reverse
 
 from core.exchange.jobs import approve, new_export, new_undo, run_now
-from core.exchange.models import Conflict, ExtensionField, Job, Source
+from core.exchange.models import Conflict, Job, Source
+from core.publishing.models import ExtensionField
 from directory.models import Organization, Service
 from tests.support.jobs import SHEET, apply, job_url, started, upload, words, work
 from tests.support.rows import edit, load, pantry

@@ -4,7 +4,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from core.exchange.demo import has_demo
-from core.exchange.models import ExtensionField, Source
+from core.exchange.models import Source
+from core.publishing.models import ExtensionField
 from core.site_settings.models import SiteSettings
 from core.users import User
 from directory.models import Service

@@ -20,10 +20,10 @@ from core.exchange.erasure.matching import Eraser, fingerprints_of
 from core.exchange.formats import download_formats
 from core.exchange.jobs import new_export, run_now
 from core.locks import session_lock
-from core.operations.housekeeping import stored_files
 from core.publishing.changing import changing
 from core.reading.errors import Refused
 from core.sql import fetch_all, fetch_set
+from core.storage import stored_files
 from directory.models import Location, Organization, Phone, Service
 from feeds.models import Opportunity
 from tests.support.exchange import changed, problems, published, run_import, undo

@@ -7,12 +7,11 @@ from hypothesis import strategies as st
 
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.index_text import fold, words_of
-from core.publishing.models import Published
+from core.publishing.models import IndexSize, Published, Word
 from core.publishing.publishers import Entry, Texts
 from core.publishing.view import ViewWriter
 from core.search.query import matching
 from core.search.words import understand
-from core.search.words.models import IndexSize, Word
 from core.search.words.thesaurus import LISTS, key_of, shipped_needs
 from core.sql import fetch_all
 from directory.models import Service

@@ -7,6 +7,7 @@ from django.urls import reverse, set_script_prefix
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.publishing.kinds import page_address
 from core.publishing.models import Published, Revision
 from core.publishing.refresh import view_version
 from core.reading.phones import tel_link
@@ -14,7 +15,6 @@ from core.search.facet_counts import tallies_at
 from core.search.forms import Search
 from core.search.models import SearchCount
 from core.search.results import find
-from core.site.registry import page_address
 from core.site.startup import draw_a_results_page
 from core.site.text import excerpt
 from directory.models import Schedule, Service

@@ -7,7 +7,7 @@ import pytest
 
 from core.exchange.exporting import write_export
 from core.exchange.formats import format_to_write
-from core.exchange.models import ExtensionField
+from core.publishing.models import ExtensionField
 from core.publishing.refresh import republish
 from core.schema import tables
 from directory.formats.hsds_standard import STANDARD

@@ -2,8 +2,8 @@
 
 import pytest
 
-from core.exchange.models import ExtensionField
 from core.publishing.changing import changing
+from core.publishing.models import ExtensionField
 from directory.models import Language, Location, Phone, Schedule, Service
 from tests.support.exchange import changed, counts, export
 from tests.support.rows import edit, load, row

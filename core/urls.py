@@ -1,14 +1,15 @@
+"""The routes of suggestions, providers' confirmations and password resets."""
+
 from django.urls import path
 
 from core.admin import passwords
-from core.site import suggestions as review
-from core.site import verification
+from core.site import suggestions, verification
 
 urlpatterns = [
-    path("suggest/", review.choose, name="suggestions"),
-    path("suggest/sent/", review.thanks, name="suggestion-sent"),
-    path("suggest/<slug:kind>/", review.suggest, name="suggest"),
-    path("suggest/<slug:kind>/<uuid:record_id>/", review.report, name="report"),
+    path("suggest/", suggestions.choose, name="suggestions"),
+    path("suggest/sent/", suggestions.thanks, name="suggestion-sent"),
+    path("suggest/<slug:kind>/", suggestions.suggest, name="suggest"),
+    path("suggest/<slug:kind>/<uuid:record_id>/", suggestions.report, name="report"),
     path("confirm/<str:token>/", verification.confirm, name="confirm"),
     path("confirm/<str:token>/<slug:kind>/<uuid:record_id>/", verification.correct, name="correct"),
     # The admin's sign-in page looks for this name.

@@ -105,3 +105,15 @@ def check_storage(**kwargs: Any) -> list[checks.CheckMessage]:
         problem = f"The storage cannot write, read, list and delete a file: {error}"
         return [checks.Error(problem, hint="See WAYPOST_STORAGE and WAYPOST_STORAGE_OPTIONS.", id="waypost.E001")]
     return []
+
+
+def stored_files(folder: str = "") -> Iterator[str]:
+    """The name of every file in a folder of the storage, at any depth."""
+    try:
+        folders, files = default_storage.listdir(folder)
+    except FileNotFoundError:
+        return
+    prefix = f"{folder}/" if folder else ""
+    yield from (prefix + name for name in sorted(files))
+    for name in sorted(folders):
+        yield from stored_files(prefix + name)
