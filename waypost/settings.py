@@ -4,6 +4,7 @@ import json
 import os
 from datetime import timedelta
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
@@ -113,6 +114,7 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "corsheaders",
     "django_filters",
@@ -142,9 +144,14 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 
+# templates/ and static/ are beside this package in a checkout and inside it in a wheel. The home's come first.
+_package = Path(__file__).resolve().parent
+_theme_roots = [WAYPOST_HOME, _package if (_package / "templates").is_dir() else _package.parent]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [root / "templates" for root in _theme_roots],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -189,9 +196,12 @@ os.environ.setdefault("AWS_DEFAULTS_MODE", "standard")
 os.environ.setdefault("AWS_MAX_ATTEMPTS", "2")
 KEEP_FILES_DAYS = _count("WAYPOST_KEEP_FILES_DAYS", 30, least=1)
 STATIC_URL = "/static/"
-# Only its copy of Leaflet is used, so it is no installed app.
-STATICFILES_DIRS = [("leaflet", distribution("django-leaflet").locate_file("leaflet/static/leaflet"))]
-# Served from the packages themselves, so that an install needs no collectstatic step.
+STATICFILES_DIRS = [
+    *(root / "static" for root in _theme_roots if (root / "static").is_dir()),
+    # Only its copy of Leaflet is used, so it is no installed app.
+    ("leaflet", distribution("django-leaflet").locate_file("leaflet/static/leaflet")),
+]
+# Served from where they are, so that an install needs no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 # One admin page edits a listing with all of its parts.

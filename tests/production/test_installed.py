@@ -1,11 +1,17 @@
 """An operator's install lacks the development tools, and all that they happen to bring along."""
 
 import ast
+import json
+import os
 import subprocess
 import sys
 import tomllib
 from importlib.metadata import packages_distributions, requires
+from zipfile import ZipFile
 
+import pytest
+from django.db import connection
+from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -31,6 +37,46 @@ django.setup()
 for name in wanted:
     importlib.import_module(name)
 """
+VISIT = """
+import json, sys
+import django
+django.setup()
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.core.signals import request_finished, request_started
+from django.db import close_old_connections, connection, transaction
+from django.test import Client
+
+connection.settings_dict.update(json.loads(sys.argv[1]))
+for signal in (request_started, request_finished):
+    signal.disconnect(close_old_connections)
+with transaction.atomic():
+    client = Client(headers={"host": "localhost"})
+    client.force_login(get_user_model().objects.create_superuser("operator"), settings.AUTHENTICATION_BACKENDS[-1])
+    responses = {path: client.get(path) for path in sys.argv[2:]}
+    pages = {path: (response.status_code, response.getvalue().decode()) for path, response in responses.items()}
+    transaction.set_rollback(True)
+print(json.dumps({"packages": [sys.modules[name].__file__ for name in ("waypost", "core")], "pages": pages}))
+"""
+OVERRIDES = {
+    "templates/site/home.html": '{% extends "site/home.html" %}{% block title %}Tri-County Help{% endblock %}',
+    "templates/admin/listings/picker.html": "<p>Our own picker</p>",
+    "static/site/forms.css": "form { color: teal }",
+}
+# By address, something that it must hold.
+BUNDLED = {
+    "/search/?lang=es": "Buscar",
+    "/static/site/site.css": ".card",
+    "/static/feeds/admin.js": "addEventListener",
+    "/static/leaflet/leaflet.js": "Leaflet",
+    "/admin/": "core/admin/dashboard.css",
+    "/admin/directory/service/add/": 'name="name"',
+}
+OVERRIDDEN = {
+    "/": "<title>Tri-County Help",
+    "/admin/directory/location/add/": "Our own picker",
+    "/static/site/forms.css": "teal",
+}
 
 
 def installed_with(requirements):
@@ -71,3 +117,35 @@ def test_everything_imports_with_only_the_declared_dependencies(tmp_path):
         cwd=ROOT, capture_output=True, text=True,
     )  # fmt: skip
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.django_db
+def test_the_wheel_serves_its_pages_from_another_folder_and_the_home_overrides_them(tmp_path):
+    installed, home = tmp_path / "site-packages", tmp_path / "home"
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with ZipFile(wheel) as archive:
+        archive.extractall(installed)
+    assert {path.name for path in installed.iterdir() if path.suffix != ".dist-info"} == set(PACKAGES)
+    for name, text in OVERRIDES.items():
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).write_text(text)
+
+    database = {key: connection.settings_dict[key] for key in ("NAME", "USER", "PASSWORD", "HOST", "PORT")}
+    database["HOST"] = connection.get_connection_params()["host"]
+    environment = {
+        "PATH": os.environ["PATH"],
+        "PYTHONPATH": str(installed),
+        "DJANGO_SETTINGS_MODULE": "waypost.settings",
+        "WAYPOST_HOME": str(home),
+        "DATABASE_URL": "postgres:///replaced",
+    }
+    done = subprocess.run(
+        [sys.executable, "-c", VISIT, json.dumps(database), *BUNDLED, *OVERRIDDEN],
+        env=environment, cwd=home, capture_output=True, text=True,
+    )  # fmt: skip
+    assert done.returncode == 0, done.stderr
+    visit = json.loads(done.stdout)
+    assert all(path.startswith(str(installed)) for path in visit["packages"])
+    for path, expected in (BUNDLED | OVERRIDDEN).items():
+        status, text = visit["pages"][path]
+        assert (status, expected in text) == (200, True), path

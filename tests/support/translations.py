@@ -19,7 +19,8 @@ _CALL = re.compile(rf"\b(?:_|n?p?gettext)\({_STRING}(?:, {_STRING})*")
 def public_strings(app):
     """Each as (context, message, plural). The admin is not translated."""
     found = {}
-    for path in sorted((ROOT / app).rglob("*")):
+    templates = [path for path in (ROOT / "templates").rglob("*") if _app_of(path) == app]
+    for path in sorted([*(ROOT / app).rglob("*"), *templates]):
         if "admin" in path.relative_to(ROOT).parts or path.suffix not in (".py", ".html", ".txt"):
             continue
         source = path.read_text(encoding="utf-8")
@@ -27,6 +28,11 @@ def public_strings(app):
             source = "\n".join(f"{call})" for call in _CALL.findall(templatize(source)))
         found |= dict.fromkeys(_messages(ast.parse(source)))
     return list(found)
+
+
+def _app_of(template):
+    folder = template.relative_to(ROOT / "templates").parts[0]
+    return folder if folder in APPS else "core"
 
 
 def _messages(tree):
