@@ -5,15 +5,13 @@ class CatalogConfig(AppConfig):
     name = "catalog"
 
     def ready(self) -> None:
-        from catalog import (
-            completeness,
-            formats,  # noqa: F401 - importing registers them
-            import_rules,  # noqa: F401 - importing registers them
-        )
-        from catalog.curation import register_curation
+        from catalog import formats  # noqa: F401 - importing registers them
+        from catalog.curation import completeness
+        from catalog.curation.providers import register_curation
         from catalog.demo import load_catalog_demo
-        from catalog.import_summary import CatalogSummariser
-        from catalog.pages.wiring import register_pages
+        from catalog.formats import import_rules  # noqa: F401 - importing registers them
+        from catalog.formats.import_summary import CatalogSummariser
+        from catalog.pages.sections import register_pages
         from catalog.publishing.publisher import CatalogPublisher
         from core.curation.completeness.assessments import register_checklists
         from core.exchange.demo import register_demo

@@ -11,17 +11,17 @@ class DirectoryConfig(AppConfig):
         from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
         from core.search.words.thesaurus import register_kinds_of_help
-        from directory import (
+        from directory import formats  # noqa: F401 - importing registers them
+        from directory.confidential import imports  # noqa: F401
+        from directory.curation import (
             completeness,
             duplicates,  # noqa: F401 - importing registers them
-            formats,  # noqa: F401 - importing registers them
-            import_rules,  # noqa: F401 - importing registers them
         )
-        from directory.confidential import imports  # noqa: F401
-        from directory.curation import register_curation
+        from directory.curation.providers import register_curation
         from directory.demo import load_directory_demo
+        from directory.formats import import_rules  # noqa: F401 - importing registers them
         from directory.formats.hsds_api_pages import gather_pages
-        from directory.import_summary import DirectorySummariser
+        from directory.formats.import_summary import DirectorySummariser
         from directory.pages.wiring import register_pages
         from directory.publishing.publisher import DirectoryPublisher
 

@@ -10,14 +10,12 @@ class FeedsConfig(AppConfig):
         from core.exchange.demo import register_demo
         from core.exchange.summaries import register_summariser
         from core.publishing.publishers import register_publisher
-        from feeds import (
-            completeness,
-            formats,  # noqa: F401 - importing registers them
-            import_rules,  # noqa: F401 - importing registers them
-        )
-        from feeds.curation import register_curation
+        from feeds import formats  # noqa: F401 - importing registers them
+        from feeds.curation import completeness
+        from feeds.curation.providers import register_curation
         from feeds.demo import load_feeds_demo
-        from feeds.import_summary import FeedsSummariser
+        from feeds.formats import import_rules  # noqa: F401 - importing registers them
+        from feeds.formats.import_summary import FeedsSummariser
         from feeds.pages.sections import register_pages
         from feeds.publishing.publisher import FeedsPublisher
 

@@ -164,6 +164,7 @@ TEMPLATES = [
                 "pages": "core.site.tags",
                 "directory_pages": "directory.pages.tags",
                 "catalog_pages": "catalog.pages.tags",
+                "volunteering": "feeds.pages.tags",
             },
         },
     }

@@ -9,6 +9,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("core.urls")),
     path("admin/", admin.site.urls),
     path("api/", include("core.api.urls")),
+    path("api/", include("catalog.api.urls")),
     path("api/", include("feeds.api.urls")),
     path("api/hsds/v3/", include("directory.api.urls")),
 ]

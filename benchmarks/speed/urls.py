@@ -11,7 +11,7 @@ from rest_framework.renderers import JSONRenderer
 
 from core.schema import tables
 from directory.models import Attribute, Service
-from directory.nesting import LISTS, OBJECTS
+from directory.publishing.nesting import LISTS, OBJECTS
 from waypost.urls import urlpatterns as site_patterns
 
 # Lists that the generated data leaves empty below the top are left out, which spares the baseline their queries.

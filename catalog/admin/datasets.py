@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.utils.text import Truncator
 from unfold.decorators import display
 
-from catalog import attention
 from catalog.admin.forms import DatasetForm, DistributionForm, ListFieldsMixin
 from catalog.admin.readiness import gap_reasons, readiness
+from catalog.curation import attention
 from catalog.models import CatalogSettings, Dataset, Distribution
 from catalog.pages.wording import day
 from catalog.values.codes import NON_PUBLIC

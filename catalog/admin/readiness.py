@@ -11,8 +11,8 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
-from catalog import attention
-from catalog.formats.json_writing import gaps_in, reason_for
+from catalog.curation import attention
+from catalog.formats.json_writer import gaps_in, reason_for
 from catalog.models import CatalogSettings, Dataset
 from catalog.models.settings import Version
 from catalog.publishing.documents import KIND, Document, Documents

@@ -4,11 +4,11 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
-from catalog.formats.json_reading import read_datajson, recognise_json
-from catalog.formats.json_writing import write_datajson
-from catalog.formats.sheet_reading import read_sheet, recognise_sheet
-from catalog.formats.sheet_writing import write_sheet, write_template
-from catalog.formats.validation import validate_datajson
+from catalog.formats.json_reader import read_datajson, recognise_json
+from catalog.formats.json_validator import validate_datajson
+from catalog.formats.json_writer import write_datajson
+from catalog.formats.sheet_reader import read_sheet, recognise_sheet
+from catalog.formats.sheet_writer import write_sheet, write_template
 from catalog.formats.web_page import read_page, recognise_page
 from catalog.models.settings import Version
 from core.exchange.formats import Format, register_format

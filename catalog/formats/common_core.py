@@ -1,8 +1,8 @@
 """A dataset as Common Core 1.0."""
 
+from catalog.formats.standards.common_core import DISTRIBUTION, dataset_rules
+from catalog.formats.standards.iso8601 import evened
 from catalog.formats.valid_entries import Document, Draft, distinct
-from catalog.standards.common_core import DISTRIBUTION, dataset_rules
-from catalog.standards.iso8601 import evened
 from catalog.values.dates import is_duration, without_repeats
 from catalog.values.frequencies import common_core_label
 from catalog.values.media import API

@@ -1,9 +1,9 @@
 """A dataset as DCAT-US 1.1."""
 
+from catalog.formats.standards.checks import MAILTO
+from catalog.formats.standards.dcat_us_1 import DISTRIBUTION, SCHEMA, dataset_rules
+from catalog.formats.standards.iso8601 import evened
 from catalog.formats.valid_entries import Document, Draft, distinct, mailto, without_blanks
-from catalog.standards.dcat_us_1 import DISTRIBUTION, SCHEMA, dataset_rules
-from catalog.standards.iso8601 import evened
-from catalog.standards.shared import MAILTO
 from catalog.values.frequencies import IRREGULAR
 from catalog.values.licences import licence_address
 from catalog.values.markers import is_redacted

@@ -2,8 +2,8 @@
 
 import re
 
+from catalog.formats.standards.dcat_us_3 import DATASET, DISTRIBUTION, IRI, STANDARD_ADDRESS
 from catalog.formats.valid_entries import Document, Draft, distinct, mailto, without_blanks
-from catalog.standards.dcat_us_3 import DATASET, DISTRIBUTION, IRI, STANDARD_ADDRESS
 from catalog.values.codes import ACCESS_STATEMENTS
 from catalog.values.dates import OPEN, ends_of, is_date, is_duration, without_repeats
 from catalog.values.frequencies import FREQUENCIES

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from catalog.formats.standards import dcat_us_3
+from catalog.formats.standards.checks import Group
 from catalog.formats.structures import STRUCTURES, Values, leaves
 from catalog.models import Dataset, Distribution
-from catalog.standards import dcat_us_3
-from catalog.standards.checks import Group
 from catalog.values.codes import NON_PUBLIC, access_level_in
 from catalog.values.markers import is_redacted
 from core.exchange.rows import REASON_COLUMN

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from catalog.formats.entries import STAFF_KEYS
-from catalog.standards.checks import Group
+from catalog.formats.standards.checks import Group
 from catalog.values.codes import LONGEST_RIGHTS
 from catalog.values.markers import is_redacted
 from catalog.values.media import UNKNOWN_TYPE, likely_media_type

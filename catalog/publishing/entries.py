@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from catalog.formats.json_writing import gaps_in
+from catalog.formats.json_writer import gaps_in
 from catalog.models import PublisherLink
 from catalog.models.settings import Version
 from catalog.publishing.documents import Document

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 from django.conf import settings
 from django.utils.translation import gettext, gettext_noop
 
-from catalog.identity import own_entry_id
 from catalog.models import CatalogSettings
 from catalog.publishing.documents import KIND, Document
 from catalog.values.codes import PUBLIC
+from catalog.values.ids import own_entry_id
 from catalog.values.media import API, short_name
 from core.exchange.formats import download_formats
 from core.publishing.models import Published

@@ -8,7 +8,7 @@ from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_
 from core.api.errors import ErrorSerializer
 from core.publishing.publishers import fields_of
 from core.schema import tables
-from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
+from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
 
 TAGS = ["HSDS"]
 _TYPES: dict[Any, dict[str, str]] = {

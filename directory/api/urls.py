@@ -6,16 +6,16 @@ from directory.api import views
 
 standard_paths = [
     path("", views.Root.as_view(), name="hsds-root"),
-    path("services", views.Services.as_view(), name="hsds-services"),
-    path("services/<str:id>", views.Service.as_view(), name="hsds-service"),
-    path("organizations", views.Organizations.as_view(), name="hsds-organizations"),
-    path("organizations/<str:id>", views.Organization.as_view(), name="hsds-organization"),
-    path("service_at_locations", views.ServicesAtLocations.as_view(), name="hsds-service-at-locations"),
-    path("service_at_locations/<str:id>", views.ServiceAtLocation.as_view(), name="hsds-service-at-location"),
-    path("taxonomies", views.Taxonomies.as_view(), name="hsds-taxonomies"),
-    path("taxonomies/<str:id>", views.Taxonomy.as_view(), name="hsds-taxonomy"),
-    path("taxonomy_terms", views.Terms.as_view(), name="hsds-taxonomy-terms"),
-    path("taxonomy_terms/<str:id>", views.Term.as_view(), name="hsds-taxonomy-term"),
+    path("services", views.ServiceList.as_view(), name="hsds-services"),
+    path("services/<str:id>", views.ServiceDetail.as_view(), name="hsds-service"),
+    path("organizations", views.OrganizationList.as_view(), name="hsds-organizations"),
+    path("organizations/<str:id>", views.OrganizationDetail.as_view(), name="hsds-organization"),
+    path("service_at_locations", views.ServiceAtLocationList.as_view(), name="hsds-service-at-locations"),
+    path("service_at_locations/<str:id>", views.ServiceAtLocationDetail.as_view(), name="hsds-service-at-location"),
+    path("taxonomies", views.TaxonomyList.as_view(), name="hsds-taxonomies"),
+    path("taxonomies/<str:id>", views.TaxonomyDetail.as_view(), name="hsds-taxonomy"),
+    path("taxonomy_terms", views.TermList.as_view(), name="hsds-taxonomy-terms"),
+    path("taxonomy_terms/<str:id>", views.TermDetail.as_view(), name="hsds-taxonomy-term"),
 ]
 
 urlpatterns = [

@@ -17,8 +17,8 @@ from core.publishing.view import timestamp
 from core.site_settings.models import SiteSettings
 from core.sql import batched
 from directory.api import filters, schemas
-from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.documents import Document
+from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
 
 HSDS_PROFILE = "https://docs.openreferral.org/en/latest/hsds/overview.html"
 
@@ -68,7 +68,7 @@ class HsdsList(PublishedView):
 
 
 @schemas.listing("service", "Services")
-class Services(HsdsList):
+class ServiceList(HsdsList):
     kind = "service"
     filterset_class = filters.ServiceFilters
 
@@ -79,12 +79,12 @@ class Services(HsdsList):
 
 
 @schemas.detail("service", "A service with all that belongs to it")
-class Service(DetailView):
+class ServiceDetail(DetailView):
     kind = "service"
 
 
 @schemas.listing("organization", "Organizations")
-class Organizations(HsdsList):
+class OrganizationList(HsdsList):
     kind = "organization"
     filterset_class = filters.OrganizationFilters
 
@@ -99,7 +99,7 @@ class Organizations(HsdsList):
 
 
 @schemas.detail("organization", "An organization with its services", filters=True)
-class Organization(DetailView):
+class OrganizationDetail(DetailView):
     kind = "organization"
     filterset_class = filters.OneOrganizationFilters
     filter_backends = [DjangoFilterBackend]
@@ -110,7 +110,7 @@ class Organization(DetailView):
 
 
 @schemas.listing("service_at_location", "Services at their locations")
-class ServicesAtLocations(HsdsList):
+class ServiceAtLocationList(HsdsList):
     kind = "service_at_location"
     filterset_class = filters.ServiceAtLocationFilters
 
@@ -122,7 +122,7 @@ class ServicesAtLocations(HsdsList):
 
 
 @schemas.detail("service_at_location", "A service at one location, with all that belongs to both")
-class ServiceAtLocation(DetailView):
+class ServiceAtLocationDetail(DetailView):
     kind = "service_at_location"
 
     def represent(self, entries: Sequence[Published]) -> list[Any]:
@@ -130,23 +130,23 @@ class ServiceAtLocation(DetailView):
 
 
 @schemas.listing("taxonomy", "Taxonomies")
-class Taxonomies(HsdsList):
+class TaxonomyList(HsdsList):
     kind = "taxonomy"
 
 
 @schemas.detail("taxonomy", "A taxonomy")
-class Taxonomy(DetailView):
+class TaxonomyDetail(DetailView):
     kind = "taxonomy"
 
 
 @schemas.listing("taxonomy_term", "Taxonomy terms")
-class Terms(HsdsList):
+class TermList(HsdsList):
     kind = "taxonomy_term"
     filterset_class = filters.TermFilters
 
 
 @schemas.detail("taxonomy_term", "A taxonomy term")
-class Term(DetailView):
+class TermDetail(DetailView):
     kind = "taxonomy_term"
 
 

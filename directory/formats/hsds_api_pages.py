@@ -13,7 +13,7 @@ from core.exchange.fetching.paging import MOST_PAGES, Page, Pages, fetch_page, r
 from core.reading.bundle import open_bundle
 from core.reading.errors import Refused
 from core.reading.json_lists import find_list
-from directory.api.brief_items import FullItems, list_name
+from directory.formats.hsds_api_items import FullItems, list_name
 
 __all__ = ["MOST_PAGES", "PAGE_FIELDS", "PAGE_SIZE", "gather_pages"]
 

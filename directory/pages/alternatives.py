@@ -15,8 +15,8 @@ from core.search.forms import Search
 from core.search.results import find
 from core.search.words import understand
 from directory.models import Service
-from directory.pages.home import home_categories
-from directory.pages.services import ServicePage
+from directory.pages.sections import home_categories
+from directory.pages.wording import ServicePage
 
 MOST_OFFERED = 3
 _CANDIDATES = 12

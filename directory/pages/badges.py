@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from core.hours import OpeningState, clock_in_words, describe_hours
 from core.hours.recurrence.words import date_in_words
-from directory.visits import Visit
+from directory.publishing.visits import Visit
 
 # "Open now" is a little behind by the time it is shown.
 _NOW_SECONDS = 60

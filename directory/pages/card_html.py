@@ -22,7 +22,7 @@ from directory.pages.badges import Badge
 from directory.pages.cards import ServiceCard
 from directory.pages.phones import can_be_texted, phone_address
 from directory.pages.places import VisitDetails
-from directory.visits import Document
+from directory.publishing.visits import Document
 
 NOTHING = SafeString()
 _SHORT_LINE = 70

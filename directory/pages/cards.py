@@ -8,8 +8,8 @@ from core.search.forms import Search
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.phones import can_be_called, can_be_texted
 from directory.pages.places import VisitDetails
-from directory.pages.services import ServicePage
-from directory.visits import Document
+from directory.pages.wording import ServicePage
+from directory.publishing.visits import Document
 
 _SAME_KM = 0.001
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from core.publishing.models import Published
 from core.site.maps import map_of
 from core.site.shortlist import MOST_SAVED, read_ids, saved_ids, write_ids
-from directory.pages.services import ServicePage
+from directory.pages.wording import ServicePage
 
 
 @require_safe

@@ -9,8 +9,8 @@ from django.urls import reverse
 from core.site.text import excerpt, safe_link
 from directory.pages.phones import can_be_called
 from directory.pages.places import VisitDetails
-from directory.pages.services import ServicePage
-from directory.visits import Document, Visit, for_organization
+from directory.pages.wording import ServicePage
+from directory.publishing.visits import Document, Visit, for_organization
 
 MOST_PLACES = 10
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")

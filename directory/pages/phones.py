@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.reading.phone_labels import phone_type, takes_texts, text_keyword
 from core.reading.phones import stored_type, tel_link
-from directory.visits import Document
+from directory.publishing.visits import Document
 
 # The kinds that do not take a voice call.
 KINDS = {

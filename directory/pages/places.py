@@ -19,7 +19,7 @@ from core.publishing.models import Published
 from core.search.timetables import readable
 from core.site.capitals import title_case_if_capitals
 from directory.pages.badges import Badge, opening_badge
-from directory.visits import Document, Visit, for_no_service, location_visit
+from directory.publishing.visits import Document, Visit, for_no_service, location_visit
 
 MOST_CLOSURES = 12
 

@@ -10,7 +10,7 @@ from directory.pages import card_html, phones
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.cards import ServiceCard
 from directory.pages.places import VisitDetails, place_of
-from directory.pages.services import language_name
+from directory.pages.wording import language_name
 
 register = template.Library()
 register.filter(phones.phone_address)

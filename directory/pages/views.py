@@ -14,8 +14,8 @@ from core.site.results import results_page
 from directory.pages.alternatives import alternatives, withdrawn_page
 from directory.pages.markup import location_markup, organization_markup, service_markup
 from directory.pages.places import VisitDetails, place_of
-from directory.pages.services import ServicePage
-from directory.visits import for_organization, location_visit
+from directory.pages.wording import ServicePage
+from directory.publishing.visits import for_organization, location_visit
 
 # Each list's heading, and the question above its search box.
 LISTS = {

@@ -2,7 +2,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.publishing.kinds import Kind, register_kind
 from core.site.registry import register_home_section, register_navigation
-from directory.pages.home import home_categories
+from directory.pages.sections import home_categories
 
 
 def register_pages() -> None:

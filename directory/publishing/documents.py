@@ -10,8 +10,8 @@ from django.db import models
 
 from core.schema import Table, tables
 from core.sql import fetch_all, fetching_meanwhile
-from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS, OWN_FIELDS, REQUIRED_TEXTS, Nested
 from directory.publishing.gate import Gate, OpenGate
+from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS, OWN_FIELDS, REQUIRED_TEXTS, Nested
 from directory.publishing.rows import Rows, loose_lists_of, statement
 from directory.publishing.streets import ConfidentialStreets
 

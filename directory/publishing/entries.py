@@ -15,7 +15,7 @@ from directory.publishing.documents import Document
 from directory.publishing.facets import age_limits, filter_facets
 from directory.publishing.gate import Gate
 from directory.publishing.points import Points, area_of
-from directory.visits import Visit, location_visit, visits
+from directory.publishing.visits import Visit, location_visit, visits
 
 OFFERED = (Status.ACTIVE, Status.TEMPORARILY_CLOSED)
 # The facet of a location that is placed among the others of its town.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from django.utils import timezone
 
 from core.search.facets import OLDEST, accessibility_values, language_value
-from directory.visits import Document, Visit
+from directory.publishing.visits import Document, Visit
 
 # Files write an age like this for "no limit".
 NO_AGE_LIMIT = 99

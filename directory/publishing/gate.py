@@ -10,8 +10,8 @@ from core.publishing.publishers import fields_of
 from core.records import ERASED, WITHHELD
 from core.schema import Table, tables
 from core.sql import fetch_set, id_array
-from directory.nesting import LISTS
 from directory.publishing.categories import hidden_categories
+from directory.publishing.nesting import LISTS
 from directory.publishing.notes import EMPTY, may_quote
 from directory.publishing.streets import AnyStreet
 

@@ -20,7 +20,7 @@ from core.publishing.changed_records import ChangedRecords
 from core.records import WITHHELD
 from core.schema import Table, tables
 from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, to_json
-from directory.nesting import LISTS
+from directory.publishing.nesting import LISTS
 from directory.publishing.streets import AnyStreet, streets_changed
 
 Document = dict[str, Any]

@@ -13,7 +13,7 @@ from core.search.timetables import timetable_definition
 from core.site_settings.models import SiteSettings
 from core.sql import fetch_all, id_array
 from directory.publishing.gate import Gate
-from directory.visits import Document, Visit
+from directory.publishing.visits import Document, Visit
 
 NOWHERE = Point(None, None)
 

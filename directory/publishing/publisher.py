@@ -15,11 +15,11 @@ from core.schema import links_to, tables
 from core.site_settings.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.confidential.protecting import protect_confidential_places
-from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.fields import FIELDS
 from directory.publishing.gate import CONFIDENTIAL_FIELDS, Gate
+from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.notes import forget_values, spread_new_streets, write_notes
 from directory.publishing.rows import MOST_NESTED_LOCATIONS
 from directory.publishing.streets import streets_changed, with_changed_masks

@@ -10,7 +10,7 @@ import orjson
 
 from core.schema import Table, tables
 from core.sql import columns_of, id_array
-from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS, Nested
+from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS, Nested
 from directory.publishing.notes import own_notes_query
 
 Row = dict[str, Any]

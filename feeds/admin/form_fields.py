@@ -7,7 +7,7 @@ from django import forms
 
 from core.admin.base import TypedText
 from core.reading.values import split_list
-from feeds.import_rules import COUNTS_IN_WORDS
+from feeds.formats.import_rules import COUNTS_IN_WORDS
 from feeds.models import UNKNOWN, UNLIMITED
 
 

@@ -18,7 +18,7 @@ from feeds.admin.form_fields import HeadCount, Tags
 from feeds.admin.parts import Organizations, Places
 from feeds.admin.schedules import Dates, preview
 from feeds.models import UNKNOWN, Affiliation, FeedOrganization, Opportunity, Venue
-from feeds.pages.presenting import Shown
+from feeds.pages.wording import Shown
 
 PUBLISHING = ("publication", "internal_notes")
 EXTRA_FIELDS = Group("Extra fields", ("extra",), folded=True)

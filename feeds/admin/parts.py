@@ -9,7 +9,7 @@ from core.admin.part_sets import FormContext
 from core.admin.parts import Part
 from core.records import Record
 from feeds.models import Affiliation, Venue
-from feeds.places import Scope, point_of, scope_of
+from feeds.publishing.places import Scope, point_of, scope_of
 
 _KINDS_OF_PLACE = {
     Scope.STATEWIDE.value: "Listed as statewide, since it has no street or town.",

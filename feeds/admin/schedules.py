@@ -16,10 +16,10 @@ from core.admin.part_sets import FormContext
 from core.admin.parts import Part
 from core.hours.recurrence import WEEKDAYS
 from feeds.admin.form_fields import parsed_text
-from feeds.import_rules import tidy_rule
+from feeds.formats.import_rules import tidy_rule
 from feeds.models import Opportunity, Schedule
-from feeds.places import locations_of, zone_of
 from feeds.publishing.documents import Documents
+from feeds.publishing.places import locations_of, zone_of
 from feeds.timing import ScheduleDates, next_shifts
 from feeds.timing.plans import EARLIEST, LATEST
 from feeds.timing.values import PACIFIC, parse_duration, parse_zone

@@ -1,12 +1,12 @@
 from django.urls import path
 
 from core.api.changes import register_followed
-from feeds.api import opportunities, volopps
+from feeds.api import views, volopps
 
 urlpatterns = [
-    path("v1/opportunities/", opportunities.OpportunityList.as_view(), name="api-opportunities"),
-    path("v1/opportunities/<str:id>/", opportunities.OpportunityDetail.as_view(), name="api-opportunity"),
+    path("v1/opportunities/", views.OpportunityList.as_view(), name="api-opportunities"),
+    path("v1/opportunities/<str:id>/", views.OpportunityDetail.as_view(), name="api-opportunity"),
     path("volopps", volopps.VolOpps.as_view(), name="volopps"),
 ]
 
-register_followed("opportunity", "api-opportunity", opportunities.OpportunityDetail)
+register_followed("opportunity", "api-opportunity", views.OpportunityDetail)

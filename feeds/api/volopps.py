@@ -19,12 +19,12 @@ from core.api.filters import Count, Text
 from core.api.views import PublishedView
 from core.publishing.models import Published
 from core.search.results import find
-from feeds.api.opportunities import TAGS
-from feeds.api.parameters import Day, Number, OneOf, PlaceField, PlaceOption
+from feeds.api.filters import Day, Number, OneOf, PlaceField, PlaceOption
+from feeds.api.views import TAGS
 from feeds.api.volopps_items import Item, as_rss, envelope, items_of
-from feeds.listing import Listed
 from feeds.models import Opportunity
-from feeds.places import Scope
+from feeds.publishing.listing import Listed
+from feeds.publishing.places import Scope
 from feeds.search import KM_PER_MILE, PERIODS, OpportunitySearchPlace, Search, period_days
 
 USUAL_NUMBER, LARGEST_NUMBER, LAST_START = 10, 100, 1000

@@ -10,10 +10,9 @@ from lxml import etree
 
 from core.site.text import excerpt
 from core.site_settings.models import SiteSettings
-from feeds.formats.footprint.writing import xml_safe
-from feeds.links import page_address
-from feeds.listing import Listed
-from feeds.places import address_of, point_of
+from feeds.formats.footprint.writer import xml_safe
+from feeds.publishing.listing import Listed, page_address
+from feeds.publishing.places import address_of, point_of
 
 Item = dict[str, Any]
 

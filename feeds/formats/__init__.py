@@ -2,9 +2,9 @@
 
 from core.exchange.formats import Format, register_format
 from feeds.formats import as_json
-from feeds.formats.footprint import reading, validating, writing
-from feeds.formats.sheet import reading as sheet_reading
-from feeds.formats.sheet import writing as sheet_writing
+from feeds.formats.footprint import reader, validator, writer
+from feeds.formats.sheet import reader as sheet_reading
+from feeds.formats.sheet import writer as sheet_writing
 
 register_format(
     Format(
@@ -12,11 +12,11 @@ register_format(
         title="Volunteer feed (Footprint XML)",
         description="Every current opportunity with its organizations and reviews, for other volunteering sites.",
         app="feeds",
-        recognise=reading.recognise,
-        read=reading.read,
-        validate=validating.validate,
+        recognise=reader.recognise,
+        read=reader.read,
+        validate=validator.validate,
         is_complete=True,
-        write=writing.write,
+        write=writer.write,
         file_name="footprint.xml",
         media_type="application/xml",
     ),

@@ -12,7 +12,7 @@ from core.reading.errors import Refused
 from core.reading.json_stream import peek_json, read_json
 from core.reading.values import clean_text
 from core.records import Record
-from feeds.formats.parts import affiliations, with_parts
+from feeds.formats.rows import affiliations, with_parts
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Schedule, Venue
 from feeds.publishing.documents import Document, content_columns
 from feeds.publishing.exports import Export

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.search.words import Understanding
 from core.site.list_pages import parameter
-from feeds.places import Scope
+from feeds.publishing.places import Scope
 from feeds.search import KM_PER_MILE, PERIODS, OpportunitySearchPlace, Search, locate, period_days
 from feeds.search.words import has_operators
 

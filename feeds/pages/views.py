@@ -11,13 +11,13 @@ from django.views.decorators.http import require_safe
 from core.search.results import find
 from core.site.list_pages import parameter, published_or_404, search_page, words_asked
 from core.site.maps import map_of
-from feeds.calendars import calendar_file, has_calendar
-from feeds.listing import Listed
 from feeds.models import Opportunity
+from feeds.pages.calendars import calendar_file, has_calendar
 from feeds.pages.forms import SearchForm
-from feeds.pages.presenting import Shown
 from feeds.pages.sections import of_organization
-from feeds.places import Scope
+from feeds.pages.wording import Shown
+from feeds.publishing.listing import Listed
+from feeds.publishing.places import Scope
 from feeds.search import Search
 from feeds.search.results import TAGS
 from feeds.search.words import has_operators

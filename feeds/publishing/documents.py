@@ -17,7 +17,7 @@ from core.site_settings.models import SiteSettings
 from core.sql import among
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Schedule, Venue
 from feeds.models.bases import PLACE_COLUMNS
-from feeds.places import locations_of, scopes_of, zone_of
+from feeds.publishing.places import locations_of, scopes_of, zone_of
 from feeds.timing.values import PACIFIC, parse_zone
 
 Document = dict[str, Any]

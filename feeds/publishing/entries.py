@@ -11,9 +11,9 @@ from core.publishing.publishers import Entry, Point, Texts
 from core.search.facets import OLDEST
 from core.sql import among
 from feeds.models import FeedOrganization, Opportunity
-from feeds.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
 from feeds.publishing.documents import Document
 from feeds.publishing.matching import Matcher, keys_of
+from feeds.publishing.places import Scope, area_code, areas_of, locations_of, place_names, point_of, scope_of, town_of
 from feeds.timing import ScheduleDates, last_moment, plans_of
 from feeds.timing.calendar_index import index_days
 

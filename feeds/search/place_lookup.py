@@ -10,7 +10,7 @@ from core.publishing.refresh import view_version
 from core.search import place_lookup
 from core.site_settings.models import SiteSettings
 from feeds.models import Opportunity
-from feeds.places import COUNTRY_NAMES, area_code, country_code, locations_of, place_names, point_of
+from feeds.publishing.places import COUNTRY_NAMES, area_code, country_code, locations_of, place_names, point_of
 
 
 class OpportunitySearchPlace(NamedTuple):

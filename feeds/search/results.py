@@ -13,8 +13,8 @@ from core.search import forms as search_forms
 from core.search.words import Understanding, understand
 from core.sql import fetch_set, to_json
 from feeds.models import Opportunity
-from feeds.places import Scope
 from feeds.publishing.entries import tag_facet
+from feeds.publishing.places import Scope
 from feeds.search.place_lookup import OpportunitySearchPlace
 from feeds.search.words import with_words
 from feeds.timing.calendar_index import pattern_occurs

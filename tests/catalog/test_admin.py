@@ -4,8 +4,8 @@ from django.contrib.admin.utils import flatten_fieldsets
 from lxml import html
 
 from catalog.admin.datasets import DistributionInline
-from catalog.identity import dataset_id
 from catalog.models import CatalogSettings, Dataset, Distribution
+from catalog.values.ids import dataset_id
 from core.history.models import Change
 from tests.catalog.helpers import configure, edit, entry, exported
 

@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 from lxml import etree, html
 
-from catalog.identity import dataset_id, own_entry_id
 from catalog.models import Dataset, PublisherLink
+from catalog.values.ids import dataset_id, own_entry_id
 from core.exchange.demo import load_demo, remove_demo
 from core.publishing.changing import changing
 from core.publishing.models import Published, Revision

@@ -7,7 +7,7 @@ import random
 
 import pytest
 
-from catalog.formats.validation import DATASET_RULES
+from catalog.formats.json_validator import DATASET_RULES
 from core.exchange.jobs import new_job, run_now
 from core.exchange.models import Job
 from tests.catalog.helpers import catalog_text, configure, entry

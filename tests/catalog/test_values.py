@@ -3,9 +3,9 @@ from functools import partial
 
 import pytest
 
-from catalog.guidance import GUIDES
 from catalog.values.dates import ends_of
 from catalog.values.frequencies import COMMON_CORE, common_core_label, is_overdue, parse_frequency
+from catalog.values.guidance import GUIDES
 from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
 

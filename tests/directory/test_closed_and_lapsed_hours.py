@@ -10,7 +10,7 @@ from core.hours.last_known import last_known
 from directory.admin.typed_hours import read_days
 from directory.models import Schedule, Service
 from directory.pages.badges import opening_badge
-from directory.visits import visits
+from directory.publishing.visits import visits
 from tests.support.rows import edit, hours, load, row
 
 DAILY = {"byday": "MO,TU,WE,TH,FR,SA,SU", "opens_at": "08:00", "closes_at": "20:00"}

@@ -9,9 +9,9 @@ from django.db import connection
 from core.history.models import Change
 from core.publishing.models import ExtensionField, Published
 from core.sql import fetch_value
-from directory.import_summary import DirectorySummariser
+from directory.formats.import_summary import DirectorySummariser
 from directory.models import Location, Service
-from directory.pages.services import ServicePage
+from directory.pages.wording import ServicePage
 from tests.support.complete import public_rows
 from tests.support.exchange import problems, run_import
 from tests.support.rows import edit, load, pantry, row

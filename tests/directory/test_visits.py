@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from core.site_settings.models import SITE_ID, SiteSettings
-from directory.visits import location_visit, visits
+from directory.publishing.visits import location_visit, visits
 
 
 def document(key, **rows):

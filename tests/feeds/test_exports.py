@@ -13,7 +13,7 @@ from core.exchange.formats import Reading, format_to_write
 from core.exchange.report import Report
 from core.publishing.models import Published
 from core.reading.bundle import open_bundle
-from feeds.formats.footprint.validating import validate
+from feeds.formats.footprint.validator import validate
 from feeds.models import FeedOrganization, Opportunity
 from tests.feeds.samples import FULL, at, feed, opportunity, organization, schema, tags
 from tests.support.exchange import changed, counts, export, published

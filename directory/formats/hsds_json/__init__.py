@@ -1,9 +1,9 @@
 """HSDS 3 as JSON."""
 
 from core.exchange.formats import Format, register_format
-from directory.formats.hsds_json.reading import read, recognise
-from directory.formats.hsds_json.validating import validate
-from directory.formats.hsds_json.writing import FILE_NAME, write
+from directory.formats.hsds_json.reader import read, recognise
+from directory.formats.hsds_json.validator import validate
+from directory.formats.hsds_json.writer import FILE_NAME, write
 
 register_format(
     Format(

@@ -10,10 +10,9 @@ from core.exchange.report import Report
 from core.exchange.rows import Row
 from core.reading.values import clean_text
 from core.schema import table_named, tables
-from directory.formats.hsds_checks import is_of_kind
 from directory.formats.hsds_json.objects import Parsed, cleared_when_absent
 from directory.formats.hsds_json.vocabulary import TEXT_FIELDS, Many, One, meanings
-from directory.formats.hsds_standard import RESOURCES
+from directory.formats.hsds_standard import RESOURCES, is_of_kind
 
 # Files repeat these in full under each service.
 _OFTEN_REPEATED = ("organization", "location", "taxonomy_term", "program")

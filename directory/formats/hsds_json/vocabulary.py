@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from core.reading.headers import normalise_header
 from core.schema import tables
-from directory.formats.hsds_records import lists_of
-from directory.nesting import OBJECTS
+from directory.publishing.exports import lists_of
+from directory.publishing.nesting import OBJECTS
 
 # Our key, on a service, for records that the file names and no service holds.
 LINKED_RECORDS = "linked_records"

@@ -1,9 +1,9 @@
 """HSDS 1.x and 2.x packages, and the exports of ORServices."""
 
 from core.exchange.formats import Format, register_format
-from directory.formats.hsds_legacy.reading import read_legacy
-from directory.formats.hsds_legacy.recognising import recognise_legacy
-from directory.formats.hsds_legacy.validating import validate_legacy
+from directory.formats.hsds_legacy.detection import recognise_legacy
+from directory.formats.hsds_legacy.reader import read_legacy
+from directory.formats.hsds_legacy.validator import validate_legacy
 
 register_format(
     Format(

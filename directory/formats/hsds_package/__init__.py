@@ -1,10 +1,10 @@
 """HSDS 3 as a Tabular Data Package."""
 
 from core.exchange.formats import Format, register_format
-from directory.formats.hsds_package.reading import read
-from directory.formats.hsds_package.recognising import recognise
-from directory.formats.hsds_package.validating import validate
-from directory.formats.hsds_package.writing import write
+from directory.formats.hsds_package.detection import recognise
+from directory.formats.hsds_package.reader import read
+from directory.formats.hsds_package.validator import validate
+from directory.formats.hsds_package.writer import write
 
 register_format(
     Format(

@@ -1,10 +1,10 @@
 """The first Open Referral draft, of 2014: eight CSV files."""
 
 from core.exchange.formats import Format, register_format
-from directory.formats.openreferral_2014.reading import read_2014
+from directory.formats.openreferral_2014.reader import read_2014
 from directory.formats.openreferral_2014.standard import recognise_2014
-from directory.formats.openreferral_2014.validating import validate_2014
-from directory.formats.openreferral_2014.writing import write_2014
+from directory.formats.openreferral_2014.validator import validate_2014
+from directory.formats.openreferral_2014.writer import write_2014
 
 register_format(
     Format(

@@ -21,8 +21,8 @@ from directory.formats.openreferral_2014.standard import (
     UUID_COLUMN,
 )
 from directory.formats.sheet.phones import phone_in_words
-from directory.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.documents import Document
+from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
 
 _PHONE_TYPES = {"voice": "voice", "fax": "fax", "textphone": "tty"}
 _UNSAID = {"status": "active", "location_type": "physical"}

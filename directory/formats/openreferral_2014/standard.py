@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from core.reading.bundle import Bundle
 from core.reading.errors import Warn, ignore
-from directory.formats.hsds_legacy.recognising import least_score
+from directory.formats.hsds_legacy.detection import least_score
 from directory.formats.hsds_legacy.sheets import OwnLayout, Sheet, Sheets
 from directory.formats.tabular import find_package, open_table
 

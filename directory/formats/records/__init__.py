@@ -1,24 +1,24 @@
 """Lists of services as JSON, GeoJSON or KML. They are read as a spreadsheet is."""
 
 from core.exchange.formats import Format, register_format
-from directory.formats.records import reading, writing
+from directory.formats.records import reader, writer
 
 register_format(
     Format(
         name="services-json",
         title="Services as a list in JSON",
         app="directory",
-        recognise=reading.recognise_json,
-        read=reading.read,
+        recognise=reader.recognise_json,
+        read=reader.read,
     ),
     Format(
         name="services-geojson",
         title="Services for a map (GeoJSON)",
         description="A point for each service at each place, for mapping programs and web maps.",
         app="directory",
-        recognise=reading.recognise_geojson,
-        read=reading.read,
-        write=writing.write_geojson,
+        recognise=reader.recognise_geojson,
+        read=reader.read,
+        write=writer.write_geojson,
         file_name="services.geojson",
         media_type="application/geo+json",
     ),
@@ -26,7 +26,7 @@ register_format(
         name="services-kml",
         title="Services on a map (KML or KMZ)",
         app="directory",
-        recognise=reading.recognise_kml,
-        read=reading.read,
+        recognise=reader.recognise_kml,
+        read=reader.read,
     ),
 )

@@ -20,7 +20,7 @@ from directory.formats.sheet.phones import phone_in_words, read_phones
 from directory.formats.sheet.sheet_rows import SheetRow
 from directory.formats.sheet.stored import Stored
 from directory.publishing.documents import Document
-from directory.visits import Visit
+from directory.publishing.visits import Visit
 
 Values = dict[str, Any]
 

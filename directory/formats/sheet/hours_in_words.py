@@ -10,7 +10,7 @@ from core.reading.errors import Unreadable
 from core.reading.values import clean_text
 from core.search.timetables import readable
 from directory.publishing.documents import Document
-from directory.visits import Visit
+from directory.publishing.visits import Visit
 
 NOTE_FIELDS = ("description", "notes", "attending_type")
 BUILDING_NOTE = "These are the hours of the building."

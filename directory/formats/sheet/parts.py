@@ -11,8 +11,8 @@ from directory.formats.sheet.cells import Cells, category_of
 from directory.formats.sheet.columns import LISTED
 from directory.formats.sheet.sheet_rows import SheetRow
 from directory.models import TaxonomyTerm
-from directory.nesting import LISTS
 from directory.publishing.documents import Document
+from directory.publishing.nesting import LISTS
 
 
 def replace_parts(

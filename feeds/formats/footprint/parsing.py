@@ -1,22 +1,23 @@
 """One record's elements as values by column, however loosely the feed follows the format."""
 
+import html
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC
 from decimal import Decimal
 from typing import Any
 from xml.sax.saxutils import escape
 
+from ftfy.badness import is_bad
 from lxml import etree
 
 from core.exchange.report import Report
 from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
-from core.reading.values import clean_text
+from core.reading.values import clean_text, repair_text
 from core.reading.xml_stream import Element, local_name
 from feeds.formats.footprint.elements import STRINGS, ZONE, Kind, Spec
-from feeds.formats.footprint.text_repairs import mend
 from feeds.timing.values import PACIFIC, parse_zone
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
@@ -155,3 +156,44 @@ def _inner_text(element: Element) -> str:
         return ", ".join(filter(None, map(_inner_text, element)))
     markup = (etree.tostring(child, encoding="unicode") for child in element)
     return clean_text(escape(element.text or "") + "".join(markup))
+
+
+_ENTITY = re.compile(r"&(?:[a-zA-Z][a-zA-Z0-9]{1,8}|#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6});")
+_ESCAPED_AMPERSAND = re.compile(r"&(?:amp;)+(?=#?\w{2,9};)")
+_TAG = re.compile(
+    r"</?(?:a|b|big|blockquote|br|center|div|em|font|h[1-6]|hr|i|img|li|ol|p|script|small|span|strong|style|su[bp]"
+    r"|table|t[dhr]|u|ul)(?:\s[^<>]*)?/?>",
+    re.I,
+)
+_MOST_ESCAPES = 5
+
+
+def mend(text: str, kind: Kind, warn: Callable[[str], None]) -> str:
+    if "&" in text and (plain := _unescaped(text, kind)) != text:
+        text = plain
+        warn("The text was escaped twice, as in &amp;amp;. It was put right.")
+    if kind is Kind.URL:
+        if not re.match(r"[a-zA-Z][\w+-]*:", text) and "." in text:
+            warn("The address does not start with http:// or https://.")
+        return text
+    if ("\\n" in text or (not text.isascii() and is_bad(text))) and (repaired := repair_text(text)) != text:
+        text = repaired
+        warn("The text has \\n for line breaks, or garbled accents. It was put right.")
+    if "<" in text and _TAG.search(text):
+        if kind is Kind.TEXT:
+            warn("The text holds HTML. It is kept, and only its safe parts are shown.")
+        else:
+            warn("The value holds HTML, which was left out.")
+            text = " ".join(_TAG.sub(" ", text).split())
+    return text
+
+
+def _unescaped(text: str, kind: Kind) -> str:
+    if kind is Kind.URL:
+        return re.sub("&(?:amp;)+", "&", text)
+    for _ in range(_MOST_ESCAPES):
+        if kind is Kind.TEXT and _TAG.search(text):
+            # In HTML, one level of escaping belongs.
+            return _ESCAPED_AMPERSAND.sub("&", text)
+        text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+    return text

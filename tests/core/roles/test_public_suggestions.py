@@ -12,7 +12,7 @@ from core.models import Change, Published, RateCount, Suggestion
 from core.publishing.changing import changing
 from core.security.rate_limits import RateLimit, client_address, forget_old_counts
 from directory.models import Location, Schedule, ServiceAtLocation
-from directory.visits import visits
+from directory.publishing.visits import visits
 from tests.support.jobs import words
 from tests.support.rows import edit
 from tests.support.storing import stored_once

@@ -8,7 +8,7 @@ from core.publishing.models import PlaceRule, Published
 from core.publishing.refresh import republish
 from directory.models import Schedule
 from directory.pages.badges import opening_badge
-from directory.pages.services import ServicePage
+from directory.pages.wording import ServicePage
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, distances, names, service, shift
 from tests.support.rows import edit, row
 

@@ -9,7 +9,7 @@ from core.curation.duplicates import candidates
 from core.curation.duplicates.merging import merge_records
 from core.curation.duplicates.pairs import mark_different, open_pairs
 from core.curation.duplicates.rules import duplicate_rules
-from directory.duplicates.streets import Nearness, nearness, read_streets
+from directory.curation.duplicates.streets import Nearness, nearness, read_streets
 from directory.models import Organization
 from tests.support.rows import load, row
 

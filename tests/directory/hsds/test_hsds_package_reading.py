@@ -5,7 +5,7 @@ import pytest
 
 from core.reading.bundle import open_bundle
 from core.reading.cells import xlsx_writer
-from directory.formats.hsds_package.recognising import recognise
+from directory.formats.hsds_package.detection import recognise
 from directory.models import Location, Phone, Service
 from tests.support.complete import uid
 from tests.support.exchange import changed, counts, problems, run_import

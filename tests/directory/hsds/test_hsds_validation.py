@@ -9,7 +9,7 @@ import pytest
 from core.exchange.jobs import new_job
 from core.exchange.progress import Progress
 from core.exchange.validating import validate
-from directory.formats.hsds_json.validating import faults_in
+from directory.formats.hsds_json.validator import faults_in
 from directory.formats.hsds_standard import STANDARD
 from directory.models import Service
 from tests.support.complete import load_complete, then_emptied, uid

@@ -1,0 +1,26 @@
+"""Which datasets are a provider's own, and whom to ask whether one is still right."""
+
+from django.db.models import Q
+
+from catalog.curation.suggestions import DatasetReport, NewDataset
+from catalog.models import Dataset, PublisherLink
+from catalog.publishing.own_entries import OWN_IDS
+from core.curation.review.forms import register_forms
+from core.curation.roles.scope import NOTHING, Organizations, register_scope
+from core.curation.verification.due import Verified, register_verified
+from directory.models import Organization
+
+
+def _own_datasets(organizations: Organizations) -> Q:
+    """Those of the publishers that staff have linked to the organization, and of the offices under them."""
+    links = PublisherLink.objects.filter(organization__in=organizations[Organization.table]).exclude(name="")
+    found = NOTHING
+    for name in links.values_list("name", flat=True):
+        found |= Q(publisher__iexact=name) | Q(publisher_parents__contains=[name])
+    return found
+
+
+def register_curation() -> None:
+    register_forms(DatasetReport, NewDataset)
+    register_scope(Dataset, _own_datasets)
+    register_verified(Verified(Dataset, ("contact_email",), not_records=tuple(OWN_IDS)))

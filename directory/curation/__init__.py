@@ -1,0 +1,1 @@
+"""What staff and providers need to keep the listings right: checklists, ownership and suggestions."""

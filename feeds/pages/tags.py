@@ -1,0 +1,18 @@
+"""The template library `volunteering`."""
+
+from typing import Any
+
+from django import template
+
+from core.publishing.models import Published
+from feeds.pages.wording import Shown
+from feeds.publishing.entries import tag_facet
+from feeds.search import Search
+
+register = template.Library()
+register.filter(tag_facet)
+
+
+@register.simple_tag
+def show_opportunity(entry: Published, search: Any = None) -> Shown:
+    return Shown(entry, search if isinstance(search, Search) else None)
