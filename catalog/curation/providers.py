@@ -2,16 +2,14 @@
 
 from django.db.models import Q
 
-from catalog.curation.suggestions import DatasetReport, NewDataset
 from catalog.models import Dataset, PublisherLink
 from catalog.publishing.own_entries import OWN_IDS
-from core.curation.review.forms import register_forms
-from core.curation.roles.scope import NOTHING, Organizations, register_scope
-from core.curation.verification.due import Verified, register_verified
+from core.curation.roles.scope import NOTHING, Organizations
+from core.curation.verification.due import Verified
 from directory.models import Organization
 
 
-def _own_datasets(organizations: Organizations) -> Q:
+def own_datasets(organizations: Organizations) -> Q:
     """Those of the publishers that staff have linked to the organization, and of the offices under them."""
     links = PublisherLink.objects.filter(organization__in=organizations[Organization.table]).exclude(name="")
     found = NOTHING
@@ -20,7 +18,5 @@ def _own_datasets(organizations: Organizations) -> Q:
     return found
 
 
-def register_curation() -> None:
-    register_forms(DatasetReport, NewDataset)
-    register_scope(Dataset, _own_datasets)
-    register_verified(Verified(Dataset, ("contact_email",), not_records=tuple(OWN_IDS)))
+def verified_datasets() -> Verified:
+    return Verified(Dataset, ("contact_email",), not_records=tuple(OWN_IDS))

@@ -11,7 +11,7 @@ from catalog.formats.sheet_reader import read_sheet, recognise_sheet
 from catalog.formats.sheet_writer import write_sheet, write_template
 from catalog.formats.web_page import read_page, recognise_page
 from catalog.models.settings import Version
-from core.exchange.formats import Format, register_format
+from core.exchange.formats import Format
 
 
 def _datajson(version: Version, file_name: str, description: object) -> Format:
@@ -29,7 +29,7 @@ def _datajson(version: Version, file_name: str, description: object) -> Format:
     )
 
 
-register_format(
+FORMATS = [
     Format(
         name="datasets-csv",
         title="Dataset catalog (spreadsheet)",
@@ -52,4 +52,4 @@ register_format(
         recognise=recognise_page,
         read=read_page,
     ),
-)
+]

@@ -8,13 +8,12 @@ from catalog.values.codes import NON_PUBLIC, RESTRICTED
 from catalog.values.guidance import GUIDES, PLACEHOLDER, REQUIRED, RIGHTS_RULE, Guide
 from catalog.values.ids import dataset_id
 from catalog.values.markers import is_placeholder
-from core.exchange.loading.cleaning import Cleaned, row_rule
+from core.exchange.loading.cleaning import Cleaned, RowRules
 from core.exchange.loading.converters import storable
 from core.identity import as_uuid
 from core.reading.errors import Unreadable
 
 
-@row_rule(Dataset, Distribution)
 def follow_guidance(cleaned: Cleaned) -> None:
     for column, value in list(cleaned.values.items()):
         if not value:
@@ -30,7 +29,6 @@ def follow_guidance(cleaned: Cleaned) -> None:
     _note_meanings(cleaned)
 
 
-@row_rule(Dataset)
 def identify(cleaned: Cleaned) -> None:
     if not (identifier := cleaned.values.get("identifier")):
         return
@@ -44,7 +42,6 @@ def identify(cleaned: Cleaned) -> None:
         row.key, row.is_claim = key, True
 
 
-@row_rule(Dataset)
 def ask_for_what_is_missing(cleaned: Cleaned) -> None:
     values = cleaned.values
     if values.get("access_level") in (RESTRICTED, NON_PUBLIC) and values.get("rights") == "":
@@ -84,3 +81,6 @@ def _note_meanings(cleaned: Cleaned) -> None:
             for key, kept in originals.items()
             if cleaned.failed.keys().isdisjoint(kept["means"])
         }
+
+
+ROW_RULES: RowRules = {Dataset: [follow_guidance, identify, ask_for_what_is_missing], Distribution: [follow_guidance]}

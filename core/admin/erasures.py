@@ -14,7 +14,6 @@ from django.views.decorators.debug import sensitive_post_parameters
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from core.admin.navigation import Item, add_to_sidebar
 from core.admin.pages import action_url, page_url, render_page
 from core.exchange.erasure.erase import allow_again, erase, find
 from core.exchange.erasure.models import Erasure
@@ -76,6 +75,3 @@ class ErasureAdmin(ModelAdmin):
         allow_again(get_object_or_404(Erasure, pk=pk))
         messages.success(request, "Imports may bring that value in again.")
         return redirect(PAGE)
-
-
-add_to_sidebar("Site", Item("Erase a value", "ink_eraser", PAGE, may_erase), order=90)

@@ -1,10 +1,9 @@
-"""The admin's first page, and the sidebar's sections for what the apps share."""
+"""The admin's first page."""
 
 from collections import Counter
 from typing import Any
 
 from django.contrib import admin
-from django.contrib.auth.models import Group
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -12,20 +11,17 @@ from core.admin.dashboard import charts, counts
 from core.admin.deleted_records import may_restore
 from core.admin.jobs.access import visible_jobs
 from core.admin.jobs.reports import STATE_COLOURS, job_title
-from core.admin.navigation import Item, add_to_sidebar
+from core.admin.navigation import Item
 from core.admin.value_labels import table_label
 from core.curation.completeness.assessments import checklists, tallies
 from core.curation.completeness.freshness import verified_days
 from core.exchange.demo import has_demo
 from core.exchange.fetching.sources import failing_sources
-from core.exchange.models import Conflict, Job, Source
+from core.exchange.models import Job
 from core.exchange.permissions import may_import, may_remove_demo
-from core.publishing.models import ExtensionField
 from core.records import Publication
 from core.schema import tables
-from core.search.words.models import ThesaurusEntry
 from core.site_settings.models import SiteSettings
-from core.users import User
 
 JOBS_SHOWN = 5
 IMPORT = Item("Import a file", "upload", "admin:core_job_import", may_import)
@@ -39,28 +35,6 @@ TASKS = {
     CHECK: "Find out whether a file meets its standard. Nothing is stored.",
     SETTINGS: "The site's name, logo, contact and licence.",
 }
-
-add_to_sidebar("", Item("Overview", "home", "admin:index"), order=0, first=True)
-add_to_sidebar(
-    "Import and export",
-    IMPORT,
-    EXPORT,
-    CHECK,
-    Item("Jobs", "history", "admin:core_job_changelist"),
-    Item.for_model(Conflict, "compare_arrows"),
-    Item.for_model(Source, "cloud_sync"),
-    Item.for_model(ExtensionField, "view_column"),
-    order=80,
-)
-add_to_sidebar(
-    "Site",
-    DELETED,
-    SETTINGS,
-    Item.for_model(ThesaurusEntry, "manage_search", "Search words"),
-    Item.for_model(User, "person"),
-    Item.for_model(Group, "group"),
-    order=90,
-)
 
 
 def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from django.http import HttpRequest
 from unfold.admin import ModelAdmin
 
 from core.admin.base import TypedTextMixin
-from core.admin.navigation import Item, add_to_sidebar
 from core.search.models import SearchCount
 
 
@@ -44,6 +43,3 @@ class SearchCountAdmin(TypedTextMixin, ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
-
-
-add_to_sidebar("Site", Item.for_model(SearchCount, "query_stats", "Searches"), order=90)

@@ -13,7 +13,6 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
 from core.admin.held_changes import amend_url
-from core.admin.navigation import Item, add_to_sidebar
 from core.admin.pages import action_url, attempt, page_url, render_page
 from core.admin.suggestion_changes import ProposalValueLabels, shown_rows
 from core.admin.value_labels import table_label
@@ -163,11 +162,3 @@ class SuggestionAdmin(ModelAdmin):
         if not as_uuid(key):
             raise Http404
         return get_object_or_404(self.get_queryset(request), pk=as_uuid(key))
-
-
-add_to_sidebar(
-    "",
-    Item("Suggestions", "rate_review", "admin:core_suggestion_changelist", may_review),
-    Item("Your changes", "rate_review", "admin:core_suggestion_changelist", needs_review),
-    order=0,
-)

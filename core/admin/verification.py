@@ -15,7 +15,6 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
-from core.admin.navigation import Item, add_to_sidebar
 from core.admin.pages import action_url, page_url, render_page
 from core.admin.single_row import SingleRowAdmin
 from core.admin.value_labels import table_label
@@ -161,7 +160,3 @@ class VerificationSettingsAdmin(SingleRowAdmin):
         if request.method == "GET" and self.has_view_permission(request) and (notice := no_server_notice()):
             messages.warning(request, notice)
         return super().changelist_view(request, extra_context)
-
-
-add_to_sidebar("", Item("Due for verification", "verified", "admin:core_verification_changelist", may_see_due), order=0)
-add_to_sidebar("Site", Item.for_model(VerificationSettings, "event_repeat"), order=90)

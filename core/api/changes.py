@@ -7,6 +7,7 @@ from typing import Any
 import django_filters
 from django import forms
 from django.urls import reverse
+from django.utils.module_loading import import_string
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field, inline_serializer
 from rest_framework import serializers
@@ -15,18 +16,12 @@ from rest_framework.response import Response
 
 from core.api.errors import ErrorSerializer
 from core.api.filters import Count, Option, Switch
+from core.api.registry import FOLLOWED
 from core.api.views import LARGEST_PAGE_SIZE, USUAL_PAGE_SIZE, PublishedView
 from core.publishing.changes import Cursor, PublicChange, changes_after
 from core.publishing.models import Published
 from core.publishing.view import timestamp
 from core.sql import snapshot
-
-# By kind, the name of its address and the view whose `represent` gives its data.
-_followed: dict[str, tuple[str, type[PublishedView]]] = {}
-
-
-def register_followed(kind: str, url_name: str, view: type[PublishedView] = PublishedView) -> None:
-    _followed[kind] = (url_name, view)
 
 
 class CursorField(forms.Field):
@@ -46,9 +41,9 @@ class CursorField(forms.Field):
 
 class KindsField(forms.Field):
     def to_python(self, value: Any) -> list[str]:
-        kinds = [kind.strip() for kind in value.split(",")] if value else list(_followed)
-        if not set(kinds) <= _followed.keys():
-            raise forms.ValidationError(f"Use one or more of {', '.join(_followed)}, with commas between.")
+        kinds = [kind.strip() for kind in value.split(",")] if value else list(FOLLOWED)
+        if not set(kinds) <= FOLLOWED.keys():
+            raise forms.ValidationError(f"Use one or more of {', '.join(FOLLOWED)}, with commas between.")
         return kinds
 
 
@@ -130,7 +125,7 @@ class Changes(PublishedView):
             return told | {"action": "merged", "merged_into": change.merged_into}
         if change.is_removed:
             return told | {"action": "removed"}
-        path = reverse(_followed[kind][0], args=[record_id])
+        path = reverse(FOLLOWED[kind][0], args=[record_id])
         return told | {"action": "updated", "url": self.request.build_absolute_uri(path)}
 
 
@@ -141,6 +136,8 @@ def _contents(changes: Sequence[PublicChange]) -> dict[Cursor, dict[str, Any]]:
     contents = {}
     for kind, chosen in ids.items():
         entries = list(Published.objects.of(kind).filter(record_id__in=chosen).defer("words"))
-        for entry, data in zip(entries, _followed[kind][1]().represent(entries), strict=True):
+        view = FOLLOWED[kind][1]
+        view_class = import_string(view) if isinstance(view, str) else view
+        for entry, data in zip(entries, view_class().represent(entries), strict=True):
             contents[Cursor(entry.revision, entry.record_id, kind)] = {"data": data}
     return contents

@@ -3,8 +3,7 @@
 from typing import Any
 
 from asgiref.local import Local
-from django.core.signals import request_finished, request_started
-from django.dispatch import receiver
+from django.core.signals import request_started
 
 from core.site_settings.models import SiteSettings
 
@@ -18,6 +17,5 @@ def site_settings() -> SiteSettings:
     return _request.settings
 
 
-@receiver([request_started, request_finished])
-def _forget(signal: Any, **kwargs: Any) -> None:
+def forget_settings(signal: Any, **kwargs: Any) -> None:
     _request.is_running, _request.settings = signal is request_started, None

@@ -1,7 +1,6 @@
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from core.api.changes import register_followed
 from directory.api import views
 
 standard_paths = [
@@ -29,10 +28,3 @@ urlpatterns = [
         name="hsds-openapi",
     ),
 ]
-
-register_followed("service", "hsds-service")
-register_followed("organization", "hsds-organization")
-# The standard's API has no address for a location.
-register_followed("location", "location")
-register_followed("taxonomy", "hsds-taxonomy")
-register_followed("taxonomy_term", "hsds-taxonomy-term")

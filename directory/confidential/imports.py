@@ -5,7 +5,6 @@ from collections import defaultdict
 import orjson
 
 from core.exchange.loading.plan import Plan
-from core.exchange.loading.planning import plan_rule
 from core.exchange.loading.successors import successors
 from core.schema import tables
 from core.sql import fetch_all, id_array
@@ -13,7 +12,6 @@ from directory.confidential.inheritance import INHERITED, REFUGES, Places, inher
 from directory.models import MaskedAddress
 
 
-@plan_rule
 def keep_new_places_confidential(plan: Plan) -> None:
     if not MaskedAddress.objects.exists():
         return

@@ -4,16 +4,14 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, Subquery
 
-from core.curation.review.forms import register_forms
 from core.curation.roles.models import Membership
-from core.curation.roles.scope import Organizations, register_scope, register_shared
-from core.curation.verification.due import Verified, register_verified
+from core.curation.roles.scope import Organizations
+from core.curation.verification.due import Verified
 from core.users import Role
-from directory.curation.suggestions.forms import LocationReport, NewService, OrganizationReport, ServiceReport
-from directory.models import Contact, Location, Organization, Service, ServiceAtLocation, Taxonomy, TaxonomyTerm, Unit
+from directory.models import Contact, Organization, Service, ServiceAtLocation
 
 
-def _own_locations(organizations: Organizations) -> Q:
+def own_locations(organizations: Organizations) -> Q:
     """A place that nobody looks after is theirs while only their services are offered there."""
     theirs, offered = organizations[Organization.table], ServiceAtLocation.objects.all()
     return Q(organization__in=theirs) | Q(
@@ -28,13 +26,7 @@ def _contact_address(**owner: Any) -> Subquery:
     return Subquery(contacts.order_by("position", "pk").values("email")[:1])
 
 
-def register_curation() -> None:
-    register_forms(ServiceReport, OrganizationReport, LocationReport, NewService)
-    register_scope(Organization, lambda own: Q(pk__in=own[Organization.table]), has_members=True)
-    register_scope(Service, lambda own: Q(organization__in=own[Organization.table]))
-    register_scope(Location, _own_locations)
-    register_shared(Taxonomy, TaxonomyTerm, Unit)
-
+def verified_services() -> Verified:
     organization = OuterRef("organization_id")
     accounts = Membership.objects.filter(
         table=Organization.table, record_id=organization, user__is_active=True, user__role=Role.PROVIDER
@@ -48,4 +40,4 @@ def register_curation() -> None:
         "email",
         _contact_address(service=OuterRef("pk")),
     )
-    register_verified(Verified(Service, addresses, Q(source__is_demo=True) | Q(organization__source__is_demo=True)))
+    return Verified(Service, addresses, Q(source__is_demo=True) | Q(organization__source__is_demo=True))

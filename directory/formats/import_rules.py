@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
-from core.exchange.loading.cleaning import Cleaned, row_rule
+from core.exchange.loading.cleaning import Cleaned, RowRules
 from core.hours import Period, describe_days, parse_days
 from core.hours.closed_days import is_closed, without_times_if_all_day
 from core.hours.periods import TIMING_FIELDS
@@ -22,13 +22,11 @@ _PHONE_TYPES = {
 }  # fmt: skip
 
 
-@row_rule(Organization)
 def stand_in(row: Cleaned) -> None:
     if "name" in row.values:
         row.set("is_stand_in", row.values["name"] == STAND_IN_NAME)
 
 
-@row_rule(Organization)
 def founding_year(row: Cleaned) -> None:
     """Older formats give a whole date."""
     if "year_incorporated" in row.failed and (year := _YEAR.search(str(row.given("year_incorporated")))):
@@ -36,14 +34,12 @@ def founding_year(row: Cleaned) -> None:
         row.extra["year_incorporated_as_given"] = str(row.given("year_incorporated"))
 
 
-@row_rule(Service)
 def age_range(row: Cleaned) -> None:
     youngest, oldest = row.values.get("minimum_age"), row.values.get("maximum_age")
     if youngest is not None and oldest is not None and oldest < youngest:
         row.drop("maximum_age", "is below the youngest age")
 
 
-@row_rule(Location)
 def coordinates(row: Cleaned) -> None:
     pair = {column: row.values.get(column) for column in ("latitude", "longitude")}
     if pair == {"latitude": 0, "longitude": 0}:
@@ -57,14 +53,12 @@ def coordinates(row: Cleaned) -> None:
             row.drop(column, why)
 
 
-@row_rule(Address)
 def country(row: Cleaned) -> None:
     """HSDS wants two letters."""
     if (given := row.values.get("country")) and len(given) > 2 and (code := country_code(given)):
         row.set("country", code)
 
 
-@row_rule(Address)
 def postcode(row: Cleaned) -> None:
     if given := row.values.get("postal_code"):
         repaired = repair_postcode(given, row.values.get("country") or row.country)
@@ -73,7 +67,6 @@ def postcode(row: Cleaned) -> None:
             row.tell("info", "postal_code", "A spreadsheet took this postcode for a number. It was put right.")
 
 
-@row_rule(Phone)
 def phone_number(row: Cleaned) -> None:
     if "extension" in row.failed and (
         digits := re.fullmatch(r"(?i)\s*(?:x|ext\w*|#)[.: ]*([0-9]{1,15})\s*", str(row.given("extension")))
@@ -96,7 +89,6 @@ def phone_number(row: Cleaned) -> None:
                 row.set("extension", phone.extension)
 
 
-@row_rule(Schedule)
 def days(row: Cleaned) -> None:
     for column in ("byday", "bymonthday", "byweekno", "byyearday"):
         if given := row.values.get(column):
@@ -121,7 +113,6 @@ def _read_days(column: str, given: str) -> str:
     return getattr(period, column)
 
 
-@row_rule(Schedule, HolidayClosure)
 def opening_times(row: Cleaned) -> None:
     if "opens_at" in row.failed or "closes_at" in row.failed:
         _keep_as_words(row)
@@ -148,7 +139,6 @@ def opening_times(row: Cleaned) -> None:
             row.warn("closes_at", "The time is before the opening time, so the hours run overnight. Check them.")
 
 
-@row_rule(Schedule)
 def closed_day(row: Cleaned) -> None:
     """Other systems would take a closed day's 00:00 to 00:00 for 24 hours, so it is stored as words alone."""
     values = row.values
@@ -186,3 +176,14 @@ def _keep_as_words(row: Cleaned) -> None:
 def _in_words(row: Cleaned) -> str:
     readable = row.values.get("byday") and "byday" not in row.failed
     return describe_days(Period(byday=row.values["byday"])) if readable else ""
+
+
+ROW_RULES: RowRules = {
+    Organization: [stand_in, founding_year],
+    Service: [age_range],
+    Location: [coordinates],
+    Address: [country, postcode],
+    Phone: [phone_number],
+    Schedule: [days, opening_times, closed_day],
+    HolidayClosure: [opening_times],
+}

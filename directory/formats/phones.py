@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from core.exchange.loading.cleaning import register_splitter
 from core.exchange.rows import Row
 from core.reading.phone_labels import NO_VOICE_TYPES, is_private
 from core.reading.values import FoundPhone, clean_text, find_phones
-from directory.models import Phone
 
 # Among a phone's values, the key under which a format may give its row's `former_values`.
 FORMER_VALUES = "former_values"
@@ -46,6 +44,3 @@ def _with_number(given: dict[str, Any], phone: FoundPhone) -> dict[str, Any]:
     if phone.label.casefold() not in description.casefold():
         values["description"] = ", ".join(filter(None, [phone.label, description]))
     return values
-
-
-register_splitter(Phone, split_phone_row)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from core.exchange.formats import Format, Reading, register_format
+from core.exchange.formats import Format, Reading
 from core.exchange.rows import Row
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused, Warn, ignore
@@ -58,8 +58,6 @@ def _keyed(sheet: Sheet, rows: Iterable[Row]) -> Iterator[Row]:
         yield row
 
 
-register_format(
-    Format(
-        name="taxonomy", title="List of categories", app="directory", recognise=recognise_taxonomy, read=read_taxonomy
-    )
+FORMAT = Format(
+    name="taxonomy", title="List of categories", app="directory", recognise=recognise_taxonomy, read=read_taxonomy
 )

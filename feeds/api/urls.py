@@ -1,6 +1,5 @@
 from django.urls import path
 
-from core.api.changes import register_followed
 from feeds.api import views, volopps
 
 urlpatterns = [
@@ -8,5 +7,3 @@ urlpatterns = [
     path("v1/opportunities/<str:id>/", views.OpportunityDetail.as_view(), name="api-opportunity"),
     path("volopps", volopps.VolOpps.as_view(), name="volopps"),
 ]
-
-register_followed("opportunity", "api-opportunity", views.OpportunityDetail)

@@ -1,12 +1,12 @@
-"""Importing this registers the formats of volunteer opportunities."""
+"""The formats of volunteer opportunities."""
 
-from core.exchange.formats import Format, register_format
+from core.exchange.formats import Format
 from feeds.formats import as_json
 from feeds.formats.footprint import reader, validator, writer
 from feeds.formats.sheet import reader as sheet_reading
 from feeds.formats.sheet import writer as sheet_writing
 
-register_format(
+FORMATS = [
     Format(
         name="footprint",
         title="Volunteer feed (Footprint XML)",
@@ -43,4 +43,4 @@ register_format(
         file_name="opportunities.json",
         media_type="application/json",
     ),
-)
+]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 
-from core.exchange.loading.cleaning import Cleaned, row_rule
+from core.exchange.loading.cleaning import Cleaned, RowRules
 from core.hours.recurrence import parse_rule
 from core.reading.errors import Unreadable
 from core.reading.values import clean_text, parse_time
@@ -18,9 +18,6 @@ COUNTS_IN_WORDS = {
     **dict.fromkeys(("no limit", "unlimited", "any", "any number"), UNLIMITED),
     **dict.fromkeys(("not known", "unknown"), UNKNOWN),
 }
-
-row_rule(Venue, FeedOrganization)(coordinates)
-row_rule(Venue, FeedOrganization)(postcode)
 
 
 def tidy_rule(text: str) -> str:
@@ -38,7 +35,6 @@ def _reread(row: Cleaned, column: str, parse: Callable[[str], str]) -> None:
             row.drop(column, str(error))
 
 
-@row_rule(Opportunity)
 def head_counts(row: Cleaned) -> None:
     for column, codes in (("volunteers_needed", (UNKNOWN, UNLIMITED)), ("rsvp_count", (UNKNOWN,))):
         if column in row.failed and (code := COUNTS_IN_WORDS.get(clean_text(row.given(column)).lower())):
@@ -47,19 +43,16 @@ def head_counts(row: Cleaned) -> None:
             row.drop(column, "is below zero, and is not one of Footprint's codes")
 
 
-@row_rule(Opportunity)
 def distinct_tags(row: Cleaned) -> None:
     for column in row.values.keys() & {"categories", "audiences"}:
         row.set(column, list(dict.fromkeys(row.values[column])))
 
 
-@row_rule(Opportunity, Review, Schedule)
 def zones(row: Cleaned) -> None:
     for column in [column for column in row.values if column.endswith("_zone")]:
         _reread(row, column, lambda text: parse_zone(text).key)
 
 
-@row_rule(Schedule)
 def duration_and_rule(row: Cleaned) -> None:
     given = row.values.get("recurrence")
     _reread(row, "duration", parse_duration)
@@ -68,7 +61,6 @@ def duration_and_rule(row: Cleaned) -> None:
         row.warn("recurrence", "The rule has a stray semicolon, prefix or small letters. It was tidied.")
 
 
-@row_rule(Schedule)
 def afternoon(row: Cleaned) -> None:
     """A shift from 9:00 to 1:00 ends in the afternoon, and nobody starts at 2:00 at night without saying so."""
     earliest = time(6)
@@ -82,7 +74,6 @@ def afternoon(row: Cleaned) -> None:
         earliest = row.values.get(column) or earliest
 
 
-@row_rule(Schedule)
 def dates(row: Cleaned) -> None:
     if row.values.get("open_ended"):
         return
@@ -94,7 +85,6 @@ def dates(row: Cleaned) -> None:
             row.warn(column, "The date looks like a placeholder, and is not shown.")
 
 
-@row_rule(Schedule)
 def occurs(row: Cleaned) -> None:
     if row.values.get("recurrence") and "recurrence" not in row.failed:
         plan = ScheduleDates.of(row.values, PACIFIC)
@@ -102,3 +92,12 @@ def occurs(row: Cleaned) -> None:
             row.warn("recurrence", "The rule gives no date at all, so none is shown.")
         elif not plan.series:
             row.tell("info", "recurrence", "The rule has no first day to count from, so it is shown only in words.")
+
+
+ROW_RULES: RowRules = {
+    Venue: [coordinates, postcode],
+    FeedOrganization: [coordinates, postcode],
+    Opportunity: [head_counts, distinct_tags, zones],
+    Review: [zones],
+    Schedule: [zones, duration_and_rule, afternoon, dates, occurs],
+}

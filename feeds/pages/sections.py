@@ -4,34 +4,16 @@ from typing import Any
 
 from django.db.models import F
 from django.http import HttpRequest
-from django.utils.translation import gettext_lazy as _
 
-from core.publishing.kinds import Kind, register_kind
 from core.publishing.models import Published, PublishedQuerySet
 from core.search.forms import Search
 from core.search.results import find
-from core.site import registry
 from feeds.models import Opportunity
 from feeds.search import current
 from feeds.search.results import SOONEST_OVER
 
 ON_HOME_PAGE = 3
 ON_ORGANIZATION_PAGE = 5
-
-
-def register_pages() -> None:
-    registry.register_navigation(_("Volunteer"), "opportunities", order=30)
-    register_kind(
-        Kind(
-            name=Opportunity.table,
-            label=_("Volunteering"),
-            url_name="opportunity",
-            card_template="feeds/card.html",
-            order=30,
-        )
-    )
-    registry.register_home_section("feeds/home.html", _home, order=30)
-    registry.register_organization_section("feeds/organization.html", _organization, order=30)
 
 
 def of_organization(record_id: Any) -> PublishedQuerySet:
@@ -49,12 +31,12 @@ def _some(entries: PublishedQuerySet, most: int) -> dict[str, Any] | None:
     return {"entries": shown, "count": entries.count()} if shown else None
 
 
-def _home(request: HttpRequest) -> dict[str, Any] | None:
+def on_home_page(request: HttpRequest) -> dict[str, Any] | None:
     """As a search, which is remembered, so that a visit does not sort them all."""
     found = find(Search(kinds=(Opportunity.table,), order=SOONEST_OVER), limit=ON_HOME_PAGE)
     return {"entries": found.entries, "count": found.total} if found.entries else None
 
 
-def _organization(request: HttpRequest, organization: Published) -> dict[str, Any] | None:
+def on_organization_page(request: HttpRequest, organization: Published) -> dict[str, Any] | None:
     found = _some(of_organization(organization.record_id), ON_ORGANIZATION_PAGE)
     return found and found | {"id": organization.record_id}

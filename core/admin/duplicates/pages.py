@@ -14,7 +14,6 @@ from django.urls import URLPattern, reverse
 from unfold.admin import ModelAdmin
 
 from core.admin.duplicates.comparison import CHOICE, Comparison
-from core.admin.navigation import Item, add_to_sidebar
 from core.admin.pages import action_url, attempt, page_url, render_page
 from core.admin.value_labels import ValueLabels, table_label
 from core.curation.duplicates import pairs
@@ -30,8 +29,6 @@ from core.reading.errors import Refused
 logger = logging.getLogger(__name__)
 PER_PAGE = 25
 LIST = "admin:core_duplicatepair_changelist"
-
-add_to_sidebar("", Item("Duplicates", "join_inner", LIST, lambda user: bool(pairs.mergeable_tables(user))), order=0)
 
 
 @admin.register(DuplicatePair)

@@ -1,7 +1,7 @@
 """One row from a file's text to typed values, saying what had to be done."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -76,15 +76,21 @@ class Cleaned:
 
 
 Rule = Callable[[Cleaned], None]
+RowRules = Mapping[type[Record], Iterable[Rule]]
 _rules: dict[str, list[Rule]] = defaultdict(list)
 
 
+def register_row_rules(rules: RowRules) -> None:
+    """Run these functions, in this order, on every imported row of their tables, whatever the format."""
+    for model, added in rules.items():
+        _rules[model.table] += added
+
+
 def row_rule(*models: type[Record]) -> Callable[[Rule], Rule]:
-    """Run a function on every imported row of these tables, whatever the format."""
+    """`register_row_rules` as a decorator."""
 
     def register(rule: Rule) -> Rule:
-        for model in models:
-            _rules[model.table].append(rule)
+        register_row_rules({model: [rule] for model in models})
         return rule
 
     return register

@@ -1,9 +1,9 @@
 """Lists of services as JSON, GeoJSON or KML. They are read as a spreadsheet is."""
 
-from core.exchange.formats import Format, register_format
+from core.exchange.formats import Format
 from directory.formats.records import reader, writer
 
-register_format(
+FORMATS = [
     Format(
         name="services-json",
         title="Services as a list in JSON",
@@ -29,4 +29,4 @@ register_format(
         recognise=reader.recognise_kml,
         read=reader.read,
     ),
-)
+]

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from core.exchange.formats import Format, register_format
+from core.exchange.formats import Format
 from directory.formats.sheet import reading, sheets, writing
 
-register_format(
+FORMATS = [
     Format(
         name="services-csv",
         title="Services as a spreadsheet (CSV)",
@@ -30,4 +30,4 @@ register_format(
         file_name="services.xlsx",
         media_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ),
-)
+]

@@ -1,0 +1,61 @@
+"""All that the catalog adds to the site. `register` is called once, at start-up."""
+
+from django.utils.translation import gettext_lazy as _
+
+from catalog.admin.readiness import may_see_readiness
+from catalog.curation import completeness, providers
+from catalog.curation.suggestions import DatasetReport, NewDataset
+from catalog.demo import load_catalog_demo
+from catalog.formats import FORMATS
+from catalog.formats.import_rules import ROW_RULES
+from catalog.formats.import_summary import CatalogSummariser
+from catalog.models import CatalogSettings, Dataset, PublisherLink
+from catalog.pages import sections
+from catalog.publishing.documents import KIND
+from catalog.publishing.publisher import CatalogPublisher
+from core.admin.navigation import Item, add_to_sidebar
+from core.api.registry import register_followed
+from core.curation.completeness.assessments import register_checklists
+from core.curation.review.forms import register_forms
+from core.curation.roles.scope import register_scope
+from core.curation.verification.due import register_verified
+from core.exchange.demo import register_demo
+from core.exchange.formats import register_format
+from core.exchange.loading.cleaning import register_row_rules
+from core.exchange.summaries import register_summariser
+from core.publishing.kinds import Kind, register_kind
+from core.publishing.publishers import register_publisher
+from core.site.registry import register_home_section, register_navigation, register_organization_section
+
+
+def register() -> None:
+    register_publisher(CatalogPublisher())
+    register_format(*FORMATS)
+    register_row_rules(ROW_RULES)
+    register_summariser(CatalogSummariser())
+    register_demo(load_catalog_demo)
+    register_curation()
+    register_pages()
+    register_followed("dataset", "api-dataset", "catalog.api.views.DatasetDetail")
+    add_to_sidebar(
+        "Data catalog",
+        Item.for_model(Dataset, "table_chart"),
+        Item("Readiness", "checklist", "admin:catalog_dataset_readiness", may_see_readiness),
+        Item.for_model(PublisherLink, "link"),
+        Item.for_model(CatalogSettings, "tune"),
+        order=20,
+    )
+
+
+def register_curation() -> None:
+    register_checklists(completeness.DATASETS)
+    register_forms(DatasetReport, NewDataset)
+    register_scope(Dataset, providers.own_datasets)
+    register_verified(providers.verified_datasets())
+
+
+def register_pages() -> None:
+    register_navigation(_("Data"), "datasets", order=40)
+    register_kind(Kind(name=KIND, label=_("Datasets"), url_name="dataset", card_template="catalog/card.html", order=40))
+    register_home_section("catalog/home_section.html", sections.on_home_page, order=40)
+    register_organization_section("catalog/organization_section.html", sections.on_organization_page, order=40)

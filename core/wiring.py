@@ -1,0 +1,92 @@
+"""All that `core` adds to the site. `register` is called once, at start-up."""
+
+import gc
+from typing import Any
+
+from django.apps import AppConfig
+from django.contrib.auth.models import Group
+from django.core import checks
+from django.core.signals import request_finished, request_started
+from django.db.backends.signals import connection_created
+from django.db.models.signals import post_migrate
+
+from core.admin import erasures, home
+from core.admin.duplicates.pages import LIST
+from core.admin.navigation import Item, add_to_sidebar
+from core.admin.verification import may_see_due
+from core.curation.duplicates.pairs import mergeable_tables
+from core.curation.review.queue import may_review
+from core.curation.undo_import import run_undo
+from core.curation.verification.models import VerificationSettings
+from core.curation.verification.verified_dates import has_been_verified
+from core.exchange.erasure.erase import erase_from_job
+from core.exchange.fetching.sources import note_run
+from core.exchange.formats import register_format
+from core.exchange.jobs import HANDLERS, job_ended
+from core.exchange.loading.comparing import VERIFICATION_CHECKS
+from core.exchange.models import Conflict, Job, Source
+from core.exchange.table_files import TO_READ, TO_WRITE
+from core.history.triggers import install_triggers
+from core.publishing.models import ExtensionField
+from core.search.models import SearchCount
+from core.search.words.models import ThesaurusEntry
+from core.site_settings.current import forget_settings
+from core.storage import check_storage
+from core.users import User, needs_review
+
+
+def register(app: AppConfig) -> None:
+    # Imports and exports hold batches of many small objects, which the default of 700 walks over and over.
+    gc.set_threshold(50_000)
+    post_migrate.connect(install_triggers, sender=app)
+    # All that exchange needs of curation, the layer above it.
+    HANDLERS[Job.Kind.UNDO] = run_undo
+    VERIFICATION_CHECKS.append(has_been_verified)
+    job_ended.connect(erase_from_job)
+    job_ended.connect(note_run)
+    connection_created.connect(_turn_off_jit)
+    request_started.connect(forget_settings)
+    request_finished.connect(forget_settings)
+    register_format(TO_READ, *TO_WRITE)
+    checks.register(check_storage, checks.Tags.files, deploy=True)
+    _fill_sidebar()
+
+
+def _fill_sidebar() -> None:
+    add_to_sidebar(
+        "",
+        Item("Overview", "home", "admin:index"),
+        Item("Duplicates", "join_inner", LIST, lambda user: bool(mergeable_tables(user))),
+        Item("Due for verification", "verified", "admin:core_verification_changelist", may_see_due),
+        Item("Suggestions", "rate_review", "admin:core_suggestion_changelist", may_review),
+        Item("Your changes", "rate_review", "admin:core_suggestion_changelist", needs_review),
+        order=0,
+    )
+    add_to_sidebar(
+        "Import and export",
+        home.IMPORT,
+        home.EXPORT,
+        home.CHECK,
+        Item("Jobs", "history", "admin:core_job_changelist"),
+        Item.for_model(Conflict, "compare_arrows"),
+        Item.for_model(Source, "cloud_sync"),
+        Item.for_model(ExtensionField, "view_column"),
+        order=80,
+    )
+    add_to_sidebar(
+        "Site",
+        Item("Erase a value", "ink_eraser", erasures.PAGE, erasures.may_erase),
+        home.DELETED,
+        home.SETTINGS,
+        Item.for_model(ThesaurusEntry, "manage_search", "Search words"),
+        Item.for_model(User, "person"),
+        Item.for_model(Group, "group"),
+        Item.for_model(SearchCount, "query_stats", "Searches"),
+        Item.for_model(VerificationSettings, "event_repeat"),
+        order=90,
+    )
+
+
+def _turn_off_jit(connection: Any, **kwargs: Any) -> None:
+    """Compiling a search or an import's statement takes longer than running it."""
+    connection.connection.execute("SET jit = off")

@@ -1,0 +1,96 @@
+"""All that the directory adds to the site. `register` is called once, at start-up."""
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from core.admin.navigation import Item, add_to_sidebar
+from core.api.registry import register_followed
+from core.curation.completeness.assessments import register_checklists
+from core.curation.duplicates.rules import register_duplicate_rules
+from core.curation.review.forms import register_forms
+from core.curation.roles.scope import register_scope, register_shared
+from core.curation.verification.due import register_verified
+from core.exchange.demo import register_demo
+from core.exchange.fetching.downloading import register_gatherer
+from core.exchange.formats import register_format
+from core.exchange.loading.cleaning import register_row_rules, register_splitter
+from core.exchange.loading.planning import plan_rule
+from core.exchange.summaries import register_summariser
+from core.publishing.kinds import Kind, register_kind
+from core.publishing.publishers import register_publisher
+from core.search.words.thesaurus import register_kinds_of_help
+from core.site.registry import register_home_section, register_navigation
+from directory.confidential.imports import keep_new_places_confidential
+from directory.curation import completeness, providers
+from directory.curation.duplicates.locations import Locations
+from directory.curation.duplicates.organizations import Organizations
+from directory.curation.duplicates.services import Services
+from directory.curation.suggestions.forms import LocationReport, NewService, OrganizationReport, ServiceReport
+from directory.demo import load_directory_demo
+from directory.formats import FORMATS
+from directory.formats.hsds_api_pages import gather_pages
+from directory.formats.import_rules import ROW_RULES
+from directory.formats.import_summary import DirectorySummariser
+from directory.formats.phones import split_phone_row
+from directory.models import Location, MaskedAddress, Organization, Phone, Service, Taxonomy, TaxonomyTerm, Unit
+from directory.pages import sections
+from directory.publishing.publisher import DirectoryPublisher
+
+
+def register() -> None:
+    register_publisher(DirectoryPublisher())
+    register_kinds_of_help("service", "organization", "location", "taxonomy_term")
+    register_format(*FORMATS)
+    register_row_rules(ROW_RULES)
+    register_splitter(Phone, split_phone_row)
+    plan_rule(keep_new_places_confidential)
+    register_gatherer(gather_pages)
+    register_summariser(DirectorySummariser())
+    register_demo(load_directory_demo)
+    register_curation()
+    register_pages()
+    register_followed("service", "hsds-service")
+    register_followed("organization", "hsds-organization")
+    # The standard's API has no address for a location.
+    register_followed("location", "location")
+    register_followed("taxonomy", "hsds-taxonomy")
+    register_followed("taxonomy_term", "hsds-taxonomy-term")
+    add_to_sidebar(
+        "Directory",
+        Item.for_model(Service, "volunteer_activism"),
+        Item.for_model(Organization, "corporate_fare"),
+        Item.for_model(Location, "location_on"),
+        Item.for_model(TaxonomyTerm, "sell"),
+        Item.for_model(MaskedAddress, "visibility_off"),
+        order=10,
+    )
+
+
+def register_curation() -> None:
+    register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS, version=2)
+    register_duplicate_rules(Organizations(), Locations(), Services())
+    register_forms(ServiceReport, OrganizationReport, LocationReport, NewService)
+    register_scope(Organization, lambda own: Q(pk__in=own[Organization.table]), has_members=True)
+    register_scope(Service, lambda own: Q(organization__in=own[Organization.table]))
+    register_scope(Location, providers.own_locations)
+    register_shared(Taxonomy, TaxonomyTerm, Unit)
+    register_verified(providers.verified_services())
+
+
+def register_pages() -> None:
+    register_navigation(_("Find help"), "services", order=10)
+    register_navigation(_("Organizations"), "organizations", order=20)
+    register_navigation(_("Locations"), "locations", order=21, in_header=False)
+    register_kind(
+        Kind(
+            name="service",
+            label=_("Services"),
+            url_name="service",
+            card_template="directory/service_card.html",
+            order=10,
+        )
+    )
+    for name, label in (("organization", _("Organizations")), ("location", _("Locations"))):
+        card = f"directory/{name}_card.html"
+        register_kind(Kind(name=name, label=label, url_name=name, card_template=card, is_in_search=False))
+    register_home_section("directory/home_categories.html", sections.home_categories, order=10)

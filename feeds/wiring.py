@@ -1,0 +1,68 @@
+"""All that volunteering adds to the site. `register` is called once, at start-up."""
+
+from django.utils.translation import gettext_lazy as _
+
+from core.admin.navigation import Item, add_to_sidebar
+from core.api.registry import register_followed
+from core.curation.completeness.assessments import register_checklists
+from core.curation.review.forms import register_forms
+from core.curation.roles.scope import register_scope
+from core.curation.verification.due import register_verified
+from core.exchange.demo import register_demo
+from core.exchange.formats import register_format
+from core.exchange.loading.cleaning import register_row_rules
+from core.exchange.summaries import register_summariser
+from core.publishing.kinds import Kind, register_kind
+from core.publishing.publishers import register_publisher
+from core.site.registry import register_home_section, register_navigation, register_organization_section
+from feeds.curation import completeness, providers
+from feeds.curation.suggestions import NewOpportunity, OpportunityReport
+from feeds.demo import load_feeds_demo
+from feeds.formats import FORMATS
+from feeds.formats.import_rules import ROW_RULES
+from feeds.formats.import_summary import FeedsSummariser
+from feeds.models import Feed, FeedOrganization, Opportunity, Review
+from feeds.pages import sections
+from feeds.publishing.publisher import FeedsPublisher
+
+
+def register() -> None:
+    register_publisher(FeedsPublisher())
+    register_format(*FORMATS)
+    register_row_rules(ROW_RULES)
+    register_summariser(FeedsSummariser())
+    register_demo(load_feeds_demo)
+    register_curation()
+    register_pages()
+    register_followed("opportunity", "api-opportunity", "feeds.api.views.OpportunityDetail")
+    add_to_sidebar(
+        "Volunteering",
+        Item.for_model(Opportunity, "diversity_3"),
+        Item.for_model(FeedOrganization, "groups", "Sponsors and hubs"),
+        Item.for_model(Review, "reviews"),
+        Item.for_model(Feed, "rss_feed", "Providers' feeds"),
+        order=30,
+    )
+
+
+def register_curation() -> None:
+    register_checklists(completeness.OPPORTUNITIES, completeness.ORGANIZATIONS, completeness.REVIEWS)
+    register_forms(OpportunityReport, NewOpportunity)
+    register_scope(FeedOrganization, providers.own_organizations, has_members=True)
+    register_scope(Opportunity, providers.own_opportunities)
+    register_verified(providers.verified_opportunities())
+
+
+def register_pages() -> None:
+    register_navigation(_("Volunteer"), "opportunities", order=30)
+    register_kind(
+        Kind(
+            name=Opportunity.table,
+            label=_("Volunteering"),
+            url_name="opportunity",
+            card_template="feeds/card.html",
+            order=30,
+        )
+    )
+    register_home_section("feeds/home.html", sections.on_home_page, order=30)
+    register_organization_section("feeds/organization.html", sections.on_organization_page, order=30)
