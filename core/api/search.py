@@ -4,6 +4,8 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.utils.text import get_text_list
+from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -29,21 +31,25 @@ class SearchResultSerializer(serializers.Serializer[Any]):
     )
 
 
-def _parameters() -> list[OpenApiParameter]:
-    types: dict[type, type] = {forms.FloatField: float, forms.IntegerField: int}
-    fields = SearchForm.base_fields | {name: each.field for name, each in PagedFilters.base_filters.items()}
-    return [
-        OpenApiParameter(name, types.get(type(field), str), description=str(field.help_text))
-        for name, field in fields.items()
-    ]
+class _SearchSchema(AutoSchema):
+    def get_override_parameters(self) -> list[Any]:
+        types: dict[type, type] = {forms.FloatField: float, forms.IntegerField: int}
+        fields = SearchForm.all_fields() | {name: each.field for name, each in PagedFilters.base_filters.items()}
+        descriptions = {name: str(field.help_text) for name, field in fields.items()}
+        descriptions["kind"] = f"{get_text_list(list(kinds()), 'or')}."
+        return [
+            OpenApiParameter(name, types.get(type(field), str), description=descriptions[name])
+            for name, field in fields.items()
+        ]
 
 
 class SearchView(APIView):
+    schema = _SearchSchema()
+
     @extend_schema(
         operation_id="search",
-        summary="Search services, datasets and volunteer opportunities",
+        summary="Search every kind of listing",
         tags=["Search"],
-        parameters=_parameters(),
         responses=list_responses("SearchPage", SearchResultSerializer(), is_search=True),
     )
     def get(self, request: Request) -> Response:

@@ -12,6 +12,7 @@ from core.places.gazetteer import Point
 from core.places.name_keys import name_key, us_states_with
 from core.places.polygons import Polygon, read_polygons
 from core.publishing.place_rules import RuleStore
+from core.search.kinds import lookup_kind
 from core.sql import fetch_set, id_array
 
 
@@ -143,7 +144,7 @@ def _in_addresses(version: str) -> set[str]:
     """Of the places that areas name, those that the directory's own public addresses have."""
     keys = {key for area in _areas.at(version).values() if not area.is_address for n in area.names for key in n.keys}
     return fetch_set(
-        """SELECT DISTINCT facet FROM (SELECT unnest(facets) facet FROM core_published WHERE kind = 'location') facets
+        """SELECT DISTINCT facet FROM (SELECT unnest(facets) facet FROM core_published WHERE kind = %s) facets
            WHERE facet = ANY(%s::text[])""",
-        [[key for key in keys if not key.startswith("postcode:")]],
+        [lookup_kind("address"), [key for key in keys if not key.startswith("postcode:")]],
     )

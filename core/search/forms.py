@@ -4,11 +4,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.db.models import OrderBy
 from django.utils import timezone
+from django.utils.functional import classproperty
 from django.utils.translation import gettext_lazy as _
 
 from core.places.name_keys import is_us
@@ -16,18 +18,16 @@ from core.publishing.index_text import fold
 from core.publishing.models import PublishedQuerySet
 from core.publishing.refresh import view_version
 from core.search.areas import SearchPlace
-from core.search.facets import ACCESSIBILITY, OLDEST, language_value
+from core.search.filters import Filter, declared_filters, is_switched_on, one_of
 from core.search.place_lookup import locate
 from core.search.words import Understanding, understand
 
 USUAL_KM = 40.0
 LONGEST_PARAMETER = 300
-FACETS = ("category", "language", "age", "free", "accessibility")
-_YES, _NO = ("1", "true", "yes", "on"), ("", "0", "false", "no")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
+class _SearchFields:
     # The kinds of entry to look through. Those of the first count for more.
     kinds: tuple[str, ...]
     # A list's own choice of them, in place of all that are listed. With no `words`, it may bring its own `score`.
@@ -40,19 +40,36 @@ class Search:
     kind: str = ""
     open_at: datetime | None = None
     category: str = ""
-    language: str = ""
-    # Open to someone of any age from the first to the second.
-    age: tuple[int, int] | None = None
-    free: bool = False
-    accessibility: str = ""
+    # The declared filters that are chosen, each with its value.
+    chosen: tuple[tuple[str, Any], ...] = ()
     # More filters, each a facet's name and value.
     having: tuple[tuple[str, str], ...] = ()
     # The facets to count.
-    facets: tuple[str, ...] = FACETS
+    facets: tuple[str, ...]
     # Breaks ties of score and distance, before the name does. Unless `is_ranked`, those two do not count.
     order: OrderBy | None = None
     is_ranked: bool = True
     version: str = field(default_factory=view_version)
+
+
+class Search(_SearchFields):
+    """Each declared filter is also an argument and an attribute, under its own name."""
+
+    def __init__(self, **arguments: Any) -> None:
+        chosen = dict(arguments.pop("chosen", ()))
+        chosen |= {name: arguments.pop(name) for name in declared_filters() if name in arguments}
+        arguments.setdefault("facets", Search.facets)
+        super().__init__(chosen=tuple(sorted(pair for pair in chosen.items() if pair[1])), **arguments)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in declared_filters():
+            raise AttributeError(f"'Search' object has no attribute {name!r}")
+        return dict(self.chosen).get(name, declared_filters()[name].not_chosen)
+
+    @classproperty
+    def facets(cls) -> tuple[str, ...]:  # type: ignore[override]
+        """Unless a search is given others."""
+        return ("category", *declared_filters())
 
     @property
     def has_words(self) -> bool:
@@ -73,19 +90,27 @@ class SearchForm(forms.Form):
 
     q = _text("Words or a sentence, in English or Spanish.")
     exact = _text("true to search for the words as they were typed, without correcting their spelling.")
-    kind = _text("service, dataset or opportunity.")
+    kind = _text("Only results of this kind.")
     near = _text("A postcode, a town with or without its state, or lat,lon.")
     within_km = forms.FloatField(required=False, min_value=0, help_text="How far from `near`: 40 unless given.")
     open_at = _text("Only those open then: ISO 8601 with an offset, or now.")
     category = forms.UUIDField(required=False, help_text="A category's id. Those under it are included.")
-    language = _text("A language's code or name.")
-    age = _text("An age, or a range such as 13-17. A listing that states no ages is for all.")
-    free = _text("true for only those that are free of charge.")
-    accessibility = _text(f"One of {', '.join(ACCESSIBILITY)}.")
 
     def __init__(self, parameters: Mapping[str, Any], kinds: tuple[str, ...], country: str) -> None:
-        super().__init__({name: one_line(parameters.get(name, "")) for name in self.base_fields})
+        fields = self.all_fields()
+        super().__init__({name: one_line(parameters.get(name, "")) for name in fields})
+        self.fields = fields | self.fields
+        for name, declared in declared_filters().items():
+            setattr(self, f"clean_{name}", partial(self._clean_filter, declared))
         self._kinds, self._country, self._version = kinds, country, view_version()
+
+    @classmethod
+    def all_fields(cls) -> dict[str, forms.Field]:
+        """Those above, and one for each declared filter."""
+        return cls.base_fields | {
+            name: _text(each.help_text or f"One of {', '.join(each.choices)}.")
+            for name, each in declared_filters().items()
+        }
 
     def search(self) -> Search:
         self.is_valid()
@@ -124,34 +149,12 @@ class SearchForm(forms.Form):
             raise forms.ValidationError(_("Use now, or a time with its offset, such as 2030-03-15T10:30-05:00."))
         return moment
 
-    def clean_age(self) -> tuple[int, int] | None:
-        if not (text := self.cleaned_data["age"]):
-            return None
-        ages = re.fullmatch(r"([0-9]{1,3})(?:-([0-9]{1,3}))?", text)
-        if not ages or not int(ages[1]) <= int(ages[2] or ages[1]) <= OLDEST:
-            raise forms.ValidationError(_("Give an age in years, such as 16."))
-        return int(ages[1]), int(ages[2] or ages[1])
-
-    def clean_language(self) -> str:
-        return language_value(text := self.cleaned_data["language"]) or text
-
     def clean_kind(self) -> str:
-        return self._one_of("kind", self._kinds)
-
-    def clean_accessibility(self) -> str:
-        return self._one_of("accessibility", tuple(ACCESSIBILITY))
-
-    def clean_free(self) -> bool:
-        return self._switch("free")
+        return one_of(self.cleaned_data["kind"], self._kinds)
 
     def clean_exact(self) -> bool:
-        return self._switch("exact")
+        return is_switched_on(self.cleaned_data["exact"])
 
-    def _switch(self, name: str) -> bool:
-        text = self.cleaned_data[name].lower()
-        return text in _YES or (text not in _NO and bool(self._one_of(name, ("true", "false"))))
-
-    def _one_of(self, name: str, values: tuple[str, ...]) -> str:
-        if (text := self.cleaned_data[name].lower()) and text not in values:
-            raise forms.ValidationError(_("Use one of these: %(values)s."), params={"values": ", ".join(values)})
-        return text
+    def _clean_filter(self, declared: Filter) -> Any:
+        text = self.cleaned_data[declared.name]
+        return declared.clean(text) if text else declared.not_chosen

@@ -11,6 +11,7 @@ from core.places.gazetteer import NamedPlace, Point, distance_km, find_place, st
 from core.places.name_keys import is_us, name_key, postcode_keys, us_place_keys
 from core.publishing.index_text import fold
 from core.search.areas import SearchPlace, is_named_by_an_area
+from core.search.kinds import lookup_kind
 from core.sql import fetch_all
 
 _SAME_PLACE_KM = 80
@@ -133,8 +134,8 @@ def _addresses(condition: str, parameters: list[Any], most: int = _MOST_ADDRESSE
         f"""SELECT facets, details ->> 'town', details ->> 'county', details ->> 'postcode',
                    latitude, longitude, is_approximate
             FROM core_published e LEFT JOIN core_publishedplace p ON p.published_id = e.id
-            WHERE kind = 'location' AND {condition} LIMIT %s""",
-        [*parameters, most],
+            WHERE kind = %s AND {condition} LIMIT %s""",
+        [lookup_kind("address"), *parameters, most],
     )
     return [
         _Address(

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db.models import Value
 
 from core.publishing.models import Published
-from core.search.facets import OLDEST
+from core.search.filters import declared_filters, has_facet
 from core.search.forms import Search
 from core.search.place_conditions import Sql, distance, is_local, is_within, joined, sql, with_a_place
 from core.search.query import matching
@@ -109,21 +109,13 @@ def _place(search: Search, now: datetime, *, wants_open: bool) -> Sql:
 
 
 def _filters(search: Search) -> dict[str, Sql]:
-    values = {"free": "yes" if search.free else "", **{n: getattr(search, n) for n in ("category", "language")}}
-    values |= {"accessibility": search.accessibility, **dict(search.having)}
-    filters = {name: sql("{} = ANY(facets)", f"{name}:{value}") for name, value in values.items() if value}
+    filters = {name: declared_filters()[name].condition(value) for name, value in search.chosen}
+    facets = {"category": search.category, **dict(search.having)}
+    filters |= {name: has_facet(name, value) for name, value in facets.items() if value}
     if search.kind:
         filters["kind"] = sql("kind = {}", search.kind)
     if search.open_at:
         filters["open_at"] = Sql("is_open")
-    if search.age:
-        filters["age"] = sql(
-            """coalesce((details -> 'minimum_age')::numeric, 0) <= {}
-               AND coalesce((details -> 'maximum_age')::numeric, {}) >= {}""",
-            search.age[1],
-            OLDEST,
-            search.age[0],
-        )
     return filters
 
 

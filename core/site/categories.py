@@ -6,6 +6,7 @@ from typing import Any
 
 from core.publishing.index_text import fold
 from core.publishing.models import Published
+from core.search.kinds import lookup_kind
 
 MOST_ON_HOME = 12
 MOST_IN_A_LIST = 14
@@ -117,5 +118,5 @@ def _largest(categories: list[Category], most: int) -> list[Category]:
 @lru_cache(maxsize=1)
 def _terms(version: str) -> dict[str, tuple[int, str, str]]:
     """By id: each term's place in order of name, its parent and its name."""
-    rows = Published.objects.of("taxonomy_term").by_name().values_list("record_id", "parent_id", "name")
+    rows = Published.objects.of(lookup_kind("category")).by_name().values_list("record_id", "parent_id", "name")
     return {str(key): (position, str(parent), name) for position, (key, parent, name) in enumerate(rows)}

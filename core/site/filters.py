@@ -1,25 +1,19 @@
 """A results page's filters, as links with counts. The address holds the whole search."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from core.publishing.kinds import all_kinds
-from core.search.facets import ACCESSIBILITY, OLDEST, language_label
+from core.search.filters import Filter, FilterOption, SwitchFilter, declared_filters
 from core.search.forms import Search
 from core.search.results import Results
 from core.site.distances import distance_in_words, radii
 from core.site.list_pages import address_with, parameter
 
-FEW_LANGUAGES = 5
-AGE_BANDS = {
-    (0, 12): gettext_lazy("Children, up to 12"),
-    (13, 17): gettext_lazy("Teens, 13 to 17"),
-    (18, 59): gettext_lazy("Adults, 18 to 59"),
-    (60, OLDEST): gettext_lazy("60 and older"),
-}
+FEW_OPTIONS, MOST_OPTIONS = 5, 100
 
 
 class Choice(NamedTuple):
@@ -45,30 +39,28 @@ class Filters:
         ]
 
     def switches(self) -> list[Choice]:
-        """The two that are worth a place above the results."""
-        search, counts = self._search, self._results.counts
-        is_now = parameter(self._request, "open_at").lower() == "now" or not search.open_at
-        label = _("Open now") if is_now else _("Open at %(time)s") % {"time": parameter(self._request, "open_at")}
-        choices = [
-            self._choice(label, "open_at", "now", counts["open_at"].get("yes", 0), bool(search.open_at)),
-            self._choice(_("Free"), "free", "true", counts["free"].get("yes", 0), search.free),
-        ]
-        return _useful(choices)
+        """Those that are worth a place above the results."""
+        search, asked = self._search, parameter(self._request, "open_at")
+        is_now = asked.lower() == "now" or not search.open_at
+        label = _("Open now") if is_now else _("Open at %(time)s") % {"time": asked}
+        total = self._results.counts["open_at"].get("yes", 0)
+        options = [FilterOption(label, "now", total, bool(search.open_at))] if total or search.open_at else []
+        switches = (each for each in declared_filters().values() if isinstance(each, SwitchFilter))
+        return self._links("open_at", options) + [choice for each in switches for choice in self._choices(each)]
 
-    def groups(self) -> list[tuple[str, str, list[Choice]]]:
+    def groups(self) -> list[tuple[str, Any, list[Choice]]]:
         """Each with its parameter and its heading."""
-        groups = [
-            ("within_km", _("Distance"), self._distances()),
-            ("language", _("Language"), self._languages()),
-            ("age", _("Age"), self._ages()),
-            ("accessibility", _("Accessibility"), self._accessibility()),
-        ]
+        groups = [("within_km", _("Distance"), self._distances()), *self._declared_groups]
         return [group for group in groups if group[2]]
 
     def chosen(self) -> list[Choice]:
         """Those made in the groups, each leading to the search without it."""
-        groups = (self._languages(), self._ages(), self._accessibility())
-        return [choice for choices in groups for choice in choices if choice.is_chosen]
+        return [choice for _name, _heading, choices in self._declared_groups for choice in choices if choice.is_chosen]
+
+    @cached_property
+    def _declared_groups(self) -> list[tuple[str, Any, list[Choice]]]:
+        lists = (each for each in declared_filters().values() if not isinstance(each, SwitchFilter))
+        return [(each.name, each.label, self._choices(each)) for each in lists]
 
     def _distances(self) -> list[Choice]:
         if not (self._search.where and self._search.where.point):
@@ -80,49 +72,22 @@ class Filters:
             for km in sorted({*radii(self._country), self._search.km})
         ]
 
-    def _languages(self) -> list[Choice]:
-        counts, chosen = self._results.counts["language"], self._search.language
-        values = list(counts)[: 100 if parameter(self._request, "more") == "language" else FEW_LANGUAGES]
-        choices = [
-            self._choice(language_label(value), "language", value, counts.get(value, 0), value == chosen)
-            for value in dict.fromkeys(filter(None, [*values, chosen]))
-        ]
-        if len(values) == FEW_LANGUAGES < len(counts):
-            choices.append(Choice(_("More languages"), self._address(more="language")))
+    def _choices(self, declared: Filter) -> list[Choice]:
+        name, results = declared.name, self._results
+        options = declared.options(results.counts[name], results.without(name), getattr(self._search, name))
+        options = [option for option in options if option.total or option.is_chosen]
+        most = FEW_OPTIONS if declared.more_label and parameter(self._request, "more") != name else MOST_OPTIONS
+        choices = self._links(name, options[:most] + [option for option in options[most:] if option.is_chosen])
+        if most == FEW_OPTIONS and any(option.total for option in options[most:]):
+            choices.append(Choice(declared.more_label, self._address(more=name)))
         return choices
 
-    def _ages(self) -> list[Choice]:
-        limits = {tuple(map(int, ages.split("-"))): n for ages, n in self._results.counts["age"].items()}
-        chosen, bands = self._search.age, dict[tuple[int, int], Any](AGE_BANDS if limits else {})
-        if chosen:
-            ages = "–".join(map(str, dict.fromkeys(chosen)))
-            bands[chosen] = AGE_BANDS.get(chosen) or _("Age %(age)s") % {"age": ages}
-        choices = []
-        for (first, last), label in bands.items():
-            left_out = sum(n for (youngest, oldest), n in limits.items() if youngest > last or oldest < first)
-            total = self._results.without("age") - left_out
-            choices.append(self._choice(label, "age", f"{first}-{last}", total, (first, last) == chosen))
-        return _useful(choices)
-
-    def _accessibility(self) -> list[Choice]:
-        counts, chosen = self._results.counts["accessibility"], self._search.accessibility
-        # "Any" is offered only where it finds more than a single feature does.
-        adds_nothing = list(counts.values()).count(counts.get("any", 0)) > 1 and chosen != "any"
-        return _useful(
-            [
-                self._choice(label, "accessibility", value, counts.get(value, 0), value == chosen)
-                for value, label in ACCESSIBILITY.items()
-                if not (value == "any" and adds_nothing)
-            ]
-        )
-
-    def _choice(self, label: Any, name: str, value: str, total: int, is_chosen: bool) -> Choice:
+    def _links(self, name: str, options: list[FilterOption]) -> list[Choice]:
         """A chosen one's link takes it back."""
-        return Choice(label, self._address(**{name: None if is_chosen else value}), total, is_chosen)
+        return [
+            Choice(label, self._address(**{name: None if is_chosen else value}), total, is_chosen)
+            for label, value, total, is_chosen in options
+        ]
 
     def _address(self, **changes: Any) -> str:
         return address_with(self._request, **{"more": None} | changes)
-
-
-def _useful(choices: list[Choice]) -> list[Choice]:
-    return [choice for choice in choices if choice.total or choice.is_chosen]

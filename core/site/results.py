@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from core.search.filters import declared_filters
 from core.search.forms import Search, SearchForm
 from core.search.results import Results, find
 from core.site.capitals import title_case_if_capitals
@@ -17,8 +18,8 @@ from core.site.filters import Choice, Filters
 from core.site.list_pages import address_with, parameter, search_page
 from core.site.maps import map_of
 
-# What a new search from the boxes of a results page carries over.
-_KEPT = ("kind", "within_km", "open_at", "category", "language", "age", "free", "accessibility")
+# What a new search from a results page carries over, beside the declared filters.
+_KEPT = ("kind", "within_km", "open_at", "category")
 
 
 def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]:
@@ -38,7 +39,7 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
         "is_near_point": bool(where and where.point and not any(map(str.isalpha, where.name))),
         "asks_where": True,
         "errors": {name: " ".join(map(str, messages)) for name, messages in form.errors.items()},
-        "keep": [(name, form.data[name]) for name in _KEPT if name not in form.errors],
+        "keep": [(name, form.data[name]) for name in (*_KEPT, *declared_filters()) if name not in form.errors],
         "whole_search": [(name, value) for name, value in form.data.items() if name not in form.errors],
         "page": page,
         "menu": menu,
@@ -46,6 +47,7 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
         "switches": filters.switches(),
         "groups": filters.groups(),
         "chosen": filters.chosen(),
+        "filter_templates": [(name, each.template) for name, each in declared_filters().items() if each.template],
         "map": map_of(results.entries, where and where.point),
         "ways_out": [] if results.total else _ways_out(request, search, results, country),
         "other_categories": [] if results.total else _other_categories(request, search),
@@ -57,10 +59,7 @@ def _ways_out(request: HttpRequest, search: Search, results: Results, country: s
     removals = {
         "open_at": _("Include those that are closed, or whose hours we do not know"),
         "category": _("Look in all categories"),
-        "language": _("Any language"),
-        "age": _("Any age"),
-        "free": _("Include those that may charge"),
-        "accessibility": _("Include those that state no such access"),
+        **{name: each.removal_label for name, each in declared_filters().items()},
         "kind": _("Everything"),
     }
     ways = [

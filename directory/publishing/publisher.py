@@ -12,9 +12,11 @@ from core.publishing.settings_changes import now_or_later
 from core.publishing.view import BATCH_SIZE, ViewWriter, batches
 from core.records import ERASED
 from core.schema import links_to, tables
+from core.search.filters import version_with_filters
 from core.site_settings.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.confidential.protecting import protect_confidential_places
+from directory.filters import FILTERS
 from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.fields import FIELDS
@@ -31,7 +33,7 @@ PLACES = "service_at_location"
 
 class DirectoryPublisher(Publisher):
     name = "directory"
-    version = 6
+    version = version_with_filters(6, FILTERS)
     fields = FIELDS
 
     def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:

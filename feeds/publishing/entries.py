@@ -8,8 +8,8 @@ from hashlib import blake2b
 from core.publishing.index_text import fold
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Point, Texts
-from core.search.facets import OLDEST
 from core.sql import among
+from directory.filters import OLDEST
 from feeds.models import FeedOrganization, Opportunity
 from feeds.publishing.documents import Document
 from feeds.publishing.matching import Matcher, keys_of

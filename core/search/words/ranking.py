@@ -8,11 +8,11 @@ from django.db.models import Case, Q, Value, When
 from django.db.models.lookups import Exact, In
 
 from core.publishing.models import PublishedQuerySet
+from core.search.kinds import is_help
 from core.search.words.exact import WrittenQuery
 from core.search.words.query_plans import QueryPlan, plan_by_need, plan_by_words, plan_for_every_word, words_to_look_up
 from core.search.words.scoring import Score
 from core.search.words.terms import Index
-from core.search.words.thesaurus import is_help
 from core.search.words.understanding import Understanding
 from core.search.words.vocabulary import forms_of, index_sizes
 from core.sql import fetch_value

@@ -230,15 +230,3 @@ def current_thesaurus() -> Thesaurus:
 def _thesaurus(edits: str | None) -> Thesaurus:
     edited = {key: shipped_need(key).changed(changes) for key, changes in orjson.loads(edits or "{}").items()}
     return Thesaurus(need for need in (shipped_needs() | edited).values() if need.is_used)
-
-
-_kinds_of_help: set[str] = set()
-
-
-def register_kinds_of_help(*kinds: str) -> None:
-    """Entries of these kinds are searched by need. Others are searched by the words as typed."""
-    _kinds_of_help.update(kinds)
-
-
-def is_help(kind: str) -> bool:
-    return kind in _kinds_of_help
