@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from core.publishing.index_text import fold
 from core.search.filters import Filter, FilterOption, SwitchFilter
 from core.search.place_conditions import Sql, sql
-from directory.visits import Document, Visit
+from directory.publishing.visits import Document, Visit
 
 OLDEST = 120
 # Files write an age like this for "no limit".

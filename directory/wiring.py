@@ -18,7 +18,8 @@ from core.exchange.loading.planning import plan_rule
 from core.exchange.summaries import register_summariser
 from core.publishing.kinds import Kind, register_kind
 from core.publishing.publishers import register_publisher
-from core.search.words.thesaurus import register_kinds_of_help
+from core.search.filters import register_filters
+from core.search.kinds import register_kinds_of_help, register_lookup_kinds
 from core.site.registry import register_home_section, register_navigation
 from directory.confidential.imports import keep_new_places_confidential
 from directory.curation import completeness, providers
@@ -27,6 +28,7 @@ from directory.curation.duplicates.organizations import Organizations
 from directory.curation.duplicates.services import Services
 from directory.curation.suggestions.forms import LocationReport, NewService, OrganizationReport, ServiceReport
 from directory.demo import load_directory_demo
+from directory.filters import FILTERS
 from directory.formats import FORMATS
 from directory.formats.hsds_api_pages import gather_pages
 from directory.formats.import_rules import ROW_RULES
@@ -40,6 +42,8 @@ from directory.publishing.publisher import DirectoryPublisher
 def register() -> None:
     register_publisher(DirectoryPublisher())
     register_kinds_of_help("service", "organization", "location", "taxonomy_term")
+    register_lookup_kinds(address="location", category="taxonomy_term")
+    register_filters(*FILTERS)
     register_format(*FORMATS)
     register_row_rules(ROW_RULES)
     register_splitter(Phone, split_phone_row)

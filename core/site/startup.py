@@ -9,7 +9,6 @@ from django.template.loader import render_to_string
 
 from core.places.gazetteer import find_place
 from core.publishing.kinds import kinds
-from core.search.words import understand
 from core.search.kinds import is_help
 from core.search.words import understand
 from core.site.results import results_page

@@ -14,6 +14,7 @@ from django.utils import timezone
 from core.exchange.formats import Writing
 from core.reading.headers import normalise_header
 from core.reading.member import normalise_stem
+from directory.filters import NO_AGE_LIMIT
 from directory.formats.hsds_legacy.extra_files import SUFFIX
 from directory.formats.openreferral_2014.outputs import Output
 from directory.formats.openreferral_2014.parts import Parts, extension_fields, plain_values
@@ -21,7 +22,6 @@ from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN
 from directory.formats.openreferral_2014.texts import as_list, hours_text, one_line, summary_of
 from directory.publishing.documents import Document
 from directory.publishing.exports import count_documents, documents
-from directory.publishing.facets import NO_AGE_LIMIT
 
 _LARGEST_NUMBER = 2**31 - 1
 # Services come first, since they tell whose a location is when it does not say.
