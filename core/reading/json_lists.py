@@ -194,6 +194,8 @@ def find_list(values: list[Any], path: Path = ()) -> Found | None:
         return Found((*path, "features", None), features[:_SAMPLE], (objects[0],))
     if _is_keyed(objects[0]) and (found := find_list(list(objects[0].values())[:_SAMPLE], (*path, Each()))):
         return found
+    if _is_keyed(members := _members_of_groups(objects[0])) and any(map(_has_contact, members.values())):
+        return Found((*path, Each(), Each()), list(members.values()))
     if any(map(_has_contact, records)) and (is_listed or (has_name and not has_list)):
         return Found(path, objects)
     inner = _find_inside(objects, path)
@@ -276,6 +278,14 @@ def _is_keyed(holder: Record) -> bool:
     if len(records) < max(2, 0.8 * len(values)):
         return False
     return sum(_overlap(set(each), set(records[0])) for each in records[1:]) * 2 >= len(records) - 1
+
+
+def _members_of_groups(holder: Record) -> Record:
+    """For records that are keyed twice, as by town and then by name."""
+    groups = list(islice(holder.values(), _SAMPLE))
+    members = [each for group in groups if isinstance(group, dict) for each in islice(group.values(), _SAMPLE)]
+    is_grouped = len(groups) > 1 and all(isinstance(each, dict) for each in (*groups, *members))
+    return {str(number): each for number, each in enumerate(members[:_SAMPLE])} if is_grouped else {}
 
 
 def _overlap(one: set[str], other: set[str]) -> bool:

@@ -99,7 +99,8 @@ CLUES = [
     Clue("frequency", "frequency|weeks?_of_month", is_short_words, "visits?"),
     Clue("opens", "open|opening|start|from|begin", values.is_time, "date"),
     Clue("closes", "close|closed|end|to|until|finish", values.is_time, "date"),
-    Clue("hours_notes", "(?:hours|days?|schedule)_(?:notes|exceptions?)|notes_hours", values.is_words),
+    Clue("hours_notes", "(?:hours|days?|schedule)_(?:notes|exceptions?)|notes_(?:[a-z]+_)?hours",
+         values.is_words),
     Clue("hours_notes", "holidays?|season|months?_(?:open|closed)|dates_of|closures?", is_more_than_a_date),
     Clue("hours", f"{_TIME}|dates", content.is_hours, "wait|close|closed|closures?|holidays?"),
     Clue("days", "days?", names_days, "close|closed|closures?|holidays?"),
@@ -107,8 +108,8 @@ CLUES = [
     Clue("eligibility", "eligibility|eligible|requirements?|restrictions?|criteria|who", values.is_words, "documents"),
     Clue("audience", "population|audience|clientele|gender|public$|target_group|(?:people|pop|ages?)_served|"
          "recommended_for", values.is_words),
-    Clue("application_process", "intake|referral|apply|next_steps?|application|appointment|registration|how_to",
-         is_sentence),
+    Clue("application_process", "intake|instructions|referral|apply|next_steps?|application|appointment|"
+         "registration|how_to", is_sentence),
     Clue("documents", "documents?|documentation|bring", is_sentence),
     Clue("cost", "costs?|fees?", values.is_words),
     Clue("languages", "languages?", values.is_words, "code"),
@@ -117,7 +118,8 @@ CLUES = [
     Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name|fees?"),
     Clue("description", "(?:information|details?|services|offers?|offered|provides?|provided|mission)(?:_en)?$",
          is_sentence, "contact|type|category|name|area|page"),
-    Clue("categories", "category|categories|services$|service_type", values.is_categories, "code"),
+    Clue("categories", "category|categories|services$|(?:service|resource|help|specialty)_type",
+         values.is_categories, "code"),
 ]  # fmt: skip
 
 # For yes/no columns, whose header is what the row has.

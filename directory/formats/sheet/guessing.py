@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
+from core.places.street_words import STREET_TYPES, short_words
 from core.reading.tables import normalise_header
 from core.reading.values import parse_email, parse_url
 from directory.formats.sheet import clues, content, values
@@ -162,15 +163,15 @@ class _Guess:
             # A bare "No." is also how rows are counted.
             streets = [each for each, name in self.columns.items() if name == "street"]
             headers = list(self.columns)
-            follows = any(0 < headers.index(header) - headers.index(street) <= 2 for street in streets)
+            follows = any(0 < headers.index(header) - headers.index(street) <= 4 for street in streets)
             has_numbers = any(self._mostly(street, values.has_digits) for street in streets)
             return ("street_number",) if streets and (words != "number" or (follows and not has_numbers)) else ()
         if self._mostly(header, values.read_point):
             has_street = self._mostly(header, _NUMBERED_STREET.match) and not self._mostly(header, _is_only_a_point)
             return ("street", "point") if has_street else ("point",)
-        if self._mostly(header, _NUMBERED_STREET.search) or self._mostly(header, content.is_street):
+        if self._mostly(header, _NUMBERED_STREET.search) or self._mostly(header, content.is_street, share=0.3):
             return ("street",)
-        return self._if(header, values.is_words, "location")
+        return self._if(header, values.is_name, "location")
 
     def _by_clues(self) -> None:
         has_days = not DAY_TARGETS.isdisjoint(self.columns.values())
@@ -198,6 +199,7 @@ class _Guess:
             "point": _is_only_a_point,
             "street": content.is_street,
             "hours": content.is_hours,
+            "frequency": lambda text: "days" in self.columns.values() and values.is_frequency(text),
             "phone": lambda text: not self.people and content.is_written_phone(text),
             "email": lambda text: not self.people and parse_email(text),
             "website": lambda text: re.match(r"https?:|www\.", text) and parse_url(text),
@@ -213,7 +215,10 @@ class _Guess:
             if len(found) == 1 or name == "phone":
                 for header in found:
                     self._offer(header, name)
-        if "hours" not in taken:
+        times = [header for header in self._unknown() if self._mostly(header, _is_clock_time, share=0.8)]
+        if len(times) == 2 and "days" in taken and "hours" not in taken and not self.headers[times[0]].has(clues.NEVER):
+            self.columns |= dict(zip(times, ("opens", "closes"), strict=True))
+        elif "hours" not in taken:
             for header, name in self.columns.items():
                 if name == "description" and self._mostly(header, _is_mostly_hours, share=0.6):
                     self.columns[header] = "hours"
@@ -245,15 +250,16 @@ class _Guess:
             and len(cells := self.samples[header]) >= 0.7 * self.rows
             and len(set(cells)) >= 0.2 * len(cells)
             and self._mostly(header, _may_be_name, share=0.7)
-            and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood")
+            and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood|cross")
         ]
         if found:
             header = min(found, key=self._unlikeliness_as_name)
             self.columns[header] = KEEP
             self._offer(header, *NAMES)
 
-    def _unlikeliness_as_name(self, header: str) -> tuple[bool, bool]:
-        return self._repeats(header), not self.headers[header].has("name|title")
+    def _unlikeliness_as_name(self, header: str) -> tuple[bool, ...]:
+        is_street = self._mostly(header, lambda text: STREET_TYPES.keys() & short_words(text)[-1:])
+        return is_street, self._repeats(header), not self.headers[header].has("name|title|label")
 
     def _rest_of_groups(self) -> None:
         """Day 7 holds what Day 1 does, however few and odd its values in the sampled rows."""
@@ -286,10 +292,14 @@ def _is_only_a_point(text: str) -> bool:
     return (point := values.read_point(text)) is not None and not point[0]
 
 
+def _is_clock_time(text: str) -> bool:
+    return bool(re.search(r"(?i):|\d ?[ap]\.?m", text)) and values.is_time(text)
+
+
 def _is_mostly_hours(text: str) -> bool:
     return content.is_hours(values.without_markup(text))
 
 
 def _may_be_name(text: str) -> bool:
     letters = sum(map(str.isalpha, text))
-    return values.is_words(text) and len(text) < 120 and letters * 2 > len(text) > 3 and "@" not in text
+    return values.is_words(text) and len(text) < 120 and letters * 3 >= len(text) > 3 and "@" not in text

@@ -84,7 +84,9 @@ def _drop_table_names(split: dict[str, tuple[str, ...]]) -> None:
 
 @lru_cache(maxsize=4096)
 def _split(header: str) -> tuple[str, ...]:
-    words = re.findall(r"\d+|[^\W\d]+", " ".join(plain_words(normalise_header(header.replace("#", " number ")))))
+    words = re.findall(
+        r"\d+|[^\W\d]+", " ".join(plain_words(normalise_header(header.replace("#", " number ").replace("(s)", ""))))
+    )
     if len(header) == _CUT_AT and words and len(words[-1]) > 5 and words[-1] not in _PIECES:
         words[-1] = min((word for word in _PIECES if word.startswith(words[-1])), default=words[-1])
     return tuple(piece for word in words for piece in _pieces(word) or [word])

@@ -23,6 +23,7 @@ HOURS_TARGETS = DAY_TARGETS | {"hours", "hours_notes", "days", "frequency", "ope
 _LONGEST = 2000
 _BARE_RANGE = re.compile(r"(\d{1,2})(?::\d\d){0,2}-(\d{1,2})(?::\d\d){0,2}")
 _ONLY_TIMES = re.compile(r"(?i)(?:[\W\d]|[ap]\.?m|noon|to)+")
+_OF_THE_MONTH = re.compile(r"(?i)(?<=st|nd|rd|th)(?: weeks?)?(?: of (?:the|each|every) month)?\Z")
 _EVERY_WEEK = re.compile(r"(?i)weekly|every(?: week)?|each week|all|daily")
 
 _parse_hours = lru_cache(maxsize=4096)(parse_hours)
@@ -109,7 +110,7 @@ def _statements(entry: SheetRow, cells: Cells) -> Iterator[Statement]:
             ticked.append(_noted(day.title(), cells[f"{day}_notes"]))
         elif cells[f"{day}_notes"]:
             by_day.append((f"{day}_notes", day, cells[f"{day}_notes"]))
-    often = "" if _EVERY_WEEK.fullmatch(cells["frequency"]) else cells["frequency"]
+    often = "" if _EVERY_WEEK.fullmatch(cells["frequency"]) else _OF_THE_MONTH.sub("", cells["frequency"])
     for target, day, text in by_day:
         yield (target, "", f"{often} {day.title()} {text}") if often else (target, day, text)
     days = ", ".join(ticked) or ("" if by_day and _are_days(cells["days"]) else cells["days"])
@@ -166,7 +167,7 @@ def _names_just(hours: str, days: str) -> bool:
     if not _are_days(days):
         return False
     try:
-        named = {day for period in _parse_hours(hours[:_LONGEST]) for day in period.byday.split(",")}
-        return named == set(parse_days(days)["byday"].split(","))
+        named = {day[-2:] for period in _parse_hours(hours[:_LONGEST]) for day in period.byday.split(",")}
+        return named >= set(parse_days(days)["byday"].split(","))
     except Unreadable:
         return False

@@ -21,12 +21,16 @@ _PUBLICATIONS = {
     **dict.fromkeys(["private", "hidden", "hide", "internal", "confidential", "draft", "unpublished"], "draft"),
     **dict.fromkeys(["privado", "oculto", "privé", "masqué", "privat", "intern", "interno", "interne"], "draft"),
 }
+_FREQUENCY = re.compile(
+    r"(?i)(?:(?:every|each|other|bi-?weekly|weekly|monthly|weeks?|month|[1-5](?:st|nd|rd|th)|first|second|third|fourth|"
+    r"last|and|of|the|once|twice|a|per)\b[ ,&/]*){1,12}"
+)
 _STATUSES = {
     Status.TEMPORARILY_CLOSED: r".*\btemp(?:orar(?:il)?y)?\b.*\bclos.*|closed\W+(?:temp|for (?:the )?season|until).*",
     Status.DEFUNCT: r"closed\W+(?:permanently|for good)\W*|no longer .*",
-    Status.INACTIVE: r"n|0|non|nein|não|(?:closed|ina[ck]?ti[vf][eoa]?|cancell?ed|ended|expired|archived|cerrad[oa]|"
+    Status.INACTIVE: r"n|f|0|non|nein|não|(?:closed|ina[ck]?ti[vf][eoa]?|cancell?ed|ended|expired|archived|cerrad[oa]|"
     r"fermée?|geschlossen|fechad[oa]|not (?:open|operating|running))\b.*",
-    Status.ACTIVE: r"y|1|x|checked|publish(?:ed)?|operational|in operation|"
+    Status.ACTIVE: r"y|t|1|x|checked|publish(?:ed)?|operational|in operation|"
     r"s[ií]|sim|oui|ja|a[ck]?ti[vf][oa]?|abierto|ouvert|aberto",
 }
 _STATUS_WORDS = {*Status.values, *(label.lower() for label in Status.labels), *Service.synonyms["status"]}
@@ -37,7 +41,7 @@ _AGES = re.compile(
 
 
 def is_words(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]", text)) and not _YES_OR_NO.fullmatch(text) and "://" not in text[:10]
+    return bool(re.search(r"[^\W\d]", text)) and not _YES_OR_NO.fullmatch(text) and not re.match(r"/|.{0,7}://", text)
 
 
 def is_name(text: str) -> bool:
@@ -95,6 +99,10 @@ def is_not_a_figure(text: str) -> bool:
     return not re.fullmatch(r"[\d.,]+|\d+[-/]\d+[-/]\d+[ T][\d:.]+(?: ?[AP]M|Z|[+-][\d:]+)?", text)
 
 
+def is_frequency(text: str) -> bool:
+    return bool(_FREQUENCY.fullmatch(text))
+
+
 def is_time(text: str) -> bool:
     return text.lower() in CLOSED or bool(re.fullmatch(r"[0-2]?\d[0-5]\d", text)) or parse_time(text) is not None
 
@@ -122,7 +130,8 @@ def read_point(text: str) -> tuple[str, str, str] | None:
 
 
 def without_markup(text: str) -> str:
-    """For cells that were copied from web pages."""
+    """For cells that were copied from web pages, PDF files and database dumps."""
+    text = text.replace("\\,", ",").replace(" \xad ", " - ")
     if not re.search(r"</?[a-z!]|&#?\w+;", text):
         return text
     lines = html.unescape(nh3.clean(re.sub(r"(?i)<(?:br|/p|/li|/div|/tr)\b", r"\n\g<0>", text), tags=set()))

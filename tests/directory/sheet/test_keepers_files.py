@@ -74,6 +74,12 @@ def test_repeated_groups(upload):
     ]
 
 
+def test_weeks_of_the_month_in_a_column_of_their_own(upload):
+    upload("Name,Day,Options,Starting,Ending\nA,Friday,1st and 3rd of the month,9:00,13:00\n")
+    upload("Name,Days,Hours\nB,friday,2nd Friday 9am-1pm\n", "other.csv")
+    assert listed("Hours") == ["1st and 3rd Fri of the month 9 am – 1 pm", "2nd Fri of the month 9 am – 1 pm"]
+
+
 def test_times_left_beside_a_closed_day_do_not_open_it(upload):
     upload("Name,Day 1,Day 1 from,Day 1 to,Day 1 is open\nA,Mon,9am,1pm,yes\nB,Mon,9am,1pm,no\n")
     upload("Name,Sunday opens,Sunday closes,Sunday closed\nC,9am,1pm,true\nD,9am,1pm,false\n", "other.csv")

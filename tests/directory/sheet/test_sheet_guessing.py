@@ -117,6 +117,13 @@ def guessed(headers, *rows):
             "Refuge|0|sí|oui|sim|no|private|",
             "name,shown,hidden,confidential,confidential,address_shown,shown,hidden",
         ),
+        (
+            "Name,Day,Options,A,B",
+            "Pantry|Tuesday|2nd and 4th of the month|9:00|13:00",
+            "name,days,frequency,opens,closes",
+        ),
+        ("Corner,Map label,Address", f"Birch Avenue|School 9|{STREET}", "-,name,street"),
+        ("Nombre,Vía,Clase vial,Tipo,Num", "Comedor|Luna|Calle|/tipos/12|4", "name,street,street_type,-,street_number"),
         ("Name,Time,Type,Population", "Pantry|2030-01-02 10:00:00|3|1200", "name,-,-,-"),
     ],
 )
