@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
 
@@ -16,3 +18,7 @@ class CoreConfig(AppConfig):
 class AdminConfig(admin_apps.AdminConfig):
     default = False
     default_site = "core.admin.site.AdminSite"
+
+    def ready(self) -> None:
+        import_module("core.admin.model_admins")
+        super().ready()

@@ -103,8 +103,8 @@ def test_grouped_lists_are_one_table(rows, content):
 
 
 def test_records_that_are_keyed_by_group_and_then_by_name(rows):
-    found = rows({"North": {"Ash": {"phone": "1"}}, "South": {"Elm": {"phone": "2"}, "Fir": {"phone": "3"}}})
-    assert [(row["Group"], row["name"]) for row in found] == [("North", "Ash"), ("South", "Elm"), ("South", "Fir")]
+    found = rows({"North": {"Ash Hall": {"phone": "1"}}, "South": {"Elm": {"phone": "2"}, "Fir": {"phone": "3"}}})
+    assert [(row["Group"], row["name"]) for row in found] == [("North", "Ash Hall"), ("South", "Elm"), ("South", "Fir")]
 
 
 def test_what_is_not_read_is_named(rows, warn):

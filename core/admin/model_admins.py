@@ -1,0 +1,18 @@
+"""The modules that call `admin.register`. The package cannot import them, as it also holds the site."""
+
+from core.admin import (  # noqa: F401
+    deleted_records,
+    duplicates,
+    erasures,
+    extension_fields,
+    home,
+    import_conflicts,
+    jobs,
+    people,
+    search_counts,
+    site_settings,
+    sources,
+    suggestions,
+    thesaurus,
+    verification,
+)
