@@ -9,7 +9,7 @@ from django.db.models import F
 
 from core.publishing.index_text import words_of
 from core.publishing.models import PublishedQuerySet
-from core.search.words.exact import phrase_queries
+from core.search.words.terms import phrase_queries
 
 MOST_WORDS = 20
 _TERM = re.compile(r'(-?)(?:"([^"]*)"|([^\s()"]+))')

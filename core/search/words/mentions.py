@@ -1,12 +1,11 @@
 """Which needs a text speaks of, and which of them it asks for."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.search.words.common_words import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday, is_telling
-from core.search.words.cues import Cues, cues_in, likeliest
-from core.search.words.phrases import Fit, Found, without_overlaps
-from core.search.words.readings import TextReading
+from core.search.words.common_words import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday, is_telling, sense
+from core.search.words.phrases import Fit, Found, TextReading, without_overlaps
 from core.search.words.thesaurus import Need, NeedRole, Thesaurus
 
 MOST_NEEDS = 5
@@ -21,6 +20,10 @@ _ASKING = frozenset({"need", "needs", "want", "wants", "looking", "find", "help"
 _EXPLAINING = frozenset({"because", "cause", "since", "after", "due", "like"})
 _CLAUSE_STARTS = JOINING | {"but", "so", "now"}
 _SURENESS = {Fit.KNIT: 1.1, Fit.LOOSE: 0.9, Fit.SCATTERED: 0.85, Fit.WORD: 0.7, Fit.CUES: 1.1}
+# A word that belongs to one need alone is worth 1.
+ENOUGH = 0.55
+# A lone keyword is better searched for as it is.
+FEWEST_WORDS = 3
 
 
 class Mention(NamedTuple):
@@ -33,6 +36,18 @@ class Mention(NamedTuple):
     all_words: tuple[str, ...]
     # 1, or less for a need that is wanted but is not the point of the text.
     weight: float = 1.0
+
+
+class Cues(NamedTuple):
+    """What single words say about a need, where no phrase says it."""
+
+    need: Need
+    # What the word at each place in the sentence is worth.
+    worth: dict[int, float]
+
+    @property
+    def total(self) -> float:
+        return sum(self.worth.values())
 
 
 def mentions_in(
@@ -137,3 +152,28 @@ def _is_listed(phrase: Found, words: Sequence[str]) -> bool:
     # After "my wife with" or "he has" comes what is the case. After "help with" comes what is wanted.
     is_circumstance = before in _HAVING or (before == "with" and earlier not in FILLER and bool(earlier))
     return not is_circumstance and (before in JOINING or (after in JOINING and then not in FILLER))
+
+
+def cues_in(readings: Sequence[TextReading], left_out: set[int], thesaurus: Thesaurus) -> dict[str, Cues]:
+    """By the need's key. A word counts once, however often it is repeated and however it is read."""
+    worth: dict[str, dict[int, float]] = defaultdict(dict)
+    telling = [place for place, word in enumerate(readings[-1].words) if word not in FILLER and place not in left_out]
+    for reading in readings:
+        places = {sense(reading.words[place]): place for place in telling if reading.words[place] not in FILLER}
+        for meaning, place in places.items():
+            for key, share in thesaurus.cues(meaning).items():
+                worth[key][place] = max(share, worth[key].get(place, 0))
+    return {key: Cues(thesaurus.by_key[key], places) for key, places in worth.items()}
+
+
+def likeliest(cues: Sequence[Cues], reading: TextReading, explained: set[int]) -> Cues | None:
+    """None if the cues are weak, or if the text is mostly about something else, as a name would be."""
+    best = max(cues, key=lambda each: each.total, default=None)
+    if not best or best.total < ENOUGH or (len(reading.words) < FEWEST_WORDS and not reading.is_translated):
+        return None
+    strange = sum(
+        word not in FILLER and not is_everyday(word) and place not in best.worth and place not in explained
+        for place, word in enumerate(reading.words)
+    )
+    is_sentence = sum(word in FILLER for word in reading.words) > 1
+    return best if strange <= (2 * best.total if is_sentence else best.total - ENOUGH) else None

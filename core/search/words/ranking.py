@@ -1,21 +1,78 @@
-"""Filters and ranks published entries by a text."""
+"""Filters and ranks published entries by a text.
+
+The score is BM25's saturation and length normalisation, over topics instead of single words.
+"""
 
 from collections.abc import Collection
 from functools import reduce
 from operator import or_
+from typing import Any, NamedTuple
 
-from django.db.models import Case, Q, Value, When
+from django.db.models import Case, F, FloatField, Func, Q, Value, When
 from django.db.models.lookups import Exact, In
 
 from core.publishing.models import PublishedQuerySet
 from core.search.kinds import is_help
-from core.search.words.exact import WrittenQuery
-from core.search.words.query_plans import QueryPlan, plan_by_need, plan_by_words, plan_for_every_word, words_to_look_up
-from core.search.words.scoring import Score
-from core.search.words.terms import Index
+from core.search.words.query_plans import (
+    QueryPlan,
+    Topic,
+    plan_by_need,
+    plan_by_words,
+    plan_for_every_word,
+    words_to_look_up,
+)
+from core.search.words.terms import Index, Term, WrittenQuery, any_of, forms_of, index_sizes
 from core.search.words.understanding import Understanding
-from core.search.words.vocabulary import forms_of, index_sizes
 from core.sql import fetch_value
+
+KEY_TERM = 1.6
+BESIDE_THE_POINT = 0.45
+# What the words as typed earn when they are side by side outside the name.
+AS_PHRASE = 0.15
+# `ts_rank` gives a word that is there once its text's weight over this, and a quarter more for twice.
+_ZETA_2 = 1.644934
+
+
+class Weights(NamedTuple):
+    # What a topic earns in the name, in the categories, and at most for how much the whole entry says of it.
+    in_name: float
+    in_categories: float
+    in_text: float
+    # BM25's k1 and b.
+    saturation: float
+    length_effect: float
+    # What the words as typed earn when they are side by side in the name.
+    as_name: float
+
+
+BY_WORDS = Weights(0.45, 0.5, 0.8, 1.5, 0.6, 0.6)
+# A listing that says a need in several ways is about it, however long it is. A name may have its word by chance.
+BY_NEED = Weights(0.3, 0.35, 1.2, 3.5, 0.25, 1.0)
+
+
+class Score(Func):
+    """About 1 for an entry that is plainly about what was asked, so that plans for different kinds compare."""
+
+    output_field = FloatField()
+
+    def __init__(self, plan: QueryPlan) -> None:
+        super().__init__(F("words"), F("sort_name"))
+        self._plan = plan
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, Any]:
+        (column, _), (name, _) = map(compiler.compile, self.get_source_expressions())
+        usual, weights = self._plan.index.usual_length, _weights(self._plan)
+        effect = weights.length_effect
+        whole_name, factor = self._plan.whole_name
+        # Deleting a word that is not there unpacks a compressed vector, once instead of for every term.
+        return (
+            f"""(SELECT {_score(self._plan)} FROM (
+                    SELECT w, ts_filter(w, '{{a,b}}') AS heading,
+                           {weights.saturation} * ({1 - effect:f} + {_real(effect / usual)} * length(w)) AS k
+                    FROM (SELECT ts_delete({column}, '-') AS w OFFSET 0) unpacked OFFSET 0) measured)
+                * CASE WHEN {name} = %s THEN {_real(factor)} ELSE 1 END""",
+            [whole_name],
+        )
 
 
 def ranked(entries: PublishedQuerySet, asked: Understanding, *, every_word: bool) -> PublishedQuerySet:
@@ -68,3 +125,66 @@ def _kinds_of(entries: PublishedQuerySet) -> Collection[str] | None:
             if isinstance(condition.rhs, list | tuple):
                 return condition.rhs
     return None
+
+
+def _weights(plan: QueryPlan) -> Weights:
+    return BY_NEED if plan.is_by_need else BY_WORDS
+
+
+def _score(plan: QueryPlan) -> str:
+    total = sum(topic.weight for topic in plan.topics)
+    answer = [_real(0.02), *(f"{_real(topic.weight / total)} * {_strength(topic, plan)}" for topic in plan.topics)]
+    if plan.name:
+        answer.append(_first([(plan.name.query("A"), _weights(plan).as_name), (plan.name.query(), AS_PHRASE)]))
+    raised = [
+        "1",
+        *(f"{_real(topic.weight)} * {_strength(topic, plan)}" for topic in plan.details),
+        *(_first([bonus]) for bonus in plan.bonuses),
+    ]
+    lowered = (
+        f" * (1 - {_first([(plan.beside_the_point, BESIDE_THE_POINT)], 'heading')})" if plan.beside_the_point else ""
+    )
+    return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
+
+
+def _strength(topic: Topic, plan: QueryPlan) -> str:
+    terms = topic.sufficient
+    weights = sorted({term.weight for term in terms}, reverse=True)
+
+    def in_field(field: str, worth: float) -> str:
+        queries = (any_of(term.query(field) for term in terms if term.weight == weight) for weight in weights)
+        return _first([(query, worth * weight) for query, weight in zip(queries, weights, strict=True)], "heading")
+
+    earns = _weights(plan)
+    frequency = " + ".join(_frequency(term, plan, is_alone=len(topic.terms) == 1) for term in topic.terms)
+    in_text = f"{_real(earns.in_text)} * (1 - k / (k + {frequency}))"
+    return f"({in_field('A', earns.in_name)} + {in_field('B', earns.in_categories)} + {in_text})"
+
+
+def _frequency(term: Term, plan: QueryPlan, *, is_alone: bool) -> str:
+    """About how many times the entry has the term. Among a need's terms the rarer and the plainer say more."""
+    worth = term.weight * (1 if is_alone else min(max(plan.index.relative_rarity(term.entries), 0.25), 1.5))
+    worth *= KEY_TERM if term.is_key else 1
+    if len(term.forms) > 1:
+        return _first([(term.query("ABC"), 1.25 * worth)])
+    # Counting is slow, so a need's lesser words are only looked for.
+    if plan.is_by_need and not (term.is_key or is_alone):
+        return _first([(term.query("ABC"), worth)])
+    rank = f"ts_rank('{{0.6,1,1,1}}', w, {_literal(term.query())}) * {_real(_ZETA_2 * len(term.forms[0]))}"
+    return f"{_real(worth)} * least({rank}, 1.5) ^ 3"
+
+
+def _first(cases: list[tuple[str, float]], vector: str = "w") -> str:
+    whens = " ".join(f"WHEN {vector} @@ {_literal(query)} THEN {_real(worth)}" for query, worth in cases)
+    return f"CASE {whens} ELSE 0 END"
+
+
+def _literal(query: str) -> str:
+    """Its words come from the index, and so hold only letters and digits."""
+    if not {"'", "\\", "%"}.isdisjoint(query):
+        raise ValueError(f"not made of folded words: {query!r}")
+    return f"'{query}'::tsquery"
+
+
+def _real(number: float) -> str:
+    return f"{number:.6f}::float8"

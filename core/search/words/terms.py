@@ -1,11 +1,28 @@
-"""Words and phrases as the index has them, and how rare each is."""
+"""Looks words and phrases up among those of the published view: their forms, and how rare each is."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
-from core.search.words.vocabulary import Form
+from django.contrib.postgres.search import SearchQuery
+
+from core.publishing.index_text import STEM_SQL
+from core.publishing.models import IndexSize
+from core.search.words.inflections import numbers_of
+from core.sql import fetch_all, fetch_value
+
+
+class Form(NamedTuple):
+    """A word of the index that stands for one that was asked about."""
+
+    word: str
+    kind: str
+    entries: int
+    # False if it is the word itself, its singular or its plural; true if it only has the same stem.
+    is_kin: bool
 
 
 @dataclass(frozen=True)
@@ -29,19 +46,6 @@ class Term:
         """As a `tsquery`. `fields` are the weights of the texts to look in, such as "AB"."""
         suffix = f":{fields}" if fields else ""
         return "<->".join(any_of(form + suffix for form in forms) for forms in self.forms)
-
-
-def any_of(queries: Iterable[str]) -> str:
-    return _joined("|", queries)
-
-
-def all_of(queries: Iterable[str]) -> str:
-    return _joined("&", queries)
-
-
-def _joined(operator: str, queries: Iterable[str]) -> str:
-    parts = list(dict.fromkeys(filter(None, queries)))
-    return f"({operator.join(parts)})" if len(parts) > 1 else "".join(parts)
 
 
 class Index:
@@ -80,3 +84,64 @@ class Index:
     def relative_rarity(self, entries: float) -> float:
         """1 for what a hundredth of the entries have, or in a small index a single entry."""
         return self.rarity(entries) / self.rarity(max(self.entries / 100, 1))
+
+
+class WrittenQuery(SearchQuery):
+    """A `tsquery` as written. `to_tsquery` would split and stem its words again."""
+
+    template = "%(expressions)s::tsquery"
+
+
+def any_of(queries: Iterable[str]) -> str:
+    return _joined("|", queries)
+
+
+def all_of(queries: Iterable[str]) -> str:
+    return _joined("&", queries)
+
+
+def _joined(operator: str, queries: Iterable[str]) -> str:
+    parts = list(dict.fromkeys(filter(None, queries)))
+    return f"({operator.join(parts)})" if len(parts) > 1 else "".join(parts)
+
+
+def phrase_queries(phrases: Sequence[Sequence[str]]) -> list[SearchQuery]:
+    """For each list from `words_of`, a query for those words side by side, each in any of its forms."""
+    words = {word for phrase in phrases for word in phrase}
+    forms = forms_of(words, with_kin=words)
+    spelt = {word: any_of([word, *(form.word for form in forms.get(word, ()))]) for word in words}
+    return [WrittenQuery("<->".join(spelt[word] for word in phrase)) for phrase in phrases]
+
+
+def forms_of(words: Iterable[str], with_kin: Iterable[str] = ()) -> dict[str, list[Form]]:
+    """Each word's forms in the index. A word with none is left out."""
+    pairs = [(word, number) for word in set(words) for number in numbers_of(word)]
+    found: dict[str, dict[tuple[str, str], Form]] = defaultdict(dict)
+    # OFFSET keeps each a look-up in the index, whatever the planner believes of a table just filled.
+    for asked, word, kind, entries, is_kin in fetch_all(
+        f"""SELECT asked, word, kind, entries, false
+            FROM unnest(string_to_array(%s, ' '), string_to_array(%s, ' ')) t(asked, number),
+                 LATERAL (SELECT * FROM core_word WHERE word = number OFFSET 0) w
+            UNION ALL
+            SELECT asked, word, kind, entries, true FROM unnest(string_to_array(%s, ' ')) asked,
+                 LATERAL (SELECT * FROM core_word WHERE stem = {STEM_SQL.format("asked")} OFFSET 0) w
+            ORDER BY 5, 2""",
+        [" ".join(word for word, _ in pairs), " ".join(number for _, number in pairs), " ".join(set(with_kin))],
+    ):
+        found[asked].setdefault((word, kind), Form(word, kind, entries, is_kin))
+    return {asked: list(forms.values()) for asked, forms in found.items()}
+
+
+def words_like(word: str, slack: int) -> list[str]:
+    """The words with the same first letter and about the same length."""
+    found = fetch_value(
+        """SELECT string_agg(word, ' ') FROM core_word
+           WHERE word >= %s AND word < %s AND length(word) BETWEEN %s AND %s""",
+        [word[0], word[0] + "\U0010ffff", len(word) - slack, len(word) + slack],
+    )
+    return list(set((found or "").split()))
+
+
+def index_sizes() -> dict[str, tuple[int, int]]:
+    """By kind, the number of entries and of their words."""
+    return {size.kind: (size.entries, size.words) for size in IndexSize.objects.filter(entries__gt=0)}

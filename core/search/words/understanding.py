@@ -8,8 +8,7 @@ from core.publishing.index_text import LONGEST_WORD, STOP_WORDS, fold
 from core.search.words.common_words import FILLER
 from core.search.words.danger import read_danger
 from core.search.words.mentions import Mention, mentions_in
-from core.search.words.phrases import phrases_in
-from core.search.words.readings import readings
+from core.search.words.phrases import phrases_in, readings
 from core.search.words.spanish import glosses
 from core.search.words.spelling import Spelling, check_spelling
 from core.search.words.thesaurus import Need, Thesaurus, current_thesaurus

@@ -1,7 +1,7 @@
 import pytest
 
 from core.search.words import understand
-from core.search.words.misspellings import is_misspelling
+from core.search.words.spelling import is_misspelling
 
 pytestmark = pytest.mark.django_db
 
