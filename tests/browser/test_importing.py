@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-SHEET = "Agency,Program,Blurb 7,Phone\nAlder Street Mission,Food pantry,{},(212) 555-0101\n"
+SHEET = "Agency,Program,Field 7,Phone\nAlder Street Mission,Food pantry,{},(212) 555-0101\n"
 
 
 def press(page, name):
@@ -33,7 +33,7 @@ def test_correct_columns_settle_a_conflict_and_undo(site, page, write):
 
     site.sign_in(page)
     upload(page, site, write("pantries.csv", SHEET.format("Groceries")))
-    page.get_by_label("Blurb 7").select_option("description")
+    page.get_by_label("Field 7").select_option("description")
     expect(page.locator("[data-apply] button")).to_be_disabled()
     press(page, "Preview again")
     reach(page, "previewed")
@@ -42,7 +42,7 @@ def test_correct_columns_settle_a_conflict_and_undo(site, page, write):
 
     site.python("Service.objects.update(description='Tins')")
     upload(page, site, write("pantries.csv", SHEET.format("Hot meals") + "Birch House,Showers,Towels,\n"))
-    expect(page.get_by_label("Blurb 7")).to_have_value("description")
+    expect(page.get_by_label("Field 7")).to_have_value("description")
     second = apply(page)
     page.get_by_role("link", name="Settle the conflicts").click()
     expect(page.locator(".ex-differs td")).to_have_text(["Tins", "Hot meals"])
