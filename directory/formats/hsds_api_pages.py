@@ -12,8 +12,8 @@ from core.exchange.fetching.downloading import Gathered
 from core.exchange.fetching.paging import MOST_PAGES, Page, Pages, fetch_page, read_document, write_list
 from core.reading.bundle import open_bundle
 from core.reading.errors import Refused
-from core.reading.json_lists import find_list
 from directory.formats.hsds_api_items import FullItems, list_name
+from directory.formats.record_lists.json_lists import find_list
 
 __all__ = ["MOST_PAGES", "PAGE_FIELDS", "PAGE_SIZE", "gather_pages"]
 

@@ -42,6 +42,8 @@ class MetaTableDescription(Record):
 class ChangeNote(models.Model):
     """A public change made on this site, with the fields of `metadata`. Publishing writes these."""
 
+    staff_title = "Notes of changes"
+
     number = models.BigAutoField(primary_key=True)
     id = models.UUIDField(unique=True)
     resource_id = models.UUIDField(db_index=True)

@@ -28,12 +28,11 @@ from core.storage import stored_files
 
 SHORTEST, LONGEST = 4, 500
 MOST_EXAMPLES = 5
-# In staff's words. Any other table goes by its own name.
+# In staff's words. Any other table goes by its model's `staff_title`, or else by its own name.
 _TITLES = {
     "core.Change": "History",
     "core.ChangeSet": "History",
     "admin.LogEntry": "History",
-    "directory.ChangeNote": "Notes of changes",
     "core.Job": "Reports of jobs",
     "core.PlannedChange": "Previews of imports",
     "core.SearchCount": "Visitors' searches",
@@ -98,7 +97,7 @@ class _Search:
 
     def _note(self, copy: Copy) -> None:
         meta, example = copy.row._meta, excerpt(copy, self.eraser)
-        title = _TITLES.get(meta.label) or str(capfirst(meta.verbose_name_plural))
+        title = _TITLES.get(meta.label) or str(capfirst(getattr(meta.model, "staff_title", meta.verbose_name_plural)))
         if copy.left:
             self.findings.add(f"{title}: {', '.join(_labels(copy.row, copy.left))}", example, is_erased=False)
         if not copy.erased:

@@ -4,10 +4,10 @@ from core.exchange.mapping import sample_columns
 from core.exchange.report import Report
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused
-from core.reading.record_tables import preview_record_table
 from directory.formats.hsds_json.files import Item, JsonFile, is_of_another_kind, json_members
 from directory.formats.hsds_json.rows import Unnester
 from directory.formats.hsds_json.vocabulary import plain_key
+from directory.formats.record_lists.record_tables import preview_record_table
 from directory.formats.sheet.columns import DAYS, TARGETS
 from directory.formats.sheet.guessing import NAMES, guess
 

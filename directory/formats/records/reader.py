@@ -7,11 +7,11 @@ from core.exchange.formats import Reading
 from core.exchange.rows import Row
 from core.reading.bundle import Bundle, Member
 from core.reading.errors import Refused
-from core.reading.json_records import JsonRecords
-from core.reading.record_tables import flat_file, preview_record_table, record_members
 from directory.formats.hsds_json import reader as hsds
 from directory.formats.hsds_json.files import lacks_pages
 from directory.formats.hsds_json.resemblance import details_lost, is_plainly_hsds
+from directory.formats.record_lists.json_records import JsonRecords
+from directory.formats.record_lists.record_tables import flat_file, preview_record_table, record_members
 from directory.formats.sheet import reading as sheet
 from directory.formats.sheet.sheets import likeness
 

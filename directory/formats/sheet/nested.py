@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from core.exchange.mapping import KEEP, Samples
-from core.reading.flattening import FOLDER, GROUP, PLACES, SERVICES, child_prefixes, inherited_detail
+from directory.formats.record_lists.flattening import FOLDER, GROUP, PLACES, SERVICES, child_prefixes, inherited_detail
 from directory.formats.sheet.clues import KINDS_OF_HELP
 from directory.formats.sheet.content import mostly
 

@@ -11,8 +11,8 @@ from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, known_headers, map_columns, sample_columns
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused, Warn, ignore
-from core.reading.record_tables import read_record_table, record_members
 from core.reading.tables import Table, read_tables
+from directory.formats.record_lists.record_tables import read_record_table, record_members
 from directory.formats.sheet import groups
 from directory.formats.sheet.clues import KINDS_OF_HELP
 from directory.formats.sheet.columns import FIELDS, FLAGS, LABELS, TARGETS

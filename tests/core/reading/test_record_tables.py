@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from core.reading.errors import Refused
 from core.reading.geometry import degrees_of
-from core.reading.record_tables import read_record_table, record_members
+from directory.formats.record_lists.record_tables import read_record_table, record_members
 
 ASH = {"name": "Ash Pantry", "phone": "215-555-0111"}
 ELM = {"name": "Elm Kitchen", "phone": "215-555-0112"}

@@ -12,10 +12,10 @@ from django.conf import settings
 
 from core.reading import limits
 from core.reading.errors import Warn, ignore
-from core.reading.flattening import Record, unwrap
 from core.reading.headers import normalise_header
 from core.reading.json_text import JsonText
 from core.reading.member import Member
+from directory.formats.record_lists.flattening import Record, unwrap
 
 # An outline keeps this much of each list and object.
 _OUTLINE_BYTES = 2**19

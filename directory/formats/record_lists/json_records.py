@@ -9,12 +9,12 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from core.reading.errors import Refused, Warn, ignore
-from core.reading.flattening import GROUP, Cells, Record, Tell, add_point, flat_rows, unwrap
 from core.reading.geometry import projection_of
 from core.reading.headers import name_columns, normalise_header
-from core.reading.json_lists import Each, Found, Item, ListReader, find_list, is_feature, outline
 from core.reading.member import Member
 from core.reading.text import clean_text
+from directory.formats.record_lists.flattening import GROUP, Cells, Record, Tell, add_point, flat_rows, unwrap
+from directory.formats.record_lists.json_lists import Each, Found, Item, ListReader, find_list, is_feature, outline
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OF_A_FEATURE = {"type", "id", "geometry", "properties", "attributes", "bbox", "geometry_name", "centroid", "crs"}

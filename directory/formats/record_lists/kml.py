@@ -6,11 +6,11 @@ from collections.abc import Iterator, Set
 from typing import Any
 
 from core.reading.errors import Refused, Warn, ignore
-from core.reading.flattening import FOLDER, Cells, Tell, add_point
 from core.reading.headers import normalise_header
 from core.reading.labelled_text import split_labelled
 from core.reading.member import Member
 from core.reading.xml_stream import Element, local_name, read_xml
+from directory.formats.record_lists.flattening import FOLDER, Cells, Tell, add_point
 
 _ROOT = re.compile(r"<(?:\w+:)?kml[\s>]|xmlns(?::\w+)?=.https?://(?:www\.opengis\.net|earth\.google\.com)/kml", re.I)
 _OWN_ELEMENTS = {"name": "name", "address": "address", "phonenumber": "phone", "snippet": "snippet"}

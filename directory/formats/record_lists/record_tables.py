@@ -11,11 +11,18 @@ import orjson
 from core.reading import limits
 from core.reading.bundle import Bundle
 from core.reading.errors import Warn, ignore
-from core.reading.flattening import FOLDER, GROUP, IS_A_SERVICE, Cells, child_prefixes, inherited_detail
-from core.reading.json_records import JsonRecords
-from core.reading.kml import Placemarks, is_kml
 from core.reading.member import Member
 from core.reading.tables import Row, Table
+from directory.formats.record_lists.flattening import (
+    FOLDER,
+    GROUP,
+    IS_A_SERVICE,
+    Cells,
+    child_prefixes,
+    inherited_detail,
+)
+from directory.formats.record_lists.json_records import JsonRecords
+from directory.formats.record_lists.kml import Placemarks, is_kml
 
 _HIDDEN = "Hide from the public"
 _ROWS_TO_RECOGNISE = 50
