@@ -1,9 +1,8 @@
 """Line icons on a 24 by 24 grid."""
 
-from functools import cache
-
-from django.utils.html import format_html
 from django.utils.safestring import SafeString
+
+from core.site.fragments import render_fragment
 
 
 def _ring(x: float, y: float, radius: float) -> str:
@@ -49,7 +48,6 @@ PATHS = {
 }
 
 
-@cache
 def icon(name: str) -> SafeString:
     """Decoration only: the words beside it must say the same."""
-    return format_html('<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="{}"/></svg>', PATHS[name])
+    return render_fragment("site/icon.html", name=name, path=PATHS[name])
