@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.utils.safestring import SafeString
 
+from core.publishing.kinds import page_address
 from core.publishing.models import Published
 from core.site.distances import distance_in_words
 from core.site.fragments import render_fragment
@@ -25,7 +26,7 @@ def card(
     entry, service = about.entry, about.service
     return render_fragment(
         "directory/cards/service.html",
-        id=entry.record_id,
+        url=page_address("service", entry.record_id),
         name=entry.name,
         provider=about.organization["name"] if names_provider and about.organization else "",
         description=(service.get("short_desc") or service.get("description", ""))[:_LONGEST_TEXT],

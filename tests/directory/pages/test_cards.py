@@ -29,7 +29,7 @@ def card(db, client):
 
 
 def test_a_card_follows_the_visitor(card, client):
-    assert "Call (740) 555-0101Save: Soup & <b>bread" in card()
+    assert "Call 740-555-0101Save: Soup & <b>bread" in card()
     latitude, longitude = SAN_CARLOS["latitude"], SAN_CARLOS["longitude"]
     assert "0.7 miles · 9 Quince Row" in card(f"near={latitude + 0.01},{longitude}")
     assert "2.1 miles · 9 Quince Row" in card(f"near={latitude + 0.03},{longitude}")
