@@ -1,4 +1,5 @@
 """Each part of core keeps its own models; Django finds them here."""
+# ruff: noqa: F401
 
 from core.curation.completeness.models import Assessment, Tally
 from core.curation.duplicates.models import DuplicatePair, DuplicateSearch
@@ -25,42 +26,3 @@ from core.search.words.models import ThesaurusEntry
 from core.security.rate_limits import RateCount
 from core.site_settings.models import SiteSettings
 from core.users import User
-
-__all__ = [
-    "Assessment",
-    "CarriedLink",
-    "Change",
-    "ChangeSet",
-    "Conflict",
-    "Download",
-    "DuplicatePair",
-    "DuplicateSearch",
-    "Erasure",
-    "ExtensionField",
-    "Heartbeat",
-    "IdChange",
-    "IndexSize",
-    "Job",
-    "Membership",
-    "Merge",
-    "PlaceRule",
-    "PlannedChange",
-    "Published",
-    "PublishedPlace",
-    "PublisherState",
-    "RateCount",
-    "Removal",
-    "Revision",
-    "SearchCount",
-    "SiteSettings",
-    "Source",
-    "Suggestion",
-    "Tally",
-    "ThesaurusEntry",
-    "Tombstone",
-    "User",
-    "Verification",
-    "VerificationRequest",
-    "VerificationSettings",
-    "Word",
-]

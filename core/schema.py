@@ -27,7 +27,8 @@ class Table:
     def __init__(self, model: type[Record]) -> None:
         self.model = model
         self.name = model.table
-        self.label = str(model._meta.verbose_name)
+        self.app = model._meta.app_label
+        self.label, self.plural_label = str(model._meta.verbose_name), str(model._meta.verbose_name_plural)
         self.sql = quote(model._meta.db_table)
         self.is_listing = issubclass(model, Listing)
         # The content, by column name. Links and `extra` are among it.
@@ -40,6 +41,7 @@ class Table:
             if isinstance(field.related_model, type) and issubclass(field.related_model, Record)
         }
         self.owners = [link for link in self.links.values() if link.is_owner]
+        self.owner_columns = [link.column for link in self.owners] or list(model.loose_owner or ())[:1]
         # Each column's name in files, and the other way round.
         self.standard_names = {name: model.standard_names.get(name, name) for name in self.fields if name != "extra"}
         self.columns = {name: column for column, name in self.standard_names.items()}

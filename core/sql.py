@@ -86,6 +86,17 @@ def stream(sql: str, parameters: Parameters = None) -> Iterator[tuple[Any, ...]]
             yield from rows
 
 
+def stream_json(sql: str, parameters: Parameters = None) -> Iterator[list[Any]]:
+    """As `stream`, for a query whose columns are all JSON text or null."""
+    return ([orjson.loads(text or "null") for text in row] for row in stream(sql, parameters))
+
+
+def assignments_from_json(columns: Sequence[str], row: str, patch: str) -> str:
+    """SQL to follow SET: each of the columns takes the JSON patch's value, if it has one."""
+    values = f"SELECT {columns_of(columns, 'new')} FROM jsonb_populate_record({row}, {patch}) new"
+    return f"({columns_of(columns)}) = ({values})"
+
+
 def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     with (
         connection.cursor() as cursor,

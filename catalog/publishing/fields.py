@@ -1,6 +1,6 @@
 """Which fields of the catalog the public may see. Any field that is not named as public is withheld."""
 
-from core.publishing.fields import Fields
+from core.publishing.publishers import Fields
 
 FIELDS = {
     "dataset": Fields(

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from core.admin.verification import may_verify, say_verified, verify
-from core.curation.review.queue import open_suggestions
+from core.curation.review.decisions import open_suggestions
 from core.curation.roles.scope import hidden_fields, organizations_of, visible_to
 from core.curation.verification.due import verified_tables
 from core.curation.verification.models import Verification

@@ -14,10 +14,9 @@ from django.template.response import SimpleTemplateResponse
 from django.urls import NoReverseMatch, reverse
 
 from core.curation.review import applying
-from core.curation.review.decisions import amending
+from core.curation.review.decisions import amending, may_review, open_suggestions
 from core.curation.review.models import Suggestion
 from core.curation.review.proposals import CREATE, DELETE, RowChange, changes_since, current_row, last_change
-from core.curation.review.queue import may_review, open_suggestions
 from core.history.models import Change
 from core.identity import as_uuid
 from core.locks import lock_for_writing

@@ -17,9 +17,9 @@ from core.admin.pages import action_url, attempt, page_url, render_page
 from core.admin.suggestion_changes import ProposalValueLabels, shown_rows
 from core.admin.value_labels import table_label
 from core.curation.review import applying, decisions
+from core.curation.review.decisions import may_review, open_suggestions, visible_suggestions
 from core.curation.review.models import Suggestion
 from core.curation.review.proposals import CREATE, DELETE
-from core.curation.review.queue import may_review, open_suggestions, visible_suggestions
 from core.identity import as_uuid
 from core.mail import no_server_notice
 from core.publishing.models import Published

@@ -27,6 +27,7 @@ from core.sql import (
     id_array,
     quote,
     stream,
+    stream_json,
     to_json,
 )
 
@@ -59,27 +60,27 @@ class Undo:
         self.source_id = source_id
         self.report = Report()
         change_sets = ", ".join(str(int(pk)) for pk in ids) or "NULL::bigint"
-        create_scratch_table("made", f"SELECT * FROM core_change WHERE change_set_id IN ({change_sets})")
+        create_scratch_table("undone_changes", f"SELECT * FROM core_change WHERE change_set_id IN ({change_sets})")
         if records is not None:
-            execute("DELETE FROM made WHERE record_id <> ALL(%s::uuid[])", [id_array(records)])
-        execute("ANALYZE made (table_name, record_id, action)")
+            execute("DELETE FROM undone_changes WHERE record_id <> ALL(%s::uuid[])", [id_array(records)])
+        execute("ANALYZE undone_changes (table_name, record_id, action)")
         # A later import and its own undo cancel out.
         create_scratch_table(
-            "later",
+            "later_changes",
             f"""SELECT c.table_name, c.record_id, c.action, j.source_id FROM core_changeset s
                 JOIN core_change c ON c.change_set_id = s.id LEFT JOIN core_job j ON j.id = s.job_id
                 WHERE s.id > greatest({change_sets})
-                {"" if records is None else "AND c.record_id IN (SELECT record_id FROM made)"}
+                {"" if records is None else "AND c.record_id IN (SELECT record_id FROM undone_changes)"}
                 AND j.state IS DISTINCT FROM 'undone' AND j.kind IS DISTINCT FROM 'undo'""",
         )
         # The rows that did not exist before, even if they have been deleted again.
         create_scratch_table(
-            "born",
-            """SELECT table_name, record_id AS id FROM made GROUP BY 1, 2
+            "created_rows",
+            """SELECT table_name, record_id AS id FROM undone_changes GROUP BY 1, 2
                HAVING min(id) = min(id) FILTER (WHERE action = 'create')""",
         )
-        execute("ANALYZE born")
-        written = fetch_set("SELECT DISTINCT table_name FROM made")
+        execute("ANALYZE created_rows")
+        written = fetch_set("SELECT DISTINCT table_name FROM undone_changes")
         self.tables = [table for table in tables().values() if table.name in written]
 
     def run(self) -> None:
@@ -87,7 +88,7 @@ class Undo:
             self._restore(table)
         for table in self.tables:
             self._revert(table)
-        self._spare()
+        self._choose_rows_to_keep()
         for table in reversed(self.tables):
             self._delete(table)
 
@@ -96,54 +97,55 @@ class Undo:
         for is_own in (True, False):
             with as_source() if is_own else nullcontext():
                 self.report.tables[table.name]["withdrawn"] += execute(
-                    f"""DELETE FROM {table.sql} WHERE id IN (SELECT id FROM doomed WHERE table_name = %s)
+                    f"""DELETE FROM {table.sql} WHERE id IN (SELECT id FROM to_delete WHERE table_name = %s)
                         AND (source_id IS NULL OR source_id IS NOT DISTINCT FROM %s) = %s""",
                     [table.name, self.source_id, is_own],
                 )
 
-    def _keep(self, table: Table, row: Values, message: str, field: str = "") -> None:
+    def _warn(self, table: Table, row: Values, message: str, field: str = "") -> None:
         self.report.warn(message, field=field, value=f"{table.describe(row)} ({row['id']})")
 
     def _restore(self, table: Table) -> None:
         defaults = {column: field.get_default() for column, field in table.fields.items()}
-        create_scratch_table("restored", f"SELECT * FROM {table.sql} WITH NO DATA")
+        create_scratch_table("to_restore", f"SELECT * FROM {table.sql} WITH NO DATA")
         if not execute(
-            f"""INSERT INTO restored SELECT DISTINCT ON (m.record_id) r.*
-                FROM made m, jsonb_populate_record(NULL::{table.sql}, %s || before) r
+            f"""INSERT INTO to_restore SELECT DISTINCT ON (c.record_id) r.*
+                FROM undone_changes c, jsonb_populate_record(NULL::{table.sql}, %s || before) r
                 WHERE table_name = %s AND action = 'delete'
-                AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = m.record_id)
-                AND NOT EXISTS (SELECT FROM born b WHERE b.table_name = m.table_name AND b.id = m.record_id)
-                ORDER BY m.record_id, m.id DESC""",
+                AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = c.record_id)
+                AND NOT EXISTS (SELECT FROM created_rows n WHERE n.table_name = c.table_name AND n.id = c.record_id)
+                ORDER BY c.record_id, c.id DESC""",
             [to_json(defaults), table.name],
         ):
             return
-        execute("UPDATE restored SET source_id = NULL WHERE source_id NOT IN (SELECT id FROM core_source)")
+        execute("UPDATE to_restore SET source_id = NULL WHERE source_id NOT IN (SELECT id FROM core_source)")
         if self.source_id is None and table.is_part:
             # What its source took away is staff's own once they put it back, or the next import would take it again.
             execute(
-                """UPDATE restored r SET source_id = NULL, source_values = NULL
-                   FROM made m JOIN core_changeset s ON s.id = m.change_set_id JOIN core_job j ON j.id = s.job_id
-                   WHERE m.record_id = r.id AND m.action = 'delete' AND j.source_id = r.source_id"""
+                """UPDATE to_restore r SET source_id = NULL, source_values = NULL
+                   FROM undone_changes c JOIN core_changeset s ON s.id = c.change_set_id
+                   JOIN core_job j ON j.id = s.job_id
+                   WHERE c.record_id = r.id AND c.action = 'delete' AND j.source_id = r.source_id"""
             )
         for column, link in table.links.items():
-            self._drop_lost(table, column, is_needed=link.required or link.is_owner)
+            self._repair_link(table, column, is_needed=link.required or link.is_owner)
         columns = columns_of([*BOOKKEEPING, *table.fields])
         self.report.tables[table.name]["created"] += execute(
-            f"INSERT INTO {table.sql} ({columns}) SELECT {columns} FROM restored"
+            f"INSERT INTO {table.sql} ({columns}) SELECT {columns} FROM to_restore"
         )
         execute(
-            "DELETE FROM core_tombstone WHERE table_name = %s AND record_id IN (SELECT id FROM restored)",
+            "DELETE FROM core_tombstone WHERE table_name = %s AND record_id IN (SELECT id FROM to_restore)",
             [table.name],
         )
 
-    def _drop_lost(self, table: Table, column: str, *, is_needed: bool) -> None:
+    def _repair_link(self, table: Table, column: str, *, is_needed: bool) -> None:
         """A link follows a merge made since. One whose target is gone is dropped, or else its row stays deleted."""
         target, link = tables()[table.links[column].target], f"r.{quote(column)}"
         lost = f"{link} IS NOT NULL AND NOT EXISTS (SELECT FROM {target.sql} t WHERE t.id = {link})"
         if target is table:
-            lost += f" AND {link} NOT IN (SELECT id FROM restored)"
+            lost += f" AND {link} NOT IN (SELECT id FROM to_restore)"
         execute(
-            f"""UPDATE restored r SET {quote(column)} = d.merged_into FROM core_tombstone d
+            f"""UPDATE to_restore r SET {quote(column)} = d.merged_into FROM core_tombstone d
                 WHERE d.table_name = %s AND d.record_id = {link} AND d.merged_into IS NOT NULL AND {lost}""",
             [target.name],
         )
@@ -151,14 +153,14 @@ class Undo:
             message = f"A removed {table.label} was not restored: what it belonged to is gone."
         else:
             message = f"This {table.label} was restored without its {target.label}, which is gone."
-        for (text,) in stream(f"SELECT to_jsonb(r)::text FROM restored r WHERE {lost}"):
-            self._keep(table, orjson.loads(text), message)
-        remedy = "DELETE FROM restored r" if is_needed else f"UPDATE restored r SET {quote(column)} = NULL"
+        for (row,) in stream_json(f"SELECT to_jsonb(r)::text FROM to_restore r WHERE {lost}"):
+            self._warn(table, row, message)
+        remedy = "DELETE FROM to_restore r" if is_needed else f"UPDATE to_restore r SET {quote(column)} = NULL"
         execute(f"{remedy} WHERE {lost}")
 
     def _revert(self, table: Table) -> None:
-        create_scratch_table("reverts", "record_id uuid, patch jsonb, is_own boolean")
-        spool = Spool("reverts", ("record_id", "patch", "is_own"))
+        create_scratch_table("to_revert", "record_id uuid, patch jsonb, is_own boolean")
+        spool = Spool("to_revert", ("record_id", "patch", "is_own"))
         for stored, before, after, is_superseded in self._updates(table):
             is_own = stored["source_id"] is not None and stored["source_id"] == self.source_id
             patch = self._reverted(table, stored, before, after)
@@ -170,18 +172,18 @@ class Undo:
                 patch["source_values"] = unflatten(base) if differing(base, flatten(patch)) else None
             spool.add((stored["id"], to_json(patch), is_own))
         spool.flush()
-        patch_rows(table, "SELECT * FROM reverts WHERE NOT is_own")
+        patch_rows(table, "SELECT * FROM to_revert WHERE NOT is_own")
         with as_source():
-            patch_rows(table, "SELECT * FROM reverts WHERE is_own")
+            patch_rows(table, "SELECT * FROM to_revert WHERE is_own")
 
     def _updates(self, table: Table) -> Iterator[tuple[Values, Values, Values, bool]]:
         """Each updated row as it is now, with the earliest before and the latest after of every field."""
         for stored, changes, is_superseded in stream(
-            f"""SELECT to_jsonb(t)::text, m.changes::text,
-                       m.record_id IN (SELECT record_id FROM later WHERE source_id = %(source)s)
-                FROM (SELECT record_id, jsonb_agg(jsonb_build_array(before, after) ORDER BY id) AS changes FROM made
-                      WHERE table_name = %(table)s AND action = 'update' GROUP BY record_id) m
-                JOIN {table.sql} t ON t.id = m.record_id""",
+            f"""SELECT to_jsonb(t)::text, c.changes::text,
+                       c.record_id IN (SELECT record_id FROM later_changes WHERE source_id = %(source)s)
+                FROM (SELECT record_id, jsonb_agg(jsonb_build_array(before, after) ORDER BY id) AS changes
+                      FROM undone_changes WHERE table_name = %(table)s AND action = 'update' GROUP BY record_id) c
+                JOIN {table.sql} t ON t.id = c.record_id""",
             {"table": table.name, "source": self.source_id},
         ):
             before: Values = {}
@@ -197,12 +199,12 @@ class Undo:
         for field in differing(was, became):
             if self._would_reveal(table, stored, field, was.get(field)):
                 kept = True
-                self._keep(table, stored, f"This {table.label} stays withheld. To make it public, use its form.", field)
+                self._warn(table, stored, f"This {table.label} stays withheld. To make it public, use its form.", field)
             elif now.get(field) == became.get(field) and self._can_link(table, field, was.get(field)):
                 restored[field] = was.get(field)
             elif now.get(field) != was.get(field):
                 kept = True
-                self._keep(table, stored, f"This {table.label} was edited after {self.what}. The edit stays.", field)
+                self._warn(table, stored, f"This {table.label} was edited after {self.what}. The edit stays.", field)
         if kept or restored:
             self.report.tables[table.name]["conflicts" if kept else "updated"] += 1
         return unflatten(now | restored)
@@ -220,36 +222,36 @@ class Undo:
             return True
         return bool(fetch_value(f"SELECT 1 FROM {tables()[table.links[field].target].sql} WHERE id = %s", [target_id]))
 
-    def _spare(self) -> None:
+    def _choose_rows_to_keep(self) -> None:
         """Of the records that were made, keep those edited since, whole, and all that they need."""
-        create_scratch_table("doomed", "SELECT * FROM born")
-        create_scratch_table("spared", "table_name text, id uuid")
-        execute("ANALYZE doomed")
-        self._save("SELECT table_name, record_id FROM later WHERE action = 'update'")
+        create_scratch_table("to_delete", "SELECT * FROM created_rows")
+        create_scratch_table("to_keep", "table_name text, id uuid")
+        execute("ANALYZE to_delete")
+        self._keep("SELECT table_name, record_id FROM later_changes WHERE action = 'update'")
         for table in self.tables:
-            self._save_linked(table)
+            self._keep_linked(table)
         for table in self.tables:
-            for (text,) in stream(
-                f"SELECT to_jsonb(t)::text FROM {table.sql} t JOIN spared s USING (id) WHERE s.table_name = %s",
+            for (row,) in stream_json(
+                f"SELECT to_jsonb(t)::text FROM {table.sql} t JOIN to_keep s USING (id) WHERE s.table_name = %s",
                 [table.name],
             ):
                 message = f"This {table.label} was edited or put to use after {self.what}, so it stays."
-                self._keep(table, orjson.loads(text), message)
-        while sum(self._save_linked(table) + self._save_parts(table) for table in self.tables):
+                self._warn(table, row, message)
+        while sum(self._keep_linked(table) + self._keep_parts(table) for table in self.tables):
             pass
         for table in self.tables:
             self.report.tables[table.name]["conflicts"] += fetch_value(
-                f"SELECT count(*) FROM {table.sql} JOIN spared s USING (id) WHERE s.table_name = %s",
+                f"SELECT count(*) FROM {table.sql} JOIN to_keep s USING (id) WHERE s.table_name = %s",
                 [table.name],
             )
 
-    def _save(self, query: str) -> int:
+    def _keep(self, query: str) -> int:
         return execute(
-            f"""WITH saved AS (DELETE FROM doomed WHERE (table_name, id) IN ({query}) RETURNING *)
-                INSERT INTO spared SELECT * FROM saved"""
+            f"""WITH kept AS (DELETE FROM to_delete WHERE (table_name, id) IN ({query}) RETURNING *)
+                INSERT INTO to_keep SELECT * FROM kept"""
         )
 
-    def _save_linked(self, table: Table) -> int:
+    def _keep_linked(self, table: Table) -> int:
         """Those that a row which stays links to."""
         referrers = [(tables()[link.table], link.column) for link in links_to(table.name)]
         referrers += [
@@ -258,22 +260,22 @@ class Undo:
             if other.model.loose_owner and not other.model.outlives_owner
         ]
         return sum(
-            self._save(
+            self._keep(
                 f"""SELECT '{table.name}', r.{quote(column)} FROM {other.sql} r WHERE r.{quote(column)} IS NOT NULL
-                    AND NOT EXISTS (SELECT FROM doomed d WHERE d.table_name = '{other.name}' AND d.id = r.id)"""
+                    AND NOT EXISTS (SELECT FROM to_delete d WHERE d.table_name = '{other.name}' AND d.id = r.id)"""
             )
             for other, column in referrers
         )
 
-    def _save_parts(self, table: Table) -> int:
+    def _keep_parts(self, table: Table) -> int:
         """A service that stays keeps its hours and phones."""
         owners = [(link.column, f"'{link.target}'") for link in table.owners]
         if loose := table.model.loose_owner:
             owners.append((loose[0], f"p.{loose[1]}"))
         return sum(
-            self._save(
+            self._keep(
                 f"""SELECT '{table.name}', p.id FROM {table.sql} p
-                    JOIN spared s ON s.id = p.{quote(column)} AND s.table_name = {target}"""
+                    JOIN to_keep s ON s.id = p.{quote(column)} AND s.table_name = {target}"""
             )
             for column, target in owners
         )

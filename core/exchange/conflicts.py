@@ -7,7 +7,7 @@ import orjson
 from django.db import IntegrityError
 from django.utils import timezone
 
-from core.exchange.loading.applying import patch_rows
+from core.exchange.loading.applying import patch_record
 from core.exchange.loading.staging import content_of
 from core.exchange.loading.three_way_merge import flatten, unflatten
 from core.exchange.loading.withholding import reveals, switches_on
@@ -67,7 +67,7 @@ def _set_field(table: Table, conflict: Conflict) -> None:
     if not (stored := stored_row(table, conflict.record_id)):
         raise Refused(f"“{conflict.label}” has been deleted.")
     patch = unflatten(flatten(content_of(table, stored)) | {conflict.field: conflict.theirs})
-    patch_rows(table, "SELECT %s::uuid AS record_id, %s::jsonb AS patch", [conflict.record_id, to_json(patch)])
+    patch_record(table, conflict.record_id, patch)
 
 
 def _replace_row(table: Table, conflict: Conflict) -> None:

@@ -53,25 +53,25 @@ def remove_demo(user: Any = None) -> int:
             name: set(map(str, table.model._base_manager.filter(source__in=sources).values_list("pk", flat=True)))
             for name, table in tables().items()
         }
-        doomed = _unneeded(demo)
+        to_delete = _unneeded(demo)
         for name, table in tables().items():
             # Foreign keys are checked at the end, so the order of tables does not matter.
-            execute(f"DELETE FROM {table.sql} WHERE id = ANY(%s::uuid[])", [id_array(doomed[name])])
-            kept = table.model._base_manager.filter(pk__in=demo[name] - doomed[name])
+            execute(f"DELETE FROM {table.sql} WHERE id = ANY(%s::uuid[])", [id_array(to_delete[name])])
+            kept = table.model._base_manager.filter(pk__in=demo[name] - to_delete[name])
             for link in filter(_can_be_dropped, table.links.values()):
-                kept.filter(**{f"{link.column}__in": doomed[link.target]}).update(**{link.column: None})
+                kept.filter(**{f"{link.column}__in": to_delete[link.target]}).update(**{link.column: None})
             kept.update(source=None, source_key="", source_values=None)
         sources.delete()
-    return sum(map(len, doomed.values()))
+    return sum(map(len, to_delete.values()))
 
 
 def _unneeded(demo: Ids) -> Ids:
     """The demo's records, with all of their parts, except those that a row which stays links to."""
     needed: Ids = {name: set() for name in demo}
     while True:
-        doomed: Ids = {name: set() for name in demo}
+        to_delete: Ids = {name: set() for name in demo}
         for name, table in tables().items():
-            doomed[name] = (_parts(table, doomed, demo[name]) if table.is_part else demo[name]) - needed[name]
+            to_delete[name] = (_parts(table, to_delete, demo[name]) if table.is_part else demo[name]) - needed[name]
         before = sum(map(len, needed.values()))
         for name, table in tables().items():
             for link in table.links.values():
@@ -79,19 +79,19 @@ def _unneeded(demo: Ids) -> Ids:
                     f"""SELECT {quote(link.column)}::text FROM {table.sql}
                         WHERE {quote(link.column)} = ANY(%s::uuid[]) AND id <> ALL(%s::uuid[])""",
                     [
-                        id_array(doomed[link.target]),
-                        id_array(doomed[name] | demo[name] if _can_be_dropped(link) else doomed[name]),
+                        id_array(to_delete[link.target]),
+                        id_array(to_delete[name] | demo[name] if _can_be_dropped(link) else to_delete[name]),
                     ],
                 )
         if sum(map(len, needed.values())) == before:
-            return doomed
+            return to_delete
 
 
-def _parts(table: Table, doomed: Ids, demo: set[str]) -> set[str]:
+def _parts(table: Table, to_delete: Ids, demo: set[str]) -> set[str]:
     """The demo's parts go with any of their owners, and staff's with the last."""
-    owners = {quote(link.column): id_array(doomed[link.target]) for link in table.owners}
+    owners = {quote(link.column): id_array(to_delete[link.target]) for link in table.owners}
     if table.model.loose_owner:
-        owners[quote(table.model.loose_owner[0])] = id_array(set().union(*doomed.values()))
+        owners[quote(table.model.loose_owner[0])] = id_array(set().union(*to_delete.values()))
     some = " OR ".join(f"{column} = ANY(%s::uuid[])" for column in owners)
     every = " AND ".join(f"({column} IS NULL OR {column} = ANY(%s::uuid[]))" for column in owners)
     return fetch_set(

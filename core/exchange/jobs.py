@@ -108,12 +108,12 @@ def run_queued(job_id: str) -> None:
 
 def approve(job: Job, *, user: Any = None) -> Job:
     """Apply a preview, provided that it still says what would happen."""
-    return _again(job, user, preview=False, approved=job.report.get("fingerprint"))
+    return _enqueue_again(job, user, preview=False, approved=job.report.get("fingerprint"))
 
 
 def preview_again(job: Job, *, user: Any = None, **options: Any) -> Job:
     """Make a preview anew with other options, such as a corrected `memory`. A refused import may try again too."""
-    return _again(job, user, **options, preview=True, approved=None)
+    return _enqueue_again(job, user, **options, preview=True, approved=None)
 
 
 def cancel(job: Job) -> None:
@@ -131,7 +131,7 @@ def recover_jobs() -> None:
     for job in Job.objects.filter(state=Job.State.RUNNING):
         # A running job's process holds this lock, and the database frees it when that process dies.
         with session_lock(f"job {job.pk}", wait=False) as is_abandoned:
-            restarted = is_abandoned and _take_back(job)
+            restarted = is_abandoned and _requeue_or_end(job)
         if restarted:
             _send(job)
     waiting = Job.objects.filter(state=Job.State.QUEUED, queued_at__lt=timezone.now() - RESEND_AFTER)
@@ -146,7 +146,7 @@ def is_any_job_running() -> bool:
     return any(is_locked(f"job {job_id}") for job_id in running.values_list("pk", flat=True))
 
 
-def _take_back(job: Job) -> bool:
+def _requeue_or_end(job: Job) -> bool:
     running = Job.objects.filter(pk=job.pk, state=Job.State.RUNNING)
     if job.cancel_requested:
         running.update(state=Job.State.CANCELLED, finished_at=timezone.now())
@@ -163,7 +163,7 @@ def _take_back(job: Job) -> bool:
 
 
 @transaction.atomic
-def _again(job: Job, user: Any, **options: Any) -> Job:
+def _enqueue_again(job: Job, user: Any, **options: Any) -> Job:
     job = Job.objects.select_for_update(no_key=True).get(pk=job.pk)
     is_retry = options["preview"] and job.kind == Job.Kind.IMPORT and job.state == Job.State.REFUSED
     if job.state != Job.State.PREVIEWED and not is_retry:

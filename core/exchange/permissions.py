@@ -1,7 +1,6 @@
 """Who may move which records in and out. A job with no user is an operator's command or a schedule."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import Any
 
 from core.reading.errors import Refused
@@ -75,7 +74,7 @@ def _tables_with(counts: Counts, *outcomes: str) -> list[str]:
 
 
 def _refuse(verbs: str, denied: Iterable[str]) -> None:
-    if names := [str(tables()[table].model._meta.verbose_name_plural) for table in denied]:
+    if names := [str(tables()[table].plural_label) for table in denied]:
         raise Refused(
             f"This needs permission to {verbs} {', '.join(sorted(names))}. Ask whoever manages the site's users."
         )
@@ -94,14 +93,13 @@ def _holds(user: Any, table: str, action: str) -> bool:
     return bool(above) and all(map(has, above))
 
 
-@cache
 def _listings_above(name: str) -> frozenset[str]:
     table = tables()[name]
     if table.is_listing:
         return frozenset([name])
     owned = frozenset().union(*(_listings_above(link.target) for link in table.owners if link.target != name))
-    return owned or frozenset(_listings_of(table.model._meta.app_label))
+    return owned or frozenset(_listings_of(table.app))
 
 
 def _listings_of(app: str) -> list[str]:
-    return [name for name, table in tables().items() if table.is_listing and table.model._meta.app_label == app]
+    return [name for name, table in tables().items() if table.is_listing and table.app == app]

@@ -23,7 +23,7 @@ MANY_LISTINGS = 500
 
 @dataclass
 class Summary:
-    """Of the listings that a file speaks of, as they are after it."""
+    """Of the listings that a file holds, as they are after it."""
 
     table: str
     # `public` is how many of them the public sees. The other names are the app's.

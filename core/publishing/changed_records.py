@@ -36,7 +36,7 @@ class ChangedRecords:
 
     def everything(self, app_label: str) -> bool:
         """Whether that app must publish all that it has. `ids` is then empty."""
-        written = {tables()[name].model._meta.app_label for name in self.tables if name in tables()}
+        written = {tables()[name].app for name in self.tables if name in tables()}
         return self._everything or (self._too_many and (app_label in written or ExtensionField.table in self.tables))
 
     @property

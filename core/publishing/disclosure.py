@@ -15,7 +15,7 @@ Document = dict[str, Any]
 # Where the catalog's and the feeds' documents keep their extension fields.
 _EXTENSIONS = ("extra", "extensions")
 # These only tie a document's objects together, or repeat its fields in a file's own words.
-_PLUMBING = ("id", "as_written")
+_INTERNAL_KEYS = ("id", "as_written")
 _STATES = {Publication.DRAFT.value: "is a draft", Publication.WITHDRAWN.value: "is withdrawn"}
 
 
@@ -89,9 +89,9 @@ class Disclosure:
         shown = _content(public)
         for key, value in _content(whole).items():
             if inner := self._publisher.nested_table(table, key):
-                for part, twin in _paired(_each(value), _each(shown.get(key, []))):
-                    if twin is not None:
-                        self._compare(inner, part, twin, within)
+                for part, public_part in _paired(_each(value), _each(shown.get(key, []))):
+                    if public_part is not None:
+                        self._compare(inner, part, public_part, within)
                     elif not (tables()[inner].is_listing and part.get("id") in self._seen):
                         why = self._why(inner, part)
                         self.held_back.append(HeldBack(*within, _label(inner), "", self._name_of(inner, part), why))
@@ -136,7 +136,7 @@ def _content(document: Document) -> Document:
     content: Document = {}
     for key, value in document.items():
         content |= value if key in _EXTENSIONS and isinstance(value, dict) else {key: value}
-    filled = (item for item in content.items() if item[0] not in _PLUMBING and item[1] not in (None, "", [], {}))
+    filled = (item for item in content.items() if item[0] not in _INTERNAL_KEYS and item[1] not in (None, "", [], {}))
     return dict(sorted(filled, key=lambda item: isinstance(item[1], dict)))
 
 
@@ -146,8 +146,8 @@ def _each(value: Any) -> list[Document]:
 
 def _paired(whole: list[Document], public: list[Document]) -> Iterator[tuple[Document, Document | None]]:
     """By id, or by their order where they have none."""
-    twins = {each.get("id", number): each for number, each in enumerate(public)}
-    return ((each, twins.get(each.get("id", number))) for number, each in enumerate(whole))
+    by_id = {each.get("id", number): each for number, each in enumerate(public)}
+    return ((each, by_id.get(each.get("id", number))) for number, each in enumerate(whole))
 
 
 def _column(table: str, key: str) -> str:

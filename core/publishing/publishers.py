@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from core.publishing.changed_records import ChangedRecords
-from core.publishing.fields import NOTHING_PUBLIC, Fields
+from core.schema import Table
 
 if TYPE_CHECKING:
     from core.publishing.view import ViewWriter
@@ -51,6 +51,22 @@ class Entry:
     modified_key: str = ""
     # When a new record last changed before it came here, if its source says.
     first_modified: datetime | None = None
+
+
+class Fields:
+    """Column names, with spaces between. `extra` is in neither list, as staff class each extension field."""
+
+    def __init__(self, public: str = "", *, private: str = "") -> None:
+        self.public = frozenset(public.split())
+        # The gate never reads this. It lets a test tell a decision from an oversight.
+        self.private = frozenset(private.split())
+
+    def withheld(self, table: Table) -> list[str]:
+        return [column for column in table.standard_names if column not in self.public]
+
+
+# For a table that its app does not list.
+NOTHING_PUBLIC = Fields()
 
 
 class Publisher(ABC):

@@ -6,7 +6,6 @@ from itertools import chain
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone, translation
 
 from core.history.models import ChangeSet
@@ -23,7 +22,7 @@ from core.sql import execute, fetch_all
 
 def publish_pending(on_batch: Callable[[], None] = lambda: None) -> None:
     """Publish every change set that has not been published."""
-    if _pending().exists():
+    if _pending():
         _publish(on_batch=on_batch)
 
 
@@ -59,16 +58,12 @@ def _publish(afresh: Collection[str] = (), on_batch: Callable[[], None] = lambda
 
 def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
     lock_for_writing()
-    pending = list(_pending())
     # With no tombstones of their own: they return if their owner does.
     with transaction_setting("as_source", "on"):
-        if _delete_loose_orphans(pending):
-            pending = list(_pending())
-    prepared = []
-    for publisher in publishers():
-        prepared.append(publisher.prepare(pending, everything=publisher.name in afresh))
-        # What it wrote may have begun a change set.
-        pending = list(_pending())
+        _delete_loose_orphans(_pending())
+    # Each of these steps may write, and so begin a change set that the next must see.
+    prepared = [each.prepare(_pending(), everything=each.name in afresh) for each in publishers()]
+    pending = _pending()
     # Checked now and not at the commit, which must follow the revision's date closely.
     execute("SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED")
     touched = ChangedRecords(pending)
@@ -95,17 +90,16 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None]) -> None:
         Revision.objects.filter(pk=view.revision.pk).update(at=timezone.now())
 
 
-def _pending() -> QuerySet[ChangeSet, int]:
-    return ChangeSet.objects.filter(is_published=False).values_list("id", flat=True)
+def _pending() -> list[int]:
+    return list(ChangeSet.objects.filter(is_published=False).values_list("id", flat=True))
 
 
-def _delete_loose_orphans(change_sets: list[int]) -> int:
+def _delete_loose_orphans(change_sets: list[int]) -> None:
     """A link into any table has no foreign key to cascade along."""
-    deleted = 0
     for table in tables().values():
         if table.model.loose_owner and not table.model.outlives_owner:
             id_column, table_column = table.model.loose_owner
-            deleted += execute(
+            execute(
                 f"""DELETE FROM {table.sql} part USING core_change c
                     WHERE c.change_set_id = ANY(%s::bigint[]) AND c.action = 'delete'
                     AND part.{id_column} = c.record_id AND part.{table_column} = c.table_name
@@ -113,4 +107,3 @@ def _delete_loose_orphans(change_sets: list[int]) -> int:
                                     AND later.table_name = c.table_name AND later.id > c.id)""",
                 [change_sets],
             )
-    return deleted

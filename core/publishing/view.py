@@ -148,10 +148,10 @@ class ViewWriter:
         if not ids:
             return
         for (words,) in fetch_all(
-            """WITH gone AS (
+            """WITH deleted AS (
                    DELETE FROM core_published WHERE record_id = ANY(%s::uuid[]) AND kind = %s RETURNING id, words),
-               places AS (DELETE FROM core_publishedplace WHERE published_id = ANY(ARRAY(SELECT id FROM gone)))
-               SELECT array_to_string(tsvector_to_array(words), ' ') FROM gone""",
+               places AS (DELETE FROM core_publishedplace WHERE published_id = ANY(ARRAY(SELECT id FROM deleted)))
+               SELECT array_to_string(tsvector_to_array(words), ' ') FROM deleted""",
             [id_array(ids), kind],
         ):
             counts.remove(words.split())
@@ -181,7 +181,7 @@ class ViewWriter:
 
 
 def batches(ids: Iterable[str], order: Callable[[str], Any] | None = None) -> Iterator[list[str]]:
-    """Those that `View.put` builds, in turn."""
+    """Those that `ViewWriter.put` builds, in turn."""
     return batched(sorted(ids, key=order), BATCH_SIZE)
 
 

@@ -23,7 +23,7 @@ _PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,15}(\.(?:[0-9]{1,2}|[0-9]{4,20}))?")
 _LONGEST = 120
 
 
-class _Habit:
+class _ColumnChoice:
     """Which of two conventions a column has shown, and what was assumed before it had shown them all."""
 
     def __init__(self) -> None:
@@ -59,8 +59,8 @@ class ColumnFormats:
             "month" if self.country in _MONTH_FIRST else "" if self.country in _NO_USUAL_ORDER else "day"
         )
         self._usual_mark = "," if _DECIMAL_COMMA.fullmatch(self.country) else "." if self.country else ""
-        self._orders: defaultdict[Hashable, _Habit] = defaultdict(_Habit)
-        self._marks: defaultdict[Hashable, _Habit] = defaultdict(_Habit)
+        self._orders: defaultdict[Hashable, _ColumnChoice] = defaultdict(_ColumnChoice)
+        self._marks: defaultdict[Hashable, _ColumnChoice] = defaultdict(_ColumnChoice)
 
     def date(self, value: Any, column: Hashable) -> dt.date:
         """The date as written; a time after it is ignored."""
@@ -86,18 +86,18 @@ class ColumnFormats:
         text = plain_text(value)
         if len(text) > _LONGEST:
             raise Unreadable("is not a number")
-        readings, habit = read_number(text), self._marks[column]
+        readings, choice = read_number(text), self._marks[column]
         if len(readings) == 1:
-            habit.shown.update(readings)
+            choice.shown.update(readings)
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        if mark := habit.choose(self._usual_mark):
+        if mark := choice.choose(self._usual_mark):
             return readings[mark]
-        raise habit.doubt("a decimal mark or a thousands mark", "write it with no thousands mark")
+        raise choice.doubt("a decimal mark or a thousands mark", "write it with no thousands mark")
 
     def settle(self) -> bool:
         """Call after a whole pass. True means that an early guess proved wrong: read the file once more."""
-        changed = [habit.settle() for habit in (*self._orders.values(), *self._marks.values())]
+        changed = [choice.settle() for choice in (*self._orders.values(), *self._marks.values())]
         return any(changed)
 
     def _day(self, written: WrittenDate, column: Hashable) -> dt.date:
@@ -116,11 +116,11 @@ class ColumnFormats:
             self._orders[column].shown.add(order)
         return result
 
-    def _choose_order(self, written: WrittenDate, habit: _Habit) -> str:
+    def _choose_order(self, written: WrittenDate, choice: _ColumnChoice) -> str:
         # Dots are the mark of day-first countries, so they cast doubt on a month-first one.
-        if order := habit.choose("" if written.dotted and self._usual_order == "month" else self._usual_order):
+        if order := choice.choose("" if written.dotted and self._usual_order == "month" else self._usual_order):
             return order
-        raise habit.doubt("the day or the month first", "write it as year-month-day")
+        raise choice.doubt("the day or the month first", "write it as year-month-day")
 
 
 def _written(value: Any) -> WrittenDate:

@@ -58,6 +58,6 @@ class DiskDict(Generic[Key, Value]):
     @cached_property
     def _file(self) -> IO[bytes]:
         """It has no name, so nobody else can write what is unpickled."""
-        file = TemporaryFile(prefix="waypost-")  # noqa: SIM115 - closed with the shelf
+        file = TemporaryFile(prefix="waypost-")  # noqa: SIM115 - closed with the dictionary
         finalize(self, file.close)
         return file

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 class Fingerprints:
     """A set that takes 8 bytes a member and cannot list them.
 
-    With a million members, a stranger passes for one of them once in 10¹³ questions.
+    With a million members, another value passes for one of them once in 10¹³ questions.
     """
 
     def __init__(self, members: Iterable[Hashable] = ()) -> None:

@@ -1,4 +1,4 @@
-"""Taking a written number apart. Whether 1,234 is over a thousand is for `spellings` to say."""
+"""Taking a written number apart. Whether 1,234 is over a thousand is for `column_formats` to say."""
 
 import re
 from decimal import Decimal

@@ -2,12 +2,10 @@
 
 from collections import defaultdict
 
-import orjson
-
 from core.exchange.loading.plan import Plan
 from core.exchange.loading.successors import successors
 from core.schema import tables
-from core.sql import fetch_all, id_array
+from core.sql import fetch_all, id_array, stream_json
 from directory.confidential.inheritance import INHERITED, REFUGES, Places, inheriting, places_of
 from directory.models import MaskedAddress
 
@@ -17,13 +15,8 @@ def keep_new_places_confidential(plan: Plan) -> None:
         return
     location = tables()["location"]
     ids = {*successors(plan, location, "c.confidential"), *_of_refuges(plan)}
-    rows = {
-        row["id"]: row
-        for (text,) in fetch_all(
-            "SELECT to_jsonb(t)::text FROM directory_location t WHERE id = ANY(%s::uuid[])", [id_array(ids)]
-        )
-        if (row := orjson.loads(text))
-    }
+    query = "SELECT to_jsonb(t)::text FROM directory_location t WHERE id = ANY(%s::uuid[])"
+    rows = {row["id"]: row for (row,) in stream_json(query, [id_array(ids)])}
     if location.name in plan.stage:
         for row in plan.stage.rows(location, "WHERE _state = 'live' AND id = ANY(%s::uuid[])", [id_array(ids)]):
             rows[row["id"]] = row | {"confidential": row["confidential"] or rows.get(row["id"], row)["confidential"]}

@@ -25,14 +25,15 @@ def changed_confidential_places(change_sets: list[int] | None) -> set[str]:
     if change_sets is None:
         return fetch_set(query)
     return fetch_set(
-        f"""WITH c AS MATERIALIZED (
+        f"""WITH changes AS MATERIALIZED (
                 SELECT record_id, before FROM ({CHANGES}) c
                 WHERE table_name IN ('location', 'address', 'service', 'service_at_location'))
             {query} AND id IN (
-                SELECT record_id FROM c UNION ALL SELECT (before ->> 'location_id')::uuid FROM c
-                UNION ALL SELECT location_id FROM directory_address JOIN c ON id = record_id
-                UNION ALL SELECT location_id FROM directory_serviceatlocation JOIN c ON id = record_id
-                UNION ALL SELECT location_id FROM directory_serviceatlocation JOIN c ON service_id = record_id)""",
+                SELECT record_id FROM changes UNION ALL SELECT (before ->> 'location_id')::uuid FROM changes
+                UNION ALL SELECT location_id FROM directory_address JOIN changes ON id = record_id
+                UNION ALL SELECT location_id FROM directory_serviceatlocation JOIN changes ON id = record_id
+                UNION ALL SELECT location_id FROM directory_serviceatlocation JOIN changes ON service_id = record_id
+            )""",
         {"sets": change_sets},
     )
 
@@ -43,20 +44,20 @@ def remember(locations: set[str], change_sets: list[int]) -> None:
         return
     parameters = {"ids": id_array(locations), "sets": change_sets}
     execute(
-        f"""WITH c AS MATERIALIZED (
+        f"""WITH changes AS MATERIALIZED (
                 SELECT * FROM ({CHANGES}) c WHERE table_name IN ('location', 'address') AND before IS NOT NULL),
             streets AS (
                 SELECT location_id, {_STREET} FROM directory_address WHERE location_id = ANY(%(ids)s::uuid[])
                 UNION SELECT was.location_id, was.address_1, was.address_2, was.city, was.postal_code
-                FROM c LEFT JOIN directory_address a ON a.id = c.record_id, jsonb_populate_record(a, before) was
+                FROM changes LEFT JOIN directory_address a ON a.id = record_id, jsonb_populate_record(a, before) was
                 WHERE table_name = 'address' AND was.location_id = ANY(%(ids)s::uuid[]) AND was.address_1 IS NOT NULL),
             points AS (
                 SELECT l.id, was.latitude, was.longitude FROM directory_location l
-                JOIN (SELECT unnest(%(ids)s::uuid[]), '{{}}'::jsonb UNION ALL SELECT record_id, before FROM c)
+                JOIN (SELECT unnest(%(ids)s::uuid[]), '{{}}'::jsonb UNION ALL SELECT record_id, before FROM changes)
                     versions (id, before) USING (id),
                 jsonb_populate_record(l, before) was
                 WHERE l.id = ANY(%(ids)s::uuid[]) AND was.latitude IS NOT NULL AND was.longitude IS NOT NULL),
-            found (location_id, {_STREET}, latitude, longitude) AS (
+            to_mask (location_id, {_STREET}, latitude, longitude) AS (
                 SELECT *, NULL::float, NULL::float FROM streets
                 UNION SELECT id, '', '', '', '', latitude, longitude FROM points
                 -- A place with no address still tells that its services are refuges.
@@ -65,7 +66,8 @@ def remember(locations: set[str], change_sets: list[int]) -> None:
                                  UNION ALL SELECT location_id FROM directory_maskedaddress WHERE latitude IS NULL))
             INSERT INTO directory_maskedaddress
                 (id, location_name, masked_in, location_id, {_STREET}, latitude, longitude)
-            SELECT gen_random_uuid(), l.name, '{{}}', f.* FROM found f JOIN directory_location l ON l.id = f.location_id
+            SELECT gen_random_uuid(), l.name, '{{}}', f.*
+            FROM to_mask f JOIN directory_location l ON l.id = f.location_id
             WHERE NOT EXISTS (
                 SELECT FROM directory_maskedaddress m WHERE m.location_id = f.location_id
                 AND (m.address_1, m.address_2, m.city, m.postal_code, m.latitude, m.longitude)
@@ -112,8 +114,8 @@ def mask_also_in(query: str, parameters: Any) -> None:
     execute(
         f"""UPDATE directory_maskedaddress m SET masked_in = ARRAY(SELECT DISTINCT unnest(masked_in || ids) ORDER BY 1)
             FROM (SELECT id, array_agg(DISTINCT record_id) AS ids FROM ({query}) q (id, record_id)
-                  WHERE record_id IS NOT NULL GROUP BY id) more
-            WHERE more.id = m.id AND NOT masked_in @> ids""",
+                  WHERE record_id IS NOT NULL GROUP BY id) added
+            WHERE added.id = m.id AND NOT masked_in @> ids""",
         parameters,
     )
 

@@ -1,6 +1,6 @@
 """Which fields of the directory the public may see. Any field that is not named as public is withheld."""
 
-from core.publishing.fields import Fields
+from core.publishing.publishers import Fields
 
 FIELDS = {
     "accessibility": Fields("location_id description details url"),

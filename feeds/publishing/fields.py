@@ -1,6 +1,6 @@
 """Which fields of the volunteer feeds the public may see. Any field that is not named as public is withheld."""
 
-from core.publishing.fields import Fields
+from core.publishing.publishers import Fields
 
 FIELDS = {
     "feed": Fields("provider_id feed_key name url terms_of_use description", private="created"),

@@ -14,7 +14,7 @@ from core.admin.value_labels import table_label
 from core.curation.completeness.assessments import checklists
 from core.curation.completeness.freshness import Days, count_due
 from core.curation.duplicates.pairs import mergeable_tables, open_pairs
-from core.curation.review.queue import may_review, open_suggestions
+from core.curation.review.decisions import may_review, open_suggestions
 from core.exchange.fetching.sources import failing_sources
 from core.exchange.models import Conflict
 from core.schema import tables

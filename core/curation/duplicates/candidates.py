@@ -51,8 +51,8 @@ def _is_due(kind: DuplicateRules) -> bool:
     since = ChangeSet.objects.filter(pk__gt=last.seen_change_set)
     if last.finished_at and timezone.now() - last.finished_at < REST:
         since = since.filter(job__isnull=False)
-    app = kind.table.model._meta.app_label
-    related = [name for name, table in tables().items() if table.model._meta.app_label == app]
+    app = kind.table.app
+    related = [name for name, table in tables().items() if table.app == app]
     return since.exists() and Change.objects.filter(change_set__in=since, table__in=related).exists()
 
 
@@ -60,8 +60,8 @@ def _search(kind: DuplicateRules) -> None:
     seen = ChangeSet.objects.aggregate(newest=Max("pk", default=0))["newest"]
     with transaction.atomic():
         _make_blocks(kind)
-        create_scratch_table("found", "first_id uuid, second_id uuid, score float, reasons jsonb")
-        found = Spool("found", ("first_id", "second_id", "score", "reasons"))
+        create_scratch_table("found_pairs", "first_id uuid, second_id uuid, score float, reasons jsonb")
+        found = Spool("found_pairs", ("first_id", "second_id", "score", "reasons"))
         for first_id, second_id, one, other in _candidates():
             evidence = kind.compare(orjson.loads(one), orjson.loads(other))
             if evidence and evidence.points > 0:
@@ -105,24 +105,25 @@ def _candidates() -> Iterator[tuple[str, ...]]:
 def _store(kind: DuplicateRules) -> None:
     # What staff told apart from a record is also apart from the one that it was merged into.
     execute(
-        """WITH apart AS (
+        """WITH different_pairs AS (
                SELECT coalesce(a.merged_into, first_id) AS one, coalesce(b.merged_into, second_id) AS other
                FROM core_duplicatepair p
                LEFT JOIN core_tombstone a ON a.table_name = p.table_name AND a.record_id = first_id
                LEFT JOIN core_tombstone b ON b.table_name = p.table_name AND b.record_id = second_id
                WHERE p.table_name = %s AND state = 'different')
-           DELETE FROM found USING apart WHERE first_id = least(one, other) AND second_id = greatest(one, other)""",
+           DELETE FROM found_pairs USING different_pairs
+           WHERE first_id = least(one, other) AND second_id = greatest(one, other)""",
         [kind.name],
     )
-    execute("ANALYZE found (first_id, second_id)")
+    execute("ANALYZE found_pairs (first_id, second_id)")
     execute(
         """DELETE FROM core_duplicatepair p WHERE table_name = %s AND state = 'open'
-           AND NOT EXISTS (SELECT FROM found f WHERE f.first_id = p.first_id AND f.second_id = p.second_id)""",
+           AND NOT EXISTS (SELECT FROM found_pairs f WHERE f.first_id = p.first_id AND f.second_id = p.second_id)""",
         [kind.name],
     )
     execute(
         """INSERT INTO core_duplicatepair AS p (table_name, first_id, second_id, score, reasons, state)
-           SELECT %s, *, 'open' FROM found
+           SELECT %s, *, 'open' FROM found_pairs
            ON CONFLICT (first_id, second_id, table_name) DO UPDATE
            SET score = excluded.score, reasons = excluded.reasons
            WHERE (p.score, p.reasons) <> (excluded.score, excluded.reasons)""",

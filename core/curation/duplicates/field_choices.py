@@ -23,7 +23,7 @@ class Side(NamedTuple):
 
 def side_of(kind: DuplicateRules, record_id: Any) -> Side:
     if not (row := stored_row(kind.table, record_id)):
-        raise Refused(f"One of these {kind.table.model._meta.verbose_name_plural} has been deleted or merged.")
+        raise Refused(f"One of these {kind.table.plural_label} has been deleted or merged.")
     return Side(row["id"], row["source_id"], flatten(content_of(kind.table, row)), is_public(kind, record_id))
 
 

@@ -57,15 +57,15 @@ class Move:
         self.notes: dict[str, list[Any]] = {"absorbed": [], "relinked": [], "dropped": []}
 
     def absorb(self, table: Table, old: str, new: str) -> None:
-        """Move all that links to `old` on to `new`, delete `old`, and leave word of where it went."""
+        """Move all that links to `old` on to `new`, delete `old`, and record where it went."""
         for referrer in referrers(table):
             self._move_records(referrer, old, new)
         for field in outside_links(table):
-            self._move_outsiders(field.model._base_manager.all(), field.attname, old, new)
+            self._move_other_rows(field.model._base_manager.all(), field.attname, old, new)
         for label, rule in MENTIONS.items():
             if isinstance(rule, models.Q):
                 mentions = apps.get_model(label)._base_manager.filter(rule, table=table.name)
-                self._move_outsiders(mentions, "record_id", old, new)
+                self._move_other_rows(mentions, "record_id", old, new)
         execute(f"DELETE FROM {table.sql} WHERE id = %s", [old])
         # Those merged into it before lead straight to the new one, so that no reader has a chain to follow.
         ids = fetch_set(
@@ -100,7 +100,7 @@ class Move:
                 self.absorb(table, copy, kept)
         _relink(referrer, old, new)
 
-    def _move_outsiders(self, rows: models.QuerySet[Any], column: str, old: str, new: str) -> None:
+    def _move_other_rows(self, rows: models.QuerySet[Any], column: str, old: str, new: str) -> None:
         for row in rows.filter(**{column: old}):
             try:
                 with transaction.atomic():
@@ -147,17 +147,12 @@ def _relink(referrer: Referrer, old: str, new: str, origins: list[str] | None = 
     table, column = referrer.table, quote(referrer.column)
     carried = """AND id IN (SELECT record_id FROM core_carriedlink WHERE origin_id = ANY(%(origins)s::uuid[])
                             AND table_name = %(table)s AND column_name = %(column)s)"""
+    parameters = {"old": old, "new": new, "table": table.name, "column": referrer.column}
     with as_source():
         execute(
             f"""UPDATE {table.sql} r SET {column} = %(new)s, source_values = CASE
                     WHEN source_values ->> %(column)s = %(old)s::text
                     THEN source_values || jsonb_build_object(%(column)s::text, %(new)s::text) ELSE source_values END
                 WHERE {column} = %(old)s AND {referrer.condition} {"" if origins is None else carried}""",
-            {
-                "old": old,
-                "new": new,
-                "table": table.name,
-                "column": referrer.column,
-                "origins": id_array(origins or ()),
-            },
+            parameters | {"origins": id_array(origins or ())},
         )

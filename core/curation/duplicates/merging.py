@@ -11,8 +11,8 @@ from core.curation.duplicates.links import Move
 from core.curation.duplicates.pairs import check_may_merge, pair_of
 from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.id_changes import with_current_ids
-from core.exchange.loading.applying import patch_rows
-from core.exchange.loading.three_way_merge import Values, only, unflatten
+from core.exchange.loading.applying import patch_record
+from core.exchange.loading.three_way_merge import only, unflatten
 from core.exchange.models import Conflict
 from core.history.models import IdChange, Merge
 from core.history.triggers import read_setting
@@ -23,7 +23,7 @@ from core.publishing.refresh import publish_pending
 from core.reading.errors import Refused
 from core.records import Publication
 from core.schema import Table
-from core.sql import execute, quote, to_json
+from core.sql import execute, quote
 
 
 @transaction.atomic
@@ -53,7 +53,7 @@ def merge_records(
     values = merged_values(kind, survivor, merged, chosen or {})
     move = Move()
     # The reason has no names: a timeline must not tell one provider of another's withheld record.
-    with changing(user=user, reason=f"Merged two {kind.table.model._meta.verbose_name_plural}"):
+    with changing(user=user, reason=f"Merged two {kind.table.plural_label}"):
         patch_record(kind.table, survivor.id, unflatten(values))
         move.absorb(kind.table, merged.id, survivor.id)
         _break_cycles(kind.table, survivor.id)
@@ -82,10 +82,6 @@ def merge_records(
     )
 
 
-def patch_record(table: Table, record_id: Any, patch: Values) -> None:
-    patch_rows(table, "SELECT %s::uuid AS record_id, %s::jsonb AS patch", [record_id, to_json(patch)])
-
-
 def _changed_visibility(kind: DuplicateRules, survivor: Side, merged: Side) -> bool:
     if survivor.is_public or merged.is_public:
         return not (are_both_public(kind, survivor, merged) and is_public(kind, survivor.id))
@@ -97,10 +93,10 @@ def _break_cycles(table: Table, record_id: str) -> None:
     """An organization merged with its own parent must not become a part of itself."""
     for column in (quote(column) for column, link in table.links.items() if link.target == table.name):
         execute(
-            f"""WITH RECURSIVE above (id) AS (
+            f"""WITH RECURSIVE ancestors (id) AS (
                     SELECT {column} FROM {table.sql} WHERE id = %(id)s
-                    UNION SELECT t.{column} FROM {table.sql} t JOIN above USING (id))
-                UPDATE {table.sql} SET {column} = NULL WHERE id = %(id)s AND id IN (SELECT id FROM above)""",
+                    UNION SELECT t.{column} FROM {table.sql} t JOIN ancestors USING (id))
+                UPDATE {table.sql} SET {column} = NULL WHERE id = %(id)s AND id IN (SELECT id FROM ancestors)""",
             {"id": record_id},
         )
 

@@ -30,7 +30,7 @@ def check_may_merge(user: Any, table: str) -> None:
     if table not in duplicate_rules():
         raise Refused("Records of this kind cannot be merged.")
     if not may_merge(user, table):
-        plural = duplicate_rules()[table].table.model._meta.verbose_name_plural
+        plural = duplicate_rules()[table].table.plural_label
         raise Refused(f"This needs permission to change and delete all {plural}. Ask whoever manages the site's users.")
 
 

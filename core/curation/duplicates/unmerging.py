@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from core.curation.duplicates.field_choices import side_of
 from core.curation.duplicates.links import move_back, referrers
-from core.curation.duplicates.merging import patch_record
 from core.curation.duplicates.pairs import check_may_merge
 from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.reverting import revert_change_sets
 from core.exchange.conflicts import stored_row
+from core.exchange.loading.applying import patch_record
 from core.exchange.models import Conflict
 from core.exchange.report import Report
 from core.history.models import CarriedLink, Merge, Tombstone
@@ -32,7 +32,7 @@ def undo_merge(merge: Merge, *, user: Any = None) -> Report:
     _check_is_undoable(kind, merge)
     before = side_of(kind, merge.survivor_id).values
     edited = _edited_since(kind.table, merge)
-    with changing(user=user, reason=f"Undid a merge of two {kind.table.model._meta.verbose_name_plural}"):
+    with changing(user=user, reason=f"Undid a merge of two {kind.table.plural_label}"):
         move_back(merge.notes)
         report = revert_change_sets([merge.change_set_id], what="the merge")
         for table, record_id in edited:

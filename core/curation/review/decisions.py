@@ -1,24 +1,25 @@
-"""Accepting, amending and declining."""
+"""Who sees a suggestion, and accepting, amending or declining it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from core import mail
 from core.curation.review import applying
 from core.curation.review.models import Suggestion
 from core.curation.review.proposals import CREATE, DELETE
-from core.curation.review.queue import may_review
 from core.curation.verification.due import verified_tables
 from core.curation.verification.verified_dates import mark_verified
-from core.exchange.permissions import check_may_accept
+from core.exchange.permissions import check_may_accept, may_change
 from core.locks import lock_for_writing
 from core.publishing.changing import changing
 from core.reading.errors import Refused
 from core.schema import links_to, tables
+from core.users import needs_review
 
 
 def accept(suggestion: Suggestion, user: Any, *, seen: str | None = None, reply: str = "") -> None:
@@ -89,3 +90,20 @@ def _drop_unused(suggestion: Suggestion) -> None:
         users = [link for link in links_to(table.name) if not link.is_owner]
         if not any(tables()[each.table].model._default_manager.filter(**{each.column: change["id"]}) for each in users):
             table.model._default_manager.filter(pk=change["id"]).delete()
+
+
+def may_review(user: Any) -> bool:
+    return not needs_review(user) and user.has_perm("core.change_suggestion")
+
+
+def visible_suggestions(user: Any) -> QuerySet[Suggestion]:
+    """Their own, and for a reviewer those about any kind of record that they may change."""
+    found = Q(author=user.pk) if user.pk else Q(pk__in=[])
+    if may_review(user):
+        found |= ~Q(table__in=[name for name in tables() if not may_change(user, name)])
+    return Suggestion.objects.filter(found)
+
+
+def open_suggestions(user: Any) -> QuerySet[Suggestion]:
+    """Listed at `admin:core_suggestion_changelist`."""
+    return visible_suggestions(user).filter(state=Suggestion.State.OPEN)

@@ -17,7 +17,7 @@ from core.reading.values import parse_email, parse_phone, parse_url
 from core.records import Listing
 from core.site_settings.models import SiteSettings
 
-# A box that people neither see nor reach, and that programs fill.
+# A hidden field that only spam programs fill in.
 HONEYPOT = "homepage"
 
 
@@ -31,7 +31,7 @@ class Line(forms.CharField):
         self.widget.attrs.pop("maxlength")
 
     def has_changed(self, initial: Any, data: Any) -> bool:
-        # A one-line box drops line breaks, and a browser rewrites the others.
+        # A one-line field drops line breaks, and a browser rewrites the others.
         return "".join(str(initial or "").splitlines()).strip() != "".join(str(data or "").splitlines()).strip()
 
     def clean(self, value: Any) -> Any:
@@ -84,11 +84,11 @@ class SuggestionForm(forms.Form):
         super().__init__(data, label_suffix="", use_required_attribute=False)
 
     def details(self) -> list[forms.BoundField]:
-        """The boxes that are about the listing."""
-        return [box for box in self if box.name not in SuggestionForm.base_fields]
+        """The fields that are about the listing."""
+        return [bound for bound in self if bound.name not in SuggestionForm.base_fields]
 
     def sender_boxes(self) -> list[forms.BoundField]:
-        return [box for box in self if box.name.startswith("sender_")]
+        return [bound for bound in self if bound.name.startswith("sender_")]
 
     def propose(self, proposal: Proposal) -> tuple[uuid.UUID, str]:
         """Add the changes that the cleaned data asks for, and return the listing's id and name."""
@@ -115,7 +115,7 @@ class NewListingForm(SuggestionForm):
 
 
 class ReportForm(SuggestionForm):
-    """Its boxes are filled from the published entry alone. Those named for a column of the model set it."""
+    """Its fields are filled from the published entry alone. Those named for a column of the model set it."""
 
     entry: Published
 
@@ -124,34 +124,31 @@ class ReportForm(SuggestionForm):
     def __init__(self, data: Any = None, *, entry: Published) -> None:
         super().__init__(data)
         self.entry = entry
-        self.columns = [box.name for box in self.details()]
+        self.columns = [bound.name for bound in self.details()]
         self.initial = {name: entry.data.get(name, "") for name in self.columns}
         self.add_parts()
-        for box in self.details():
-            # Sent back with the form, so that a box left alone cannot undo a change made meanwhile.
-            box.field.show_hidden_initial = True
-            box.field.required = box.field.required and bool(self.initial.get(box.name))
+        for bound in self.details():
+            # Sent back with the form, so that a field left alone cannot undo a change made meanwhile.
+            bound.field.show_hidden_initial = True
+            bound.field.required = bound.field.required and bool(self.initial.get(bound.name))
 
     def add_parts(self) -> None:
-        """A subclass adds boxes for phones and the like, with `add_box`."""
+        """A subclass adds fields for phones and the like, with `add_box`."""
 
     def add_box(self, name: str, field: forms.Field, shown: str = "") -> None:
         self.fields[name], self.initial[name] = field, shown
 
     def facts(self) -> Iterator[tuple[Any, str]]:
         """What the public is told, for a provider to confirm."""
-        for box in self.details():
-            if value := self.initial.get(box.name):
-                yield box.label, dict(getattr(box.field, "choices", ())).get(value, value)
-
-    def _clean_fields(self) -> None:
-        every_field = self.fields
-        untouched = {box.name for box in self.details()} - set(self.changed_data)
-        self.fields = {name: field for name, field in every_field.items() if name not in untouched}
-        super()._clean_fields()  # type: ignore[misc]
-        self.fields = every_field
+        for bound in self.details():
+            if value := self.initial.get(bound.name):
+                yield bound.label, dict(getattr(bound.field, "choices", ())).get(value, value)
 
     def clean(self) -> None:
+        # What the visitor left as it was shown is neither their mistake nor their correction.
+        for name in {bound.name for bound in self.details()} - set(self.changed_data):
+            self.errors.pop(name, None)
+            self.cleaned_data.pop(name, None)
         if not self.errors and not self.cleaned_data["message"] and not self.corrections():
             self.add_error("message", _("Tell us what is wrong, or correct one of the details."))
 

@@ -56,7 +56,7 @@ def _actions(role: str, model: type[Model]) -> tuple[str, ...]:
 def _of_editor(model: type[Model]) -> tuple[str, ...]:
     """All that Waypost's apps keep, but for accounts and settings."""
     meta = model._meta
-    own_apps = {"core", *(table.model._meta.app_label for table in tables().values())}
+    own_apps = {"core", *(table.app for table in tables().values())}
     if meta.app_label not in own_apps or meta.model_name in _ACCOUNTS:
         return ()
     return ("view",) if str(meta.model_name).endswith("settings") else EVERYTHING

@@ -18,7 +18,7 @@ from core.curation.review.models import Suggestion
 from core.curation.roles.scope import NOTHING
 from core.curation.verification.due import Verified, verified_tables
 from core.curation.verification.models import VerificationRequest, VerificationSettings
-from core.curation.verification.verified_dates import standings
+from core.curation.verification.verified_dates import verifications_of
 from core.locks import session_lock
 from core.publishing.models import Published, PublishedQuerySet
 
@@ -100,7 +100,7 @@ def _ask(settings: VerificationSettings) -> None:
             # Those not yet due too, so that they all fall due together next time.
             for each in asked:
                 ids = _unanswered(each, each.listings()).filter(address=address).values_list("pk", flat=True)
-                standings(each.model.table, list(ids)).update(request=request)
+                verifications_of(each.model.table, list(ids)).update(request=request)
         if not _send(request, settings):
             return
 

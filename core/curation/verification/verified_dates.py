@@ -19,7 +19,7 @@ def mark_verified(listings: QuerySet[Any], *, by: str, on: date | None = None) -
         if field := model.verified_field:
             undated = model._default_manager.filter(pk__in=batch).exclude(**{f"{field}__range": (on, today)})
             undated.update(**{field: on})
-        standings(model.table, batch).exclude(verified_on__gt=on).update(verified_on=on, verified_by=by)
+        verifications_of(model.table, batch).exclude(verified_on__gt=on).update(verified_on=on, verified_by=by)
         release(model.table, batch)
     return len(ids)
 
@@ -28,7 +28,7 @@ def has_been_verified(table: str, record_id: str) -> bool:
     return Verification.objects.filter(table=table, record_id=record_id, verified_on__isnull=False).exists()
 
 
-def standings(table: str, ids: list[Any]) -> QuerySet[Verification]:
+def verifications_of(table: str, ids: list[Any]) -> QuerySet[Verification]:
     """One row for each listing, made where there is none."""
     new = [Verification(table=table, record_id=record_id) for record_id in ids]
     Verification.objects.bulk_create(new, ignore_conflicts=True, batch_size=5000)

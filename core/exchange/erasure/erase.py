@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 from django.apps import apps
@@ -64,7 +63,7 @@ class _Search:
             raise Refused(f"Give from {SHORTEST} to {LONGEST} letters or digits.")
         self.fingerprints = fingerprints_of(self.value)
         self.eraser = Eraser(self.fingerprints)
-        if any(map(self.eraser.is_in, _own_words())):
+        if any(map(self.eraser.is_in, _reserved_words())):
             raise Refused("The site itself uses this word for a field or a choice. Add a word that stands beside it.")
         self.findings = Findings()
 
@@ -178,8 +177,7 @@ def _labels(row: Model, columns: list[str]) -> Iterator[str]:
     return (str(row._meta.get_field(column).verbose_name) for column in columns)  # type: ignore[union-attr]
 
 
-@cache
-def _own_words() -> set[str]:
+def _reserved_words() -> set[str]:
     """History and previews hold these as text, and could not be read without them."""
     fields = [field for model in apps.get_models() for field in model._meta.concrete_fields]
     choices = (str(choice) for field in fields for choice, _ in field.flatchoices)

@@ -1,14 +1,17 @@
 """Carries out a plan, a table at a time, inside the caller's change set."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
 
 from core.exchange.loading.merged_duplicates import note_merged
 from core.exchange.loading.plan import CONFLICT_COLUMNS, Plan, insert_new_rows
+from core.exchange.loading.three_way_merge import Values
 from core.exchange.models import Job
 from core.history.triggers import as_source
 from core.publishing.models import ExtensionField
 from core.schema import Table, tables
-from core.sql import analyze, batched, columns_of, execute, fetch_all, fetch_value, stream
+from core.sql import analyze, assignments_from_json, batched, execute, fetch_all, fetch_value, stream, to_json
 
 # Past this many new rows, plans made for the table when it was small would be ruinous.
 ANALYZE_AFTER = 1000
@@ -24,11 +27,8 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
     steps = fetch_all("SELECT DISTINCT table_name, is_edit, action = 'remove' FROM plan ORDER BY 3, 1, 2")
     for name, is_edit, is_removal in steps:
         carry_out = _remove if is_removal else _update
-        if is_edit:
+        with nullcontext() if is_edit else as_source():
             carry_out(tables()[name], is_edit)
-        else:
-            with as_source():
-                carry_out(tables()[name], is_edit)
     if source_id is not None:
         _queue_conflicts(job, source_id)
         note_merged(plan, source_id)
@@ -39,13 +39,8 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
 
 def patch_rows(table: Table, patches: str, parameters: list[object] | None = None) -> None:
     """Update stored rows from a query that gives `record_id` and a JSON `patch`."""
-    columns = [*table.fields, "source_values"]
-    execute(
-        f"""UPDATE {table.sql} t SET ({columns_of(columns)}) =
-                (SELECT {columns_of(columns, "new")} FROM jsonb_populate_record(t, p.patch) new)
-            FROM ({patches}) p WHERE p.record_id = t.id""",
-        parameters,
-    )
+    assignments = assignments_from_json([*table.fields, "source_values"], "t", "p.patch")
+    execute(f"UPDATE {table.sql} t SET {assignments} FROM ({patches}) p WHERE p.record_id = t.id", parameters)
 
 
 def _insert(table: Table, source_id: int | None) -> int:
@@ -94,11 +89,10 @@ def _queue_conflicts(job: Job, source_id: int) -> None:
 
 
 def _register_extension_fields(plan: Plan) -> None:
-    ExtensionField.objects.bulk_create(
-        [
-            ExtensionField(applies_to=table, name=name)
-            for table, names in plan.stage.extension_names.items()
-            for name in names
-        ],
-        ignore_conflicts=True,
-    )
+    by_table = plan.stage.extension_names
+    fields = [ExtensionField(applies_to=table, name=name) for table in by_table for name in by_table[table]]
+    ExtensionField.objects.bulk_create(fields, ignore_conflicts=True)
+
+
+def patch_record(table: Table, record_id: Any, patch: Values) -> None:
+    patch_rows(table, "SELECT %s::uuid AS record_id, %s::jsonb AS patch", [record_id, to_json(patch)])

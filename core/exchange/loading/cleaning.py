@@ -43,7 +43,7 @@ class Cleaned:
         self.spellings = spellings
         self.report = report
         self.country = country
-        # Only the columns that the row speaks of.
+        # Only the columns that the row gives.
         self.values: dict[str, Any] = {}
         self.extra: dict[str, Any] = {}
         # Each link as the file wrote it.

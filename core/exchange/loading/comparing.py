@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import orjson
-
 from core.exchange.loading.plan import Action, Plan, shown
 from core.exchange.loading.staging import Shape, content_of
 from core.exchange.loading.three_way_merge import (
@@ -21,7 +19,7 @@ from core.exchange.models import Conflict
 from core.publishing.publishers import publishers
 from core.records import WITHHELD, Publication
 from core.schema import Table
-from core.sql import columns_of, fetch_value, stream
+from core.sql import columns_of, fetch_value, stream_json
 
 # Each says whether a record, given by table and id, has been verified on this site. `CoreConfig.ready` fills it.
 VERIFICATION_CHECKS: list[Callable[[str, str], bool]] = []
@@ -33,13 +31,12 @@ def compare_stored(plan: Plan, table: Table) -> None:
     source = {"source": plan.terms.source_id}
     if fetch_value(f"SELECT EXISTS (SELECT {joined} AND (t.source_id = %(source)s) IS NOT TRUE)", source):
         plan.foreign.add(table.name)
-    for texts in stream(
+    for staged, stored in stream_json(
         f"""SELECT to_jsonb(s)::text, to_jsonb(t)::text {joined}
             AND (ROW({columns_of(table.fields, "s")}) IS DISTINCT FROM ROW({columns_of(table.fields, "t")})
                  OR (t.source_id = %(source)s AND t.source_values IS NOT NULL))""",
         source,
     ):
-        staged, stored = map(orjson.loads, texts)
         shape = plan.stage.shapes[staged["_shape"]]
         said = only(flatten(content_of(table, staged)), shape.said - {"extra"})
         if plan.terms.source_id is not None and stored["source_id"] == plan.terms.source_id:

@@ -1,15 +1,13 @@
 """Makes sure that every staged row can be stored: its links lead somewhere and its essentials are there."""
 
-from collections.abc import Iterator
 from typing import Any
 
-import orjson
 from django.db.models import UniqueConstraint
 
 from core.exchange.loading.staging import Stage, State, key_of
 from core.identity import id_from_key
 from core.schema import Link, Table, tables
-from core.sql import columns_of, create_scratch_table, execute, fetch_set, id_array, quote, stream, to_json
+from core.sql import columns_of, create_scratch_table, execute, fetch_set, id_array, quote, stream_json, to_json
 
 # The key of the one stand-in for all rows of a source that name nothing at all.
 NO_KEY = "(none given)"
@@ -24,7 +22,7 @@ class Linker:
         self._with_new_ids = fetch_set("SELECT DISTINCT table_name FROM core_idchange")
         create_scratch_table("redirects", "table_name text, old uuid, new uuid")
         # The staged links that named a merged record.
-        create_scratch_table("carried", "table_name text, record_id uuid, column_name text, origin_id uuid")
+        create_scratch_table("carried_links", "table_name text, record_id uuid, column_name text, origin_id uuid")
         self._has_redirects = self.has_merges = bool(
             execute(
                 """INSERT INTO redirects SELECT table_name, record_id, merged_into FROM core_tombstone
@@ -43,14 +41,14 @@ class Linker:
 
     def link(self, table: Table) -> None:
         self._follow_id_changes(table)
-        self._pass_over_deleted(table)
+        self._skip_deleted(table)
         self._follow_redirects(table)
         self._reject_incomplete(table)
         links = list(table.links.values())
-        self._mend(table, [link for link in links if link.target != table.name] + self._loose_links(table))
+        self._repair_links(table, [link for link in links if link.target != table.name] + self._loose_links(table))
         self._keep_unique(table)
         # Only now is it known which rows of this table stay.
-        self._mend(table, [link for link in links if link.target == table.name])
+        self._repair_links(table, [link for link in links if link.target == table.name])
 
     def _follow_id_changes(self, table: Table) -> None:
         """The file still leads to the ids that records had before they were given random ones."""
@@ -63,7 +61,7 @@ class Linker:
                 f"UPDATE stage_{table.name} s SET {column} = n.new_id FROM core_idchange n WHERE n.old_id = s.{column}"
             )
 
-    def _pass_over_deleted(self, table: Table) -> None:
+    def _skip_deleted(self, table: Table) -> None:
         # A part is known by its content, so another source or a member of staff may well add it again.
         same_source = "AND d.source_id = %(source)s" if table.is_part else ""
         rows = self.stage.rows(
@@ -88,7 +86,7 @@ class Linker:
         for column, target in targets.items():
             if self.has_merges:
                 execute(
-                    f"""INSERT INTO carried SELECT %s, s.id, %s, d.record_id FROM stage_{table.name} s
+                    f"""INSERT INTO carried_links SELECT %s, s.id, %s, d.record_id FROM stage_{table.name} s
                         JOIN core_tombstone d ON d.table_name = {target} AND d.record_id = s.{quote(column)}
                         WHERE d.merged_into IS NOT NULL AND s._state = 'live'""",
                     [table.name, column],
@@ -122,28 +120,23 @@ class Linker:
             Link(table.name, id_column, "", True, True)
         ]
 
-    def _mend(self, table: Table, links: list[Link]) -> None:
+    def _repair_links(self, table: Table, links: list[Link]) -> None:
         if not links:
             return
-        create_scratch_table("broken", "seq bigint, link text, cause text")
+        create_scratch_table("broken_links", "seq bigint, link text, cause text")
         found = sum(self._find_broken(table, link) for link in links)
         if table.owners and links[0].target != table.name:
             found += self._find_ownerless(table)
         if not found:
             return
-        rows = stream(
+        rows = stream_json(
             f"""SELECT to_jsonb(s)::text, b.causes::text, to_jsonb(t)::text
-                FROM (SELECT seq, jsonb_object_agg(link, cause) AS causes FROM broken GROUP BY seq) b
+                FROM (SELECT seq, jsonb_object_agg(link, cause) AS causes FROM broken_links GROUP BY seq) b
                 JOIN stage_{table.name} s ON s._seq = b.seq LEFT JOIN {table.sql} t ON t.id = s.id ORDER BY seq"""
         )
         stand_ins: dict[str, dict[str, str]] = {}
-
-        def patches() -> Iterator[tuple[int, dict[str, Any]]]:
-            for texts in rows:
-                row, causes, stored = (orjson.loads(text or "null") for text in texts)
-                yield row["_seq"], self._mend_row(table, row, causes, stored, stand_ins)
-
-        self.stage.amend(table, patches())
+        patches = ((row["_seq"], self._repair(table, row, causes, stored, stand_ins)) for row, causes, stored in rows)
+        self.stage.amend(table, patches)
         for target, keys in stand_ins.items():
             present = fetch_set(
                 f"SELECT id::text FROM {tables()[target].sql} WHERE id = ANY(%s::uuid[])", [id_array(keys)]
@@ -160,7 +153,7 @@ class Linker:
         if link.column not in table.links:
             entity = f"s.{(table.model.loose_owner or ('', ''))[1]}"
             conditions.append(f"{entity} = %(target)s" if link.target else f"{entity} <> ALL(%(tables)s)")
-        # Unless the row is stored with this very link, or is stored and does not speak of it.
+        # Unless the row is stored with this very link, or is stored and the file does not give the link.
         conditions.append(f"NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = s.id AND t.{column} = s.{column})")
         if link.required:
             conditions.append(
@@ -181,7 +174,7 @@ class Linker:
             among = f"s.{column} IN (SELECT id FROM stage_{link.target} WHERE _state ="
             staged_cause = f"CASE WHEN {among} 'held') THEN 'held' WHEN {among} 'unwanted') THEN 'unwanted' END"
         return execute(
-            f"""INSERT INTO broken
+            f"""INSERT INTO broken_links
                 SELECT s._seq, %(column)s,
                        coalesce({staged_cause}, CASE WHEN d.id IS NOT NULL THEN 'unwanted' END, '{MISSING}')
                 FROM stage_{table.name} s
@@ -199,13 +192,13 @@ class Linker:
     def _find_ownerless(self, table: Table) -> int:
         columns = [link.column for link in table.owners]
         return execute(
-            f"""INSERT INTO broken SELECT _seq, %s, '{MISSING}' FROM stage_{table.name} s
+            f"""INSERT INTO broken_links SELECT _seq, %s, '{MISSING}' FROM stage_{table.name} s
                 WHERE _state = 'live' AND num_nonnulls({columns_of(columns, "s")}) = 0
                 AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = s.id AND s._shape = ANY(%s::int[]))""",
             [columns[0], self.stage.shapes_where(table.name, lambda shape: shape.said.isdisjoint(columns))],
         )
 
-    def _mend_row(
+    def _repair(
         self,
         table: Table,
         row: dict[str, Any],
@@ -233,14 +226,8 @@ class Linker:
                 patch[column] = row[column] or id_from_key(self.stage.namespace, target.name, NO_KEY)
                 stand_ins.setdefault(target.name, {})[patch[column]] = key
                 fault = f"No {target.label} has this id" if row[column] else f"The row names no {target.label}"
-                self.stage.tell(
-                    "warning",
-                    table,
-                    row,
-                    column,
-                    f"{fault}. Loaded under a stand-in, for staff to mend.",
-                    key,
-                )
+                message = f"{fault}. Loaded under a stand-in, for staff to mend."
+                self.stage.tell("warning", table, row, column, message, key)
             elif cause == MISSING:
                 return self.stage.reject(table, row, column, f"No {target.label} has this id.", key)
             elif stored:
@@ -280,9 +267,9 @@ class Linker:
                         WHERE num_nulls({columns_of(columns)}) = 0) ranked WHERE n > 1) ORDER BY _seq""",
                 [speaking],
             )
-            self.stage.amend(table, ((row["_seq"], self._give_up(table, row, columns[-1])) for row in rows))
+            self.stage.amend(table, ((row["_seq"], self._drop_repeated_value(table, row, columns[-1])) for row in rows))
 
-    def _give_up(self, table: Table, row: dict[str, Any], column: str) -> dict[str, Any]:
+    def _drop_repeated_value(self, table: Table, row: dict[str, Any], column: str) -> dict[str, Any]:
         why = f"Another {table.label} has this value."
         if not table.fields[column].null:
             return self.stage.reject(table, row, column, why, row[column])

@@ -1,4 +1,4 @@
-"""A source goes on speaking of a record that staff merged away. Its word reaches the survivor, within limits.
+"""A source's files still have a record that staff merged away. Its changes reach the survivor, within limits.
 
 Its parts replace those that it gave before and no others. Where it changes something that the survivor has
 its own version of, staff decide.
@@ -15,19 +15,19 @@ from core.exchange.loading.three_way_merge import Values, flatten, is_blank, onl
 from core.exchange.models import Conflict
 from core.history.models import Merge
 from core.schema import Table, tables
-from core.sql import execute, fetch_all, fetch_value, quote, stream
+from core.sql import execute, fetch_all, fetch_value, quote, stream_json
 
 
 def carried_from(table: Table, alias: str, column: str = "", *, staged: bool = False) -> str:
     """SQL for the ids of the merged records that a stored or staged row came with."""
     by_column = f"AND k.column_name = '{column}'" if column else ""
-    return f"""SELECT k.origin_id FROM {"carried" if staged else "core_carriedlink"} k
+    return f"""SELECT k.origin_id FROM {"carried_links" if staged else "core_carriedlink"} k
                WHERE k.record_id = {alias}.id AND k.table_name = '{table.name}' {by_column}"""
 
 
 def changed_since_merge(plan: Plan, table: Table) -> Iterator[tuple[Values, Values, Values]]:
     """Each merged row that its source has changed: as staged, the row kept in its place, and the new values."""
-    for texts in stream(
+    for staged, kept, deleted, kept_as_staged in stream_json(
         f"""SELECT to_jsonb(s)::text, to_jsonb(t)::text, was.before::text, to_jsonb(n)::text
             FROM stage_{table.name} s
             JOIN core_tombstone d ON d.table_name = %(table)s AND d.record_id = s.id AND d.source_id = %(source)s
@@ -38,13 +38,9 @@ def changed_since_merge(plan: Plan, table: Table) -> Iterator[tuple[Values, Valu
             WHERE s._state = '{State.UNWANTED}' ORDER BY s._seq""",
         {"table": table.name, "source": plan.terms.source_id},
     ):
-        staged, kept, deleted, kept_as_staged = (orjson.loads(text or "null") for text in texts)
-        speaks_of = plan.stage.shapes[staged["_shape"]].said - {"extra", *table.model.derived}
-        said, base, ours = (
-            only(flatten(content_of(table, staged)), speaks_of),
-            source_view(table, deleted),
-            flatten(kept),
-        )
+        given_columns = plan.stage.shapes[staged["_shape"]].said - {"extra", *table.model.derived}
+        said = only(flatten(content_of(table, staged)), given_columns)
+        base, ours = source_view(table, deleted), flatten(kept)
         for column, link in table.links.items():
             # A link that differs only because it was redirected is no news.
             if base[column] and base[column] != said.get(column):
@@ -85,10 +81,10 @@ def repeat_copies(plan: Plan, table: Table) -> dict[str, str]:
     alike = " AND ".join(f"s.{quote(column)} IS NOT DISTINCT FROM c.{quote(column)}" for column in table.fields)
     columns = ", ".join(map(quote, ["id", *table.fields]))
     twins: dict[str, str] = {}
-    for owner in [link.column for link in table.owners] or (table.model.loose_owner or ())[:1]:
+    for owner in table.owner_columns:
         twins |= fetch_all(
             f"""UPDATE stage_{table.name} s SET _state = '{State.REPEAT}' FROM (
-                    SELECT {columns}, 0 AS rank FROM {table.sql} c WHERE id NOT IN (SELECT id FROM leaving)
+                    SELECT {columns}, 0 AS rank FROM {table.sql} c WHERE id NOT IN (SELECT id FROM parts_to_remove)
                     AND NOT EXISTS (SELECT FROM stage_{table.name} n WHERE n.id = c.id)
                     UNION ALL SELECT {columns}, CASE WHEN {is_new(table)} AND EXISTS (
                         {carried_from(table, "s", staged=True)}) THEN _seq ELSE 0 END
@@ -102,31 +98,31 @@ def repeat_copies(plan: Plan, table: Table) -> dict[str, str]:
 
 def replaced_copies(plan: Plan, table: Table) -> Iterator[tuple[list[Values], list[Values], set[str]]]:
     """For each merged record that no longer has a part which was collapsed into the survivor's copy of it:
-    those copies and its parts that are leaving, its new parts, and the ids of the copies.
+    those copies and its parts that are being removed, its new parts, and the ids of the copies.
     """
     for origin, text in fetch_all(
         f"""SELECT k.origin_id, jsonb_agg(DISTINCT to_jsonb(c))::text FROM core_tombstone d
             JOIN core_carriedlink k USING (table_name, record_id) JOIN {table.sql} c ON c.id = d.merged_into
             WHERE d.table_name = %(table)s AND d.source_id = %(source)s
-            AND NOT EXISTS (SELECT FROM staying WHERE staying.id = d.record_id)
-            AND NOT EXISTS (SELECT FROM leaving WHERE leaving.id = c.id)
-            AND k.origin_id IN (SELECT origin_id FROM carried WHERE table_name = %(table)s) GROUP BY 1""",
+            AND NOT EXISTS (SELECT FROM parts_to_keep kept WHERE kept.id = d.record_id)
+            AND NOT EXISTS (SELECT FROM parts_to_remove removed WHERE removed.id = c.id)
+            AND k.origin_id IN (SELECT origin_id FROM carried_links WHERE table_name = %(table)s) GROUP BY 1""",
         {"table": table.name, "source": plan.terms.source_id},
     ):
         copies = orjson.loads(text)
-        leaving = fetch_all(
-            f"""SELECT to_jsonb(c)::text FROM {table.sql} c JOIN leaving USING (id)
+        removed = stream_json(
+            f"""SELECT to_jsonb(c)::text FROM {table.sql} c JOIN parts_to_remove USING (id)
                 WHERE %s IN ({carried_from(table, "c")})""",
             [origin],
         )
         arriving = plan.stage.rows(
             table, f"WHERE {is_new(table)} AND %s IN ({carried_from(table, 's', staged=True)}) ORDER BY _seq", [origin]
         )
-        yield copies + [orjson.loads(row) for (row,) in leaving], list(arriving), {row["id"] for row in copies}
+        yield copies + [row for (row,) in removed], list(arriving), {row["id"] for row in copies}
 
 
-def vouched_for(plan: Plan, table: Table) -> str:
-    """SQL that spares the stored listing `c` while a record merged into it is still offered."""
+def unless_merged_record_is_offered(plan: Plan, table: Table) -> str:
+    """SQL that leaves out the stored listing `c` while a record merged into it is still offered."""
     in_file = (
         f"EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = m.merged_id)" if table.name in plan.stage else "false"
     )
@@ -142,7 +138,7 @@ def note_merged(plan: Plan, source_id: int) -> None:
         return
     for table in tables().values():
         staged = f"SELECT id FROM stage_{table.name}" if table.name in plan.stage else "SELECT NULL::uuid WHERE false"
-        is_complete = plan.terms.sync and table.model._meta.app_label == plan.terms.app and not plan.terms.complete_for
+        is_complete = plan.terms.sync and table.app == plan.terms.app and not plan.terms.complete_for
         parameters = {"table": table.name, "source": source_id, "complete": is_complete}
         if table.name in merged_tables:
             execute(
@@ -159,5 +155,5 @@ def note_merged(plan: Plan, source_id: int) -> None:
             )
     execute(
         """INSERT INTO core_carriedlink (table_name, record_id, column_name, origin_id)
-           SELECT * FROM carried ON CONFLICT DO NOTHING"""
+           SELECT * FROM carried_links ON CONFLICT DO NOTHING"""
     )

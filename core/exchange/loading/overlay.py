@@ -7,7 +7,7 @@ from django.db import models, transaction
 
 from core.exchange.loading.plan import Plan, insert_new_rows
 from core.schema import Table, tables
-from core.sql import analyze, columns_of, execute, fetch_all
+from core.sql import analyze, assignments_from_json, columns_of, execute, fetch_all
 
 # Fewer rows than this are quicker to read through than to index.
 INDEX_AFTER = 1000
@@ -21,15 +21,15 @@ def as_if_applied(plan: Plan) -> Iterator[None]:
     """
     # Whether each table that the plan changes has rows removed.
     steps = dict(fetch_all("SELECT table_name, bool_or(action = 'remove') FROM plan GROUP BY 1"))
-    shrunk: set[str] = set()
+    with_removals: set[str] = set()
     with transaction.atomic():
         for table in tables().values():
-            is_reached = any(link.target in shrunk for link in table.links.values())
+            is_reached = any(link.target in with_removals for link in table.links.values())
             if table.name in plan.stage or table.name in steps or is_reached:
                 _copy_planned_rows(plan, table, has_steps=table.name in steps)
-                if _follow_removals(table, shrunk) or steps.get(table.name):
-                    shrunk.add(table.name)
-                _cover(table)
+                if _follow_removals(table, with_removals) or steps.get(table.name):
+                    with_removals.add(table.name)
+                _create_view(table)
         yield
         transaction.set_rollback(True)
 
@@ -42,7 +42,7 @@ def _copy_planned_rows(plan: Plan, table: Table, *, has_steps: bool) -> None:
     planned, columns = f"planned_{table.name}", _columns(table)
     execute(
         f"""CREATE TEMP TABLE {planned} AS SELECT {columns} FROM {table.sql} WITH NO DATA;
-            ALTER TABLE {planned} ADD _is_gone boolean DEFAULT false"""
+            ALTER TABLE {planned} ADD _is_removed boolean DEFAULT false"""
     )
     if table.name in plan.stage:
         insert_new_rows(table, planned, plan.terms.source_id)
@@ -50,38 +50,35 @@ def _copy_planned_rows(plan: Plan, table: Table, *, has_steps: bool) -> None:
         steps = f"FROM plan p WHERE p.table_name = '{table.name}'"
         execute(f"INSERT INTO {planned} SELECT {columns} FROM {table.sql} WHERE id IN (SELECT record_id {steps})")
         analyze(planned, "id")
-        execute(
-            f"""UPDATE {planned} t SET ({columns_of(table.fields)}) =
-                    (SELECT {columns_of(table.fields, "new")} FROM jsonb_populate_record(t, p.patch) new)
-                {steps} AND p.record_id = t.id AND p.patch IS NOT NULL"""
-        )
-        execute(f"UPDATE {planned} t SET _is_gone = true {steps} AND p.record_id = t.id AND p.action = 'remove'")
+        assignments = assignments_from_json(list(table.fields), "t", "p.patch")
+        execute(f"UPDATE {planned} t SET {assignments} {steps} AND p.record_id = t.id AND p.patch IS NOT NULL")
+        execute(f"UPDATE {planned} t SET _is_removed = true {steps} AND p.record_id = t.id AND p.action = 'remove'")
 
 
-def _follow_removals(table: Table, shrunk: set[str]) -> bool:
+def _follow_removals(table: Table, with_removals: set[str]) -> bool:
     """Do to the rows that link to removed ones what the ORM would. Returns whether there were any."""
     planned, reached = f"planned_{table.name}", 0
     for column, link in table.links.items():
-        if link.target not in shrunk:
+        if link.target not in with_removals:
             continue
-        is_orphan = f"{column} = ANY(ARRAY(SELECT id FROM planned_{link.target} WHERE _is_gone))"
+        is_orphan = f"{column} = ANY(ARRAY(SELECT id FROM planned_{link.target} WHERE _is_removed))"
         execute(
             f"""INSERT INTO {planned} SELECT {_columns(table)} FROM {table.sql} t
                 WHERE {is_orphan} AND NOT EXISTS (SELECT FROM {planned} p WHERE p.id = t.id)"""
         )
         if table.fields[column].remote_field.on_delete is models.CASCADE:  # type: ignore[union-attr]
-            goes = "true"
+            is_removed = "true"
         else:
             owners = columns_of(each.column for each in table.owners)
-            goes = f"_is_gone OR num_nonnulls({owners}) = 1" if link.is_owner else "_is_gone"
+            is_removed = f"_is_removed OR num_nonnulls({owners}) = 1" if link.is_owner else "_is_removed"
         reached += execute(
-            f"""UPDATE {planned} SET {column} = NULL, _is_gone = {goes}
-                WHERE {column} IN (SELECT id FROM planned_{link.target} WHERE _is_gone)"""
+            f"""UPDATE {planned} SET {column} = NULL, _is_removed = {is_removed}
+                WHERE {column} IN (SELECT id FROM planned_{link.target} WHERE _is_removed)"""
         )
     return bool(reached)
 
 
-def _cover(table: Table) -> None:
+def _create_view(table: Table) -> None:
     planned, columns = f"planned_{table.name}", _columns(table)
     if fetch_all(f"SELECT FROM {planned} OFFSET {INDEX_AFTER} LIMIT 1"):
         for column in ("id", *table.links):
@@ -90,5 +87,5 @@ def _cover(table: Table) -> None:
     execute(
         f"""CREATE TEMP VIEW {table.sql} AS
             SELECT {columns} FROM {table.sql} t WHERE NOT EXISTS (SELECT FROM {planned} p WHERE p.id = t.id)
-            UNION ALL SELECT {columns} FROM {planned} WHERE NOT _is_gone"""
+            UNION ALL SELECT {columns} FROM {planned} WHERE NOT _is_removed"""
     )

@@ -5,18 +5,16 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
-import orjson
-
 from core.exchange.loading.comparing import may_edit, source_view
 from core.exchange.loading.linking import Linker
 from core.exchange.loading.merged_duplicates import carried_from, changed_since_merge, repeat_copies, replaced_copies
-from core.exchange.loading.plan import Action, Plan, is_new, shown
+from core.exchange.loading.plan import Action, Plan, filled_fields, is_new, shown
 from core.exchange.loading.staging import Stage, State, content_of
-from core.exchange.loading.three_way_merge import Values, differing, flatten, is_blank
+from core.exchange.loading.three_way_merge import Values, differing, flatten
 from core.exchange.loading.withholding import keep_replacements_withheld
 from core.exchange.models import Conflict
 from core.schema import Table, links_to, tables
-from core.sql import create_scratch_table, execute, fetch_all, fetch_set, quote, stream
+from core.sql import create_scratch_table, execute, fetch_all, fetch_set, quote, stream_json
 
 
 class Ownership(NamedTuple):
@@ -32,26 +30,26 @@ class Ownership(NamedTuple):
 
 def plan_parts(plan: Plan, linker: Linker, table: Table) -> None:
     ownerships = _ownerships(table)
-    if table.name not in plan.stage and not any(_bringing(plan, table, each.owner) for each in ownerships):
+    if table.name not in plan.stage and not any(_replacing_shapes(plan, table, each.owner) for each in ownerships):
         return
-    create_scratch_table("staying", "id uuid")
+    create_scratch_table("parts_to_keep", "id uuid")
     if table.name in plan.stage:
-        execute(f"INSERT INTO staying SELECT id FROM stage_{table.name}")
+        execute(f"INSERT INTO parts_to_keep SELECT id FROM stage_{table.name}")
         for ownership in ownerships:
             if ownership.owner.name in plan.foreign:
                 _match_by_content(plan, linker, table, ownership)
             _hold_additions(plan, table, ownership)
-    leaving = _find_leaving(plan, table, ownerships)
+    removals = _find_parts_to_remove(plan, table, ownerships)
     if linker.has_merges and table.name in plan.stage:
         linker.redirect(table.name, repeat_copies(plan, table))
-        _contest_copies(plan, table)
-    if leaving:
+        _raise_conflicts_over_copies(plan, table)
+    if removals:
         _plan_removals(plan, table)
         keep_replacements_withheld(plan, table)
 
 
-def still_named(stage: Stage, table: Table, *, required_only: bool = False) -> str:
-    """SQL that spares the stored row `c` while the file links to it."""
+def unless_linked_from_file(stage: Stage, table: Table, *, required_only: bool = False) -> str:
+    """SQL that leaves out the stored row `c` while the file links to it."""
     return "".join(
         f" AND NOT EXISTS (SELECT FROM stage_{link.table} n WHERE n.{quote(link.column)} = c.id AND n._state = 'live')"
         for link in links_to(table.name)
@@ -85,7 +83,7 @@ def _match_by_content(plan: Plan, linker: Linker, table: Table, ownership: Owner
             [shapes, plan.terms.source_id],
         )
         linker.redirect(table.name, dict(pairs))
-        execute("INSERT INTO staying SELECT unnest(%s::uuid[])", [[stored for _, stored in pairs]])
+        execute("INSERT INTO parts_to_keep SELECT unnest(%s::uuid[])", [[stored for _, stored in pairs]])
 
 
 def _hold_additions(plan: Plan, table: Table, ownership: Ownership) -> None:
@@ -111,13 +109,13 @@ def _hold_additions(plan: Plan, table: Table, ownership: Ownership) -> None:
     def hold(row: Values) -> Values:
         if not plan.raise_once(table, row, Conflict.Kind.ADDITION, ours=None, theirs=_offered(table, row)):
             return {"_state": State.UNWANTED}
-        plan.add(table, row, Action.CONFLICT, fields=shown({}, _filled(table, row), conflict=True))
+        plan.add(table, row, Action.CONFLICT, fields=shown({}, filled_fields(table, row), conflict=True))
         return {"_state": State.HELD}
 
     stage.amend(table, ((row["_seq"], hold(row)) for row in rows))
 
 
-def _bringing(plan: Plan, table: Table, owner: Table) -> list[int]:
+def _replacing_shapes(plan: Plan, table: Table, owner: Table) -> list[int]:
     """The shapes of the owner's rows whose parts in this table may be replaced."""
     if plan.terms.source_id == 0 and owner.name not in plan.foreign:
         # A new source gave nothing before.
@@ -127,13 +125,13 @@ def _bringing(plan: Plan, table: Table, owner: Table) -> list[int]:
     )
 
 
-def _find_leaving(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
+def _find_parts_to_remove(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
     stage, terms = plan.stage, plan.terms
-    create_scratch_table("leaving", "id uuid")
+    create_scratch_table("parts_to_remove", "id uuid")
     found = 0
     for ownership in ownerships:
         owner = ownership.owner
-        if not (bringing := _bringing(plan, table, owner)):
+        if not (bringing := _replacing_shapes(plan, table, owner)):
             continue
         editing = stage.shapes_where(owner.name, lambda shape: table.name in shape.brings and may_edit(plan, shape))
         # A part that came with a merged record is that record's to replace, unless a complete file has dropped it.
@@ -141,33 +139,35 @@ def _find_leaving(plan: Plan, table: Table, ownerships: list[Ownership]) -> int:
         if terms.sync:
             of_others += f" AND k.origin_id IN (SELECT id FROM stage_{owner.name})"
         found += execute(
-            f"""INSERT INTO leaving SELECT c.id FROM core_carriedlink k JOIN stage_{owner.name} p ON p.id = k.origin_id
+            f"""INSERT INTO parts_to_remove SELECT c.id FROM core_carriedlink k
+                JOIN stage_{owner.name} p ON p.id = k.origin_id
                 JOIN {table.sql} c ON c.id = k.record_id AND k.table_name = %(table)s AND k.column_name = %(column)s
                 WHERE p._state = '{State.UNWANTED}' AND p._shape = ANY(%(bringing)s) AND c.source_id = %(source)s
-                AND NOT EXISTS (SELECT FROM staying WHERE staying.id = c.id) {still_named(stage, table)}""",
+                AND NOT EXISTS (SELECT FROM parts_to_keep kept WHERE kept.id = c.id)
+                {unless_linked_from_file(stage, table)}""",
             {"bringing": bringing, "source": terms.source_id, "table": table.name, "column": ownership.column},
         )
         found += execute(
-            f"""INSERT INTO leaving SELECT c.id FROM {table.sql} c
+            f"""INSERT INTO parts_to_remove SELECT c.id FROM {table.sql} c
                 JOIN stage_{owner.name} p ON {ownership.join("c", "p")} JOIN {owner.sql} o ON o.id = p.id
                 WHERE p._state = 'live' AND p._shape = ANY(%(bringing)s)
                 AND (c.source_id = %(source)s AND NOT EXISTS ({of_others})
                      OR (p._shape = ANY(%(editing)s::int[]) AND (o.source_id = %(source)s) IS NOT TRUE))
-                AND NOT EXISTS (SELECT FROM staying WHERE staying.id = c.id) {still_named(stage, table)}""",
+                AND NOT EXISTS (SELECT FROM parts_to_keep kept WHERE kept.id = c.id)
+                {unless_linked_from_file(stage, table)}""",
             {"bringing": bringing, "editing": editing, "source": terms.source_id},
         )
     return found
 
 
 def _plan_removals(plan: Plan, table: Table) -> None:
-    edited = _edited_among_leaving(plan, table)
+    edited = _edited_parts_to_remove(plan, table)
     # Where staff edited one of an owner's parts, what replaces which has to be worked out.
     contested = {owner for row in edited.values() for owner in table.owners_of(row)}
     outgoing: dict[Any, list[Values]] = defaultdict(list)
-    for (text,) in stream(
-        f"SELECT to_jsonb(c)::text FROM {table.sql} c WHERE id IN (SELECT id FROM leaving) ORDER BY id"
+    for (row,) in stream_json(
+        f"SELECT to_jsonb(c)::text FROM {table.sql} c WHERE id IN (SELECT id FROM parts_to_remove) ORDER BY id"
     ):
-        row = orjson.loads(text)
         if row["source_id"] is None or row["source_id"] != plan.terms.source_id:
             if not _is_hidden(plan, table, row):
                 _remove(plan, table, row, is_edit=True)
@@ -186,34 +186,35 @@ def _plan_removals(plan: Plan, table: Table) -> None:
         for old, new in _pairs(table, rows, incoming[owner]):
             if old["id"] not in edited or (new and content_of(table, old) == content_of(table, new)):
                 _remove(plan, table, old)
-            elif state := _contest(plan, table, old, new):
+            elif state := _raise_conflict(plan, table, old, new):
                 held.append((new and new["_seq"], {"_state": state}))
     plan.stage.amend(table, held)  # type: ignore[arg-type]
 
 
-def _contest_copies(plan: Plan, table: Table) -> None:
+def _raise_conflicts_over_copies(plan: Plan, table: Table) -> None:
     """Two merged records had the same hours, kept once, and now one's source gives others."""
     pairs = [(kept, staged) for staged, kept, _ in changed_since_merge(plan, table)]
     for outgoing, incoming, copies in replaced_copies(plan, table):
         pairs += [(old, new) for old, new in _pairs(table, outgoing, incoming) if new and old["id"] in copies]
-    plan.stage.amend(table, [(new["_seq"], {"_state": _contest(plan, table, old, new)}) for old, new in pairs])
+    plan.stage.amend(table, [(new["_seq"], {"_state": _raise_conflict(plan, table, old, new)}) for old, new in pairs])
 
 
-def _edited_among_leaving(plan: Plan, table: Table) -> dict[str, Values]:
+def _edited_parts_to_remove(plan: Plan, table: Table) -> dict[str, Values]:
     """The source's own parts that staff changed, or hung something of theirs on."""
-    ids = fetch_set(f"SELECT id FROM {table.sql} JOIN leaving USING (id) WHERE source_values IS NOT NULL")
+    ids = fetch_set(f"SELECT id FROM {table.sql} JOIN parts_to_remove USING (id) WHERE source_values IS NOT NULL")
     for link in links_to(table.name):
         if link.is_owner:
             ids |= fetch_set(
-                f"""SELECT l.id FROM leaving l JOIN {tables()[link.table].sql} part ON part.{quote(link.column)} = l.id
+                f"""SELECT l.id FROM parts_to_remove l
+                    JOIN {tables()[link.table].sql} part ON part.{quote(link.column)} = l.id
                     WHERE part.source_values IS NOT NULL OR part.source_id IS DISTINCT FROM %s""",
                 [plan.terms.source_id],
             )
-    rows = fetch_all(
+    rows = stream_json(
         f"SELECT to_jsonb(c)::text FROM {table.sql} c WHERE id = ANY(%s::uuid[]) AND source_id = %s",
         [list(ids), plan.terms.source_id],
     )
-    return {row["id"]: row for row in (orjson.loads(text) for (text,) in rows)}
+    return {row["id"]: row for (row,) in rows}
 
 
 def _pairs(table: Table, outgoing: list[Values], incoming: list[Values]) -> Iterator[tuple[Values, Values | None]]:
@@ -234,13 +235,13 @@ def _pairs(table: Table, outgoing: list[Values], incoming: list[Values]) -> Iter
         yield outgoing[old], None
 
 
-def _contest(plan: Plan, table: Table, old: Values, new: Values | None) -> State | None:
+def _raise_conflict(plan: Plan, table: Table, old: Values, new: Values | None) -> State | None:
     """Staff's version stays. Returns the state that keeps the source's from standing beside it."""
     kind = Conflict.Kind.REPLACEMENT if new else Conflict.Kind.REMOVAL
     ours = content_of(table, old)
     is_open = plan.raise_once(table, old, kind, ours=ours, theirs=_offered(table, new) if new else None)
     if is_open:
-        theirs = flatten(content_of(table, new)) if new else dict.fromkeys(_filled(table, old))
+        theirs = flatten(content_of(table, new)) if new else dict.fromkeys(filled_fields(table, old))
         plan.add(table, old, Action.CONFLICT, fields=shown(flatten(ours), theirs, conflict=True))
     if new:
         return State.HELD if is_open else State.UNWANTED
@@ -249,7 +250,7 @@ def _contest(plan: Plan, table: Table, old: Values, new: Values | None) -> State
 
 
 def _remove(plan: Plan, table: Table, row: Values, *, is_edit: bool = False) -> None:
-    filled = _filled(table, row)
+    filled = filled_fields(table, row)
     plan.add(table, row, Action.REMOVE, fields=shown(filled, dict.fromkeys(filled)), is_edit=is_edit)
     plan.counts[table.name]["withdrawn"] += 1
 
@@ -261,7 +262,3 @@ def _is_hidden(plan: Plan, table: Table, row: Values) -> bool:
 
 def _offered(table: Table, row: Values) -> Values:
     return {"id": row["id"], "source_key": row["source_key"], **content_of(table, row)}
-
-
-def _filled(table: Table, row: Values) -> Values:
-    return {field: value for field, value in flatten(content_of(table, row)).items() if not is_blank(value)}

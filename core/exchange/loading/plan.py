@@ -8,8 +8,8 @@ from typing import Any
 
 import orjson
 
-from core.exchange.loading.staging import Stage
-from core.exchange.loading.three_way_merge import Values
+from core.exchange.loading.staging import Stage, content_of
+from core.exchange.loading.three_way_merge import Values, flatten, is_blank
 from core.exchange.models import Conflict, PlannedChange
 from core.publishing.publishers import publishers
 from core.schema import Table
@@ -21,7 +21,7 @@ CONFLICT_COLUMNS = ("table_name", "record_id", "label", "kind", "field", "base",
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """On whose word rows are loaded."""
+    """Whose rows are being loaded, and how much they may change."""
 
     # 0 for a source that is not saved yet; None for staff editing a table of everything in a spreadsheet.
     source_id: int | None
@@ -30,7 +30,7 @@ class ImportOptions:
     sync: bool = False
     # Nobody chose this file, so it may not edit what is not its source's.
     unattended: bool = False
-    # (column, value) pairs that limit which of the source's listings a complete file speaks for.
+    # (column, value) pairs that limit which of the source's listings a complete file covers.
     complete_for: tuple[tuple[str, str], ...] = ()
 
 
@@ -41,7 +41,7 @@ class Plan:
         self.counts = stage.report.tables
         # The largest part of any kind of the source's listings that would be withdrawn.
         self.withdrawn_share = 0.0
-        # The tables in which the file speaks of records that are not its source's.
+        # The tables in which the file has records that are not its source's.
         self.foreign: set[str] = set()
         # By table and id, the fields to switch on once the file's own values are stored.
         self._withheld: dict[str, dict[str, Values]] = defaultdict(lambda: defaultdict(dict))
@@ -65,7 +65,7 @@ class Plan:
         moved: Sequence[str] = (),
         is_edit: bool = False,
     ) -> None:
-        """`moved` names the fields in which the source changed its word. No action means nothing to show."""
+        """`moved` names the fields in which the source changed its values. No action means nothing to show."""
         self._steps.add(
             (table.name, row["id"], table.describe(row), action, is_edit, to_json(patch) if patch else None,
              to_json(fields), list(moved))
@@ -101,18 +101,8 @@ class Plan:
         ours: Any,
         theirs: Any,
     ) -> None:
-        self._conflicts.add(
-            (
-                table.name,
-                row["id"],
-                table.describe(row),
-                kind,
-                field,
-                to_json(base),
-                to_json(ours),
-                to_json(theirs),
-            )
-        )
+        versions = map(to_json, (base, ours, theirs))
+        self._conflicts.add((table.name, row["id"], table.describe(row), kind, field, *versions))
 
     def raise_once(self, table: Table, row: Values, kind: str, *, field: str = "", ours: Any, theirs: Any) -> bool:
         """For a disagreement that every import finds again. Returns False if staff have turned it down."""
@@ -174,7 +164,7 @@ def is_new(table: Table) -> str:
 def insert_new_rows(table: Table, into: str, source_id: int | None) -> int:
     """Into the table itself, or a preview's stand-in for it."""
     columns = columns_of(["id", "source_key", *table.fields])
-    owners = [link.column for link in table.owners] or (table.model.loose_owner or ())[:1]
+    owners = table.owner_columns
     position = f"row_number() OVER (PARTITION BY {columns_of(owners)} ORDER BY _seq)" if owners else "_seq"
     return execute(
         f"""INSERT INTO {into} ({columns}, source_id, position)
@@ -192,6 +182,10 @@ def shown(before: Values, after: Values, conflict: bool = False) -> list[Values]
         for field, value in after.items()
         if before.get(field) != value
     ]
+
+
+def filled_fields(table: Table, row: Values) -> Values:
+    return {field: value for field, value in flatten(content_of(table, row)).items() if not is_blank(value)}
 
 
 def _signature(*parts: Any) -> bytes:

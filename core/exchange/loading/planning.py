@@ -2,23 +2,20 @@
 
 from collections.abc import Callable
 
-import orjson
-
 from core.exchange.loading.comparing import compare_stored, source_view
 from core.exchange.loading.linking import Linker
-from core.exchange.loading.merged_duplicates import plan_merged_listings, vouched_for
-from core.exchange.loading.parts import plan_parts, still_named
-from core.exchange.loading.plan import Action, ImportOptions, Plan, is_new, shown
+from core.exchange.loading.merged_duplicates import plan_merged_listings, unless_merged_record_is_offered
+from core.exchange.loading.parts import plan_parts, unless_linked_from_file
+from core.exchange.loading.plan import Action, ImportOptions, Plan, filled_fields, is_new, shown
 from core.exchange.loading.repeats import collapse_repeats
-from core.exchange.loading.staging import Stage, State, content_of
+from core.exchange.loading.staging import Stage, State
 from core.exchange.loading.stored_parts import match_stored_parts
-from core.exchange.loading.three_way_merge import flatten, is_blank
 from core.exchange.loading.withholding import hold_renamed_listings
 from core.exchange.models import Job
 from core.identity import id_from_key
 from core.records import Publication
 from core.schema import Link, Table, tables
-from core.sql import execute, fetch_value, quote, stream
+from core.sql import execute, fetch_value, quote, stream_json
 
 # How many new records of each table a preview shows. It shows every other kind of change in full.
 NEW_RECORDS_SHOWN = 20
@@ -36,8 +33,8 @@ def plan_rule(rule: PlanRule) -> PlanRule:
 def make_plan(stage: Stage, terms: ImportOptions, on_progress: Callable[[float], None]) -> Plan:
     plan = Plan(stage, terms)
     linker = Linker(stage, terms.source_id)
-    staged_apps = {table.model._meta.app_label for table in stage.tables} | {terms.app}
-    relevant = [table for table in tables().values() if table.model._meta.app_label in staged_apps]
+    staged_apps = {table.app for table in stage.tables} | {terms.app}
+    relevant = [table for table in tables().values() if table.app in staged_apps]
     for done, table in enumerate(relevant):
         on_progress(done / len(relevant))
         if table.name in stage:
@@ -47,7 +44,7 @@ def make_plan(stage: Stage, terms: ImportOptions, on_progress: Callable[[float],
             linker.redirect(
                 table.name, {each: id_from_key(stage.namespace, "nothing", f"-{each}") for each in ambiguous}
             )
-            _pass_over_our_own(table)
+            _skip_our_own_rows(table)
             linker.link(table)
             compare_stored(plan, table)
             if linker.has_merges and table.is_listing:
@@ -59,14 +56,14 @@ def make_plan(stage: Stage, terms: ImportOptions, on_progress: Callable[[float],
     for table in relevant:
         if table.is_listing:
             hold_renamed_listings(plan, table)
-        if terms.sync and table.is_listing and table.model._meta.app_label == terms.app:
+        if terms.sync and table.is_listing and table.app == terms.app:
             _plan_withdrawals(plan, table)
         _count(plan, table)
     plan.flush()
     return plan
 
 
-def _pass_over_our_own(table: Table) -> None:
+def _skip_our_own_rows(table: Table) -> None:
     if other := table.model.also_exported_from:
         execute(f"UPDATE stage_{table.name} s SET _state = '{State.REPEAT}' FROM {other} o WHERE o.id = s.id")
 
@@ -74,8 +71,7 @@ def _pass_over_our_own(table: Table) -> None:
 def save_preview(plan: Plan, job: Job) -> None:
     for table in plan.stage.tables:
         for row in plan.stage.rows(table, f"WHERE {is_new(table)} ORDER BY _seq LIMIT {NEW_RECORDS_SHOWN}"):
-            filled = {field: value for field, value in flatten(content_of(table, row)).items() if not is_blank(value)}
-            plan.add(table, row, Action.CREATE, fields=shown({}, filled))
+            plan.add(table, row, Action.CREATE, fields=shown({}, filled_fields(table, row)))
     plan.flush()
     job.planned_changes.all().delete()
     execute(
@@ -112,14 +108,13 @@ def _plan_withdrawals(plan: Plan, table: Table) -> None:
     offered += "".join(f" AND c.{quote(column)} = %s" for column in limits)
     parameters = [plan.terms.source_id, *limits.values()]
     absent = f"AND NOT EXISTS (SELECT FROM stage_{table.name} s WHERE s.id = c.id)" if table.name in plan.stage else ""
-    absent += vouched_for(plan, table)
+    absent += unless_merged_record_is_offered(plan, table)
     change = {"publication": Publication.WITHDRAWN.value}
     counts = plan.counts[table.name]
-    for (text,) in stream(
-        f"SELECT to_jsonb(c)::text {offered} {absent} {still_named(plan.stage, table, required_only=True)}",
+    for (row,) in stream_json(
+        f"SELECT to_jsonb(c)::text {offered} {absent} {unless_linked_from_file(plan.stage, table, required_only=True)}",
         parameters,
     ):
-        row = orjson.loads(text)
         if source_view(table, row)["publication"] != Publication.WITHDRAWN:
             patch = change | {"source_values": row["source_values"] and row["source_values"] | change}
             plan.add(table, row, Action.WITHDRAW, patch=patch, fields=shown(row, change))

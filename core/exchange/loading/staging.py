@@ -6,7 +6,6 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 from uuid import UUID
 
-import orjson
 from django.conf import settings
 from django.db import models
 
@@ -17,7 +16,16 @@ from core.exchange.rows import Row
 from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Refused
 from core.schema import Table, tables
-from core.sql import Spool, columns_of, create_scratch_table, execute, fetch_all, stream, to_json
+from core.sql import (
+    Spool,
+    assignments_from_json,
+    columns_of,
+    create_scratch_table,
+    execute,
+    fetch_all,
+    stream_json,
+    to_json,
+)
 
 KEY_SEPARATOR = "\x1f"
 BOOKKEEPING = {"_seq": "bigint", "_row": "bigint", "_shape": "int", "_state": "text", "_keys": "text"}
@@ -106,8 +114,7 @@ class Stage:
 
     def rows(self, table: Table, rest: str, parameters: Any = None) -> Iterator[dict[str, Any]]:
         """Staged rows as JSON; `rest` follows `FROM stage s`."""
-        for (row,) in stream(f"SELECT to_jsonb(s)::text FROM stage_{table.name} s {rest}", parameters):
-            yield orjson.loads(row)
+        return (row for (row,) in stream_json(f"SELECT to_jsonb(s)::text FROM stage_{table.name} s {rest}", parameters))
 
     def amend(self, table: Table, patches: Iterable[tuple[int, dict[str, Any]]]) -> None:
         """Change staged rows, by their `_seq`."""
@@ -121,12 +128,8 @@ class Stage:
                 columns.update(patch)
         if columns:
             spool.flush()
-            names = sorted(columns)
-            execute(
-                f"""UPDATE stage_{table.name} s SET ({columns_of(names)}) =
-                        (SELECT {columns_of(names, "new")} FROM jsonb_populate_record(s, a.patch) new)
-                    FROM amendments a WHERE a.seq = s._seq"""
-            )
+            assignments = assignments_from_json(sorted(columns), "s", "a.patch")
+            execute(f"UPDATE stage_{table.name} s SET {assignments} FROM amendments a WHERE a.seq = s._seq")
 
     def tell(self, level: str, table: Table, row: dict[str, Any], column: str, message: str, value: Any) -> None:
         shape = self.shapes[row["_shape"]]
@@ -171,18 +174,8 @@ class Stage:
         for column in self._json_columns[row.table]:
             values[column] = None if values[column] is None else to_json(values[column])
         keys = KEY_SEPARATOR.join([f"{column}={key[:200]}" for column, key in cleaned.keys.items()])
-        self._spools[row.table].add(
-            (
-                row.id,
-                cleaned.source_key,
-                *values.values(),
-                sequence,
-                row.number,
-                self._shape(cleaned),
-                state.value,
-                keys,
-            )
-        )
+        bookkeeping = sequence, row.number, self._shape(cleaned), state.value, keys
+        self._spools[row.table].add((row.id, cleaned.source_key, *values.values(), *bookkeeping))
 
     def _leave_out_erased(self, cleaned: Cleaned) -> None:
         """Once the row has its id, so that it still matches the stored record."""

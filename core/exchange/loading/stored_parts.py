@@ -14,7 +14,7 @@ def match_stored_parts(plan: Plan, linker: Linker, table: Table) -> None:
         linker.redirect(table.name, _restore_former_ids(table, former_ids))
     if table.model.known_by_digits:
         for link in table.owners:
-            linker.redirect(table.name, _pass_over_added_by_staff(plan, table, link.column))
+            linker.redirect(table.name, _skip_added_by_staff(plan, table, link.column))
 
 
 def _restore_former_ids(table: Table, former_ids: dict[str, str]) -> dict[str, str]:
@@ -35,7 +35,7 @@ def _restore_former_ids(table: Table, former_ids: dict[str, str]) -> dict[str, s
     )
 
 
-def _pass_over_added_by_staff(plan: Plan, table: Table, owner_column: str) -> dict[str, str]:
+def _skip_added_by_staff(plan: Plan, table: Table, owner_column: str) -> dict[str, str]:
     """Staff may have typed in a phone that the source's last file lacked, or that could not be read then."""
     owner, column = tables()[table.links[owner_column].target], quote(owner_column)
     digits = "right(regexp_replace({}, '[^0-9]', '', 'g'), 10)".format

@@ -55,7 +55,7 @@ def successors(plan: Plan, table: Table, condition: str) -> dict[str, list[Prede
                 SELECT n.id AS new_id, o.id AS old_id, bool_or(kind = 'name') AS is_namesake,
                        sum(CASE WHEN kind NOT LIKE '%name' AND holders = 1 THEN 2 ELSE 1 END) AS points
                 FROM new_traits n JOIN old_traits o USING (kind, value) GROUP BY 1, 2) pairs
-            JOIN stage_{table.name} s ON s.id = new_id AND s._state = 'live' JOIN absent c ON c.id = old_id
+            JOIN stage_{table.name} s ON s.id = new_id AND s._state = 'live' JOIN absent_listings c ON c.id = old_id
             ORDER BY points DESC, old_id"""
     ):
         if points >= ENOUGH:
@@ -68,9 +68,9 @@ def successors(plan: Plan, table: Table, condition: str) -> dict[str, list[Prede
 
 def _find_absent(plan: Plan, table: Table, condition: str) -> bool:
     """Returns whether there are any, and new rows to compare them with."""
-    create_scratch_table("absent", f"SELECT *, NULL::bigint AS deleted_in FROM {table.sql} WITH NO DATA")
+    create_scratch_table("absent_listings", f"SELECT *, NULL::bigint AS deleted_in FROM {table.sql} WITH NO DATA")
     found = execute(
-        f"""INSERT INTO absent SELECT * FROM (
+        f"""INSERT INTO absent_listings SELECT * FROM (
                 SELECT *, NULL::bigint FROM {table.sql} UNION ALL
                 SELECT was.*, change_set_id FROM core_change d, jsonb_populate_record(NULL::{table.sql}, before) was
                 WHERE table_name = %(table)s AND action = 'delete' AND before ->> 'source_id' = %(source)s::text
@@ -81,7 +81,7 @@ def _find_absent(plan: Plan, table: Table, condition: str) -> bool:
     )
     if not found:
         return False
-    execute("ANALYZE absent")
+    execute("ANALYZE absent_listings")
     return fetch_value(f"SELECT EXISTS (SELECT FROM stage_{table.name} s WHERE {is_new(table)})")
 
 
@@ -98,12 +98,12 @@ def _traits(table: Table, stage: Stage | None) -> Iterator[str]:
         return f"""(SELECT * FROM {of.sql} UNION ALL
                     SELECT was.* FROM core_change, jsonb_populate_record(NULL::{of.sql}, before) was
                     WHERE action = 'delete' AND table_name = '{of.name}'
-                    AND change_set_id = ANY(ARRAY(SELECT DISTINCT deleted_in FROM absent)))"""
+                    AND change_set_id = ANY(ARRAY(SELECT DISTINCT deleted_in FROM absent_listings)))"""
 
     def wanted(owner: str) -> str:
-        return f"r.{owner} IS NOT NULL" if stage else f"r.{owner} = ANY(ARRAY(SELECT id FROM absent))"
+        return f"r.{owner} IS NOT NULL" if stage else f"r.{owner} = ANY(ARRAY(SELECT id FROM absent_listings))"
 
-    own = rows(table) if stage else "absent"
+    own = rows(table) if stage else "absent_listings"
 
     def traits(of: Table, owner: str, column: str, kind: str) -> Iterator[str]:
         # Staff may have edited what the source will say again.

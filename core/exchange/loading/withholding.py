@@ -58,8 +58,8 @@ def keep_replacements_withheld(plan: Plan, table: Table) -> None:
         rows = plan.stage.rows(
             table,
             f"""WHERE {is_new(table)} AND s.{field} <> %(value)s AND EXISTS (
-                    SELECT FROM leaving JOIN {table.sql} c USING (id) WHERE c.{field} = %(value)s AND ({same_owner}))
-                ORDER BY _seq""",
+                    SELECT FROM parts_to_remove JOIN {table.sql} c USING (id)
+                    WHERE c.{field} = %(value)s AND ({same_owner})) ORDER BY _seq""",
             {"value": value},
         )
         message = f"This {table.label} replaces one that only staff could see, so only staff can see it too."

@@ -72,7 +72,7 @@ class _Headers:
             ]
             if all(name.startswith(EXTRA) for name in names):
                 raise Refused(
-                    f"{self.file} has none of the columns of {self.table.model._meta.verbose_name_plural}. Start "
+                    f"{self.file} has none of the columns of {self.table.plural_label}. Start "
                     "from an export of this list, or use “Import a file” for a file from elsewhere."
                 )
             if twice := next((name for name in names if name and names.count(name) > 1), None):

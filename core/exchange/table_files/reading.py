@@ -71,7 +71,7 @@ class _Batch:
     def _version(self, entry: UploadedRow) -> int | None:
         name, _, number = clean_text(entry.cells.get(VERSION)).rpartition("-")
         if name in tables() and name != self.table.name:
-            theirs, ours = (table.model._meta.verbose_name_plural for table in (tables()[name], self.table))
+            theirs, ours = (table.plural_label for table in (tables()[name], self.table))
             raise Refused(f"{entry.file} is an export of {theirs}, not of {ours}. Import it on their list.")
         return int(number) if name and number.isdecimal() and len(number) < 18 else None
 

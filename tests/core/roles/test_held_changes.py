@@ -11,7 +11,7 @@ from django.urls import reverse
 from catalog.models import Dataset
 from core.admin import held_changes
 from core.curation.review import decisions
-from core.curation.review.queue import open_suggestions
+from core.curation.review.decisions import open_suggestions
 from core.models import Change, ChangeSet, Published, SiteSettings, Suggestion, Tombstone
 from core.reading.errors import Refused
 from directory.models import Location, Phone, Schedule, Service
