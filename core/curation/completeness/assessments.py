@@ -70,7 +70,7 @@ def reassess_aged() -> None:
 
 class Assessor(Publisher):
     def __init__(self, own: tuple[Checklist, ...], version: int) -> None:
-        self._own, self._app = own, own[0].app
+        self._own, self._app = own, own[0].model._meta.app_label
         self.name, self.version = f"{self._app} completeness", version
 
     def publish(self, touched: ChangedRecords, view: ViewWriter) -> None:
