@@ -15,7 +15,7 @@ from core.admin.duplicates.pages import LIST
 from core.admin.navigation import Item, add_to_sidebar
 from core.admin.verification import may_see_due
 from core.curation.duplicates.pairs import mergeable_tables
-from core.curation.review.queue import may_review
+from core.curation.review.decisions import may_review
 from core.curation.undo_import import run_undo
 from core.curation.verification.models import VerificationSettings
 from core.curation.verification.verified_dates import has_been_verified
