@@ -127,7 +127,7 @@ def _rows(archive: Path, file_name: str) -> list[dict[str, str]]:
 
 def waypost_search(text: str) -> list[str]:
     from core.publishing.models import Published
-    from core.search.query import matching
+    from core.search.words.ranking import matching
 
     found = matching(Published.objects.of("service").offered(), text)
     return [str(key) for key in found.values_list("record_id", flat=True)[:TOP]]

@@ -21,8 +21,7 @@ from core.publishing.models import (
     Revision,
     Word,
 )
-from core.search.models import SearchCount
-from core.search.words.models import ThesaurusEntry
+from core.search.models import SearchCount, ThesaurusEntry
 from core.security.rate_limits import RateCount
 from core.site_settings.models import SiteSettings
 from core.users import User

@@ -21,7 +21,7 @@ from catalog.values.codes import NON_PUBLIC
 from core.exchange.permissions import may_view
 from core.publishing.models import Published
 from core.records import Publication
-from core.search.query import all_facet_counts
+from core.search.facet_counts import all_facet_counts
 from core.users import is_scoped
 
 PER_PAGE = 50

@@ -17,7 +17,7 @@ from catalog.pages.markup import page_address
 from catalog.publishing.documents import KIND
 from catalog.values.markers import real
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.query import matching
+from core.search.words.ranking import matching
 from core.site.list_pages import parameter
 from core.site.text import excerpt
 from core.site_settings.models import SiteSettings

@@ -12,6 +12,7 @@ from core.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
 from core.reading.text import plain_text
 from core.search.results import Results
+from core.site.filters import Choice
 
 FACETS = {
     "publisher": _("Publisher"),
@@ -28,13 +29,6 @@ NEWEST_FIRST = F("details__updated").desc()
 _MOST_CHOSEN = 10
 
 Chosen = list[tuple[str, str]]
-
-
-class Choice(NamedTuple):
-    label: Any
-    url: str
-    total: int = 0
-    is_chosen: bool = False
 
 
 class Facet(NamedTuple):

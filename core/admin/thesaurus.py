@@ -14,8 +14,8 @@ from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextareaWidget, U
 from unfold.widgets import UnfoldBooleanSwitchWidget as Switch
 
 from core.publishing.index_text import fold, words_of
+from core.search.models import ThesaurusEntry
 from core.search.words import understand
-from core.search.words.models import ThesaurusEntry
 from core.search.words.thesaurus import (
     LISTS,
     SETTINGS,

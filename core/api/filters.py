@@ -11,7 +11,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.query import matching
+from core.search.words.ranking import matching
 
 
 class SwitchField(forms.Field):

@@ -17,18 +17,6 @@ import zipcodes
 
 from core.places.regions import STATE_CODES, plain_words, state_code
 
-__all__ = [
-    "NamedPlace",
-    "Point",
-    "distance_km",
-    "find_place",
-    "postcode_centre",
-    "state_at",
-    "state_code",
-    "town_centre",
-    "zone_for",
-]
-
 EARTH_RADIUS_KM = 6371.0088
 _NEIGHBOURHOOD_KM = 80
 _LARGE_CITY_POSTCODES = 20

@@ -1,13 +1,14 @@
 """The conditions of place and time, as SQL on the rows of `core_publishedplace`."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.db.models.expressions import RawSQL
 
+from core.places.gazetteer import EARTH_RADIUS_KM
 from core.publishing.models import PublishedQuerySet
 from core.search.areas import SearchPlace, coverage
-from core.search.query import EARTH_RADIUS_KM, distance_sql
 
 
 class Sql(NamedTuple):
@@ -64,3 +65,12 @@ def is_local(where: SearchPlace, km: float, version: str) -> Sql:
 
 def with_a_place(entries: PublishedQuerySet, condition: Sql) -> PublishedQuerySet:
     return entries.filter(pk__in=RawSQL(*sql("SELECT published_id FROM core_publishedplace WHERE {}", condition)))
+
+
+def distance_sql(point: Sequence[float]) -> tuple[str, tuple[float, ...]]:
+    """Kilometres from a row of `core_publishedplace`."""
+    return (
+        """2 * %s * asin(least(1, sqrt(sin(radians(latitude - %s) / 2) ^ 2
+           + cos(radians(%s)) * cos(radians(latitude)) * sin(radians(longitude - %s) / 2) ^ 2)))""",
+        (EARTH_RADIUS_KM, point[0], point[0], point[1]),
+    )

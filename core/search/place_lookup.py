@@ -7,8 +7,9 @@ from functools import lru_cache
 from statistics import median
 from typing import Any, NamedTuple
 
-from core.places.gazetteer import NamedPlace, Point, distance_km, find_place, state_code
+from core.places.gazetteer import NamedPlace, Point, distance_km, find_place
 from core.places.name_keys import is_us, name_key, postcode_keys, us_place_keys
+from core.places.regions import state_code
 from core.publishing.index_text import fold
 from core.search.areas import SearchPlace, is_named_by_an_area
 from core.search.kinds import lookup_kind

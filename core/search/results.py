@@ -13,7 +13,7 @@ from django.db import connection
 from django.utils import timezone
 
 from core.publishing.models import Published, PublishedQuerySet
-from core.search.facet_counts import tallies_at
+from core.search.facet_counts import facet_counter
 from core.search.forms import Search
 from core.search.statement import open_then, statement
 from core.sql import columns_of, fetch_all, id_array
@@ -94,15 +94,15 @@ def _answer(search: Search, offset: int, limit: int, with_counts: bool) -> _Answ
 
 def _counts(search: Search, groups: list[_Group], now: datetime) -> list[tuple[str, int]]:
     """The commonest first. A group that fails one filter counts towards that filter's choices alone."""
-    tallies, counts = tallies_at(search.version, search.facets), Counter[str]()
+    counter, counts = facet_counter(search.version, search.facets), Counter[str]()
     for group in groups:
         if group.failed not in ("", "kind", *search.facets):
             continue
         ids = orjson.loads(f"[{group.ids[1:-1]}]")
-        own = tallies.facets(ids)
+        own = counter.facets(ids)
         own[f"kind:{group.kind}"] = group.size
         if group.is_open is None:
-            own["open_at:yes"] = tallies.count_open(ids, open_then(search, now).keys)
+            own["open_at:yes"] = counter.count_open(ids, open_then(search, now).keys)
         elif group.is_open:
             own["open_at:yes"] = group.size
         wanted = f"{group.failed}:" if group.failed else ""

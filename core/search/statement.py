@@ -8,8 +8,8 @@ from core.publishing.models import Published
 from core.search.filters import declared_filters, has_facet
 from core.search.forms import Search
 from core.search.place_conditions import Sql, distance, is_local, is_within, joined, sql, with_a_place
-from core.search.query import matching
-from core.search.timetables import Open, timetables_open
+from core.search.timetables import OpenTimetables, timetables_open
+from core.search.words.ranking import matching
 
 # A far match keeps this share of its score, so a much better answer still beats a nearer one.
 FAR_SHARE = 0.55
@@ -32,27 +32,27 @@ def statement(search: Search, now: datetime, offset: int, limit: int, *, with_co
     wants_open = bool(search.open_at or (with_counts and search.where))
     # Every match is stored and read twice, so a column that is the same for all of them is joined on afterwards.
     columns = {
-        # Scoring is dear, so it is spared those that are only counted.
+        # Scoring is slow, so those that are only counted are not scored.
         "score": (is_scored and sql("CASE WHEN {} THEN score END", passes), Sql("0")),
         "failed": (failed and joined(" || ", failed), Sql("''::text")),
         "kind": (len(search.kinds) > 1 and Sql("kind"), sql("{}::text", search.kinds[0] if search.kinds else "")),
         "is_open": (wants_open and Sql("is_open"), Sql("NULL::boolean")),
         "km": (search.where and Sql("km"), Sql("NULL::float")),
-        "own_order": (search.order and Sql("own_order"), Sql("0")),
+        "sort_value": (search.order and Sql("sort_value"), Sql("0")),
     }
     varying = [sql(f", {{}} AS {name}", own) for name, (own, _same) in columns.items() if own]
     constant = [sql(f", {{}} AS {name}", same) for name, (own, same) in columns.items() if not own]
     return sql(
-        """WITH stored AS MATERIALIZED (
+        """WITH matches AS MATERIALIZED (
                SELECT id, record_id, ends_at, sort_name {} FROM ({}) entry, LATERAL ({}) place WHERE {}),
-           found AS NOT MATERIALIZED (SELECT * {} FROM stored)
-           SELECT json_agg(json_build_array(failed, kind, is_open, n, ids)),
+           results AS NOT MATERIALIZED (SELECT * {} FROM matches)
+           SELECT json_agg(json_build_array(failed, kind, is_open, size, ids)),
                   (SELECT json_agg(json_build_array(id, km))
-                   FROM (SELECT id, km FROM found WHERE failed = '' ORDER BY {} OFFSET {} LIMIT {}) page),
+                   FROM (SELECT id, km FROM results WHERE failed = '' ORDER BY {} OFFSET {} LIMIT {}) page),
                   min(ends_at)
-           FROM (SELECT failed, kind, is_open, count(*) n, {} AS ids,
+           FROM (SELECT failed, kind, is_open, count(*) AS size, {} AS ids,
                         min(ends_at) FILTER (WHERE ends_at >= {}) AS ends_at
-                 FROM found GROUP BY 1, 2, 3) groups""",
+                 FROM results GROUP BY 1, 2, 3) groups""",
         joined("", varying),
         _matches(search, now),
         _place(search, now, wants_open=wants_open),
@@ -78,12 +78,12 @@ def _matches(search: Search, now: datetime) -> Sql:
         entries = with_a_place(entries, is_local(search.where, search.km, search.version))
     if not _has_own_score(search):
         entries = matching(entries, search.words)
-    entries = entries.annotate(own_order=search.order.expression if search.order else Value(0))
-    columns = ("id", "kind", "sort_name", "record_id", "ends_at", "facets", "details", "score", "own_order")
+    entries = entries.annotate(sort_value=search.order.expression if search.order else Value(0))
+    columns = ("id", "kind", "sort_name", "record_id", "ends_at", "facets", "details", "score", "sort_value")
     return Sql(*entries.order_by().values(*columns).query.sql_with_params())
 
 
-def open_then(search: Search, now: datetime) -> Open:
+def open_then(search: Search, now: datetime) -> OpenTimetables:
     return timetables_open(search.version, search.open_at or now)
 
 
@@ -122,7 +122,7 @@ def _filters(search: Search) -> dict[str, Sql]:
 def _order(search: Search, *, is_scored: bool) -> Sql:
     ties = Sql("sort_name, record_id")
     if search.order:
-        ties = sql("own_order {} NULLS LAST, {}", Sql("DESC" if search.order.descending else "ASC"), ties)
+        ties = sql("sort_value {} NULLS LAST, {}", Sql("DESC" if search.order.descending else "ASC"), ties)
     if len(search.kinds) > 1:
         ties = sql("array_position({}::text[], kind::text), {}", list(search.kinds), ties)
     if not is_scored:

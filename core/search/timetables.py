@@ -49,7 +49,7 @@ def timetable_definition(schedules: Rows, closures: Rows, zone: ZoneInfo | None)
 
 
 @dataclass(frozen=True)
-class Open:
+class OpenTimetables:
     """The timetables that are certainly open for a stretch of time in which none opens or closes."""
 
     keys: frozenset[int] = frozenset()
@@ -60,9 +60,9 @@ class Open:
         return id_array(self.keys)
 
 
-def timetables_open(version: str, at: datetime) -> Open:
+def timetables_open(version: str, at: datetime) -> OpenTimetables:
     if not 1 < at.year < 9997:
-        return Open()
+        return OpenTimetables()
     at, site_zone = at.astimezone(UTC), timezone.get_default_timezone()
     changes, _spans = _day(version, site_zone, at.date())
     return _open_from(version, site_zone, changes[bisect_right(changes, at) - 1])
@@ -115,10 +115,10 @@ _timetables = RuleStore("timetable", _read)
 
 
 @lru_cache(maxsize=16)
-def _open_from(version: str, site_zone: tzinfo, change: datetime) -> Open:
+def _open_from(version: str, site_zone: tzinfo, change: datetime) -> OpenTimetables:
     _changes, spans = _day(version, site_zone, change.date())
     open_then = (keys for keys, (opens, closes) in spans if opens <= change < closes)
-    return Open(frozenset(chain.from_iterable(open_then)), change)
+    return OpenTimetables(frozenset(chain.from_iterable(open_then)), change)
 
 
 @lru_cache(maxsize=4)

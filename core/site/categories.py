@@ -28,21 +28,9 @@ ICONS = {
 }
 # On the home page, the most pressing needs come first.
 URGENCY = (
-    "bowl",
-    "home",
-    "cross",
-    "heart",
-    "coin",
-    "shield",
-    "scales",
-    "bag",
-    "book",
-    "bus",
-    "shirt",
-    "people",
-    "globe",
+    "bowl", "home", "cross", "heart", "coin", "shield", "scales", "bag", "book", "bus", "shirt", "people", "globe",
     "signpost",
-)
+)  # fmt: skip
 
 
 @dataclass(eq=False)

@@ -49,12 +49,12 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
         "chosen": filters.chosen(),
         "filter_templates": [(name, each.template) for name, each in declared_filters().items() if each.template],
         "map": map_of(results.entries, where and where.point),
-        "ways_out": [] if results.total else _ways_out(request, search, results, country),
+        "ways_out": [] if results.total else _wider_searches(request, search, results, country),
         "other_categories": [] if results.total else _other_categories(request, search),
     }
 
 
-def _ways_out(request: HttpRequest, search: Search, results: Results, country: str) -> list[Choice]:
+def _wider_searches(request: HttpRequest, search: Search, results: Results, country: str) -> list[Choice]:
     """Searches like this one that do find something."""
     removals = {
         "open_at": _("Include those that are closed, or whose hours we do not know"),

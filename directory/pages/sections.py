@@ -7,7 +7,7 @@ from django.http import HttpRequest
 
 from core.publishing.models import Published
 from core.publishing.refresh import view_version
-from core.search.query import facet_counts
+from core.search.facet_counts import facet_counts
 from core.site.categories import top_categories
 
 A_DAY = 24 * 60 * 60

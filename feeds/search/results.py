@@ -11,6 +11,7 @@ from core.publishing.models import Published, PublishedQuerySet
 from core.search import areas
 from core.search import forms as search_forms
 from core.search.words import Understanding, understand
+from core.site.distances import KM_PER_MILE
 from core.sql import fetch_set, to_json
 from feeds.models import Opportunity
 from feeds.publishing.entries import tag_facet
@@ -20,7 +21,6 @@ from feeds.search.words import with_words
 from feeds.timing.calendar_index import pattern_occurs
 from feeds.timing.plans import EARLIEST, LATEST
 
-KM_PER_MILE = 1.609344
 USUAL_KM = 25 * KM_PER_MILE
 TAGS = ("cause", "audience")
 SOONEST_OVER = F("ends_at").asc(nulls_last=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 from core.search.words.common_words import DATA, UNSAID
-from core.search.words.phrases import Fit, Found, phrases_in_order
+from core.search.words.phrases import Fit, PhraseMatch, phrases_in_order
 from core.search.words.thesaurus import Thesaurus, prepositions
 
 _HARMLESS = "harmless"
@@ -52,12 +52,12 @@ class Patterns:
         return spans
 
 
-def read_danger(words: Sequence[str], thesaurus: Thesaurus) -> tuple[list[Found], list[Found]]:
+def read_danger(words: Sequence[str], thesaurus: Thesaurus) -> tuple[list[PhraseMatch], list[PhraseMatch]]:
     """The signs, and what only looks like one: a figure of speech, or part of a phrase such as "ambulance bill"."""
     phrases = phrases_in_order(words, thesaurus)
     signs = [phrase for phrase in phrases if phrase.key in thesaurus.urgent]
     # Both by place, since a long text may have thousands of each.
-    not_urgent: dict[int, list[Found]] = defaultdict(list)
+    not_urgent: dict[int, list[PhraseMatch]] = defaultdict(list)
     harmless: dict[int, list[range]] = defaultdict(list)
     for phrase in phrases:
         for place in phrase.places if phrase.key not in thesaurus.urgent and len(phrase.key) > 1 else ():
@@ -68,9 +68,9 @@ def read_danger(words: Sequence[str], thesaurus: Thesaurus) -> tuple[list[Found]
                 harmless[place].append(span)
         elif need := thesaurus.by_key.get(label):
             places = tuple(place for place in span if words[place] not in UNSAID)
-            signs.append(Found((), (need,), places, Fit.DANGER))
-    real: list[Found] = []
-    seeming: list[Found] = []
+            signs.append(PhraseMatch((), (need,), places, Fit.DANGER))
+    real: list[PhraseMatch] = []
+    seeming: list[PhraseMatch] = []
     for sign in signs:
         first, last = sign.places[0], sign.places[-1]
         is_figurative = any(last in span for span in harmless[first])
@@ -79,7 +79,7 @@ def read_danger(words: Sequence[str], thesaurus: Thesaurus) -> tuple[list[Found]
     return real, seeming
 
 
-def _explains(longer: Found, sign: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
+def _explains(longer: PhraseMatch, sign: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -> bool:
     """Only word for word: "I don't want to live, my parents…" is not "don't want to live with my parents"."""
     if not set(sign.places) <= set(longer.places):
         return False

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.search.words.common_words import FILLER, JOINING, POSSESSIVES, UNSAID, is_everyday, is_telling, sense
-from core.search.words.phrases import Fit, Found, TextReading, without_overlaps
+from core.search.words.phrases import Fit, PhraseMatch, TextReading, without_overlaps
 from core.search.words.thesaurus import Need, NeedRole, Thesaurus
 
 MOST_NEEDS = 5
@@ -51,7 +51,7 @@ class Cues(NamedTuple):
 
 
 def mentions_in(
-    words: Sequence[str], readings: Sequence[TextReading], phrases: Sequence[Found], thesaurus: Thesaurus
+    words: Sequence[str], readings: Sequence[TextReading], phrases: Sequence[PhraseMatch], thesaurus: Thesaurus
 ) -> tuple[Mention, ...]:
     """The main need first."""
     english = readings[-1].words
@@ -77,7 +77,7 @@ def mentions_in(
     return tuple(sorted(mentions.values(), key=lambda mention: (not mention.is_wanted, -mention.weight))[:MOST_NEEDS])
 
 
-def _is_in_passing(phrase: Found, words: Sequence[str]) -> bool:
+def _is_in_passing(phrase: PhraseMatch, words: Sequence[str]) -> bool:
     """A lone word that only sets the scene: "while I work", "at my job"."""
     if phrase.fit != Fit.WORD or not phrase.has(NeedRole.NEED) or len(words) < SHORTEST_STORY:
         return False
@@ -86,22 +86,24 @@ def _is_in_passing(phrase: Found, words: Sequence[str]) -> bool:
     return before[-1:] == ["at"] or (is_everyday(words[place]) and _ASKING.isdisjoint(before))
 
 
-def _guess(cues: dict[str, Cues], reading: TextReading, phrases: Sequence[Found]) -> Found | None:
+def _guess(cues: dict[str, Cues], reading: TextReading, phrases: Sequence[PhraseMatch]) -> PhraseMatch | None:
     """The need that the cues point to, if they are strong enough to set beside what the text names."""
     named = [need for phrase in phrases for need in phrase.needs if need.role != NeedRole.GROUP]
     best = likeliest(list(cues.values()), reading, {place for phrase in phrases for place in phrase.places})
     if not best or best.need in named or best.total < max((CUES_BESIDE[need.role] for need in named), default=0):
         return None
-    return Found((), (best.need,), tuple(sorted(best.worth)), Fit.CUES)
+    return PhraseMatch((), (best.need,), tuple(sorted(best.worth)), Fit.CUES)
 
 
-def _main(phrases: Sequence[Found], words: Sequence[str], cues: dict[str, Cues], thesaurus: Thesaurus) -> list[Found]:
+def _main(
+    phrases: Sequence[PhraseMatch], words: Sequence[str], cues: dict[str, Cues], thesaurus: Thesaurus
+) -> list[PhraseMatch]:
     """Those that are the point. In "I lost my job and can't pay the rent", it is the rent."""
     urgent = [phrase for phrase in phrases if phrase.fit == Fit.DANGER or phrase.key in thesaurus.urgent]
     if urgent or len(phrases) < 2:
         return urgent or list(phrases)
 
-    def claim(phrase: Found) -> float:
+    def claim(phrase: PhraseMatch) -> float:
         support = max(
             sum(worth for place, worth in cues[need.key].worth.items() if place not in phrase.places)
             if need.key in cues
@@ -123,7 +125,7 @@ def _main(phrases: Sequence[Found], words: Sequence[str], cues: dict[str, Cues],
     return sorted(main, key=lambda phrase: phrase.places)
 
 
-def _framing(phrase: Found, words: Sequence[str]) -> float:
+def _framing(phrase: PhraseMatch, words: Sequence[str]) -> float:
     """Above 0 if its clause asks for it, and below if it gives a reason or an example."""
     for word in reversed(words[: phrase.places[0] + 1]):
         if word in _ASKING:
@@ -135,7 +137,7 @@ def _framing(phrase: Found, words: Sequence[str]) -> float:
     return 0
 
 
-def _are_together(one: Found, other: Found, words: Sequence[str]) -> bool:
+def _are_together(one: PhraseMatch, other: PhraseMatch, words: Sequence[str]) -> bool:
     """As in "food, diapers and clothes"."""
     first, second = sorted((one.places, other.places))
     between = words[first[-1] + 1 : second[0]]
@@ -144,7 +146,7 @@ def _are_together(one: Found, other: Found, words: Sequence[str]) -> bool:
     return is_bare and all(word in JOINING or word in UNSAID for word in between)
 
 
-def _is_listed(phrase: Found, words: Sequence[str]) -> bool:
+def _is_listed(phrase: PhraseMatch, words: Sequence[str]) -> bool:
     """A search for "food and housing" asks for both, where "housing lawyer" asks for one thing."""
     first, last = phrase.places[0], phrase.places[-1]
     *_, earlier, before = ["", "", *words[:first]]

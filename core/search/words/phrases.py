@@ -49,7 +49,7 @@ class Fit(Enum):
     CUES = auto()
 
 
-class Found(NamedTuple):
+class PhraseMatch(NamedTuple):
     key: Key
     needs: tuple[Need, ...]
     # Where its words are in the sentence.
@@ -63,7 +63,7 @@ class Found(NamedTuple):
         return any(need.role == role for need in self.needs)
 
 
-def phrases_in(readings: Sequence[TextReading], thesaurus: Thesaurus) -> list[Found]:
+def phrases_in(readings: Sequence[TextReading], thesaurus: Thesaurus) -> list[PhraseMatch]:
     """Every phrase, even those that overlap: the longest first, then the most closely knit."""
     weighed = []
     for number, reading in enumerate(readings):
@@ -77,14 +77,14 @@ def phrases_in(readings: Sequence[TextReading], thesaurus: Thesaurus) -> list[Fo
     return [phrase for _, phrase in sorted(weighed, key=lambda each: each[0])]
 
 
-def _precedence(phrase: Found, words: Sequence[str]) -> tuple[float, int, int, int]:
+def _precedence(phrase: PhraseMatch, words: Sequence[str]) -> tuple[float, int, int, int]:
     telling = max(sum(is_telling(words[place]) for place in phrase.places), 1)
     doubt = 0.9 if phrase.fit in (Fit.LOOSE, Fit.SCATTERED) else 0
     spread = sum(word not in STOP_WORDS for word in phrase.span(words))
     return doubt - telling, -len(phrase.places), phrase.fit.value, spread
 
 
-def _with_groups_named(reading: TextReading, phrases: Sequence[Found]) -> list[TextReading]:
+def _with_groups_named(reading: TextReading, phrases: Sequence[PhraseMatch]) -> list[TextReading]:
     """One more reading, in which whoever "served in Iraq" is a veteran. None if it would say nothing new."""
     words = list(reading.words)
     for phrase in phrases:
@@ -94,12 +94,12 @@ def _with_groups_named(reading: TextReading, phrases: Sequence[Found]) -> list[T
     return [reading._replace(words=words)] if list(map(sense, words)) != list(map(sense, reading.words)) else []
 
 
-def phrases_in_order(words: Sequence[str], thesaurus: Thesaurus) -> list[Found]:
+def phrases_in_order(words: Sequence[str], thesaurus: Thesaurus) -> list[PhraseMatch]:
     meant = (phrase for phrase in _candidates(words, thesaurus) if _is_meant(phrase, words, thesaurus))
     return [_as_written(phrase, words, thesaurus) for phrase in meant]
 
 
-def _as_written(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> Found:
+def _as_written(phrase: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -> PhraseMatch:
     """Where needs share a phrase but for its prepositions, those settle it: "get work" and "get to work"."""
     if len(phrase.needs) == 1 or phrase.key in thesaurus.urgent:
         return phrase
@@ -108,15 +108,15 @@ def _as_written(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> Fo
     return phrase._replace(needs=tuple(need for need in phrase.needs if need.key in keys) or phrase.needs)
 
 
-def _candidates(words: Sequence[str], thesaurus: Thesaurus) -> Iterator[Found]:
+def _candidates(words: Sequence[str], thesaurus: Thesaurus) -> Iterator[PhraseMatch]:
     said = [place for place, word in enumerate(words) if word not in UNSAID]
     senses = [sense(words[place]) for place in said]
 
-    def found(key: Key, places: tuple[int, ...], fit: Fit) -> Iterator[Found]:
+    def found(key: Key, places: tuple[int, ...], fit: Fit) -> Iterator[PhraseMatch]:
         if needs := thesaurus.needs.get(key):
-            yield Found(key, needs, places, fit)
+            yield PhraseMatch(key, needs, places, fit)
 
-    def longer(key: Key, taken: tuple[int, ...], is_loose: bool) -> Iterator[Found]:
+    def longer(key: Key, taken: tuple[int, ...], is_loose: bool) -> Iterator[PhraseMatch]:
         if len(key) > 1:
             yield from found(key, tuple(said[each] for each in taken), Fit.LOOSE if is_loose else Fit.KNIT)
         if key in thesaurus.beginnings:
@@ -139,7 +139,7 @@ def _candidates(words: Sequence[str], thesaurus: Thesaurus) -> Iterator[Found]:
             yield from found((senses[at], senses[at - 1]), (said[at - 1], place), Fit.KNIT)
 
 
-def _is_meant(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
+def _is_meant(phrase: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -> bool:
     span, is_loose = phrase.span(words), phrase.fit == Fit.LOOSE
     if phrase.key in thesaurus.urgent:
         # "End of life" is not "end my life".
@@ -164,7 +164,7 @@ def _is_meant(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool
     return is_as_written and not _is_interrupted(phrase, words, thesaurus) and (has_preposition or not is_slight)
 
 
-def _is_interrupted(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -> bool:
+def _is_interrupted(phrase: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -> bool:
     between = [word for place, word in enumerate(phrase.span(words), phrase.places[0]) if place not in phrase.places]
     return any(
         need.role == NeedRole.NEED and need not in phrase.needs
@@ -173,7 +173,7 @@ def _is_interrupted(phrase: Found, words: Sequence[str], thesaurus: Thesaurus) -
     )
 
 
-def _scattered(reading: TextReading, thesaurus: Thesaurus) -> Iterator[Found]:
+def _scattered(reading: TextReading, thesaurus: Thesaurus) -> Iterator[PhraseMatch]:
     words = reading.words
     places = {sense(word): place for place, word in enumerate(words) if is_telling(word)}
     if len(places) < 2:
@@ -183,12 +183,12 @@ def _scattered(reading: TextReading, thesaurus: Thesaurus) -> Iterator[Found]:
             if not all(each in places for each in telling):
                 continue
             taken = [places[each] for each in telling]
-            found = Found(key, thesaurus.needs[key], tuple(sorted(taken)), Fit.SCATTERED)
+            found = PhraseMatch(key, thesaurus.needs[key], tuple(sorted(taken)), Fit.SCATTERED)
             if _holds_together(found, reading, thesaurus, is_in_order=taken == sorted(taken)):
                 yield found
 
 
-def _holds_together(phrase: Found, reading: TextReading, thesaurus: Thesaurus, *, is_in_order: bool) -> bool:
+def _holds_together(phrase: PhraseMatch, reading: TextReading, thesaurus: Thesaurus, *, is_in_order: bool) -> bool:
     span = phrase.span(reading.words)
     others = [word for place, word in enumerate(span, phrase.places[0]) if place not in phrase.places]
     written = thesaurus.said.get(phrase.key)
@@ -216,9 +216,9 @@ def _holds_together(phrase: Found, reading: TextReading, thesaurus: Thesaurus, *
     return len(span) <= widest and not is_list and not _is_interrupted(phrase, reading.words, thesaurus)
 
 
-def without_overlaps(phrases: Sequence[Found]) -> list[Found]:
+def without_overlaps(phrases: Sequence[PhraseMatch]) -> list[PhraseMatch]:
     """In the order of the sentence. The words for a group of people may also be part of a scattered phrase."""
-    kept: list[Found] = []
+    kept: list[PhraseMatch] = []
     for phrase in phrases:
         rivals = [other for other in kept if phrase.fit != Fit.SCATTERED or not other.has(NeedRole.GROUP)]
         if all(set(other.places).isdisjoint(phrase.places) for other in rivals):

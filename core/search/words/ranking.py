@@ -22,7 +22,7 @@ from core.search.words.query_plans import (
     words_to_look_up,
 )
 from core.search.words.terms import Index, Term, WrittenQuery, any_of, forms_of, index_sizes
-from core.search.words.understanding import Understanding
+from core.search.words.understanding import Understanding, as_typed, understand
 from core.sql import fetch_value
 
 KEY_TERM = 1.6
@@ -67,12 +67,22 @@ class Score(Func):
         # Deleting a word that is not there unpacks a compressed vector, once instead of for every term.
         return (
             f"""(SELECT {_score(self._plan)} FROM (
-                    SELECT w, ts_filter(w, '{{a,b}}') AS heading,
-                           {weights.saturation} * ({1 - effect:f} + {_real(effect / usual)} * length(w)) AS k
-                    FROM (SELECT ts_delete({column}, '-') AS w OFFSET 0) unpacked OFFSET 0) measured)
+                    SELECT vector, ts_filter(vector, '{{a,b}}') AS heading,
+                           {weights.saturation} * ({1 - effect:f} + {_real(effect / usual)} * length(vector)) AS k
+                    FROM (SELECT ts_delete({column}, '-') AS vector OFFSET 0) unpacked OFFSET 0) measured)
                 * CASE WHEN {name} = %s THEN {_real(factor)} ELSE 1 END""",
             [whole_name],
         )
+
+
+def matching(entries: PublishedQuerySet, text: str | Understanding, *, every_word: bool = False) -> PublishedQuerySet:
+    """Those that answer the text, the best first, each with its `score`. With no words, all of them by name.
+
+    With `every_word`, only those that have all of the words, uncorrected and without the thesaurus.
+    """
+    if every_word:
+        return ranked(entries, as_typed(text if isinstance(text, str) else text.text), every_word=True)
+    return ranked(entries, understand(text) if isinstance(text, str) else text, every_word=False)
 
 
 def ranked(entries: PublishedQuerySet, asked: Understanding, *, every_word: bool) -> PublishedQuerySet:
@@ -170,11 +180,11 @@ def _frequency(term: Term, plan: QueryPlan, *, is_alone: bool) -> str:
     # Counting is slow, so a need's lesser words are only looked for.
     if plan.is_by_need and not (term.is_key or is_alone):
         return _first([(term.query("ABC"), worth)])
-    rank = f"ts_rank('{{0.6,1,1,1}}', w, {_literal(term.query())}) * {_real(_ZETA_2 * len(term.forms[0]))}"
+    rank = f"ts_rank('{{0.6,1,1,1}}', vector, {_literal(term.query())}) * {_real(_ZETA_2 * len(term.forms[0]))}"
     return f"{_real(worth)} * least({rank}, 1.5) ^ 3"
 
 
-def _first(cases: list[tuple[str, float]], vector: str = "w") -> str:
+def _first(cases: list[tuple[str, float]], vector: str = "vector") -> str:
     whens = " ".join(f"WHEN {vector} @@ {_literal(query)} THEN {_real(worth)}" for query, worth in cases)
     return f"CASE {whens} ELSE 0 END"
 

@@ -15,7 +15,7 @@ from core.search.words.inflections import numbers_of
 from core.sql import fetch_all, fetch_value
 
 
-class Form(NamedTuple):
+class WordForm(NamedTuple):
     """A word of the index that stands for one that was asked about."""
 
     word: str
@@ -52,7 +52,7 @@ class Index:
     """What is known of some words among the entries of some kinds."""
 
     def __init__(
-        self, kinds: Collection[str], forms: Mapping[str, Sequence[Form]], sizes: Mapping[str, tuple[int, int]]
+        self, kinds: Collection[str], forms: Mapping[str, Sequence[WordForm]], sizes: Mapping[str, tuple[int, int]]
     ) -> None:
         self.kinds = kinds
         self._forms = forms
@@ -113,10 +113,10 @@ def phrase_queries(phrases: Sequence[Sequence[str]]) -> list[SearchQuery]:
     return [WrittenQuery("<->".join(spelt[word] for word in phrase)) for phrase in phrases]
 
 
-def forms_of(words: Iterable[str], with_kin: Iterable[str] = ()) -> dict[str, list[Form]]:
+def forms_of(words: Iterable[str], with_kin: Iterable[str] = ()) -> dict[str, list[WordForm]]:
     """Each word's forms in the index. A word with none is left out."""
     pairs = [(word, number) for word in set(words) for number in numbers_of(word)]
-    found: dict[str, dict[tuple[str, str], Form]] = defaultdict(dict)
+    found: dict[str, dict[tuple[str, str], WordForm]] = defaultdict(dict)
     # OFFSET keeps each a look-up in the index, whatever the planner believes of a table just filled.
     for asked, word, kind, entries, is_kin in fetch_all(
         f"""SELECT asked, word, kind, entries, false
@@ -128,7 +128,7 @@ def forms_of(words: Iterable[str], with_kin: Iterable[str] = ()) -> dict[str, li
             ORDER BY 5, 2""",
         [" ".join(word for word, _ in pairs), " ".join(number for _, number in pairs), " ".join(set(with_kin))],
     ):
-        found[asked].setdefault((word, kind), Form(word, kind, entries, is_kin))
+        found[asked].setdefault((word, kind), WordForm(word, kind, entries, is_kin))
     return {asked: list(forms.values()) for asked, forms in found.items()}
 
 

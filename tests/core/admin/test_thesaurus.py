@@ -5,9 +5,9 @@ import pytest
 from django.urls import reverse
 
 from core.publishing.models import Published
-from core.search.query import matching
+from core.search.models import ThesaurusEntry
 from core.search.words import understand
-from core.search.words.models import ThesaurusEntry
+from core.search.words.ranking import matching
 from core.search.words.thesaurus import shipped_needs
 from tests.support.rows import load, pantry
 

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
+from core.search.models import ThesaurusEntry
 from core.search.words import understand
 from core.search.words.common_words import DATA
 from core.search.words.danger import Patterns
-from core.search.words.models import ThesaurusEntry
 from core.search.words.thesaurus import shipped_needs
 
 SEARCHES = tomllib.loads(Path(__file__).with_name("danger.toml").read_text("utf-8"))

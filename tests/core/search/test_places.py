@@ -1,6 +1,7 @@
 import pytest
 
-from core.places.gazetteer import distance_km, find_place, postcode_centre, state_at, state_code, town_centre, zone_for
+from core.places.gazetteer import distance_km, find_place, postcode_centre, state_at, town_centre, zone_for
+from core.places.regions import state_code
 
 SAN_FRANCISCO = (37.77, -122.42)
 PHOENIX = (33.45, -112.07)

@@ -9,9 +9,9 @@ from importlib.resources import files
 import pytest
 
 from core.publishing.index_text import fold
+from core.search.models import ThesaurusEntry
 from core.search.words import understand
 from core.search.words.common_words import DATA
-from core.search.words.models import ThesaurusEntry
 from core.search.words.spanish import gloss_of, glosses
 from core.search.words.spelling import is_real
 from core.search.words.thesaurus import shipped_needs

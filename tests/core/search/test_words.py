@@ -10,8 +10,8 @@ from core.publishing.index_text import fold, words_of
 from core.publishing.models import IndexSize, Published, Word
 from core.publishing.publishers import Entry, Texts
 from core.publishing.view import ViewWriter
-from core.search.query import matching
 from core.search.words import understand
+from core.search.words.ranking import matching
 from core.search.words.thesaurus import LISTS, key_of, shipped_needs
 from core.sql import fetch_all
 from directory.models import Service

@@ -11,7 +11,7 @@ from core.publishing.kinds import page_address
 from core.publishing.models import Published, Revision
 from core.publishing.refresh import view_version
 from core.reading.phones import tel_link
-from core.search.facet_counts import tallies_at
+from core.search.facet_counts import facet_counter
 from core.search.forms import Search
 from core.search.models import SearchCount
 from core.search.results import find
@@ -59,11 +59,11 @@ def test_facets_are_read_once_and_forgotten_when_most_have_left_the_view(suppers
     free_and_open()
     early_id = Published.objects.get(record_id=early.pk).pk
     edit(early, fees_description="$1")
-    assert tallies_at(view_version(), Search.facets).facets([early_id]) == {"free:yes": 1}
+    assert facet_counter(view_version(), Search.facets).facets([early_id]) == {"free:yes": 1}
     for number in range(15):
         edit(late, description=f"Soup {number}")
         free_and_open()
-    assert tallies_at(view_version(), Search.facets).facets([early_id]) == {}
+    assert facet_counter(view_version(), Search.facets).facets([early_id]) == {}
 
 
 def test_warming_up_counts_no_search_and_leaves_the_first_little_to_read(suppers, client):
@@ -71,7 +71,7 @@ def test_warming_up_counts_no_search_and_leaves_the_first_little_to_read(suppers
     assert not SearchCount.objects.exists()
     with CaptureQueriesContext(connection) as queries:
         assert "Open now (1)" in client.get("/services/?q=supper").text
-    assert not [each for each in queries if "core_placerule" in each["sql"] or "wanted, facets" in each["sql"]]
+    assert not [each for each in queries if "core_placerule" in each["sql"] or "entry_id, facets" in each["sql"]]
 
 
 def test_a_pages_address_keeps_the_scripts_prefix(suppers):
