@@ -6,6 +6,7 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.core import signing
 from django.urls import reverse
 from django.utils.module_loading import import_string
 from drf_spectacular.types import OpenApiTypes
@@ -14,11 +15,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.errors import ErrorSerializer
+from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import Count, Option, Switch
 from core.api.registry import FOLLOWED
 from core.api.views import LARGEST_PAGE_SIZE, USUAL_PAGE_SIZE, PublishedView
-from core.publishing.changes import Cursor, PublicChange, changes_after
+from core.publishing.changes import Cursor, PublicChange, changes_after, trusts_unsigned_cursors
 from core.publishing.models import Published
 from core.publishing.view import timestamp
 from core.sql import snapshot
@@ -31,7 +32,7 @@ class CursorField(forms.Field):
         if value == "now":
             return Cursor.latest()
         try:
-            cursor = Cursor.parse(value)
+            cursor = Cursor.parse(value.partition(".")[0])
         except ValueError:
             raise forms.ValidationError("Use the cursor of an earlier answer, or now.") from None
         if cursor.revision > Cursor.latest().revision:
@@ -103,11 +104,12 @@ class Changes(PublishedView):
         self.filtered()
         size = min(self.parameters["per_page"] or USUAL_PAGE_SIZE, LARGEST_PAGE_SIZE)
         with snapshot():
-            found = changes_after(self.parameters["cursor"], self.parameters["kind"], size + 1)
+            since = _following_since(request.query_params.get("cursor", ""))
+            found = changes_after(self.parameters["cursor"], self.parameters["kind"], size + 1, since)
             changes = found[:size]
             contents = _contents(changes) if self.parameters["full"] else {}
         query = request.query_params.copy()
-        query["cursor"] = str(changes[-1].cursor if changes else self.parameters["cursor"])
+        query["cursor"] = f"{changes[-1].cursor if changes else self.parameters['cursor']}.{_signer().sign(str(since))}"
         return Response(
             {
                 "count": len(changes),
@@ -127,6 +129,20 @@ class Changes(PublishedView):
             return told | {"action": "removed"}
         path = reverse(FOLLOWED[kind][0], args=[record_id])
         return told | {"action": "updated", "url": self.request.build_absolute_uri(path)}
+
+
+def _signer() -> signing.Signer:
+    return signing.Signer(sep=".", salt="changes")
+
+
+def _following_since(text: str) -> int:
+    """The revision at which the caller first read, which each cursor carries on under the site's signature."""
+    if signed := text.partition(".")[2]:
+        try:
+            return int(_signer().unsign(signed))
+        except signing.BadSignature:
+            raise BadParameter("cursor", "It is from another site or secret key. Start again without it.") from None
+    return 0 if text not in ("", "now") and trusts_unsigned_cursors() else Cursor.latest().revision
 
 
 def _contents(changes: Sequence[PublicChange]) -> dict[Cursor, dict[str, Any]]:

@@ -6,6 +6,8 @@ import unicodedata
 
 def plain_words(text: str) -> list[str]:
     """Lower-case words with no accents or punctuation. "St. Mary's" gives "st" and "marys"."""
+    if text.isascii():
+        return re.findall("[a-z0-9]+", text.lower().replace("'", ""))
     letters = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
     return re.findall(r"[^\W_]+", re.sub("['’ʻ]", "", "".join(letters)))
 

@@ -10,14 +10,12 @@ from datetime import datetime
 from typing import NamedTuple
 
 from core.publishing.models import Revision
-from core.sql import fetch_all
+from core.sql import fetch_all, fetch_value
 
 FIRST, LAST = uuid.UUID(int=0), uuid.UUID(int=2**128 - 1)
-# An id that was changed can confirm a guessed address. It is told only for as long as followers need to drop their
-# copy, and not to those who start with none.
-_REMOVALS = """SELECT * FROM core_removal r WHERE NOT EXISTS (
-    SELECT FROM core_idchange, core_revision v WHERE old_id = r.record_id AND v.id = r.revision
-    AND (%(revision)s = 0 OR v.at < now() - interval '30 days'))"""
+# An id that was changed can confirm a guessed address, so it is told only to those who followed while it was public.
+_REMOVALS = """SELECT * FROM core_removal r
+    WHERE revision > %(since)s OR NOT EXISTS (SELECT FROM core_idchange WHERE old_id = r.record_id)"""
 
 
 class Cursor(NamedTuple):
@@ -46,8 +44,21 @@ class PublicChange(NamedTuple):
     merged_into: uuid.UUID | None
 
 
-def changes_after(cursor: Cursor, kinds: Collection[str], limit: int) -> list[PublicChange]:
-    """Each entry once, at its last change. One query, so that it sees one moment."""
+def trusts_unsigned_cursors() -> bool:
+    """Version 1 did not sign them. After an upgrade from it, its followers have 30 days to come for a signed one."""
+    return bool(
+        fetch_value(
+            """SELECT true FROM django_migrations WHERE app = 'core' AND name = '0003_id_changes'
+               AND applied > now() - interval '30 days' AND applied > (SELECT min(at) FROM core_revision)"""
+        )
+    )
+
+
+def changes_after(cursor: Cursor, kinds: Collection[str], limit: int, since: int | None = None) -> list[PublicChange]:
+    """Each entry once, at its last change. One query, so that it sees one moment.
+
+    `since` is the revision at which the follower first read.
+    """
     after = """WHERE (revision, record_id, kind) > (%(revision)s, %(record_id)s, %(kind)s) AND kind = ANY(%(kinds)s)
                ORDER BY revision, record_id, kind LIMIT %(limit)s"""
     rows = fetch_all(
@@ -61,6 +72,6 @@ def changes_after(cursor: Cursor, kinds: Collection[str], limit: int) -> list[Pu
                   UNION ALL (SELECT revision, record_id, kind, true, merged_into FROM ({_REMOVALS}) r {after})) c
             JOIN core_revision r ON r.id = c.revision
             ORDER BY 1, 2, 3 LIMIT %(limit)s""",
-        cursor._asdict() | {"kinds": list(kinds), "limit": limit},
+        cursor._asdict() | {"kinds": list(kinds), "limit": limit, "since": since},
     )
     return [PublicChange(Cursor(*row[:3]), *row[3:]) for row in rows]
