@@ -34,6 +34,7 @@ MOST_CHANGES = 1000
 def hold_for_review(request: HttpRequest, view: View) -> HttpResponse:
     """Whatever the view writes to a tracked table is taken back, and becomes a suggestion."""
     lock_for_writing()
+    unread = len(messages.get_messages(request))
     with transaction.atomic():
         start = last_change()
         included = _apply_chosen(request)
@@ -45,8 +46,9 @@ def hold_for_review(request: HttpRequest, view: View) -> HttpResponse:
         transaction.set_rollback(bool(written or included))
     if not written:
         return response
-    # The view has said that it saved.
-    request._messages._queued_messages.clear()  # type: ignore[attr-defined]
+    # The view has said that it saved. Reading the messages drops them, so those from before it are put back.
+    for message in list(messages.get_messages(request))[:unread]:
+        messages.add_message(request, message.level, message.message, message.extra_tags or "")
     if suggestion is None:
         too_many = f"Nothing was changed: over {MOST_CHANGES:,} changes are too many to review. Choose fewer."
         messages.warning(request, too_many if written > MOST_CHANGES else "There was nothing to change.")

@@ -108,11 +108,13 @@ class Part(RecordForm):
             return False
         return self.has_changed() or (self.is_new and any(row.is_edited for each in self.sets for row in each.rows))
 
+    def has_changed(self) -> bool:
+        return not self.is_removed and super().has_changed()
+
     def full_clean(self) -> None:
-        if self.is_edited:
-            super().full_clean()
-        else:
-            self._errors = forms.utils.ErrorDict()
+        # Django then checks nothing of a row that has not changed.
+        self.empty_permitted = not self.is_edited
+        super().full_clean()
 
     def main_boxes(self) -> list[forms.BoundField]:
         return self.boxes(self.main)

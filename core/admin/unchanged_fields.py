@@ -23,24 +23,14 @@ def same_text(shown: Any, sent: Any) -> bool:
     return as_sent(shown) == as_sent(sent)
 
 
-def _is_as_shown(box: forms.BoundField) -> bool:
-    field, widget = box.field, box.field.widget
+def _is_as_shown(bound: forms.BoundField) -> bool:
+    field, widget = bound.field, bound.field.widget
     if isinstance(widget, forms.MultiWidget):
-        shown = widget.decompress(box.initial) or []
-        if all(
-            map(
-                same_text,
-                (part.format_value(value) for part, value in zip(widget.widgets, shown, strict=False)),
-                box.data,
-            )
-        ):
-            return True
-    elif (
-        isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea)
-        and same_text(widget.format_value(field.prepare_value(box.initial)), box.data)
-    ) or (isinstance(widget, forms.Select) and same_text(field.prepare_value(box.initial), box.data)):
-        return True
-    return not box._has_changed()  # type: ignore[attr-defined]
+        values = zip(widget.widgets, widget.decompress(bound.initial) or [], strict=False)
+        return all(map(same_text, (part.format_value(value) for part, value in values), bound.data))
+    if isinstance(widget, forms.TextInput | forms.NumberInput | forms.Textarea):
+        return same_text(widget.format_value(field.prepare_value(bound.initial)), bound.data)
+    return isinstance(widget, forms.Select) and same_text(field.prepare_value(bound.initial), bound.data)
 
 
 def digest(record_id: Any, name: str, value: Any) -> str:
@@ -109,7 +99,7 @@ class UnchangedFieldsForm(forms.ModelForm):
 
     @cached_property
     def changed_data(self) -> list[str]:
-        return [name for name in self.fields if not _is_as_shown(self[name])]
+        return [name for name in super().changed_data if not _is_as_shown(self[name])]
 
     @cached_property
     def _kept(self) -> set[str]:
@@ -122,16 +112,14 @@ class UnchangedFieldsForm(forms.ModelForm):
         }
         return (stored & self.fields.keys()) - set(self.changed_data)
 
-    def _clean_fields(self) -> None:
-        kept = self._kept
-        self.cleaned_data.update({name: getattr(self.instance, name) for name in kept})
-        self._skipped = kept
-        super()._clean_fields()  # type: ignore[misc]
-        self._skipped = set()
+    def full_clean(self) -> None:
+        """A `clean_<field>` method still runs for a kept value, so it should look at `changed_data`."""
+        for name in self._kept if self.is_bound else ():
+            stored = getattr(self.instance, name)
+            self.fields[name].clean = lambda value, stored=stored: stored  # type: ignore[method-assign, misc]
+        super().full_clean()
 
-    def _bound_items(self) -> Any:
-        skipped = getattr(self, "_skipped", ())
-        return ((name, self[name]) for name in self.fields if name not in skipped)
+    # A ModelForm has no public way to keep a field that it shows out of the model's validation, or to skip that.
 
     def _get_validation_exclusions(self) -> set[str]:
         # A uniqueness rule is checked only when none of its fields is left out.

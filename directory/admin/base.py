@@ -46,7 +46,10 @@ class DirectoryAdmin(TabbedAdmin):
         return self.model.table in mergeable_tables(request.user)
 
     def _get_obj_does_not_exist_redirect(self, request: HttpRequest, opts: Any, object_id: str) -> HttpResponse:
-        """Marking a place confidential can change ids, even between a save and the page that follows it."""
+        """Marking a place confidential can change ids, even between a save and the page that follows it.
+
+        The admin has no public hook for a missing record, and its change, delete and history pages all end here.
+        """
         new_id = with_current_ids(as_uuid(object_id))
         if (
             new_id

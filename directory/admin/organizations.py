@@ -18,7 +18,7 @@ from directory.models import Location, Organization, Service
 class OrganizationForm(TabbedForm):
     def clean_parent_organization(self) -> Organization | None:
         seen, ancestor = set(), self.cleaned_data["parent_organization"]
-        while ancestor and ancestor.pk not in seen:
+        while "parent_organization" in self.changed_data and ancestor and ancestor.pk not in seen:
             if ancestor.pk == self.instance.pk:
                 raise forms.ValidationError("An organization cannot be part of itself, or of one of its own branches.")
             seen.add(ancestor.pk)

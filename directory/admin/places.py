@@ -45,7 +45,7 @@ class Places(Part):
     def clean_location(self) -> Location:
         location = self.cleaned_data["location"]
         others = [row for row in self.page.sets[self.slug].rows if row is not self and not row.is_removed]
-        if any(str(row["location"].value()) == str(location.pk) for row in others):
+        if "location" in self.changed_data and any(str(row["location"].value()) == str(location.pk) for row in others):
             raise forms.ValidationError("This place is in the list already.")
         return location
 

@@ -140,15 +140,14 @@ class ReportForm(SuggestionForm):
 
     def facts(self) -> Iterator[tuple[Any, str]]:
         """What the public is told, for a provider to confirm."""
-        for bound in self.details():
-            if value := self.initial.get(bound.name):
-                yield bound.label, dict(getattr(bound.field, "choices", ())).get(value, value)
+        for box in self.details():
+            if value := self.initial.get(box.name):
+                yield box.label, dict(getattr(box.field, "choices", ())).get(value, value)
 
     def clean(self) -> None:
-        # What the visitor left as it was shown is neither their mistake nor their correction.
-        for name in {bound.name for bound in self.details()} - set(self.changed_data):
-            self.errors.pop(name, None)
+        for name in {field.name for field in self.details()} - set(self.changed_data):
             self.cleaned_data.pop(name, None)
+            self.errors.pop(name, None)
         if not self.errors and not self.cleaned_data["message"] and not self.corrections():
             self.add_error("message", _("Tell us what is wrong, or correct one of the details."))
 
