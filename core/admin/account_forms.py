@@ -23,17 +23,17 @@ ROLES = (
 
 def organization_fields() -> dict[str, forms.Field]:
     """One for each table of organizations, named for it."""
-    boxes: dict[str, forms.Field] = {}
+    fields: dict[str, forms.Field] = {}
     for table in organization_tables():
         # The admin's autocomplete is asked by way of some link to the table.
         link = links_to(table.name)[0]
-        boxes[table.name] = forms.ModelMultipleChoiceField(
+        fields[table.name] = forms.ModelMultipleChoiceField(
             table.model._default_manager.all(),
             label=f"Provider's {table.model._meta.verbose_name_plural}",
             required=False,
             widget=AutocompleteSelectMultiple(tables()[link.table].fields[link.column], admin.site),
         )
-    return boxes
+    return fields
 
 
 class RoleForm(forms.ModelForm):
@@ -90,10 +90,10 @@ class InvitationForm(RoleForm):
             return data
         if not data["email"] and not (data["password1"] and data["username"]):
             raise ValidationError({"email": "Give an address to send the invitation to, or a username and password."})
-        box = "username" if data["username"] else "email"
+        field = "username" if data["username"] else "email"
         data["username"] = data["username"] or data["email"].lower()
         if User.objects.filter(username__iexact=data["username"]).exists():
-            raise ValidationError({box: "There is already an account with this name."})
+            raise ValidationError({field: "There is already an account with this name."})
         if data["password1"] != data["password2"]:
             raise ValidationError({"password2": "The two passwords differ."})
         if data["password1"]:

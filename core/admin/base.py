@@ -55,7 +55,7 @@ class RecordAdmin(ScopedAdmin, TimelineMixin, TypedTextMixin, unfold.ModelAdmin)
         return super().get_form(request, obj, change, **kwargs)
 
     def choice_label(self, record: Any) -> str:
-        """How a record reads in an autocomplete box."""
+        """How a record reads in an autocomplete field."""
         return str(record)
 
 

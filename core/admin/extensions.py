@@ -53,7 +53,7 @@ class ExtensionRows(forms.Widget):
 
 
 class ExtensionsBoundField(StoredValueBoundField):
-    """Each row is a box of its own, so that two people can change different ones."""
+    """Each row is a field of its own, so that two people can change different ones."""
 
     @property
     def stored(self) -> dict[str, tuple[str, str, str]]:
@@ -91,7 +91,7 @@ class ExtensionsField(forms.Field):
         super().__init__(
             required=False,
             label="Extra fields",
-            help_text="Facts that have no box of their own, such as a file's extra columns. "
+            help_text="Facts that have no field of their own, such as a file's extra columns. "
             "Only staff see a field until it is marked public in the list of extension fields.",
         )
 
@@ -120,7 +120,7 @@ class ExtensionsField(forms.Field):
         if name in others:
             raise forms.ValidationError(f"Two fields are named “{name}”. Rename or remove one.")
         if is_new and name in self.reserved:
-            raise forms.ValidationError(f"“{name}” is the name of a standard field. Use its box, or another name.")
+            raise forms.ValidationError(f"“{name}” is the name of a standard field. Use its field, or another name.")
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         try:

@@ -73,5 +73,7 @@ class RecordForm(ExtensionsForm):
             elif isinstance(value, Decimal) and value == round(value, 2):
                 self.initial[name] = round(value, 2)
 
-    def boxes(self, names: tuple[str, ...]) -> list[forms.BoundField]:
+    def bound_fields(self, names: tuple[str, ...]) -> list[forms.BoundField]:
         return [self[name] for name in names if name in self.fields]
+
+    boxes = bound_fields  # Its released name.

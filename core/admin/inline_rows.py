@@ -27,11 +27,11 @@ class ConcurrentInlineFormSet(BaseInlineFormSet):
         revived = [number for number in lost if self._was_typed_into(number, ids[number])]
         data = QueryDict(mutable=True)
         for name, values in self.data.lists():  # type: ignore[attr-defined]
-            number, _, box = name.removeprefix(f"{self.prefix}-").partition("-")
+            number, _, field = name.removeprefix(f"{self.prefix}-").partition("-")
             if not (name.startswith(f"{self.prefix}-") and number.isdecimal()):
                 data.setlist(name, values)
-            elif int(number) in (order := kept + new + revived) and not (box == "id" and int(number) in revived):
-                data.setlist(f"{self.add_prefix(order.index(int(number)))}-{box}", values)
+            elif int(number) in (order := kept + new + revived) and not (field == "id" and int(number) in revived):
+                data.setlist(f"{self.add_prefix(order.index(int(number)))}-{field}", values)
         data[f"{self.prefix}-INITIAL_FORMS"] = str(len(kept))
         data[f"{self.prefix}-TOTAL_FORMS"] = str(len(kept + new + revived))
         self.data = data

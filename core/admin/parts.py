@@ -116,11 +116,13 @@ class Part(RecordForm):
         self.empty_permitted = not self.is_edited
         super().full_clean()
 
-    def main_boxes(self) -> list[forms.BoundField]:
-        return self.boxes(self.main)
+    def main_fields(self) -> list[forms.BoundField]:
+        return self.bound_fields(self.main)
 
-    def folded_boxes(self) -> list[forms.BoundField]:
-        return [box for box in self if box.name not in (*self.main, "remove")]
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in (*self.main, "remove")]
+
+    main_boxes, folded_boxes = main_fields, folded_fields  # Their released names.
 
     def shown_sets(self) -> list["PartSet"]:
         return self.sets[: len(self.nested)]
@@ -130,8 +132,10 @@ class Part(RecordForm):
 
     def folded_labels(self) -> list[str]:
         """What the fold holds, so that nothing filled in goes unseen."""
-        filled = [str(box.label) for box in self.folded_boxes() if box.value() not in (None, "")]
+        filled = [str(field.label) for field in self.folded_fields() if field.value() not in (None, "")]
         return filled + [each.part.title for each in self.folded_sets() if each.rows]
 
     def fold_has_errors(self) -> bool:
-        return any(box.errors for box in self.folded_boxes()) or not all(each.is_valid() for each in self.folded_sets())
+        return any(field.errors for field in self.folded_fields()) or not all(
+            each.is_valid() for each in self.folded_sets()
+        )

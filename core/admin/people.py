@@ -52,8 +52,8 @@ class UserAdmin(auth_admin.UserAdmin, ModelAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         base = self.form if obj else self.add_form
-        boxes = organization_fields() if request.user.is_superuser and obj != request.user else {}
-        return super().get_form(request, obj, change=change, **{**kwargs, "form": type(base.__name__, (base,), boxes)})
+        fields = organization_fields() if request.user.is_superuser and obj != request.user else {}
+        return super().get_form(request, obj, change=change, **{**kwargs, "form": type(base.__name__, (base,), fields)})
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return super().has_change_permission(request, obj) and _is_no_stronger(obj, request.user)

@@ -1,4 +1,4 @@
-"""Autocomplete boxes that name records as their own admin does, and need no query to show a stored choice."""
+"""Autocomplete fields that name records as their own admin does, and need no query to show a stored choice."""
 
 from typing import Any
 
@@ -33,7 +33,7 @@ class Picker(AutocompleteSelect):
 
     @staticmethod
     def script_media() -> forms.Media:
-        """What a page needs for boxes that its own form does not declare."""
+        """What a page needs for fields that its own form does not declare."""
         return AutocompleteSelect(None, admin.site).media + forms.Media(
             js=["admin/js/jquery.init.js", "listings/pickers.js"]
         )
@@ -98,4 +98,4 @@ class PickerFilter(admin.SimpleListFilter):
 
     def choices(self, changelist: Any) -> Any:
         name = str(self.parameter_name)
-        yield {"box": self.picker.render(f"pick-{name}", self.value(), {"id": f"pick-{name}", "data-filter": name})}
+        yield {"widget": self.picker.render(f"pick-{name}", self.value(), {"id": f"pick-{name}", "data-filter": name})}

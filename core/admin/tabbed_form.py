@@ -66,10 +66,10 @@ class TabbedForm(RecordForm):
             for section in self.tabs[tab.title]:
                 shown: dict[str, Any]
                 if isinstance(section, Group):
-                    boxes = self.boxes(section.fields)
-                    filled = [box.label for box in boxes if box.value() not in (None, "", {}, [])]
-                    shown = {"group": section, "boxes": boxes, "filled": filled}
-                    shown["has_errors"] = any(box.errors for box in boxes)
+                    fields = self.bound_fields(section.fields)
+                    filled = [each.label for each in fields if each.value() not in (None, "", {}, [])]
+                    shown = {"group": section, "fields": fields, "filled": filled}
+                    shown["has_errors"] = any(each.errors for each in fields)
                 else:
                     rows = self.page.sets[section.slug]
                     shown = {"set": rows, "has_errors": not rows.is_valid()}
@@ -93,7 +93,7 @@ class TabbedAdmin(ListingAdmin):
         return [(each.title, {"fields": each.fields}) for each in sections(self.tabs) if isinstance(each, Group)]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
-        # Someone who may only look gets the same boxes, disabled. The view refuses their POST.
+        # Someone who may only look gets the same fields, disabled. The view refuses their POST.
         form = super().get_form(request, obj, False, **kwargs)
         form.tabs, form.request = self.tabs, request
         return form
@@ -132,7 +132,7 @@ class TabbedAdmin(ListingAdmin):
         return self._relabel(super().response_change(request, obj), obj)
 
     def _relabel(self, response: Any, listing: Any) -> Any:
-        """A pop-up hands its record to the box that opened it."""
+        """A pop-up hands its record to the field that opened it."""
         if data := getattr(response, "context_data", {}).get("popup_response_data"):
             label = self.choice_label(self.model._default_manager.get(pk=listing.pk))
             response.context_data["popup_response_data"] = json.dumps({**json.loads(data), "obj": label})

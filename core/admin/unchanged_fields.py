@@ -38,7 +38,7 @@ def digest(record_id: Any, name: str, value: Any) -> str:
 
 
 class StoredValueBoundField(forms.BoundField):
-    """A box that its user left alone holds what is stored now, whoever has changed that since."""
+    """A field that its user left alone holds what is stored now, whoever has changed that since."""
 
     form: "UnchangedFieldsForm"
 
@@ -77,13 +77,13 @@ class UnchangedFieldsForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.is_new = self.instance._state.adding
         for name, field in self.fields.items():
-            # A one-line box drops line breaks.
+            # A one-line input drops line breaks.
             if isinstance(field.widget, forms.TextInput) and re.search(r"[\r\n]", str(self.initial.get(name))):
                 field.widget = UnfoldAdminTextareaWidget({"rows": 2})
 
     def shown(self) -> str:
-        """A digest of what is stored for each box, for the page to send back."""
-        return "" if self.is_new else " ".join(each for box in self._kept_boxes() for each in box.digests())
+        """A digest of what is stored for each field, for the page to send back."""
+        return "" if self.is_new else " ".join(each for field in self._kept_fields() for each in field.digests())
 
     @cached_property
     def first_shown(self) -> set[str]:
@@ -92,10 +92,10 @@ class UnchangedFieldsForm(forms.ModelForm):
 
     def differs_from_shown(self, record_id: Any) -> bool:
         """For the row of a record that has gone: whether its user typed anything into it."""
-        return not all(box.was_left_alone(record_id) for box in self._kept_boxes() if not box.is_hidden)
+        return not all(field.was_left_alone(record_id) for field in self._kept_fields() if not field.is_hidden)
 
-    def _kept_boxes(self) -> list[StoredValueBoundField]:
-        return [box for box in self if isinstance(box, StoredValueBoundField)]
+    def _kept_fields(self) -> list[StoredValueBoundField]:
+        return [field for field in self if isinstance(field, StoredValueBoundField)]
 
     @cached_property
     def changed_data(self) -> list[str]:

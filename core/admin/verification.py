@@ -92,7 +92,7 @@ class VerificationAdmin(ModelAdmin):
         )
 
     def mark(self, request: HttpRequest) -> HttpResponse:
-        """Each ticked box is named for its table."""
+        """Each ticked checkbox is named for its table."""
         allowed = {name: each for name, each in verified_tables().items() if may_verify(request.user, name)}
         if not allowed:
             raise PermissionDenied

@@ -30,7 +30,7 @@ register.simple_tag(icons.icon)
 
 @register.filter
 def breakable(name: Any) -> SafeString:
-    """Lets a narrow box wrap "Health/Safety" at the slash."""
+    """Lets a narrow column wrap "Health/Safety" at the slash."""
     return mark_safe(escape(name).replace("/", "/<wbr>"))
 
 

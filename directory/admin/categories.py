@@ -1,4 +1,4 @@
-"""Categories, and the small tables that are reached only from a box on another page."""
+"""Categories, and the small tables that are reached only from a field on another page."""
 
 from typing import Any
 

@@ -12,23 +12,23 @@ from directory.admin.places import Timed
 from directory.admin.typed_hours import DAYS_EXAMPLE, Values, in_words, read_days, read_times
 from directory.models import HolidayClosure, Schedule
 
-TIME_BOXES = {"opens": "opens_at", "closes": "closes_at"}
+TIME_FIELDS = {"opens": "opens_at", "closes": "closes_at"}
 
 
-def _box(example: str) -> forms.CharField:
+def _text_field(example: str) -> forms.CharField:
     return forms.CharField(required=False, widget=forms.TextInput({"placeholder": example, "autocomplete": "off"}))
 
 
 class Hours(Timed):
     slug, title, add_label = "hours", "Opening hours", "Add hours"
     hint = (
-        "Days can be “Mon–Fri”, “2nd Tuesday” or “every other Monday”. Or type it all into the days box: "
+        "Days can be “Mon–Fri”, “2nd Tuesday” or “every other Monday”. Or type it all into the days field: "
         "“Mon–Fri 9–5; Sat 10–12”. For “By appointment” and the like, open More and use “In words”."
     )
     main = ("days", "opens", "closes", "where")
     starts_open = True
 
-    days, opens, closes = _box("Such as Mon–Fri"), _box("Such as 9am"), _box("Such as 5pm")
+    days, opens, closes = _text_field("Such as Mon–Fri"), _text_field("Such as 9am"), _text_field("Such as 5pm")
 
     class Meta:
         model = Schedule
@@ -43,22 +43,22 @@ class Hours(Timed):
             self.initial["days"] = describe_days(Period.from_hsds(vars(self.instance)))
         except Unreadable:
             self.initial["days"] = " ".join(self.instance.byday.split())
-        self.initial.update({box: clock_text(getattr(self.instance, name)) for box, name in TIME_BOXES.items()})
+        self.initial.update({field: clock_text(getattr(self.instance, name)) for field, name in TIME_FIELDS.items()})
 
     def clean(self) -> dict[str, Any]:
         data, changed = self.cleaned_data, set(self.changed_data)
         if self.errors:
             return data
         first, *self._further = read_days(data["days"]) if "days" in changed else [{}]
-        if "opens_at" not in first and changed & TIME_BOXES.keys():
+        if "opens_at" not in first and changed & TIME_FIELDS.keys():
             first |= self._changed_times()
-        elif "opens_at" in first and any(data[box] for box in changed & TIME_BOXES.keys()):
-            raise forms.ValidationError({"days": "Give the times here or in their own boxes, not in both."})
-        if changed & {"days", *TIME_BOXES} and not data["days"] and (data["opens"] or data["closes"]):
+        elif "opens_at" in first and any(data[field] for field in changed & TIME_FIELDS.keys()):
+            raise forms.ValidationError({"days": "Give the times here or in their own fields, not in both."})
+        if changed & {"days", *TIME_FIELDS} and not data["days"] and (data["opens"] or data["closes"]):
             raise forms.ValidationError({"days": f"Say which days these times are for. {DAYS_EXAMPLE}"})
         if self.is_new and not (data["days"] or data["description"] or data["schedule_link"] or data["notes"]):
             raise forms.ValidationError({"days": f"Give the days, or remove this row. {DAYS_EXAMPLE}"})
-        self._boxes = {name: data[name] for name in self.Meta.fields if name != "extra"}
+        self._shared_values = {name: data[name] for name in self.Meta.fields if name != "extra"}
         for values in (first, *self._further):
             if "notes" in values:
                 values["notes"] = "\n".join(dict.fromkeys(filter(None, [data["notes"], values["notes"]])))
@@ -72,12 +72,12 @@ class Hours(Timed):
         return data
 
     def _changed_times(self) -> Values:
-        changed = {box: name for box, name in TIME_BOXES.items() if box in self.changed_data}
+        changed = {field: name for field, name in TIME_FIELDS.items() if field in self.changed_data}
         texts = [
             clock_in_words(stored)
-            if box not in changed and (stored := getattr(self.instance, name))
-            else self.cleaned_data[box]
-            for box, name in TIME_BOXES.items()
+            if field not in changed and (stored := getattr(self.instance, name))
+            else self.cleaned_data[field]
+            for field, name in TIME_FIELDS.items()
         ]
         times = read_times(*texts)
         return {name: times[name] for name in changed.values()}
@@ -86,7 +86,7 @@ class Hours(Timed):
         super().store()
         owners = {name: getattr(self.instance, name) for name in Schedule.owners}
         for values in self._further:
-            Schedule.objects.create(**{**owners, **self._boxes, **values})
+            Schedule.objects.create(**{**owners, **self._shared_values, **values})
 
     def understood(self) -> str:
         return "" if self.errors else in_words([vars(self.instance), *self._further])
@@ -110,7 +110,7 @@ class Closures(Timed):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        if data.get("closed") and any(data.get(name) for name in TIME_BOXES.values() if name in self.changed_data):
+        if data.get("closed") and any(data.get(name) for name in TIME_FIELDS.values() if name in self.changed_data):
             raise forms.ValidationError({"closed": "Untick this to keep the special hours."})
         return data
 

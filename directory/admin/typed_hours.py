@@ -1,4 +1,4 @@
-"""What a curator types into the days, opens and closes boxes, as values of schedules."""
+"""What a curator types into the days, opens and closes fields, as values of schedules."""
 
 from typing import Any
 
@@ -36,7 +36,7 @@ def read_days(text: str) -> list[Values]:
 
 
 def _said(period: Period) -> Values:
-    """Dates and offsets have boxes of their own, which a phrase that is silent about them leaves alone."""
+    """Dates and offsets have fields of their own, which a phrase that is silent about them leaves alone."""
     return {name: value for name, value in period.as_hsds().items() if name in RECURRENCE_FIELDS or value is not None}
 
 
@@ -54,7 +54,7 @@ def read_times(opens: str, closes: str) -> Values:
             {"opens": f"{reason or f'“{opens}” to “{closes}” cannot be read.'} {TIMES_EXAMPLE}"}
         ) from None
     if len(periods) != 1 or periods[0].byday != "MO" or periods[0].timezone is not None or periods[0].notes:
-        raise ValidationError({"opens": f"Put one time in each box. {TIMES_EXAMPLE}"})
+        raise ValidationError({"opens": f"Put one time in each field. {TIMES_EXAMPLE}"})
     return {"opens_at": periods[0].opens_at, "closes_at": periods[0].closes_at}
 
 
@@ -72,7 +72,7 @@ def in_words(schedules: list[Values]) -> str:
 
 
 def preview(request: HttpRequest) -> JsonResponse:
-    """What the three boxes would be saved as."""
+    """What the three fields would be saved as."""
     days, opens, closes = (request.GET.get(name, "").strip() for name in ("days", "opens", "closes"))
     try:
         schedules = read_days(days)

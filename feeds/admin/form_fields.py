@@ -1,4 +1,4 @@
-"""Boxes that take words where Footprint has codes."""
+"""Fields that take words where Footprint has codes."""
 
 from collections.abc import Callable
 from typing import Any

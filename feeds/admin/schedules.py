@@ -168,7 +168,7 @@ def _site_zone() -> ZoneInfo:
 
 
 def preview(request: HttpRequest) -> JsonResponse:
-    """Says back a row's boxes, given with the address of the first place."""
+    """Says back a row's fields, given with the address of the first place."""
     model_admin = admin.site.get_model_admin(Opportunity)
     if not (model_admin.has_view_or_change_permission(request) or model_admin.has_add_permission(request)):
         raise PermissionDenied

@@ -3,16 +3,16 @@ document.addEventListener("DOMContentLoaded", () => {
   const page = document.querySelector(".wp-page");
   if (!page) return;
 
-  // Each "Where" box offers the places that are in the form now, saved or not.
+  // Each "Where" field offers the places that are in the form now, saved or not.
   function offerPlaces() {
     const places = new Map();
     for (const row of page.querySelectorAll("[data-set=places] > .wp-row")) {
       const chosen = row.querySelector("select").selectedOptions[0];
       if (chosen?.value) places.set(row.dataset.key, chosen.text);
     }
-    for (const box of page.querySelectorAll("[data-box=where] select")) {
+    for (const field of page.querySelectorAll("[data-field=where] select")) {
       for (const [key, text] of places) {
-        const option = [...box.options].find((each) => each.value === key) ?? box.appendChild(new Option("", key));
+        const option = [...field.options].find((each) => each.value === key) ?? field.appendChild(new Option("", key));
         option.text = text;
       }
     }
@@ -33,7 +33,7 @@ document.addEventListener("DOMContentLoaded", () => {
 
   django.jQuery(page).on("change", "[data-set=places] select", offerPlaces);
   page.addEventListener("formset:added", offerPlaces);
-  page.addEventListener("focusin", ({ target }) => target.closest("[data-box=where]") && offerPlaces());
+  page.addEventListener("focusin", ({ target }) => target.closest("[data-field=where]") && offerPlaces());
   page.addEventListener("change", ({ target }) => {
     if (target.matches("[data-slug=hours] :is([name$=-days], [name$=-opens], [name$=-closes])")) sayHoursBack(target.closest(".wp-row"));
   });

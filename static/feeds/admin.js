@@ -9,7 +9,7 @@ document.addEventListener("DOMContentLoaded", () => {
     for (const [name, value] of new FormData(page.closest("form"))) {
       if (name.startsWith(prefix)) asked.append(`row-${name.slice(prefix.length)}`, value);
     }
-    // The rule's box holds the stored rule until it is edited, and the plain choice outranks that.
+    // The rule's field holds the stored rule until it is edited, and the plain choice outranks that.
     const rule = row.querySelector("[name$=-recurrence]");
     if (rule.value === rule.defaultValue && asked.get("row-repeats") !== "rule") asked.delete("row-recurrence");
     for (const name of ["city", "region", "postal_code", "country"]) {

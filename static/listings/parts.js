@@ -19,7 +19,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const blank = document.getElementById(`blank-${kind}`).innerHTML;
     button.insertAdjacentHTML("beforebegin", blank.replaceAll("__set__", set).replaceAll("__key__", `new${++lastKey}`));
     const row = button.previousElementSibling;
-    // The admin's own scripts set up autocomplete boxes on this event.
+    // The admin's own scripts set up autocomplete fields on this event.
     row.dispatchEvent(new CustomEvent("formset:added", { bubbles: true, detail: { formsetName: set } }));
     row.querySelector("input:not([type=hidden]), textarea, .select2-selection")?.focus();
   }

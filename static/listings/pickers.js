@@ -1,16 +1,16 @@
 "use strict";
 {
-  function filterList(box) {
+  function filterList(field) {
     const address = new URL(location);
     address.searchParams.delete("p");
-    address.searchParams.delete(box.dataset.filter);
-    if (box.value) address.searchParams.set(box.dataset.filter, box.value);
+    address.searchParams.delete(field.dataset.filter);
+    if (field.value) address.searchParams.set(field.dataset.filter, field.value);
     location.assign(address);
   }
 
-  function pointOpenLink(box) {
-    const link = box.parentElement.querySelector("[data-href-template]");
-    if (box.value) link?.setAttribute("href", link.dataset.hrefTemplate.replace("__fk__", box.value));
+  function pointOpenLink(field) {
+    const link = field.parentElement.querySelector("[data-href-template]");
+    if (field.value) link?.setAttribute("href", link.dataset.hrefTemplate.replace("__fk__", field.value));
     else link?.removeAttribute("href");
   }
 

@@ -51,10 +51,10 @@
     });
   });
 
-  each("[data-map]", function (box) {
-    var button = box.querySelector("button"), label = button.lastElementChild, canvas = box.querySelector(".map");
-    var plan = JSON.parse(box.querySelector("script").textContent), show = label.textContent, isLoaded = false;
-    box.hidden = false;
+  each("[data-map]", function (holder) {
+    var button = holder.querySelector("button"), label = button.lastElementChild, canvas = holder.querySelector(".map");
+    var plan = JSON.parse(holder.querySelector("script").textContent), show = label.textContent, isLoaded = false;
+    holder.hidden = false;
     button.addEventListener("click", function () {
       var opens = canvas.hidden;
       canvas.hidden = !opens;

@@ -139,7 +139,7 @@ def test_a_new_place_is_made_without_losing_the_form(miami, curator):
     save(curator)
     open_tab(curator, "Places and hours")
     assert curator.locator(".wp-understood").all_inner_texts() == ["Mon–Fri 9 am – 5 pm", "Sat 10 am – noon"]
-    assert curator.locator("[data-set=hours] [data-box=where] :checked").all_inner_texts() == ["12 Alder St"] * 2
+    assert curator.locator("[data-set=hours] [data-field=where] :checked").all_inner_texts() == ["12 Alder St"] * 2
 
 
 def test_saving_untouched_forms_changes_nothing(miami):
