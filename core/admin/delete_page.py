@@ -25,8 +25,8 @@ class DeletePageMixin:
         chosen = list(objs)
         collector = NestedObjects(using="default", origin=objs)
         collector.collect(chosen)
-        going: dict[Any, Any] = collector.model_objs
-        counts = {model._meta.verbose_name_plural: len(rows) for model, rows in going.items() if rows}
+        to_delete: dict[Any, Any] = collector.model_objs
+        counts = {model._meta.verbose_name_plural: len(rows) for model, rows in to_delete.items() if rows}
         allowed = all(self.has_delete_permission(request, record) for record in chosen)
         lacking = set() if allowed else {self.opts.verbose_name}
         return _some(chosen), counts, lacking, _some(list(collector.protected))

@@ -12,7 +12,7 @@ from django.urls import URLPattern, reverse
 from unfold.admin import ModelAdmin
 
 from core.admin.history_page import report_outcome
-from core.admin.pages import action_url, attempt, page_url, render_page
+from core.admin.pages import action_url, attempt, never, page_url, render_page
 from core.admin.value_labels import table_label
 from core.curation.restoring import deletions, restore
 from core.history.models import Tombstone
@@ -59,8 +59,7 @@ class DeletedAdmin(ModelAdmin):
             action_url("<str:table>/<uuid:record_id>/restore/", self.restore_view, "core_tombstone_restore"),
         ]
 
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return False
+    has_module_permission = never
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not (names := restorable_tables(request.user)):

@@ -14,7 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from core.admin.pages import action_url, page_url, render_page
+from core.admin.pages import action_url, never, page_url, render_page
 from core.exchange.erasure.erase import allow_again, erase, find
 from core.exchange.erasure.models import Erasure
 from core.reading.errors import Refused
@@ -47,8 +47,7 @@ class ErasureAdmin(ModelAdmin):
             action_url("<int:pk>/allow/", self.allow_view, "core_erasure_allow"),
         ]
 
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return False
+    has_module_permission = never
 
     @method_decorator(sensitive_post_parameters())
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:

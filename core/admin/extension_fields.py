@@ -11,6 +11,7 @@ from django.utils.text import Truncator
 from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
+from core.admin.pages import never
 from core.admin.value_labels import plain_words, table_label
 from core.exchange.permissions import may_change, may_view
 from core.publishing.models import ExtensionField
@@ -36,19 +37,14 @@ class ExtensionFieldAdmin(ModelAdmin):
     list_before_template = change_form_before_template = "admin/exchange/extension_warning.html"
     # There is no action to make many public, as each deserves a look at its values.
     actions = ["keep_for_staff"]
+    has_add_permission = has_delete_permission = never
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ExtensionField]:
         allowed = [name for name in tables() if may_view(request.user, name)]
         return super().get_queryset(request).filter(applies_to__in=allowed)
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return super().has_change_permission(request, obj) and (not obj or may_change(request.user, obj.applies_to))
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     @display(description="Found on", ordering="applies_to")
     def kind(self, field: ExtensionField) -> str:

@@ -47,16 +47,16 @@ class ScopedValueLabels(ValueLabels):
 
 def describe_entries(entries: list[HistoryEntry], user: Any) -> list[EntryDescription]:
     """Without what the user may not know. An entry that has nothing else is left out."""
-    words, told = ScopedValueLabels(user), []
+    words, described = ScopedValueLabels(user), []
     for entry in entries:
         steps = [_step(step, words, entry) for step in entry.steps[:MOST_STEPS]]
         if (steps := [step for step in steps if step.lines or step.action != "update"]) or entry.merge:
             why = "" if is_scoped(user) else entry.change_set.reason
             untold = max(len(entry.steps) - MOST_STEPS, 0)
-            told.append(
+            described.append(
                 EntryDescription(entry, _who(entry, user), why, steps, untold, any(map(_withholds, entry.steps)))
             )
-    return told
+    return described
 
 
 def _who(entry: HistoryEntry, user: Any) -> str:

@@ -59,13 +59,12 @@ class TimelineMixin:
         if request.method == "POST":
             lock_for_writing()
         timeline = Timeline(record.table, record.pk)
-        if not (
-            told := describe_entries(timeline.entries({change_set}.intersection(timeline.change_sets())), request.user)
-        ):
+        entries = timeline.entries({change_set}.intersection(timeline.change_sets()))
+        if not (described := describe_entries(entries, request.user)):
             raise Http404
-        if request.method != "POST" or told[0].entry.why_final:
-            return self._history_page(request, "history/revert", "Revert this change?", record, told=told[0])
-        _revert(request, timeline, told[0].entry)
+        if request.method != "POST" or described[0].entry.why_final:
+            return self._history_page(request, "history/revert", "Revert this change?", record, described=described[0])
+        _revert(request, timeline, described[0].entry)
         return redirect(self._record_url("history", record))
 
     def _record_to_view(self: Any, request: HttpRequest, object_id: str) -> Any:

@@ -14,7 +14,7 @@ from django.template.defaultfilters import pluralize
 from django.urls import URLPattern, reverse
 from unfold.admin import ModelAdmin
 
-from core.admin.pages import action_url, page_url, render_page
+from core.admin.pages import action_url, never, page_url, render_page
 from core.admin.value_labels import FieldComparison, Named, ValueLabels, is_shown, table_label
 from core.exchange.conflicts import keep_ours, stored_row, take_theirs, would_reveal
 from core.exchange.loading.three_way_merge import flatten, is_blank
@@ -64,8 +64,7 @@ class ConflictAdmin(ModelAdmin):
             action_url("settle/", self.settle, "core_conflict_settle"),
         ]
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+    has_add_permission = never
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_permission(request):

@@ -12,10 +12,9 @@ from core.admin.base import RecordAdmin
 from core.admin.completeness import ChoiceFilter, CompletenessMixin
 from core.admin.curated import CuratedListing
 from core.admin.delete_page import DeletePageMixin
-from core.admin.disclosure import disclosure_for
 from core.admin.edit_conflicts import EditConflictMixin
 from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
-from core.admin.origin import staff_edits
+from core.admin.listing_panels import disclosure_for, staff_edits
 from core.admin.table_files import TableFilesMixin
 from core.curation.roles.scope import hidden_fields
 from core.exchange.models import Source

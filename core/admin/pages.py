@@ -7,6 +7,7 @@ from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from core.reading.errors import Refused
@@ -39,3 +40,13 @@ def attempt(request: HttpRequest, action: Callable[[], Any]) -> bool:
         messages.error(request, str(refusal))
         return False
     return True
+
+
+def link(url: str, text: Any) -> str:
+    """For a cell of a list."""
+    return format_html('<a class="ex-link" href="{}">{}</a>', url, text)
+
+
+def never(model_admin: Any, request: HttpRequest, obj: Any = None) -> bool:
+    """For a permission that nobody has: `has_add_permission = never`."""
+    return False

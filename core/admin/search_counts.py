@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from unfold.admin import ModelAdmin
 
 from core.admin.base import TypedTextMixin
+from core.admin.pages import never
 from core.search.models import SearchCount
 
 
@@ -30,16 +31,8 @@ class SearchCountAdmin(TypedTextMixin, ModelAdmin):
     search_fields = ["words"]
     ordering = ["-day", "-searches"]
     show_full_result_count = False
+    has_add_permission = has_change_permission = has_delete_permission = never
 
     @admin.display(ordering="words")
     def searched_for(self, count: SearchCount) -> str:
         return count.words or "(no words, or words that are not kept)"
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False

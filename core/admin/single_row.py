@@ -9,13 +9,14 @@ from django.utils.text import capfirst
 from unfold.admin import ModelAdmin
 
 from core.admin.base import TypedTextMixin
-from core.admin.pages import page_url
+from core.admin.pages import never, page_url
 
 
 class SingleRowAdmin(TypedTextMixin, ModelAdmin):
     """The model's `current()` gives the row, whether or not it has been saved."""
 
     warn_unsaved_form = True
+    has_add_permission = has_delete_permission = never
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -33,12 +34,6 @@ class SingleRowAdmin(TypedTextMixin, ModelAdmin):
 
     def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
         return redirect(f"admin:{self._url_name('changelist')}")
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     def _url_name(self, view: str) -> str:
         return f"{self.opts.app_label}_{self.opts.model_name}_{view}"

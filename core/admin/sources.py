@@ -15,7 +15,7 @@ from unfold.decorators import display
 from core.admin.completeness import ChoiceFilter
 from core.admin.jobs.access import visible_jobs
 from core.admin.jobs.changelist import outcome_in_words
-from core.admin.jobs.forms import checked_address, format_field
+from core.admin.jobs.forms import WebAddressForm, format_field
 from core.admin.jobs.reports import STATE_COLOURS
 from core.admin.pages import action_url
 from core.exchange.demo import remove_demo
@@ -28,7 +28,7 @@ from core.schema import tables
 RUNS_SHOWN = 10
 
 
-class SourceForm(forms.ModelForm):
+class SourceForm(WebAddressForm, forms.ModelForm):
     format = format_field()
 
     class Meta:
@@ -39,9 +39,6 @@ class SourceForm(forms.ModelForm):
             "fetch_every_hours": "Each fetch is applied without a preview, as the source's complete list. One that "
             "would withdraw much of it waits for your approval.",
         }
-
-    def clean_url(self) -> str:
-        return checked_address(self.cleaned_data["url"])
 
     def clean(self) -> None:
         super().clean()

@@ -13,7 +13,7 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
 from core.admin.held_changes import amend_url
-from core.admin.pages import action_url, attempt, page_url, render_page
+from core.admin.pages import action_url, attempt, never, page_url, render_page
 from core.admin.suggestion_changes import ProposalValueLabels, shown_rows
 from core.admin.value_labels import table_label
 from core.curation.review import applying, decisions
@@ -58,6 +58,7 @@ class SuggestionAdmin(ModelAdmin):
     actions = ["decline"]
     list_per_page = 50
     show_full_result_count = False
+    has_add_permission = has_delete_permission = never
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -79,14 +80,8 @@ class SuggestionAdmin(ModelAdmin):
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return has_suggestions(request.user)
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return may_review(request.user)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     def suggestion_page(self, request: HttpRequest, key: str) -> HttpResponse:
         suggestion, user = self._find(request, key), request.user

@@ -15,7 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
-from core.admin.pages import action_url, page_url, render_page
+from core.admin.pages import action_url, never, page_url, render_page
 from core.admin.single_row import SingleRowAdmin
 from core.admin.value_labels import table_label
 from core.curation.roles.scope import visible_to
@@ -63,8 +63,7 @@ class VerificationAdmin(ModelAdmin):
             action_url("mark/", self.mark, "core_verification_mark"),
         ]
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+    has_add_permission = never
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         user, settings = request.user, VerificationSettings.current()
@@ -125,8 +124,9 @@ def _due_rows(user: Any, verified: Verified, settings: VerificationSettings, vie
 
 def _shown(row: dict[str, Any], user: Any, settings: VerificationSettings) -> dict[str, Any]:
     verified = verified_tables()[row["kind"]]
-    meta, asking = verified.model._meta, Subquery(verified.standing().values("request__state"))
-    address, state = verified.listings().filter(pk=row["pk"]).values_list(F("address"), asking).first() or ("", "")
+    meta, request_state = verified.model._meta, Subquery(verified.standing().values("request__state"))
+    listing = verified.listings().filter(pk=row["pk"])
+    address, state = listing.values_list(F("address"), request_state).first() or ("", "")
     is_asked = settings.asks_providers and row["kind"] not in settings.unasked_tables
     standing = State(state).label if state else "No address" if not address else "To be asked" if is_asked else ""
     return row | {
@@ -153,8 +153,8 @@ class VerificationSettingsAdmin(SingleRowAdmin):
     form = SettingsForm
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        asking = ["asks_providers", "days_to_answer", "reminders", "most_per_day", "unasked_tables"]
-        return [(None, {"fields": ["every_days"]}), ("Asking providers", {"fields": asking})]
+        requests = ["asks_providers", "days_to_answer", "reminders", "most_per_day", "unasked_tables"]
+        return [(None, {"fields": ["every_days"]}), ("Asking providers", {"fields": requests})]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if request.method == "GET" and self.has_view_permission(request) and (notice := no_server_notice()):

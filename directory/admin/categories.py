@@ -5,11 +5,11 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils.html import format_html
 from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
 from core.admin.delete_page import DeletePageMixin
+from core.admin.pages import link, never
 from core.admin.table_files import TableFilesMixin
 from directory.admin.base import count_of, list_url
 from directory.models import Attribute, Organization, Program, Service, Taxonomy, TaxonomyTerm, Unit
@@ -45,19 +45,17 @@ class CategoryAdmin(SmallTableAdmin):
 
     @display(description="listings", ordering="uses")
     def uses(self, term: Any) -> str:
-        return format_html('<a class="wp-link" href="{}">{}</a>', list_url("service", category=term.pk), term.uses)
+        return link(list_url("service", category=term.pk), term.uses)
 
 
 class FollowingAdmin(SmallTableAdmin):
     """Needs no rights of its own: those who may view or change `follows` may view or change this."""
 
     follows: Any
+    has_module_permission = never
 
     def _leader(self) -> Any:
         return self.admin_site.get_model_admin(self.follows)
-
-    def has_module_permission(self, request: HttpRequest) -> bool:
-        return False
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self._leader().has_view_permission(request)

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from unfold.admin import ModelAdmin
 
-from core.admin.pages import attempt, page_url, render_page
+from core.admin.pages import attempt, never, page_url, render_page
 from core.sql import among, fetch_set
 from directory.confidential.masked_addresses import IN_USE, release
 from directory.models import Location, MaskedAddress, Organization, Service
@@ -28,8 +28,7 @@ class MaskedAddressAdmin(ModelAdmin):
             page_url("<uuid:pk>/release/", self.release_view, "directory_maskedaddress_release"),
         ]
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+    has_add_permission = never
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_permission(request):

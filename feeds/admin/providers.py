@@ -6,10 +6,10 @@ from django.contrib import admin
 from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
 from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
+from core.admin.pages import link
 from core.admin.tabbed_form import Group, TabbedAdmin, TabbedForm
 from core.exchange.models import Job
 from core.publishing.models import Published
@@ -62,9 +62,7 @@ class FeedAdmin(RecordAdmin):
     @display(description="opportunities")
     def in_search(self, feed: Any) -> str:
         text = f"{self._offered(feed):,} current of {feed.stored or 0:,}"
-        return format_html(
-            '<a class="text-primary-600" href="{}">{}</a>', _opportunities(feed__id__exact=feed.pk), text
-        )
+        return link(_opportunities(feed__id__exact=feed.pk), text)
 
     @display(description="last run")
     def last_run(self, feed: Feed) -> str | None:
@@ -76,16 +74,14 @@ class FeedAdmin(RecordAdmin):
             f"{problems} kinds of problem" if problems > 1 else "1 problem" if problems else "no problems"
         )
         text = f"{job.get_state_display()}, {job.created_at:%b} {job.created_at.day}: {outcome}"
-        return format_html('<a class="text-primary-600" href="{}">{}</a>', job.get_absolute_url(), text)
+        return link(job.get_absolute_url(), text)
 
     @display(description="fetched")
     def fetched(self, feed: Feed) -> str | None:
         if not (source := feed.source):
             return None
         text = source.get_fetch_every_hours_display() if source.url and source.fetch_every_hours else "By hand"
-        return format_html(
-            '<a class="text-primary-600" href="{}">{}</a>', reverse("admin:core_source_change", args=[source.pk]), text
-        )
+        return link(reverse("admin:core_source_change", args=[source.pk]), text)
 
     def _offered(self, feed: Any) -> int:
         if not hasattr(feed, "offered"):

@@ -14,7 +14,7 @@ from django.urls import URLPattern, reverse
 from unfold.admin import ModelAdmin
 
 from core.admin.duplicates.comparison import CHOICE, Comparison
-from core.admin.pages import action_url, attempt, page_url, render_page
+from core.admin.pages import action_url, attempt, never, page_url, render_page
 from core.admin.value_labels import ValueLabels, table_label
 from core.curation.duplicates import pairs
 from core.curation.duplicates.candidates import request_search
@@ -41,8 +41,7 @@ class DuplicateAdmin(ModelAdmin):
             page_url("<slug:table>/<uuid:one>/<uuid:other>/", self.compare, "core_duplicatepair_compare"),
         ]
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+    has_add_permission = never
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return bool(pairs.mergeable_tables(request.user))

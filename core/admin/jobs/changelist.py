@@ -12,7 +12,7 @@ from unfold.decorators import display
 
 from core.admin.jobs import detail, new_jobs, reports
 from core.admin.jobs.access import visible_jobs
-from core.admin.pages import action_url, page_url
+from core.admin.pages import action_url, never, page_url
 from core.exchange.models import Job
 
 # What matters most comes first, as a list has room for only the start.
@@ -39,6 +39,7 @@ class JobAdmin(ModelAdmin):
     search_fields = ["input_name", "source_name"]
     list_per_page = 50
     actions = None
+    has_add_permission = has_change_permission = never
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -69,12 +70,6 @@ class JobAdmin(ModelAdmin):
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """All staff have a list, if only of their own jobs."""
         return True
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
     @display(description="Job")
     def what(self, job: Job) -> str:

@@ -46,7 +46,12 @@ class UploadForm(forms.Form):
     file = UploadField()
 
 
-class FileForm(forms.Form):
+class WebAddressForm(forms.BaseForm):
+    def clean_url(self) -> str:
+        return checked_address(self.cleaned_data["url"])
+
+
+class FileForm(WebAddressForm, forms.Form):
     file = UploadField(required=False, help_text="A spreadsheet, CSV, JSON, XML or zip file.")
     url = forms.CharField(
         label="Or its web address",
@@ -54,9 +59,6 @@ class FileForm(forms.Form):
         widget=widgets.UnfoldAdminTextInputWidget(attrs={"inputmode": "url", "placeholder": "https://"}),
     )
     format = format_field("Choose one only if the file is not recognised, or is taken for something else.")
-
-    def clean_url(self) -> str:
-        return checked_address(self.cleaned_data["url"])
 
     def clean(self) -> None:
         given = [name for name in ("file", "url") if self.cleaned_data.get(name) or name in self.errors]
