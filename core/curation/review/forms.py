@@ -87,8 +87,10 @@ class SuggestionForm(forms.Form):
         """The fields that are about the listing."""
         return [bound for bound in self if bound.name not in SuggestionForm.base_fields]
 
-    def sender_boxes(self) -> list[forms.BoundField]:
+    def sender_fields(self) -> list[forms.BoundField]:
         return [bound for bound in self if bound.name.startswith("sender_")]
+
+    sender_boxes = sender_fields  # Its released name.
 
     def propose(self, proposal: Proposal) -> tuple[uuid.UUID, str]:
         """Add the changes that the cleaned data asks for, and return the listing's id and name."""
@@ -140,14 +142,15 @@ class ReportForm(SuggestionForm):
 
     def facts(self) -> Iterator[tuple[Any, str]]:
         """What the public is told, for a provider to confirm."""
-        for box in self.details():
-            if value := self.initial.get(box.name):
-                yield box.label, dict(getattr(box.field, "choices", ())).get(value, value)
+        for bound in self.details():
+            if value := self.initial.get(bound.name):
+                yield bound.label, dict(getattr(bound.field, "choices", ())).get(value, value)
 
     def clean(self) -> None:
-        for name in {field.name for field in self.details()} - set(self.changed_data):
-            self.cleaned_data.pop(name, None)
+        # What the visitor left as it was shown is neither their mistake nor their correction.
+        for name in {bound.name for bound in self.details()} - set(self.changed_data):
             self.errors.pop(name, None)
+            self.cleaned_data.pop(name, None)
         if not self.errors and not self.cleaned_data["message"] and not self.corrections():
             self.add_error("message", _("Tell us what is wrong, or correct one of the details."))
 
