@@ -6,7 +6,7 @@ from celery import Task, shared_task
 
 from core.curation.completeness.assessments import reassess_aged
 from core.curation.duplicates import candidates
-from core.curation.verification.requests import send_requests
+from core.curation.verification_requests import send_requests
 from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
 from core.locks import session_lock

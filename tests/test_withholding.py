@@ -10,7 +10,7 @@ import pytest
 from django.db import transaction
 from django.urls import get_resolver
 
-from core.curation.verification.requests import link_to
+from core.curation.verification_requests import link_to
 from core.exchange.downloads import prepare_downloads
 from core.exchange.formats import download_formats
 from core.models import Published, VerificationRequest, VerificationSettings

@@ -1,4 +1,4 @@
-"""An import from its file to a preview, or to stored and published records."""
+"""An import from its file to a preview, or to stored and published records. A check is one that stores nothing."""
 
 import copy
 from collections.abc import Iterator
@@ -206,3 +206,28 @@ class Import:
             with sending_notices_to(lambda message, name: self.reading.report.warn(message, value=name)):
                 publish_pending(lambda: progress.advance(next(batches) * 2000 / (expected + 2000)))
         progress.check()
+
+
+def validate(job: Job, progress: Progress) -> None:
+    """Fills the job's format and report, which says whether the file `conforms`. The job may be unsaved."""
+    progress.step("Checking", 0, 99)
+    job.options = job.options | {"preview": True}
+    with open_input(job, progress) as bundle, transaction.atomic():
+        trial = Import(job, bundle, progress)
+        try:
+            if trial.format.validate:
+                trial.format.validate(trial.reading)
+            else:
+                # With no standard behind it, a file conforms if an import would take every row.
+                trial.plan()
+        except Refused as refusal:
+            trial.reading.report.error(str(refusal), file=bundle.name)
+        transaction.set_rollback(True)
+    report = trial.reading.report
+    job.report = {"problems": report.as_json()["problems"], "conforms": not report.has("error")}
+
+
+def run_validation(job: Job, progress: Progress) -> None:
+    validate(job, progress)
+    job.state = Job.State.DONE
+    job.finish()

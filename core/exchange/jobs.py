@@ -16,11 +16,10 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from core.exchange.exporting import run_export
-from core.exchange.importing import run_import
+from core.exchange.importing import run_import, run_validation
 from core.exchange.inputs import is_url
 from core.exchange.models import Job, Source
 from core.exchange.progress import Cancelled, Listener, Progress
-from core.exchange.validating import run_validation
 from core.locks import ERASING, is_locked, release_locks_if_cut_off, session_lock, transaction_lock
 from core.reading.errors import Refused
 

@@ -14,8 +14,8 @@ from django.views.decorators.http import require_http_methods
 from core.curation.review.forms import report_forms
 from core.curation.review.models import Suggestion
 from core.curation.verification.due import verified_tables
-from core.curation.verification.requests import awaited, request_for
 from core.curation.verification.verified_dates import mark_verified, release
+from core.curation.verification_requests import awaited, request_for
 from core.identity import as_uuid
 from core.publishing.changing import changing
 from core.site.suggestions import form_page

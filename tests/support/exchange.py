@@ -4,10 +4,10 @@ import io
 
 from core.exchange.exporting import write_export
 from core.exchange.formats import format_to_write
+from core.exchange.importing import validate
 from core.exchange.jobs import new_import, new_job, new_undo, run_now
 from core.exchange.models import Job
 from core.exchange.progress import Progress
-from core.exchange.validating import validate
 from core.publishing.models import Published
 
 

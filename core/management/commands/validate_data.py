@@ -1,11 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from core.exchange.importing import validate
 from core.exchange.jobs import new_job
 from core.exchange.models import Job
 from core.exchange.progress import Progress
 from core.exchange.report import Report
-from core.exchange.validating import validate
 from core.management.terminal import DataCommand
 from core.reading.errors import Refused
 

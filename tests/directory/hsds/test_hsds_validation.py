@@ -6,9 +6,9 @@ import zipfile
 import frictionless
 import pytest
 
+from core.exchange.importing import validate
 from core.exchange.jobs import new_job
 from core.exchange.progress import Progress
-from core.exchange.validating import validate
 from directory.formats.hsds_json.validator import faults_in
 from directory.formats.hsds_standard import STANDARD
 from directory.models import Service
