@@ -23,12 +23,11 @@ from core.search.kinds import register_kinds_of_help, register_lookup_kinds
 from core.site.registry import register_home_section, register_navigation
 from directory.confidential.imports import keep_new_places_confidential
 from directory.curation import completeness, providers
-from directory.curation.duplicates.locations import Locations
-from directory.curation.duplicates.organizations import Organizations
-from directory.curation.duplicates.services import Services
+from directory.curation.duplicates.locations import LocationRules
+from directory.curation.duplicates.organizations import OrganizationRules
+from directory.curation.duplicates.services import ServiceRules
 from directory.curation.suggestions.forms import LocationReport, NewService, OrganizationReport, ServiceReport
 from directory.demo import load_directory_demo
-from directory.filters import FILTERS
 from directory.formats import FORMATS
 from directory.formats.hsds_api_pages import gather_pages
 from directory.formats.import_rules import ROW_RULES
@@ -36,6 +35,7 @@ from directory.formats.import_summary import DirectorySummariser
 from directory.formats.phones import split_phone_row
 from directory.models import Location, MaskedAddress, Organization, Phone, Service, Taxonomy, TaxonomyTerm, Unit
 from directory.pages import sections
+from directory.publishing.filters import FILTERS
 from directory.publishing.publisher import DirectoryPublisher
 
 
@@ -72,7 +72,7 @@ def register() -> None:
 
 def register_curation() -> None:
     register_checklists(completeness.SERVICES, completeness.ORGANIZATIONS, completeness.LOCATIONS, version=2)
-    register_duplicate_rules(Organizations(), Locations(), Services())
+    register_duplicate_rules(OrganizationRules(), LocationRules(), ServiceRules())
     register_forms(ServiceReport, OrganizationReport, LocationReport, NewService)
     register_scope(Organization, lambda own: Q(pk__in=own[Organization.table]), has_members=True)
     register_scope(Service, lambda own: Q(organization__in=own[Organization.table]))

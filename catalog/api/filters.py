@@ -13,7 +13,7 @@ from core.publishing.models import PublishedQuerySet
 
 
 @extend_schema_field(OpenApiTypes.STR)
-class Having(django_filters.CharFilter):
+class FacetFilter(django_filters.CharFilter):
     def filter(self, qs: PublishedQuerySet, value: str) -> PublishedQuerySet:
         name = str(self.field_name)
         return having(qs, [(name, facet_value(name, value))]) if value else qs
@@ -21,11 +21,11 @@ class Having(django_filters.CharFilter):
 
 class DatasetFilters(SearchFilters):
     identifier = django_filters.CharFilter(method="by_identifier", help_text="The dataset's own identifier.")
-    publisher = Having(help_text="A publisher's name.")
-    theme = Having(help_text="A theme.")
-    keyword = Having(help_text="A keyword, in any case.")
-    format = Having(help_text="A format as the site names it, such as CSV, GeoJSON or API.")
-    license = Having(help_text="A licence as the site names it, such as CC BY 4.0.")
+    publisher = FacetFilter(help_text="A publisher's name.")
+    theme = FacetFilter(help_text="A theme.")
+    keyword = FacetFilter(help_text="A keyword, in any case.")
+    format = FacetFilter(help_text="A format as the site names it, such as CSV, GeoJSON or API.")
+    license = FacetFilter(help_text="A licence as the site names it, such as CC BY 4.0.")
     access_level = django_filters.ChoiceFilter(
         choices=AccessLevel.choices, method="by_access", help_text="Who may use it."
     )

@@ -27,7 +27,7 @@ class DatasetReport(ReportForm):
     def add_parts(self) -> None:
         ways = self.entry.data.get("distributions", ())
         shown = [(column, way[column]) for way in ways for column in ("download_url", "access_url") if way.get(column)]
-        # Documents give distributions no ids, so a box is named for its address.
+        # Documents give distributions no ids, so a field is named for its address.
         self._links = {
             f"link-{uuid.uuid5(uuid.NAMESPACE_URL, column + url)}": (column, url)
             for column, url in shown[:MOST_DOWNLOADS]

@@ -1,34 +1,27 @@
 """Larkhaven County's data inventory, imported like any other file."""
 
 import json
-import tempfile
 import tomllib
 from datetime import timedelta
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from django.utils import timezone
 
 from catalog.models import PublisherLink
 from catalog.models.settings import Version
-from core.exchange.jobs import new_import, run_now
-from core.exchange.models import Job, Source
+from core.exchange.demo import demo_file
+from core.exchange.models import Source
 from core.history.triggers import as_source
 from core.publishing.changing import changing
-from core.reading.errors import Refused
 from directory.models import Organization
 
 
 def load_catalog_demo(source: Source) -> None:
     demo = tomllib.loads((files(__package__) / "datasets.toml").read_text(encoding="utf-8"))
     entries = [_entry(demo["shared"] | dataset) for dataset in demo["datasets"]]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "Demo datasets.json"
+    with demo_file(source, "Demo datasets.json", Version.DCAT_US_1.value) as path:
         path.write_text(json.dumps({"dataset": entries}), encoding="utf-8")
-        job = run_now(new_import(path, source=source.name, format=Version.DCAT_US_1.value))
-    if job.state != Job.State.DONE:
-        raise Refused(f"The demo could not be loaded: {job.message}")
     publishers = Organization.objects.filter(source=source, name__in={entry["publisher"] for entry in entries})
     with changing(reason="Linked the demo's publishers"), as_source():
         for organization in publishers:

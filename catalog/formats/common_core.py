@@ -2,7 +2,7 @@
 
 from catalog.formats.standards.common_core import DISTRIBUTION, dataset_rules
 from catalog.formats.standards.iso8601 import evened
-from catalog.formats.valid_entries import Document, Draft, distinct
+from catalog.formats.valid_entries import Document, EntryDraft, distinct
 from catalog.values.dates import is_duration, without_repeats
 from catalog.values.frequencies import common_core_label
 from catalog.values.media import API
@@ -23,7 +23,7 @@ _LATER_IN_DISTRIBUTIONS = {
 }
 
 
-def entry_of(document: Document, draft: Draft) -> Document:
+def entry_of(document: Document, draft: EntryDraft) -> Document:
     get = document.get
     draft.lose_any(document, _LATER)
     for key in get("further", ()):
@@ -66,7 +66,7 @@ def entry_of(document: Document, draft: Draft) -> Document:
     return draft.settle(entry, document, dataset_rules(draft.is_federal))
 
 
-def _ways_to_get(distributions: list[Document], draft: Draft) -> Document:
+def _ways_to_get(distributions: list[Document], draft: EntryDraft) -> Document:
     files: list[Document] = []
     service = next((each for each in distributions if each.get("format") == API and each.get("access_url")), {})
     for each in distributions:

@@ -3,7 +3,7 @@
 from catalog.formats.standards.checks import MAILTO
 from catalog.formats.standards.dcat_us_1 import DISTRIBUTION, SCHEMA, dataset_rules
 from catalog.formats.standards.iso8601 import evened
-from catalog.formats.valid_entries import Document, Draft, distinct, mailto, without_blanks
+from catalog.formats.valid_entries import Document, EntryDraft, distinct, mailto, without_blanks
 from catalog.values.frequencies import IRREGULAR
 from catalog.values.licences import licence_address
 from catalog.values.markers import is_redacted
@@ -16,7 +16,7 @@ HEAD = {
 }
 
 
-def entry_of(document: Document, draft: Draft) -> Document:
+def entry_of(document: Document, draft: EntryDraft) -> Document:
     get = document.get
     frequency = get("frequency")
     if frequency == "asNeeded":
@@ -57,7 +57,7 @@ def entry_of(document: Document, draft: Draft) -> Document:
     return entry
 
 
-def _distribution(document: Document, draft: Draft) -> Document:
+def _distribution(document: Document, draft: EntryDraft) -> Document:
     entry = {
         "@type": "dcat:Distribution",
         "title": document.get("title"),
@@ -71,7 +71,7 @@ def _distribution(document: Document, draft: Draft) -> Document:
     return draft.settle(entry, document, DISTRIBUTION, "distribution.")
 
 
-def _documents(document: Document, draft: Draft, prefix: str = "") -> Document:
+def _documents(document: Document, draft: EntryDraft, prefix: str = "") -> Document:
     for key in document.get("further", ()):
         draft.lose(prefix + key)
     return {
@@ -86,7 +86,7 @@ def _publisher(names: list[str | None]) -> Document:
     return entry | {"subOrganizationOf": _publisher(names[1:])} if names[1:] else entry
 
 
-def _contact(document: Document, draft: Draft) -> Document:
+def _contact(document: Document, draft: EntryDraft) -> Document:
     email = mailto(document.get("contact_email"))
     if email and not is_redacted(email) and MAILTO.faults(email):
         draft.lose("contactPoint.hasEmail", "The address has a character that the schema refuses, so it was left out.")
@@ -94,7 +94,7 @@ def _contact(document: Document, draft: Draft) -> Document:
     return without_blanks({"@type": "vcard:Contact", "fn": document.get("contact_name"), "hasEmail": email})
 
 
-def _licence(licence: str, draft: Draft) -> str:
+def _licence(licence: str, draft: EntryDraft) -> str:
     address = licence_address(licence)
     if address and address != licence:
         draft.recast("license", "This version takes only an address, so that of the named licence was written.")

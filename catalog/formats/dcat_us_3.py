@@ -3,7 +3,7 @@
 import re
 
 from catalog.formats.standards.dcat_us_3 import DATASET, DISTRIBUTION, IRI, STANDARD_ADDRESS
-from catalog.formats.valid_entries import Document, Draft, distinct, mailto, without_blanks
+from catalog.formats.valid_entries import Document, EntryDraft, distinct, mailto, without_blanks
 from catalog.values.codes import ACCESS_STATEMENTS
 from catalog.values.dates import OPEN, ends_of, is_date, is_duration, without_repeats
 from catalog.values.frequencies import FREQUENCIES
@@ -17,7 +17,7 @@ HEAD = {
 }
 
 
-def entry_of(document: Document, draft: Draft) -> Document:
+def entry_of(document: Document, draft: EntryDraft) -> Document:
     get = document.get
     if not get("access_level"):
         # To say nothing of access would be to call the dataset public.
@@ -68,7 +68,7 @@ def entry_of(document: Document, draft: Draft) -> Document:
     return entry
 
 
-def _distribution(document: Document, licence: str | None, draft: Draft) -> Document:
+def _distribution(document: Document, licence: str | None, draft: EntryDraft) -> Document:
     entry = {
         "@type": "Distribution",
         "title": document.get("title"),
@@ -108,7 +108,7 @@ def _series(document: Document) -> list[Document]:
     return [series | {"identifier": identifier, "title": parent["title"], "description": parent["description"]}]
 
 
-def _date(stored: str, key: str, draft: Draft) -> str:
+def _date(stored: str, key: str, draft: EntryDraft) -> str:
     if not is_date(stored) or "T" not in stored:
         return stored
     if not re.search(r"(Z|[+-]\d\d:\d\d)$", stored):
@@ -117,7 +117,7 @@ def _date(stored: str, key: str, draft: Draft) -> str:
     return stored if stored[16] == ":" else f"{stored[:16]}:00{stored[16:]}"
 
 
-def _periods(interval: str, draft: Draft) -> list[Document] | str:
+def _periods(interval: str, draft: EntryDraft) -> list[Document] | str:
     if not interval or is_redacted(interval):
         return interval
     start, end = ends_of(interval)
@@ -127,7 +127,7 @@ def _periods(interval: str, draft: Draft) -> list[Document] | str:
     return [{"@type": "PeriodOfTime"} | without_blanks(ends)]
 
 
-def _languages(tags: list[str], draft: Draft) -> list[str]:
+def _languages(tags: list[str], draft: EntryDraft) -> list[str]:
     codes = [two_letters(tag) for tag in tags]
     if codes != tags:
         draft.lose("language", "This version takes only two-letter codes, so the rest of the tag was left out.")

@@ -75,7 +75,7 @@ DISTRIBUTION_KEYS = Vocabulary(Distribution, dcat_us_3.DISTRIBUTION)
 
 
 @dataclass
-class Parsed:
+class ParsedEntry:
     values: Values = field(default_factory=dict)
     extra: Values = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
@@ -87,8 +87,8 @@ class Parsed:
         self.originals[key] = {"value": value, "means": dict.fromkeys(columns)}
 
 
-def parse_entry(entry: Mapping[str, Any], keys: Vocabulary, *, is_newest: bool = False) -> Parsed:
-    parsed = Parsed()
+def parse_entry(entry: Mapping[str, Any], keys: Vocabulary, *, is_newest: bool = False) -> ParsedEntry:
+    parsed = ParsedEntry()
     seen = set()
     for written, value in entry.items():
         key = keys.key_for(written, entry)
@@ -107,7 +107,7 @@ def parse_entry(entry: Mapping[str, Any], keys: Vocabulary, *, is_newest: bool =
     return parsed
 
 
-def _read_value(parsed: Parsed, keys: Vocabulary, key: str, written: str, value: Any, is_newest: bool) -> None:
+def _read_value(parsed: ParsedEntry, keys: Vocabulary, key: str, written: str, value: Any, is_newest: bool) -> None:
     found = STRUCTURES[key](value) if key in keys.structured else {keys.columns[key]: _simple(key, value)}
     for column, each in found.items():
         if leaves(each) or column not in parsed.values:

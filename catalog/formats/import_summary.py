@@ -1,11 +1,11 @@
 """What the public gets from an import of datasets."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from catalog.publishing.documents import KIND, Documents
 from catalog.publishing.entries import Entries
 from catalog.values.markers import real
-from core.exchange.summaries import Summariser, Summary, as_published, render_card
+from core.exchange.summaries import DRAFTS_REMARK, Counted, Summariser, Summary, as_published, render_card
 from core.records import Publication
 from core.sql import stream
 
@@ -15,7 +15,7 @@ FEATURES = {
     "with_licence": "with a licence",
 }
 REMARKS = {
-    "drafts": ("1 more is a draft, which only staff see.", "{} more are drafts, which only staff see."),
+    "drafts": DRAFTS_REMARK,
     "withheld": (
         "1 more is non-public or withdrawn, and is not shown.",
         "{} more are non-public or withdrawn, and are not shown.",
@@ -27,23 +27,7 @@ class CatalogSummariser(Summariser):
     app = "catalog"
 
     def summarise(self, in_file: Mapping[str, str]) -> Summary | None:
-        if KIND not in in_file:
-            return None
-        documents, listed = Documents(), []
-        counts = dict.fromkeys(["public", *FEATURES, *REMARKS], 0)
-        for record_id, publication, access_level, address, *texts in stream(
-            f"""SELECT id::text, publication, access_level, coalesce(address, ''), left(description, 200), license
-                FROM ({in_file[KIND]}) f JOIN catalog_dataset USING (id)
-                LEFT JOIN (SELECT dataset_id AS id, max(greatest(download_url, access_url) COLLATE "C") AS address
-                           FROM catalog_distribution GROUP BY 1) d USING (id) ORDER BY place"""
-        ):
-            if documents.is_shown({"publication": publication, "access_level": access_level}):
-                listed.append(record_id)
-                for name, text in zip(FEATURES, (address, *texts), strict=True):
-                    counts[name] += bool(real(text))
-            else:
-                counts["drafts" if publication == Publication.DRAFT else "withheld"] += 1
-        return Summary(KIND, counts | {"public": len(listed)}, FEATURES, REMARKS, listed)
+        return Summary.counted(KIND, FEATURES, REMARKS, _listings(in_file[KIND])) if KIND in in_file else None
 
     def show(self, ids: list[str]) -> list[str]:
         documents = Documents()
@@ -51,3 +35,17 @@ class CatalogSummariser(Summariser):
         return [
             render_card("catalog/card.html", as_published(KIND, entries.of(*each))) for each in documents.build(ids)
         ]
+
+
+def _listings(in_file: str) -> Iterator[Counted]:
+    documents = Documents()
+    for record_id, publication, access_level, *texts in stream(
+        f"""SELECT id::text, publication, access_level, coalesce(address, ''), left(description, 200), license
+            FROM ({in_file}) f JOIN catalog_dataset USING (id)
+            LEFT JOIN (SELECT dataset_id AS id, max(greatest(download_url, access_url) COLLATE "C") AS address
+                       FROM catalog_distribution GROUP BY 1) d USING (id) ORDER BY place"""
+    ):
+        if documents.is_shown({"publication": publication, "access_level": access_level}):
+            yield record_id, "public", map(real, texts)
+        else:
+            yield record_id, "drafts" if publication == Publication.DRAFT else "withheld", ()

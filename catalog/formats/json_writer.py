@@ -6,7 +6,7 @@ import orjson
 from django.utils.text import capfirst
 
 from catalog.formats import common_core, dcat_us_1, dcat_us_3
-from catalog.formats.valid_entries import Document, Draft
+from catalog.formats.valid_entries import Document, EntryDraft
 from catalog.models import Dataset
 from catalog.models.settings import CatalogSettings, Version
 from catalog.publishing.exports import documents
@@ -35,7 +35,7 @@ def write_datajson(version: str, writing: Writing) -> None:
     stream.write(orjson.dumps(head)[:-1] + b',"dataset":[' if head else b"[")
     separator = b"\n"
     for document in documents(everything=writing.everything, progress=writing.progress):
-        draft = Draft(is_federal)
+        draft = EntryDraft(is_federal)
         entry = ENTRY_OF[version](document, draft)
         if draft.gaps:
             reasons = {column: reason_for(column, bool(document.get(column))) for column in gap_columns(draft)}
@@ -53,12 +53,12 @@ def write_datajson(version: str, writing: Writing) -> None:
 
 def gaps_in(document: Document, version: str, is_federal: bool) -> list[str]:
     """The columns that keep a dataset out of this version. Its distributions never do."""
-    draft = Draft(is_federal)
+    draft = EntryDraft(is_federal)
     ENTRY_OF[version](document | {"distributions": []}, draft)
     return gap_columns(draft)
 
 
-def gap_columns(draft: Draft) -> list[str]:
+def gap_columns(draft: EntryDraft) -> list[str]:
     keys = (
         path.rpartition(".")[2] if path.startswith("contactPoint.") else path.partition(".")[0] for path in draft.gaps
     )
@@ -72,7 +72,7 @@ def reason_for(column: str, is_given: bool) -> str:
     return f"“{capfirst(label)}” {fault}; it needs a value such as {example}."
 
 
-def _tell_losses(report: Report, document: Document, draft: Draft) -> None:
+def _tell_losses(report: Report, document: Document, draft: EntryDraft) -> None:
     for loss in dict.fromkeys(draft.losses):
         tell = report.warn if loss.is_lost else report.note
         tell(loss.message, field=loss.key, value=document["identifier"])

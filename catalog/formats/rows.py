@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from catalog.formats.entries import DATASET_KEYS, DISTRIBUTION_KEYS, Parsed, Vocabulary, parse_entry
+from catalog.formats.entries import DATASET_KEYS, DISTRIBUTION_KEYS, ParsedEntry, Vocabulary, parse_entry
 from catalog.formats.structures import leaves, plain
 from catalog.models.settings import Version
 from catalog.publishing.own_entries import own_identifiers
@@ -91,7 +91,7 @@ class RowMaker:
             child.rejection = "" if is_usable else "Its dataset was rejected. Row rejected."
             yield child
 
-    def _read_access(self, dataset: Parsed, is_newest: bool, file: str, number: int) -> None:
+    def _read_access(self, dataset: ParsedEntry, is_newest: bool, file: str, number: int) -> None:
         statement = clean_text(plain(dataset.special.pop("accessRights", None), "prefLabel", "@id"))
         if not clean_text(dataset.values.get("access_level")):
             if statement:
@@ -109,7 +109,7 @@ class RowMaker:
                 dataset.extra["accessRights_as_given"] = statement
 
 
-def _unfold_newest(dataset: Parsed, parts: list[Parsed], series: str) -> None:
+def _unfold_newest(dataset: ParsedEntry, parts: list[ParsedEntry], series: str) -> None:
     """Take back what 3.0 repeats or moves, so that it is stored once."""
     values = dataset.values
     values["identifier"] = values.get("identifier") or dataset.further.get("@id")
@@ -129,7 +129,7 @@ def _unfold_newest(dataset: Parsed, parts: list[Parsed], series: str) -> None:
 
 
 def _row(
-    table: str, key: str, parsed: Parsed, keys: Vocabulary, is_whole: bool, is_newest: bool, place: dict[str, Any]
+    table: str, key: str, parsed: ParsedEntry, keys: Vocabulary, is_whole: bool, is_newest: bool, place: dict[str, Any]
 ) -> Row:
     values = keys.blank | parsed.values | {"as_written": parsed.originals} if is_whole else parsed.values
     if is_newest:
@@ -137,7 +137,7 @@ def _row(
     return Row(table, key, values, extra=parsed.extra, headers=parsed.headers, is_claim=True, **place)
 
 
-def read_distributions(dataset: Parsed, *, is_oldest: bool, is_newest: bool) -> list[Parsed]:
+def read_distributions(dataset: ParsedEntry, *, is_oldest: bool, is_newest: bool) -> list[ParsedEntry]:
     listed = dataset.special.get("distribution")
     if is_redacted(listed):
         dataset.keep_original("distribution", listed)
@@ -159,7 +159,7 @@ def read_distributions(dataset: Parsed, *, is_oldest: bool, is_newest: bool) -> 
     return [*files, *found, *(each for each in beside if each not in files)]
 
 
-def address_of(distribution: Parsed) -> str:
+def address_of(distribution: ParsedEntry) -> str:
     values = distribution.values
     return clean_text(values.get("download_url")) or clean_text(values.get("access_url"))
 
@@ -182,7 +182,7 @@ def _beside(special: dict[str, Any]) -> list[dict[str, Any]]:
     return [given, api] if has_file else [api]
 
 
-def _parse(item: dict[str, Any], is_oldest: bool, is_newest: bool) -> Parsed:
+def _parse(item: dict[str, Any], is_oldest: bool, is_newest: bool) -> ParsedEntry:
     parsed = parse_entry(item, DISTRIBUTION_KEYS, is_newest=is_newest)
     values = parsed.values
     if is_oldest and "download_url" not in values:

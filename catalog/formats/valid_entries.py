@@ -21,7 +21,7 @@ class Loss(NamedTuple):
 
 
 @dataclass
-class Draft:
+class EntryDraft:
     is_federal: bool = False
     # The keys without which the dataset cannot be written.
     gaps: list[str] = field(default_factory=list)

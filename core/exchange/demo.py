@@ -1,15 +1,20 @@
 """A fictional community to try the site with. Each app adds its share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.db import transaction
 
-from core.exchange.models import Source
+from core.exchange.jobs import new_import, run_now
+from core.exchange.models import Job, Source
 from core.history.models import Change
 from core.history.triggers import as_source
 from core.locks import lock_for_writing
 from core.publishing.changing import changing
+from core.reading.errors import Refused
 from core.schema import Link, Table, tables
 from core.sql import execute, fetch_set, fetch_value, id_array, quote
 
@@ -22,6 +27,16 @@ _loaders: list[Callable[[Source], None]] = []
 
 def register_demo(loader: Callable[[Source], None]) -> None:
     _loaders.append(loader)
+
+
+@contextmanager
+def demo_file(source: Source, name: str, format: str) -> Iterator[Path]:
+    """A temporary path for a loader to write to. What it writes is imported like any other file."""
+    with TemporaryDirectory() as folder:
+        yield (path := Path(folder) / name)
+        job = run_now(new_import(path, source=source.name, format=format))
+    if job.state != Job.State.DONE:
+        raise Refused(f"The demo could not be loaded: {job.message}")
 
 
 def has_demo() -> bool:

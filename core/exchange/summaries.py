@@ -1,7 +1,7 @@
 """What the public gets from an import. Each app counts and shows its own listings."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +19,9 @@ from core.sql import execute, fetch_value, to_json
 
 # From this many listings, a join that reads a table again for each of them is never the quick way.
 MANY_LISTINGS = 500
+DRAFTS_REMARK = ("1 more is a draft, which only staff see.", "{} more are drafts, which only staff see.")
+# A listing's id, "public" or the name of a remark, and whether it has each feature.
+Counted = tuple[str, str, Iterable[Any]]
 
 
 @dataclass
@@ -34,6 +37,19 @@ class Summary:
     remarks: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     # The ids of those that visitors can find, in the file's order.
     listed: Sequence[str] = ()
+
+    @classmethod
+    def counted(
+        cls, table: str, features: Mapping[str, str], remarks: Mapping[str, tuple[str, str]], rows: Iterable[Counted]
+    ) -> "Summary":
+        counts, listed = dict.fromkeys(["public", *features, *remarks], 0), []
+        for record_id, outcome, has_features in rows:
+            counts[outcome] += 1
+            if outcome == "public":
+                listed.append(record_id)
+                for name, has_it in zip(features, has_features, strict=True):
+                    counts[name] += bool(has_it)
+        return cls(table, counts, features, remarks, listed)
 
     def as_json(self) -> dict[str, Any]:
         counts = self.counts

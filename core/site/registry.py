@@ -1,4 +1,4 @@
-"""How an app adds itself to the public pages. Call these from its `ready`."""
+"""How an app adds itself to the public pages. Call these from its `wiring.py`."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

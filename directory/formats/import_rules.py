@@ -130,7 +130,7 @@ def opening_times(row: Cleaned) -> None:
         row.drop("opens_at", "has no am or pm, and could be either")
         _keep_as_words(row)
     elif time(1) <= closes < opens and closes < NOON and opens < _later(closes, 12) and opens < time(13):
-        # "9am" to "03:00": a keeper who writes am does not use the 24-hour clock.
+        # "9am" to "03:00": someone who writes am does not use the 24-hour clock.
         mixed = "m" in texts[0].lower() and not re.search("[a-z]", texts[1].lower())
         if not last.certain or mixed:
             row.set("closes_at", _later(closes, 12))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from core.exchange.summaries import Summariser, Summary, as_published, render_card
+from core.exchange.summaries import DRAFTS_REMARK, Summariser, Summary, as_published, render_card
 from core.schema import tables
 from core.sql import fetch_all, fetch_value, id_array
 from directory.formats.sheet.content import looks_like
@@ -30,7 +30,7 @@ REMARKS = {
         "1 stand-in organization is there for you to replace.",
         "{} stand-in organizations are there for you to replace.",
     ),
-    "drafts": ("1 more is a draft, which only staff see.", "{} more are drafts, which only staff see."),
+    "drafts": DRAFTS_REMARK,
     "withheld": (
         "1 more is not public, because it is withdrawn or its organization is not published.",
         "{} more are not public, because they are withdrawn or their organizations are not published.",

@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from core.publishing.models import Published
 from core.site.capitals import title_case_if_capitals
-from directory.filters import NO_AGE_LIMIT, language_label, language_value
 from directory.models.organizations import STAND_IN_NAME
 from directory.models.services import Status
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.phones import can_be_called, text_line
 from directory.pages.places import VisitDetails
+from directory.publishing.filters import NO_AGE_LIMIT, language_label, language_value
 from directory.publishing.visits import Document, for_organization, visits
 
 STALE_AFTER_DAYS = 365

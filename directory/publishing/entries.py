@@ -9,10 +9,10 @@ from typing import Any
 from core.places.name_keys import address_keys
 from core.publishing.publishers import Entry, Point, Texts
 from core.sql import fetch_all
-from directory.filters import age_limits, filter_facets
 from directory.models.organizations import STAND_IN_NAME
 from directory.models.services import Status
 from directory.publishing.documents import Document
+from directory.publishing.filters import age_limits, filter_facets
 from directory.publishing.gate import Gate
 from directory.publishing.points import Points, area_of
 from directory.publishing.visits import Visit, location_visit, visits

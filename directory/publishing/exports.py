@@ -5,6 +5,7 @@ from functools import cache
 
 import orjson
 
+from core.exchange.formats import Writing
 from core.exchange.report import Report
 from core.publishing.view import BATCH_SIZE, timestamp
 from core.schema import tables
@@ -34,6 +35,16 @@ def documents(kind: str, *, everything: bool = False) -> Iterator[Document]:
                 # Always last, whether or not a source gave one.
                 document.pop("last_modified", None)
             yield document | (date or {})
+
+
+def to_write(writing: Writing, *kinds: str, share: float = 1) -> Iterator[tuple[str, Document]]:
+    """Each document of these kinds with its kind. Reading them is reported as `share` of the export's progress."""
+    total = sum(count_documents(kind, everything=writing.everything) for kind in kinds)
+    each = ((kind, document) for kind in kinds for document in documents(kind, everything=writing.everything))
+    for done, found in enumerate(each):
+        if not done % 200:
+            writing.progress(share * done / total)
+        yield found
 
 
 def _published_dates(ids: list[str]) -> dict[str, Document]:

@@ -16,10 +16,10 @@ from core.search.filters import version_with_filters
 from core.site_settings.models import SITE_ID, SiteSettings
 from core.sql import fetch_all, fetch_set, id_array, quote
 from directory.confidential.protecting import protect_confidential_places
-from directory.filters import FILTERS
 from directory.publishing.documents import Documents
 from directory.publishing.entries import BY_NEIGHBOURS, Entries
 from directory.publishing.fields import FIELDS
+from directory.publishing.filters import FILTERS
 from directory.publishing.gate import CONFIDENTIAL_FIELDS, Gate
 from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
 from directory.publishing.notes import forget_values, spread_new_streets, write_notes

@@ -18,7 +18,7 @@ from feeds.admin.form_fields import HeadCount, Tags
 from feeds.admin.parts import Organizations, Places
 from feeds.admin.schedules import Dates, preview
 from feeds.models import UNKNOWN, Affiliation, FeedOrganization, Opportunity, Venue
-from feeds.pages.wording import Shown
+from feeds.pages.wording import OpportunityPage
 
 PUBLISHING = ("publication", "internal_notes")
 EXTRA_FIELDS = Group("Extra fields", ("extra",), folded=True)
@@ -108,7 +108,7 @@ class OpportunityAdmin(TabbedAdmin):
         changelist = super().get_changelist_instance(request)
         rows = {row.pk: row for row in changelist.result_list}
         for entry in Published.objects.of(Opportunity.table).filter(record_id__in=rows).defer("words", "details"):
-            rows[entry.record_id].shown = Shown(entry)
+            rows[entry.record_id].shown = OpportunityPage(entry)
         return changelist
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:

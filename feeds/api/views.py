@@ -11,7 +11,7 @@ from core.publishing.models import Published, PublishedQuerySet
 from core.search import forms as search_forms
 from feeds.api.filters import OpportunityFilters
 from feeds.models import Opportunity
-from feeds.publishing.listing import Listed, page_address
+from feeds.publishing.listing import PublishedOpportunity, page_address
 from feeds.search import Search, period_days
 from feeds.search.words import has_operators
 
@@ -20,7 +20,7 @@ TAGS = ["Volunteering"]
 
 
 def _represented(entry: Published, search: Search | None = None) -> dict[str, Any]:
-    listed = Listed(entry, search)
+    listed = PublishedOpportunity(entry, search)
     dates = [
         {
             "date": shift.start.date().isoformat(),

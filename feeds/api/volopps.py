@@ -23,7 +23,7 @@ from feeds.api.filters import Day, Number, OneOf, PlaceField, PlaceOption
 from feeds.api.views import TAGS
 from feeds.api.volopps_items import Item, as_rss, envelope, items_of
 from feeds.models import Opportunity
-from feeds.publishing.listing import Listed
+from feeds.publishing.listing import PublishedOpportunity
 from feeds.publishing.places import Scope
 from feeds.search import KM_PER_MILE, PERIODS, OpportunitySearchPlace, Search, period_days
 
@@ -111,4 +111,4 @@ class VolOpps(PublishedView):
 
 def _items(entries: list[Published], search: Search, is_merged: bool) -> Iterator[Item]:
     for entry in entries:
-        yield from islice(items_of(Listed(entry, search)), 1 if is_merged else None)
+        yield from islice(items_of(PublishedOpportunity(entry, search)), 1 if is_merged else None)

@@ -11,7 +11,7 @@ from lxml import etree
 from core.site.text import excerpt
 from core.site_settings.models import SiteSettings
 from feeds.formats.footprint.writer import xml_safe
-from feeds.publishing.listing import Listed, page_address
+from feeds.publishing.listing import PublishedOpportunity, page_address
 from feeds.publishing.places import address_of, point_of
 
 Item = dict[str, Any]
@@ -36,7 +36,7 @@ def envelope(address: str, total: int) -> dict[str, Any]:
     }
 
 
-def items_of(listed: Listed) -> Iterator[Item]:
+def items_of(listed: PublishedOpportunity) -> Iterator[Item]:
     """One for each of its places, at its next date."""
     data, page = listed.data, page_address(listed.entry.record_id)
     provider = data.get("provider", {})
@@ -67,7 +67,7 @@ def items_of(listed: Listed) -> Iterator[Item]:
         }
 
 
-def _when(listed: Listed) -> Item:
+def _when(listed: PublishedOpportunity) -> Item:
     plan = (listed.current_plans or listed.plans)[0]
     first, last, start, end, zone = plan.first, plan.last, plan.start_time, plan.end_time, str(plan.zone)
     for shift in listed.shifts(1):

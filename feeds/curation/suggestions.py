@@ -8,7 +8,7 @@ from core.curation.review.forms import EmailAddress, Line, NewListingForm, Parag
 from core.curation.review.proposals import Proposal
 from core.publishing.models import Published
 from feeds.models import Affiliation, FeedOrganization, Opportunity, Venue
-from feeds.pages.wording import Shown
+from feeds.pages.wording import OpportunityPage
 
 
 class OpportunityReport(ReportForm):
@@ -23,7 +23,7 @@ class OpportunityReport(ReportForm):
     contact_email = EmailAddress(_("E-mail"))
 
     def add_parts(self) -> None:
-        shown = Shown(self.entry)
+        shown = OpportunityPage(self.entry)
         self.add_box("when", Line(_("When")), str(shown.when))
         self.add_box("where", Line(_("Where")), str(shown.where))
 

@@ -1,28 +1,21 @@
 """Volunteering in the demo's made-up county, dated from the day on which it is loaded."""
 
-import tempfile
 import tomllib
 from datetime import date, timedelta
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import orjson
 from django.utils import timezone
 
-from core.exchange.jobs import new_import, run_now
-from core.exchange.models import Job, Source
+from core.exchange.demo import demo_file
+from core.exchange.models import Source
 from core.hours.recurrence import WEEKDAYS
-from core.reading.errors import Refused
 
 
 def load_feeds_demo(source: Source) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "Demo opportunities.json"
+    with demo_file(source, "Demo opportunities.json", "opportunities-json") as path:
         path.write_bytes(orjson.dumps(demo_opportunities(timezone.localdate())))
-        job = run_now(new_import(path, source=source.name, format="opportunities-json"))
-    if job.state != Job.State.DONE:
-        raise Refused(f"The demo could not be loaded: {job.message}")
 
 
 def demo_opportunities(today: date) -> list[dict[str, Any]]:

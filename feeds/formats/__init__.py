@@ -1,7 +1,7 @@
 """The formats of volunteer opportunities."""
 
 from core.exchange.formats import Format
-from feeds.formats import as_json
+from feeds.formats import opportunities_json
 from feeds.formats.footprint import reader, validator, writer
 from feeds.formats.sheet import reader as sheet_reading
 from feeds.formats.sheet import writer as sheet_writing
@@ -37,9 +37,9 @@ FORMATS = [
         title="Opportunities as JSON",
         description="Each opportunity with its schedules, places, sponsors and provider, for programmers.",
         app="feeds",
-        recognise=as_json.recognise,
-        read=as_json.read,
-        write=as_json.write,
+        recognise=opportunities_json.recognise,
+        read=opportunities_json.read,
+        write=opportunities_json.write,
         file_name="opportunities.json",
         media_type="application/json",
     ),

@@ -1,13 +1,13 @@
 """What the public gets from an import of volunteer opportunities."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import lru_cache
 
 import orjson
 from django.utils import timezone
 
-from core.exchange.summaries import Summariser, Summary, as_published, render_card
+from core.exchange.summaries import DRAFTS_REMARK, Counted, Summariser, Summary, as_published, render_card
 from core.records import Publication
 from core.sql import stream
 from feeds.models import Opportunity
@@ -23,7 +23,7 @@ REMARKS = {
         "1 more has ended, so it is stored but not offered.",
         "{} more have ended, so they are stored but not offered.",
     ),
-    "drafts": ("1 more is a draft, which only staff see.", "{} more are drafts, which only staff see."),
+    "drafts": DRAFTS_REMARK,
     "withheld": ("1 more is withdrawn.", "{} more are withdrawn."),
 }
 _TIMING = (
@@ -49,23 +49,21 @@ class FeedsSummariser(Summariser):
     app = "feeds"
 
     def summarise(self, in_file: Mapping[str, str]) -> Summary | None:
-        if KIND not in in_file:
-            return None
-        counts, listed, now = dict.fromkeys(["public", *FEATURES, *REMARKS], 0), [], timezone.now()
-        for record_id, publication, expires, schedules, *features in stream(_OPPORTUNITIES.format(in_file[KIND])):
-            if publication != Publication.PUBLISHED:
-                counts["drafts" if publication == Publication.DRAFT else "withheld"] += 1
-            elif (expires or now) < now or (_last_moment(schedules or "[]") or now) < now:
-                counts["ended"] += 1
-            else:
-                listed.append(record_id)
-                for name, has_it in zip(FEATURES, features, strict=True):
-                    counts[name] += bool(has_it)
-        return Summary(KIND, counts | {"public": len(listed)}, FEATURES, REMARKS, listed)
+        return Summary.counted(KIND, FEATURES, REMARKS, _listings(in_file[KIND])) if KIND in in_file else None
 
     def show(self, ids: list[str]) -> list[str]:
         entries = {entry.id: entry for entry in opportunity_entries(Documents().opportunities(ids), set())}
         return [render_card("feeds/card.html", as_published(KIND, entries[each])) for each in ids if each in entries]
+
+
+def _listings(in_file: str) -> Iterator[Counted]:
+    now = timezone.now()
+    for record_id, publication, expires, schedules, *features in stream(_OPPORTUNITIES.format(in_file)):
+        if publication != Publication.PUBLISHED:
+            yield record_id, "drafts" if publication == Publication.DRAFT else "withheld", ()
+        else:
+            has_ended = (expires or now) < now or (_last_moment(schedules or "[]") or now) < now
+            yield record_id, "ended" if has_ended else "public", features
 
 
 @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ from icalendar import Calendar, Event
 
 from core.site.text import excerpt
 from feeds.formats.footprint.writer import xml_safe
-from feeds.publishing.listing import Listed, page_address
+from feeds.publishing.listing import PublishedOpportunity, page_address
 from feeds.publishing.places import address_of
 from feeds.timing.words import plan_in_words
 
@@ -15,11 +15,11 @@ MOST_EVENTS = 100
 DAY = timedelta(days=1)
 
 
-def has_calendar(listed: Listed) -> bool:
+def has_calendar(listed: PublishedOpportunity) -> bool:
     return bool(listed.shifts(1) or any(_periods(listed)))
 
 
-def calendar_file(listed: Listed) -> bytes:
+def calendar_file(listed: PublishedOpportunity) -> bytes:
     """Each date is an event in UTC, so that no calendar can read a rule or a zone differently from the page."""
     calendar = Calendar(version="2.0", prodid="-//Waypost//Volunteer opportunities//EN")
     for shift in listed.shifts(MOST_EVENTS):
@@ -33,14 +33,14 @@ def calendar_file(listed: Listed) -> bytes:
     return calendar.to_ical()
 
 
-def _periods(listed: Listed) -> Iterator[tuple[date, date, str]]:
+def _periods(listed: PublishedOpportunity) -> Iterator[tuple[date, date, str]]:
     """Runs of days that name no particular ones."""
     for plan in () if listed.has_ended else listed.current_plans:
         if plan.first and plan.last and not (plan.series or plan.is_one_day):
             yield plan.first, plan.last, plan_in_words(plan, listed.today)
 
 
-def _event(listed: Listed, start: date, end: date | None, note: str = "") -> Event:
+def _event(listed: PublishedOpportunity, start: date, end: date | None, note: str = "") -> Event:
     data, event = listed.data, Event()
     address = page_address(data["id"])
     event.add("uid", f"{data['id']}/{start.isoformat()}/{end.isoformat() if end else ''}")

@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from core.publishing.models import Published
-from feeds.pages.wording import Shown
+from feeds.pages.wording import OpportunityPage
 from feeds.publishing.entries import tag_facet
 from feeds.search import Search
 
@@ -14,5 +14,5 @@ register.filter(tag_facet)
 
 
 @register.simple_tag
-def show_opportunity(entry: Published, search: Any = None) -> Shown:
-    return Shown(entry, search if isinstance(search, Search) else None)
+def show_opportunity(entry: Published, search: Any = None) -> OpportunityPage:
+    return OpportunityPage(entry, search if isinstance(search, Search) else None)

@@ -15,8 +15,8 @@ from feeds.models import Opportunity
 from feeds.pages.calendars import calendar_file, has_calendar
 from feeds.pages.forms import SearchForm
 from feeds.pages.sections import of_organization
-from feeds.pages.wording import Shown
-from feeds.publishing.listing import Listed
+from feeds.pages.wording import OpportunityPage
+from feeds.publishing.listing import PublishedOpportunity
 from feeds.publishing.places import Scope
 from feeds.search import Search
 from feeds.search.results import TAGS
@@ -52,13 +52,13 @@ def _elsewhere(search: Search) -> list[tuple[str, int]]:
 @require_safe
 def opportunity(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
     entry = published_or_404(Opportunity.table, record_id)
-    context = {"entry": entry, "shown": Shown(entry), "data": entry.data, "map": map_of([entry])}
+    context = {"entry": entry, "shown": OpportunityPage(entry), "data": entry.data, "map": map_of([entry])}
     return render(request, "feeds/opportunity.html", context)
 
 
 @require_safe
 def calendar(request: HttpRequest, record_id: uuid.UUID) -> HttpResponse:
-    listed = Listed(published_or_404(Opportunity.table, record_id))
+    listed = PublishedOpportunity(published_or_404(Opportunity.table, record_id))
     if not has_calendar(listed):
         raise Http404("This opportunity has no dates to come.")
     response = HttpResponse(calendar_file(listed), content_type="text/calendar; charset=utf-8")

@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 from core.publishing.models import Published
 from feeds.models import UNLIMITED, Review
 from feeds.pages.calendars import has_calendar
-from feeds.publishing.listing import Listed
+from feeds.publishing.listing import PublishedOpportunity
 from feeds.publishing.places import Location, Scope, address_of, locations_of, scope_of, town_of
 from feeds.search import KM_PER_MILE, current
 from feeds.timing.words import commitment_in_words, day_in_words, plan_in_words, shift_hours
@@ -20,7 +20,7 @@ MOST_DATES = 8
 MOST_REVIEWS = 20
 
 
-class Shown(Listed):
+class OpportunityPage(PublishedOpportunity):
     @cached_property
     def dates(self) -> list[dict[str, str]]:
         return self._dates(MOST_DATES + 1)

@@ -9,7 +9,7 @@ from core.publishing.index_text import fold
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Point, Texts
 from core.sql import among
-from directory.filters import OLDEST
+from directory.publishing.filters import OLDEST
 from feeds.models import FeedOrganization, Opportunity
 from feeds.publishing.documents import Document
 from feeds.publishing.matching import Matcher, keys_of

@@ -19,7 +19,7 @@ from feeds.search.results import USUAL_KM
 from feeds.timing import ScheduleDates, Shift, next_shifts, plans_of
 
 
-class Listed:
+class PublishedOpportunity:
     """With a search, its dates and places are those that the search asked about."""
 
     def __init__(self, entry: Published, search: Search | None = None) -> None:

@@ -25,7 +25,7 @@ COUNTRY_NAMES = {
 }
 
 
-class Spot(NamedTuple):
+class Coordinates(NamedTuple):
     latitude: float
     longitude: float
     # The centre of a postcode or town, and not the door.
@@ -79,13 +79,13 @@ def area_code(region: str, country: str = "") -> str:
     return f"{country_code(country, region)}-{code}"
 
 
-def point_of(location: Location) -> Spot | None:
+def point_of(location: Location) -> Coordinates | None:
     """Where radius searches find a local place. Its address wins over coordinates that contradict it."""
     if scope_of(location) != Scope.LOCAL:
         return None
     centre = _centre(*_address(location))
     if location.get("latitude") is not None and location.get("longitude") is not None:
-        given = Spot(location["latitude"], location["longitude"])
+        given = Coordinates(location["latitude"], location["longitude"])
         if not centre or distance_km(given, centre) <= FURTHEST_FROM_ADDRESS_KM:
             return given
     return centre
@@ -150,16 +150,16 @@ def _postcode(text: str) -> Any:
 
 
 @lru_cache(maxsize=50_000)
-def _centre(postcode: str, city: str, region: str, country: str) -> Spot | None:
+def _centre(postcode: str, city: str, region: str, country: str) -> Coordinates | None:
     if country != "US":
         return None
     place = _postcode(postcode)
     if place and state_code(region) in (None, place.state):
-        return Spot(place.latitude, place.longitude, is_approximate=True)
+        return Coordinates(place.latitude, place.longitude, is_approximate=True)
     centre = town_centre(city, region) if city else None
-    return Spot(*centre, is_approximate=True) if centre else None
+    return Coordinates(*centre, is_approximate=True) if centre else None
 
 
 @lru_cache(maxsize=50_000)
-def _zone(point: Spot | None, region: str) -> ZoneInfo | None:
+def _zone(point: Coordinates | None, region: str) -> ZoneInfo | None:
     return zone_for(point.latitude, point.longitude) if point else zone_for(None, None, state=region)

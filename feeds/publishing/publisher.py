@@ -1,6 +1,6 @@
 """Works out which documents a change reaches, and publishes those."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,6 +13,7 @@ from core.publishing.view import ViewWriter
 from core.records import Publication
 from core.site_settings.models import SiteSettings
 from core.sql import fetch_all, fetch_set, id_array
+from directory.publishing.publisher import linked
 from directory.publishing.streets import with_changed_masks
 from feeds.models import Affiliation, Feed, FeedOrganization, Opportunity, Review, Venue
 from feeds.models.bases import PLACE_COLUMNS
@@ -84,7 +85,7 @@ def _publish(ids: dict[str, set[str]], view: ViewWriter) -> None:
         lambda batch: (Entry(each["id"], each["name"], each, is_listed=False) for each in documents.feeds(batch)),
     )
     for model in MODELS[1:]:
-        ids[model.table] |= _linked(model, "id", "feed_id", feeds)
+        ids[model.table] |= linked(model.table, "id", "feed_id", feeds)
     organizations = view.put(
         FeedOrganization.table,
         ids[FeedOrganization.table],
@@ -93,14 +94,14 @@ def _publish(ids: dict[str, set[str]], view: ViewWriter) -> None:
     reviews = view.put(
         Review.table,
         ids[Review.table]
-        | _linked(Review, "id", "organization_id", organizations)
-        | _linked(Review, "id", "opportunity_id", ids[Opportunity.table]),
+        | linked(Review.table, "id", "organization_id", organizations)
+        | linked(Review.table, "id", "opportunity_id", ids[Opportunity.table]),
         lambda batch: map(review_entry, masks.reviews(documents.build(Review.table, batch))),
     )
     opportunities = (
         ids[Opportunity.table]
-        | _linked(Affiliation, "opportunity_id", "organization_id", organizations)
-        | _linked(Review, "opportunity_id", "id", reviews)
+        | linked(Affiliation.table, "opportunity_id", "organization_id", organizations)
+        | linked(Review.table, "opportunity_id", "id", reviews)
     )
     if opportunities:
         _publish_opportunities(opportunities, documents, masks, view)
@@ -155,14 +156,8 @@ def _near_directory_changes(view: ViewWriter) -> set[str]:
         return view.ids(FeedOrganization.table)
     facets = [*(f"candidate:{each}" for each in changed), *(f"match:{key}" for _, key in directory_keys(changed))]
     matched = Published.objects.of(FeedOrganization.table).filter(facets__overlap=[facet[:400] for facet in facets])
-    return _ids(matched, "record_id") | _linked(FeedOrganization, "id", "directory_organization_id", changed)
+    return _ids(matched, "record_id") | linked(FeedOrganization.table, "id", "directory_organization_id", changed)
 
 
 def _ids(rows: QuerySet[Any], column: str = "pk") -> set[str]:
     return set(map(str, rows.values_list(column, flat=True)))
-
-
-def _linked(model: Any, wanted: str, by: str, ids: Iterable[str]) -> set[str]:
-    """The `wanted` column of the rows whose `by` column is among the ids."""
-    query = f"SELECT {wanted}::text FROM {model._meta.db_table} WHERE {by} = ANY(%s::uuid[])"
-    return fetch_set(query, [id_array(ids)]) - {None} if ids else set()

@@ -25,7 +25,7 @@ SAME_POINT_KM = 0.03
 FAR_KM = 2
 
 
-class Locations(DirectoryRules):
+class LocationRules(DirectoryRules):
     name = "location"
     rules = chosen(CHOSEN) | LISTING_RULES | {"confidential": MergeRule.EITHER}
 

@@ -16,7 +16,7 @@ NAME_POINTS = {
 }  # fmt: skip
 
 
-class Organizations(DirectoryRules):
+class OrganizationRules(DirectoryRules):
     name = "organization"
     rules = chosen(CHOSEN) | LISTING_RULES
 

@@ -20,7 +20,7 @@ NAME_POINTS = {Likeness.SAME: 3.5, Likeness.WITHIN: 0}
 COMPARED_TEXT = 400
 
 
-class Services(DirectoryRules):
+class ServiceRules(DirectoryRules):
     name = "service"
     rules = chosen(CHOSEN) | LISTING_RULES | {"last_modified": MergeRule.KEEP}
 

@@ -7,7 +7,7 @@ from core.curation.review.forms import EmailAddress, Line, NewListingForm, Parag
 from core.curation.review.proposals import Proposal
 from core.publishing.models import Published
 from core.site_settings.models import SiteSettings
-from directory.curation.suggestions.parts import MOST_PLACES, DirectoryReport, ShownHours, hours_box, propose_hours
+from directory.curation.suggestions.parts import MOST_PLACES, DirectoryReport, ShownHours, hours_field, propose_hours
 from directory.models import Address, Location, Organization, Phone, Service, ServiceAtLocation
 from directory.models.services import Status
 from directory.publishing.visits import Visit, for_organization, location_visit, visits
@@ -91,7 +91,7 @@ class NewService(NewListingForm):
 
     def __init__(self, data: object = None) -> None:
         super().__init__(data)
-        self.fields["hours"] = hours_box(str(_("Opening hours")))
+        self.fields["hours"] = hours_field(str(_("Opening hours")))
 
     def propose(self, proposal: Proposal) -> tuple[uuid.UUID, str]:
         data = self.cleaned_data

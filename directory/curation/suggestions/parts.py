@@ -1,4 +1,4 @@
-"""Boxes for phones, addresses and hours, made from published documents, and the changes that they stand for."""
+"""Form fields for phones, addresses and hours, made from published documents, and the changes that they stand for."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,7 @@ from directory.publishing.visits import Document, Visit
 MOST_PLACES, MOST_PHONES = 5, 8
 
 
-def hours_box(label: str) -> Line:
+def hours_field(label: str) -> Line:
     return Line(label, help_text=_("Such as: Mon–Fri 9am–5pm; Sat 10am–noon"))
 
 
@@ -42,7 +42,7 @@ def propose_hours(proposal: Proposal, label: str, text: str, owner: dict[str, An
 
 
 def _period(schedule: Document) -> Period | None:
-    """None for one that is only words, which the box does not show."""
+    """None for one that is only words, which the field does not show."""
     try:
         period = Period.from_hsds(schedule)
     except Unreadable:
@@ -59,7 +59,7 @@ class ShownHours:
 
 class DirectoryReport(ReportForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        # Each by the name of its box.
+        # Each by the name of its field.
         self._phones: dict[str, str] = {}
         self._hours: dict[str, ShownHours] = {}
         self._addresses: dict[str, Document] = {}
@@ -78,7 +78,7 @@ class DirectoryReport(ReportForm):
         place, address = visit.location, visit.address
         suffix = f" ({place.get('name') or address.get('address_1') or address.get('city')})" if is_named else ""
         name = f"hours-{visit.link.get('id', 'all')}"
-        self.add_box(name, hours_box(_("Opening hours") + suffix), format_hours(visit.periods))
+        self.add_box(name, hours_field(_("Opening hours") + suffix), format_hours(visit.periods))
         self._hours[name] = hours
         if address and not place.get("confidential"):
             labels = {"address_1": _("Street address"), "city": _("Town"), "postal_code": _("ZIP or postal code")}

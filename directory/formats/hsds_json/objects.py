@@ -13,7 +13,7 @@ _UNSAID_WHEN_ABSENT = ("confidential", "private", "publication", "internal_notes
 _IN_A_STUB = {"name", "last_modified"}
 
 
-class Parsed:
+class ParsedObject:
     __slots__ = ("extra", "headers", "key", "linked", "lists", "objects", "table", "values")
 
     def __init__(self, table: str, given: dict[str, Any]) -> None:

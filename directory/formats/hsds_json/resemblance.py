@@ -1,4 +1,4 @@
-"""Telling HSDS from a keeper's own JSON that shares a few of its keys."""
+"""Telling HSDS from another system's JSON that shares a few of its keys."""
 
 from core.exchange.mapping import sample_columns
 from core.exchange.report import Report

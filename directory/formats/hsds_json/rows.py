@@ -10,7 +10,7 @@ from core.exchange.report import Report
 from core.exchange.rows import Row
 from core.reading.values import clean_text
 from core.schema import table_named, tables
-from directory.formats.hsds_json.objects import Parsed, cleared_when_absent
+from directory.formats.hsds_json.objects import ParsedObject, cleared_when_absent
 from directory.formats.hsds_json.vocabulary import TEXT_FIELDS, Many, One, meanings
 from directory.formats.hsds_standard import RESOURCES, is_of_kind
 
@@ -39,7 +39,7 @@ class Unnester:
         if not isinstance(value, dict):
             yield Row(table, "", {}, self._file, self._number, {"value": value}, rejection="It is not a JSON object.")
             return None
-        parsed = Parsed(table, value)
+        parsed = ParsedObject(table, value)
         values = parsed.values
         self._place(parsed, context)
         for one, inner in sorted(parsed.objects, key=lambda pair: pair[0].table == "program"):
@@ -76,7 +76,7 @@ class Unnester:
             if not text or text.isdigit() or is_of_kind(text, "uuid"):
                 return text or None
             value = {"name": text}
-        if len(value) == 1 and (parsed := Parsed(one.table, value)).is_reference:
+        if len(value) == 1 and (parsed := ParsedObject(one.table, value)).is_reference:
             return parsed.key
         if "organization_id" in value:
             context = {}
@@ -111,7 +111,7 @@ class Unnester:
                     item["id"] = f"{many.implied[0][1]} {key}"
             yield from self._once(many.table, item, context)
 
-    def _place(self, parsed: Parsed, context: dict[str, Any]) -> None:
+    def _place(self, parsed: ParsedObject, context: dict[str, Any]) -> None:
         """A part belongs to what it is nested in. A listing may name another, as a borrowed location does."""
         table = tables()[parsed.table]
         for column, value in context.items():
@@ -127,7 +127,7 @@ class Unnester:
                     file=self._file, row=self._number, field=column, value=given,
                 )  # fmt: skip
 
-    def _read_weekday(self, parsed: Parsed) -> None:
+    def _read_weekday(self, parsed: ParsedObject) -> None:
         header = parsed.headers.get("byday", "")
         if header.lower() != "weekday" or parsed.values["byday"] in (None, ""):
             return
@@ -138,14 +138,14 @@ class Unnester:
             parsed.values["byday"] = day
 
 
-def _natural_key(parsed: Parsed) -> str:
+def _natural_key(parsed: ParsedObject) -> str:
     """A listing with no id is known by its name and place, so that other changes update it."""
     if not tables()[parsed.table].is_listing:
         return ""
     return f"{clean_text(parsed.values.get('name'))[:80]} #{_hash(_identity(parsed)).hex()}".strip()
 
 
-def _identity(parsed: Parsed) -> list[Any]:
+def _identity(parsed: ParsedObject) -> list[Any]:
     if parsed.key:
         return [parsed.key]
     columns = ["name", "organization_id", "location_id", "address_1", "address_2", "city"]
@@ -157,7 +157,7 @@ def _identity(parsed: Parsed) -> list[Any]:
         columns.remove("organization_id")
         columns += [] if places else ["latitude", "longitude", "url"]
     own = [clean_text(parsed.values.get(column)).casefold() for column in columns if column in meanings(parsed.table)]
-    return [own, *sorted((_identity(Parsed(*place)) for place in places if isinstance(place[1], dict)), key=str)]
+    return [own, *sorted((_identity(ParsedObject(*place)) for place in places if isinstance(place[1], dict)), key=str)]
 
 
 def _digest(table: str, value: Any, context: dict[str, Any]) -> bytes:

@@ -12,7 +12,15 @@ from core.exchange.report import Report
 from core.schema import tables
 from directory.formats.hsds_json.vocabulary import LINKED_RECORDS
 from directory.publishing.documents import Document
-from directory.publishing.exports import count_documents, documents, lists_of, own_values, records_in, report_empty
+from directory.publishing.exports import (
+    count_documents,
+    documents,
+    lists_of,
+    own_values,
+    records_in,
+    report_empty,
+    to_write,
+)
 from directory.publishing.nesting import OBJECTS, REQUIRED_TEXTS
 
 FILE_NAME = "services.json"
@@ -25,17 +33,14 @@ Key = tuple[str, str]
 
 
 def write(writing: Writing) -> None:
-    total = count_documents("service", everything=writing.everything)
-    survey = _Survey(writing.report)
+    links = _LinkedRecords(writing.report)
     # Which keys lead out of the file is known only at its end.
     with TemporaryFile() as spool:
-        for number, service in enumerate(documents("service", everything=writing.everything), 1):
+        for number, (_, service) in enumerate(to_write(writing, "service", share=0.9), 1):
             service.pop(LINKED_RECORDS, None)
-            survey.visit("service", service, number)
+            links.visit("service", service, number)
             spool.write(orjson.dumps(service, option=orjson.OPT_APPEND_NEWLINE))
-            if not number % 200:
-                writing.progress(0.9 * number / total)
-        additions = survey.linked_records(writing.everything)
+        additions = links.linked_records(writing.everything)
         spool.seek(0)
         writing.stream.write(b"[")
         for number, line in enumerate(spool, 1):
@@ -45,7 +50,7 @@ def write(writing: Writing) -> None:
         writing.stream.write(b"\n]\n")
 
 
-class _Survey:
+class _LinkedRecords:
     """Finds what the services hold, and what they only name."""
 
     def __init__(self, report: Report) -> None:

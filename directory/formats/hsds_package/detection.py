@@ -39,7 +39,7 @@ _NEWER_COLUMNS = {
 }
 
 
-class Found(NamedTuple):
+class FoundTables(NamedTuple):
     sheets: dict[str, Table]
     package: Package
     # Files or sheets that are none of the tables.
@@ -47,12 +47,12 @@ class Found(NamedTuple):
     unread_sheets: list[Table]
 
 
-def find_tables(bundle: Bundle, warn: Warn = ignore) -> Found:
+def find_tables(bundle: Bundle, warn: Warn = ignore) -> FoundTables:
     package = find_package(bundle, SPELLINGS, warn)
     files = [member for member in bundle.members if member.kind in ("table", "workbook")]
     if len(files) != 1 or package.resources:
         opened = {name: open_table(member, LAYOUTS[name], warn) for name, member in package.members.items()}
-        return Found({name: sheet for name, sheet in opened.items() if sheet}, package, package.unread, [])
+        return FoundTables({name: sheet for name, sheet in opened.items() if sheet}, package, package.unread, [])
     given = list(read_tables(files[0], warn, _ALL_COLUMNS))
     sheets: dict[str, Table] = {}
     for sheet in given:
@@ -60,7 +60,7 @@ def find_tables(bundle: Bundle, warn: Warn = ignore) -> Found:
         if name := named if len(given) > 1 else _table_alone(sheet, named or next(iter(package.members), "")):
             sheets.setdefault(name, sheet)
     unread = [member for member in package.unread if member is not files[0]]
-    return Found(sheets, package, unread, [sheet for sheet in given if sheet not in sheets.values()])
+    return FoundTables(sheets, package, unread, [sheet for sheet in given if sheet not in sheets.values()])
 
 
 def recognise(bundle: Bundle) -> float:

@@ -11,12 +11,12 @@ from core.reading.errors import Refused, Warn
 from core.reading.tables import Table
 from core.schema import tables
 from directory.formats.hsds_package.descriptor import json_columns
-from directory.formats.hsds_package.detection import LAYOUTS, Found, find_tables
+from directory.formats.hsds_package.detection import LAYOUTS, FoundTables, find_tables
 from directory.formats.hsds_standard import UNCLASSIFIED
 from directory.formats.tabular import Layout, brought_by, table_rows, warn_unread
 
 
-def open_package(reading: Reading, warn: Warn) -> Found:
+def open_package(reading: Reading, warn: Warn) -> FoundTables:
     found = find_tables(reading.bundle, warn)
     if not found.sheets:
         raise Refused(

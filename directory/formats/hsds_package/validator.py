@@ -6,7 +6,7 @@ from core.exchange.formats import Reading
 from core.exchange.report import Report
 from core.reading.tables import Table
 from core.schema import tables
-from directory.formats.hsds_package.detection import Found
+from directory.formats.hsds_package.detection import FoundTables
 from directory.formats.hsds_package.reader import open_package
 from directory.formats.hsds_standard import RESOURCES, Field, fault_in
 
@@ -34,7 +34,7 @@ def validate(reading: Reading) -> None:
         _check_rows(name, sheet, ids, report)
 
 
-def _check_descriptor(found: Found, reading: Reading) -> None:
+def _check_descriptor(found: FoundTables, reading: Reading) -> None:
     report, package = reading.report, found.package
     if not package.descriptor:
         report.warn("The package has no datapackage.json to describe it.", file=reading.bundle.name)

@@ -17,7 +17,7 @@ from directory.formats.hsds_package.descriptor import describe_package, describe
 from directory.formats.hsds_standard import RESOURCES, STANDARD, Field, Resource
 from directory.formats.tabular import zip_entry
 from directory.publishing.documents import Document
-from directory.publishing.exports import count_documents, documents, own_values, records_in, report_empty
+from directory.publishing.exports import own_values, records_in, report_empty, to_write
 from directory.publishing.nesting import OWN_FIELDS
 from directory.publishing.publisher import KINDS
 
@@ -37,13 +37,9 @@ def write(writing: Writing) -> None:
 
 
 def _fill(sheets: dict[str, "_Sheet"], writing: Writing) -> None:
-    total = sum(count_documents(kind, everything=writing.everything) for kind in KINDS)
-    each = ((kind, document) for kind in KINDS for document in documents(kind, everything=writing.everything))
-    for done, (kind, document) in enumerate(each, 1):
+    for kind, document in to_write(writing, *KINDS, share=0.6):
         for table, record in records_in(kind, document):
             sheets[table].add(own_values(table, record))
-        if not done % 200:
-            writing.progress(0.6 * done / total)
 
 
 class _Sheet:

@@ -24,7 +24,7 @@ class _Links(NamedTuple):
 
 
 @dataclass
-class Family:
+class AgencyRows:
     """An agency's rows. The agency's own may be missing from the file."""
 
     key: str
@@ -95,7 +95,7 @@ class Hierarchy:
     def _reject(self, resource: Resource, reason: str) -> Row:
         return resource.row(TABLES.get(resource.level, "service"), resource.key, {}, rejection=reason)
 
-    def families(self) -> Iterator[Family]:
+    def families(self) -> Iterator[AgencyRows]:
         members: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for own, links in self._links.items():
             agency = self._agency_of(own)
@@ -105,7 +105,7 @@ class Hierarchy:
             if links.has_private_address or own in self._confidential:
                 self._learn_secret(own, agency)
         for key, owns in members.items():
-            family = Family(key)
+            family = AgencyRows(key)
             for resource in filter(None, (self.get(*own) for own in owns)):
                 if resource.level == AGENCY:
                     family.agency = resource

@@ -8,7 +8,7 @@ from core.exchange.formats import Reading
 from core.exchange.rows import Row
 from core.reading.values import split_list
 from directory.formats.icarol import columns, parts
-from directory.formats.icarol.hierarchy import Family
+from directory.formats.icarol.hierarchy import AgencyRows
 from directory.formats.icarol.privacy import SecretAddresses, address_of
 from directory.formats.icarol.resources import AGENCY, SITE, Resource, first_of, values_of
 
@@ -20,7 +20,7 @@ _SAYS_SOMETHING = re.compile(r"[^\W\d]{5}|\w\W+\w")
 
 
 @dataclass(eq=False)
-class Place:
+class AgencyPlace:
     # Those that describe it. The first gives its key and address.
     resources: list[Resource]
     phones: list[parts.Values] = field(default_factory=list)
@@ -41,27 +41,27 @@ class Place:
 
 
 class Places:
-    def __init__(self, family: Family, secrets: SecretAddresses, reading: Reading) -> None:
+    def __init__(self, family: AgencyRows, secrets: SecretAddresses, reading: Reading) -> None:
         self._family, self._secrets, self._reading = family, secrets, reading
-        self.sites = {site.key: Place([site]) for site in family.sites}
+        self.sites = {site.key: AgencyPlace([site]) for site in family.sites}
         self.all = list(self.sites.values())
         self._by_address = {(address_of(site), site.is_hidden): self.sites[site.key] for site in family.sites[::-1]}
         self.of_agency = self.own(family.agency) if family.agency else None
 
-    def own(self, resource: Resource) -> Place | None:
+    def own(self, resource: Resource) -> AgencyPlace | None:
         """The place at the row's own address, if it gives one. A hidden row adds nothing to a public place."""
         if not any(resource[column] for column in ("physicaladdress1", "physicalcity", "mailingaddress1")):
             return None
         address = address_of(resource)
         place = self._by_address.get((address, False)) or self._by_address.get((address, resource.is_hidden))
         if not (place and address):
-            place = self._by_address[address, resource.is_hidden] = Place([resource])
+            place = self._by_address[address, resource.is_hidden] = AgencyPlace([resource])
             self.all.append(place)
         elif place.is_hidden == resource.is_hidden:
             place.resources.append(resource)
         return place
 
-    def rows(self, place: Place) -> Iterator[Row]:
+    def rows(self, place: AgencyPlace) -> Iterator[Row]:
         first, resources, keepers = place.resources[0], place.resources, place.keepers
         values = values_of(resources[:1], columns.SITE) if first.level == SITE else {}
         values |= {"organization_id": self._family.key, **publication_of(first), **values_of(resources, _POINT)}

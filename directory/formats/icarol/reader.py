@@ -8,8 +8,8 @@ from core.exchange.rows import Row
 from core.reading.errors import Refused
 from core.reading.values import split_list
 from directory.formats.icarol import columns, parts
-from directory.formats.icarol.hierarchy import TABLES, Family, Hierarchy
-from directory.formats.icarol.places import Place, Places, publication_of
+from directory.formats.icarol.hierarchy import TABLES, AgencyRows, Hierarchy
+from directory.formats.icarol.places import AgencyPlace, Places, publication_of
 from directory.formats.icarol.privacy import Flags
 from directory.formats.icarol.resources import (
     AGENCY,
@@ -68,7 +68,7 @@ class _Export:
 
 
 class _Agency:
-    def __init__(self, family: Family, export: _Export) -> None:
+    def __init__(self, family: AgencyRows, export: _Export) -> None:
         self.family, self.export, self.reading, self.report = family, export, export.reading, export.reading.report
         self.places = Places(family, export.hierarchy.secrets, export.reading)
         self._phones: dict[Resource, list[parts.Values]] = {}
@@ -142,12 +142,12 @@ class _Agency:
             rows += self._at(program, service, self._site_of(program) or self._only_place())
         return [service, *rows, *(row for link in withheld for row in self._link_as_service(link, program))]
 
-    def _only_place(self) -> Place | None:
+    def _only_place(self) -> AgencyPlace | None:
         """For a program that names no place. Of several sites, none is likelier than another."""
         sites = list(self.places.sites.values())
         return self.places.of_agency or (sites[0] if len(sites) == 1 and not sites[0].is_hidden else None)
 
-    def _site_of(self, resource: Resource) -> Place | str | None:
+    def _site_of(self, resource: Resource) -> AgencyPlace | str | None:
         """Another agency's site, or one from an earlier file, is known only by its key."""
         key = resource.link("connectstositenum")
         if key in self.places.sites:
@@ -175,7 +175,7 @@ class _Agency:
         family, used = self.family, self.export.hierarchy.sites_with_programs
         has_programs = bool(family.programs or family.links)
         idle = [place for key, place in self.places.sites.items() if key not in used and not place.has_service]
-        listed: list[tuple[Resource, Place | None]] = [(place.resources[0], place) for place in idle]
+        listed: list[tuple[Resource, AgencyPlace | None]] = [(place.resources[0], place) for place in idle]
         if family.agency and not has_programs and self.name and self.places.of_agency not in idle:
             listed.insert(0, (family.agency, self.places.of_agency))
         for resource, place in listed:
@@ -231,14 +231,14 @@ class _Agency:
             link.used.update(columns.TERMS)
         return [row, *rows, *parts.contact_rows(link, row, self.reading)]
 
-    def _at(self, resource: Resource, service: Row, place: Place | str | None) -> list[Row]:
+    def _at(self, resource: Resource, service: Row, place: AgencyPlace | str | None) -> list[Row]:
         return self._link_rows(resource, "", service, place, [resource]) if place else []
 
     def _link_rows(
-        self, resource: Resource, key: str, service: Row | str, place: Place | str | None, givers: list[Resource]
+        self, resource: Resource, key: str, service: Row | str, place: AgencyPlace | str | None, givers: list[Resource]
     ) -> list[Row]:
         phones = [phone for each in givers for phone in self.phones(each)]
-        if isinstance(place, Place):
+        if isinstance(place, AgencyPlace):
             place.has_service = True
             phones, place = phones + place.phones, place.key
         row = resource.row("service_at_location", key, {"service_id": service, "location_id": place})

@@ -126,13 +126,13 @@ class Reader:
     def _service(self, sheet: Sheet, row: Row, parts: list[Row]) -> list[Row]:
         """A service has a row for each of its locations."""
         place = sheet.take(row, "location_id")
-        place_name, keeper = self._places.get(place, ("", ""))
+        place_name, owner = self._places.get(place, ("", ""))
         row.is_mention = True
         if not row.key:
             message = "The id is required, and is empty. The service will be taken for a new one whenever it changes."
             self.report.warn(message, file=row.file, row=row.number, field=sheet.header("id"))
-        if keeper and not clean_text(row.values.get("organization_id")):
-            row.values["organization_id"] = keeper
+        if owner and not clean_text(row.values.get("organization_id")):
+            row.values["organization_id"] = owner
         said = {column: hash(text) for column, cell in row.values.items() if cell and (text := clean_text(cell))}
         is_repeated = bool(row.key) and row.key in self._repeated
         if (first := self._firsts.last(row.key)) is None:

@@ -3,21 +3,19 @@
 import html
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
-from core.hours import Period, format_hours
+from core.hours import Period
 from core.reading.cells import escape_formula
 from core.reading.values import clean_text
 from directory.formats.openreferral_2014.standard import LONGEST_SUMMARY, MARKUP
+from directory.formats.sheet.hours_in_words import cached_format_hours
 from directory.publishing.documents import Document
 
 _INLINE_TAG = re.compile(r"(?i)</?(?:a|b|i|u|em|strong|span)\b")
 _UNSEEN = re.compile(r"(?is)<!--.*?(?:-->|\Z)|<(script|style)\b[^<>]*>.*?(?:</\1>|\Z)")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6}|[A-Za-z]{2,30});")
 _MOST_LAYERS = 10
-
-_in_words = lru_cache(maxsize=8192)(format_hours)
 
 
 def one_line(value: Any) -> str:
@@ -63,4 +61,4 @@ def hours_text(schedules: Iterable[Document]) -> str:
             words.append(schedule.get("description", ""))
         words.append(schedule.get("notes", ""))
     lines = (line.strip(" ;") for text in dict.fromkeys(words) for line in text.splitlines())
-    return "; ".join(filter(None, [_in_words(tuple(periods)), *lines]))
+    return "; ".join(filter(None, [cached_format_hours(tuple(periods)), *lines]))

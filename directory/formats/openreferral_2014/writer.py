@@ -14,14 +14,14 @@ from django.utils import timezone
 from core.exchange.formats import Writing
 from core.reading.headers import normalise_header
 from core.reading.member import normalise_stem
-from directory.filters import NO_AGE_LIMIT
 from directory.formats.hsds_legacy.extra_files import SUFFIX
 from directory.formats.openreferral_2014.outputs import Output
 from directory.formats.openreferral_2014.parts import Parts, extension_fields, plain_values
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN
 from directory.formats.openreferral_2014.texts import as_list, hours_text, one_line, summary_of
 from directory.publishing.documents import Document
-from directory.publishing.exports import count_documents, documents
+from directory.publishing.exports import to_write
+from directory.publishing.filters import NO_AGE_LIMIT
 
 _LARGEST_NUMBER = 2**31 - 1
 # Services come first, since they tell whose a location is when it does not say.
@@ -31,12 +31,8 @@ _KINDS = ("service", "location", "organization", "meta_table_description")
 def write_2014(writing: Writing) -> None:
     with ExitStack() as stack:
         writer = Writer(writing, stack)
-        total = sum(count_documents(kind, everything=writing.everything) for kind in _KINDS)
-        each = ((kind, document) for kind in _KINDS for document in documents(kind, everything=writing.everything))
-        for done, (kind, document) in enumerate(each, 1):
+        for kind, document in to_write(writing, *_KINDS, share=0.9):
             writer.add(kind, document)
-            if not done % 200:
-                writing.progress(0.9 * done / total)
         writer.parts.finish()
         with zipfile.ZipFile(writing.stream, "w") as archive:
             for output in writer.outputs.values():
@@ -96,14 +92,14 @@ class Writer:
         return ids
 
     def _location(self, document: Document) -> dict[str, Any]:
-        keeper = document.get("organization_id")
-        if not keeper and len(providers := self._providers.pop(document["id"], set())) == 1:
-            keeper = providers.pop()
+        owner = document.get("organization_id")
+        if not owner and len(providers := self._providers.pop(document["id"], set())) == 1:
+            owner = providers.pop()
             self.report.note(
                 "The location names no organization, so the one that offers all its services was written.",
                 file=FILES["location"].name, field="organization_id", value=document.get("name"),
             )  # fmt: skip
-        ids = {"location_id": self._number(document["id"]), "organization_id": self._number(keeper)}
+        ids = {"location_id": self._number(document["id"]), "organization_id": self._number(owner)}
         own_hours = [each for each in document["schedules"] if not {"service_id", "service_at_location_id"} & set(each)]
         # The draft requires both texts, and both are of the "services provided at the location".
         offered = ", ".join(sorted(set(self._of_services.pop((document["id"], "name"), ()))))

@@ -7,19 +7,16 @@ import orjson
 from core.exchange.formats import Writing
 from directory.formats.sheet.cells import Cells, rows_of
 from directory.formats.sheet.columns import IDS, LABELS, WITHHELD, WRITTEN
-from directory.publishing.exports import count_documents, documents
+from directory.publishing.exports import to_write
 
 _POINT = ("longitude", "latitude")
 
 
 def write_geojson(writing: Writing) -> None:
     targets = [target.name for target in (*WRITTEN, *(WITHHELD if writing.everything else ()), *IDS)]
-    total = count_documents("service", everything=writing.everything)
     writing.stream.write(b'{"type":"FeatureCollection","features":[')
     separator = b"\n"
-    for done, service in enumerate(documents("service", everything=writing.everything)):
-        if not done % 500:
-            writing.progress(done / total)
+    for _, service in to_write(writing, "service"):
         for cells, extensions in rows_of(service):
             writing.stream.write(separator + orjson.dumps(_feature(cells, extensions, targets)))
             separator = b",\n"

@@ -15,12 +15,12 @@ from directory.publishing.visits import Visit
 NOTE_FIELDS = ("description", "notes", "attending_type")
 BUILDING_NOTE = "These are the hours of the building."
 
-_words = lru_cache(maxsize=8192)(format_hours)
+cached_format_hours = lru_cache(maxsize=8192)(format_hours)
 
 
 def hours_cells(visit: Visit) -> dict[str, str]:
     schedules = visit.schedules
-    periods = tuple(period for period in visit.periods if _words((period,)))
+    periods = tuple(period for period in visit.periods if cached_format_hours((period,)))
     words, reads_back = _in_words(periods)
     notes = [note_of(schedule) for schedule in schedules] + closure_notes(visit)
     notes += [BUILDING_NOTE] if visit.has_building_hours else []
@@ -36,7 +36,7 @@ def period_of(schedule: Document) -> Period | None:
         period = Period.from_hsds(schedule)
     except Unreadable:
         return None
-    return period if _words((period,)) and not is_closed(schedule) else None
+    return period if cached_format_hours((period,)) and not is_closed(schedule) else None
 
 
 def note_of(schedule: Document) -> str:
@@ -45,7 +45,7 @@ def note_of(schedule: Document) -> str:
     period = period_of(schedule) if note else None
     if is_closed(schedule) and schedule.get("byday"):
         period = next(map(without_times_if_all_day, readable(Period, [schedule])), None)
-    return f"{_words((period,))}: {note}" if period else note
+    return f"{cached_format_hours((period,))}: {note}" if period else note
 
 
 def closure_notes(visit: Visit) -> list[str]:
@@ -59,7 +59,7 @@ def closure_notes(visit: Visit) -> list[str]:
 @lru_cache(maxsize=4096)
 def _in_words(periods: tuple[Period, ...]) -> tuple[str, bool]:
     """The words, and whether reading them gives the same hours."""
-    words = _words(periods)
+    words = cached_format_hours(periods)
     try:
         return words, format_hours(parse_hours(words)) == words
     except Unreadable:

@@ -10,7 +10,7 @@ from core.exchange.formats import Writing
 from core.reading.cells import csv_writer, xlsx_writer
 from directory.formats.sheet.cells import rows_of
 from directory.formats.sheet.columns import IDS, WITHHELD, WRITTEN
-from directory.publishing.exports import count_documents, documents
+from directory.publishing.exports import to_write
 
 _WIDTHS = {
     **dict.fromkeys(["Service name", "Organization", "Place name", "Address", "Categories", "Phone", "Website"], 32),
@@ -61,12 +61,9 @@ def xlsx_template(writing: Writing) -> None:
 def _sheet(writing: Writing) -> Iterator[tuple[list[str], Iterator[list[str]]]]:
     """The rows wait in a file, since the extension columns are known only after the last of them."""
     targets = [*WRITTEN, *(WITHHELD if writing.everything else ())]
-    total = count_documents("service", everything=writing.everything)
     used: set[str] = set()
     with tempfile.TemporaryFile() as spool:
-        for done, service in enumerate(documents("service", everything=writing.everything)):
-            if not done % 500:
-                writing.progress(done / total)
+        for _, service in to_write(writing, "service"):
             for cells, extensions in rows_of(service):
                 used.update(extensions)
                 first, last = ([cells.get(target.name, "") for target in group] for group in (targets, IDS))

@@ -21,7 +21,7 @@ from core.reading.member import Member
 from core.reading.xml_stream import local_name, read_xml
 from core.site_settings.models import SiteSettings
 from feeds.formats.footprint.elements import FEED_INFO, RECORDS
-from feeds.formats.footprint.parsing import Parsed, Parser
+from feeds.formats.footprint.parsing import ParsedElement, Parser
 from feeds.models import Feed
 from feeds.publishing.documents import content_columns
 
@@ -123,7 +123,7 @@ class Sender:
             self._reading.complete_for = {"feed_id": row.id}
             self._mention_other_source(row)
 
-    def _read_info(self, member: Member, parser: Parser) -> Parsed:
+    def _read_info(self, member: Member, parser: Parser) -> ParsedElement:
         """In a pass of its own, since it may come last."""
         has_records = False
         for element in read_xml(member, RECORDS):
@@ -132,11 +132,13 @@ class Sender:
                 self.credits = Credits.read(element.findtext("description") or "")
                 if not self.credits:
                     return parser.record(element, FEED_INFO)
-                return Parsed(element.sourceline, {name: self.credits.site.get(name) for name in content_columns(Feed)})
+                return ParsedElement(
+                    element.sourceline, {name: self.credits.site.get(name) for name in content_columns(Feed)}
+                )
         if not has_records:
             raise Refused(f"{member.name} has no FeedInfo and no listings, so it is not a Footprint feed.")
         self._reading.report.warn("The feed has no FeedInfo.", file=member.name, field=FEED_INFO.name)
-        return Parsed(1, dict.fromkeys(FEED_INFO.headers))
+        return ParsedElement(1, dict.fromkeys(FEED_INFO.headers))
 
     def _mention_other_source(self, row: Row) -> None:
         same = Feed.objects.filter(source_key=row.key).exclude(provider_id="").exclude(pk=row.id)

@@ -9,7 +9,7 @@ VERSION = "0.1"
 ZONE = "olsonTZ"
 
 
-class Kind(Enum):
+class ElementType(Enum):
     # Strings: one that is never changed, one line of words, a text that may hold HTML, and a web address.
     EXACT = auto()
     LINE = auto()
@@ -29,27 +29,27 @@ class Kind(Enum):
     LIST = auto()
 
 
-STRINGS = (Kind.EXACT, Kind.LINE, Kind.TEXT, Kind.URL)
+STRINGS = (ElementType.EXACT, ElementType.LINE, ElementType.TEXT, ElementType.URL)
 
 
 @dataclass(frozen=True, eq=False)
-class Spec:
+class ElementSpec:
     name: str
     column: str
-    kind: Kind = Kind.LINE
+    kind: ElementType = ElementType.LINE
     required: bool = False
-    children: tuple["Spec", ...] = ()
+    children: tuple["ElementSpec", ...] = ()
     # The column for its olsonTZ attribute.
     zone_column: str = ""
 
     @property
-    def item(self) -> "Spec":
+    def item(self) -> "ElementSpec":
         return self.children[0]
 
     @cached_property
-    def by_name(self) -> dict[str, "Spec"]:
+    def by_name(self) -> dict[str, "ElementSpec"]:
         """Its children by their names in lower case. A list is also found by the name of its items."""
-        lists = {child.item.name.lower(): child for child in self.children if child.kind is Kind.LIST}
+        lists = {child.item.name.lower(): child for child in self.children if child.kind is ElementType.LIST}
         return lists | {child.name.lower(): child for child in self.children}
 
     @cached_property
@@ -59,119 +59,119 @@ class Spec:
         return zones | {child.column: child.name for child in self.children}
 
 
-def _group(name: str, *children: Spec, column: str = "", required: bool = False) -> Spec:
-    return Spec(name, column, Kind.GROUP, required, children)
+def _group(name: str, *children: ElementSpec, column: str = "", required: bool = False) -> ElementSpec:
+    return ElementSpec(name, column, ElementType.GROUP, required, children)
 
 
-def _list(name: str, column: str, item: Spec) -> Spec:
-    return Spec(name, column, Kind.LIST, item.required, (item,))
+def _list(name: str, column: str, item: ElementSpec) -> ElementSpec:
+    return ElementSpec(name, column, ElementType.LIST, item.required, (item,))
 
 
-def _id(name: str) -> Spec:
-    return Spec(name, "id", Kind.EXACT, required=True)
+def _id(name: str) -> ElementSpec:
+    return ElementSpec(name, "id", ElementType.EXACT, required=True)
 
 
-_LAST_UPDATED = Spec("lastUpdated", "last_updated", Kind.STAMP, zone_column="last_updated_zone")
-_DESCRIPTION = Spec("description", "description", Kind.TEXT)
-_DETAIL_URL = Spec("detailURL", "detail_url", Kind.URL)
+_LAST_UPDATED = ElementSpec("lastUpdated", "last_updated", ElementType.STAMP, zone_column="last_updated_zone")
+_DESCRIPTION = ElementSpec("description", "description", ElementType.TEXT)
+_DETAIL_URL = ElementSpec("detailURL", "detail_url", ElementType.URL)
 
 FEED_INFO = _group(
     "FeedInfo",
-    Spec("providerID", "provider_id", Kind.EXACT, required=True),
-    Spec("providerName", "name", required=True),
-    Spec("feedID", "feed_key", Kind.EXACT),
-    Spec("createdDateTime", "created", Kind.STAMP, required=True),
-    Spec("providerURL", "url", Kind.URL),
-    Spec("termsOfUse", "terms_of_use", Kind.TEXT),
+    ElementSpec("providerID", "provider_id", ElementType.EXACT, required=True),
+    ElementSpec("providerName", "name", required=True),
+    ElementSpec("feedID", "feed_key", ElementType.EXACT),
+    ElementSpec("createdDateTime", "created", ElementType.STAMP, required=True),
+    ElementSpec("providerURL", "url", ElementType.URL),
+    ElementSpec("termsOfUse", "terms_of_use", ElementType.TEXT),
     _DESCRIPTION,
     column="info",
     required=True,
 )
 LOCATION = _group(
     "location",
-    Spec("virtual", "virtual", Kind.YES_NO),
-    Spec("name", "place_name"),
-    Spec("streetAddress1", "street_1"),
-    Spec("streetAddress2", "street_2"),
-    Spec("streetAddress3", "street_3"),
-    Spec("city", "city"),
-    Spec("region", "region"),
-    Spec("postalCode", "postal_code", Kind.EXACT),
-    Spec("country", "country"),
-    Spec("latitude", "latitude", Kind.DECIMAL),
-    Spec("longitude", "longitude", Kind.DECIMAL),
-    Spec("directions", "directions", Kind.TEXT),
+    ElementSpec("virtual", "virtual", ElementType.YES_NO),
+    ElementSpec("name", "place_name"),
+    ElementSpec("streetAddress1", "street_1"),
+    ElementSpec("streetAddress2", "street_2"),
+    ElementSpec("streetAddress3", "street_3"),
+    ElementSpec("city", "city"),
+    ElementSpec("region", "region"),
+    ElementSpec("postalCode", "postal_code", ElementType.EXACT),
+    ElementSpec("country", "country"),
+    ElementSpec("latitude", "latitude", ElementType.DECIMAL),
+    ElementSpec("longitude", "longitude", ElementType.DECIMAL),
+    ElementSpec("directions", "directions", ElementType.TEXT),
     column="location",
 )
 SCHEDULE = _group(
     "dateTimeDuration",
-    Spec("openEnded", "open_ended", Kind.YES_NO),
-    Spec("startDate", "start_date", Kind.DATE),
-    Spec("endDate", "end_date", Kind.DATE),
-    Spec("iCalRecurrence", "recurrence", Kind.EXACT),
-    Spec("duration", "duration", Kind.DURATION),
-    Spec("startTime", "start_time", Kind.CLOCK, zone_column="time_zone"),
-    Spec("endTime", "end_time", Kind.CLOCK, zone_column="end_time_zone"),
-    Spec("timeFlexible", "time_flexible", Kind.YES_NO),
-    Spec("commitmentHoursPerWeek", "hours_per_week", Kind.DECIMAL),
+    ElementSpec("openEnded", "open_ended", ElementType.YES_NO),
+    ElementSpec("startDate", "start_date", ElementType.DATE),
+    ElementSpec("endDate", "end_date", ElementType.DATE),
+    ElementSpec("iCalRecurrence", "recurrence", ElementType.EXACT),
+    ElementSpec("duration", "duration", ElementType.DURATION),
+    ElementSpec("startTime", "start_time", ElementType.CLOCK, zone_column="time_zone"),
+    ElementSpec("endTime", "end_time", ElementType.CLOCK, zone_column="end_time_zone"),
+    ElementSpec("timeFlexible", "time_flexible", ElementType.YES_NO),
+    ElementSpec("commitmentHoursPerWeek", "hours_per_week", ElementType.DECIMAL),
     required=True,
 )
 ORGANIZATION = _group(
     "Organization",
     _id("organizationID"),
-    Spec("nationalEIN", "ein", Kind.EXACT),
-    Spec("guidestarID", "guidestar_id", Kind.INTEGER),
-    Spec("name", "name", required=True),
-    Spec("missionStatement", "mission", Kind.TEXT),
+    ElementSpec("nationalEIN", "ein", ElementType.EXACT),
+    ElementSpec("guidestarID", "guidestar_id", ElementType.INTEGER),
+    ElementSpec("name", "name", required=True),
+    ElementSpec("missionStatement", "mission", ElementType.TEXT),
     _DESCRIPTION,
     LOCATION,
-    Spec("phone", "phone"),
-    Spec("fax", "fax"),
-    Spec("email", "email", Kind.EXACT),
-    Spec("organizationURL", "website", Kind.URL),
-    Spec("donateURL", "donate_url", Kind.URL),
-    Spec("logoURL", "logo_url", Kind.URL),
+    ElementSpec("phone", "phone"),
+    ElementSpec("fax", "fax"),
+    ElementSpec("email", "email", ElementType.EXACT),
+    ElementSpec("organizationURL", "website", ElementType.URL),
+    ElementSpec("donateURL", "donate_url", ElementType.URL),
+    ElementSpec("logoURL", "logo_url", ElementType.URL),
     _DETAIL_URL,
 )
 OPPORTUNITY = _group(
     "VolunteerOpportunity",
     _id("volunteerOpportunityID"),
-    _list("sponsoringOrganizationIDs", "sponsors", Spec("sponsoringOrganizationID", "", Kind.EXACT)),
-    _list("volunteerHubOrganizationIDs", "hubs", Spec("volunteerHubOrganizationID", "", Kind.EXACT)),
-    Spec("title", "title", required=True),
-    Spec("abstract", "abstract", Kind.TEXT),
-    Spec("volunteersNeeded", "volunteers_needed", Kind.INTEGER),
-    Spec("rsvpCount", "rsvp_count", Kind.INTEGER),
+    _list("sponsoringOrganizationIDs", "sponsors", ElementSpec("sponsoringOrganizationID", "", ElementType.EXACT)),
+    _list("volunteerHubOrganizationIDs", "hubs", ElementSpec("volunteerHubOrganizationID", "", ElementType.EXACT)),
+    ElementSpec("title", "title", required=True),
+    ElementSpec("abstract", "abstract", ElementType.TEXT),
+    ElementSpec("volunteersNeeded", "volunteers_needed", ElementType.INTEGER),
+    ElementSpec("rsvpCount", "rsvp_count", ElementType.INTEGER),
     _list("dateTimeDurations", "schedules", SCHEDULE),
     _list("locations", "locations", LOCATION),
-    Spec("paid", "paid", Kind.YES_NO),
-    _list("audienceTags", "audiences", Spec("audienceTag", "")),
-    _list("categoryTags", "categories", Spec("categoryTag", "")),
-    Spec("minimumAge", "minimum_age", Kind.INTEGER),
-    Spec("sexRestrictedTo", "sex_restricted_to", Kind.SEX),
-    Spec("skills", "skills", Kind.TEXT),
-    Spec("contactName", "contact_name"),
-    Spec("contactPhone", "contact_phone"),
-    Spec("contactEmail", "contact_email", Kind.EXACT),
+    ElementSpec("paid", "paid", ElementType.YES_NO),
+    _list("audienceTags", "audiences", ElementSpec("audienceTag", "")),
+    _list("categoryTags", "categories", ElementSpec("categoryTag", "")),
+    ElementSpec("minimumAge", "minimum_age", ElementType.INTEGER),
+    ElementSpec("sexRestrictedTo", "sex_restricted_to", ElementType.SEX),
+    ElementSpec("skills", "skills", ElementType.TEXT),
+    ElementSpec("contactName", "contact_name"),
+    ElementSpec("contactPhone", "contact_phone"),
+    ElementSpec("contactEmail", "contact_email", ElementType.EXACT),
     _DETAIL_URL,
-    Spec("language", "language"),
+    ElementSpec("language", "language"),
     _DESCRIPTION,
     _LAST_UPDATED,
-    Spec("expires", "expires", Kind.STAMP, zone_column="expires_zone"),
-    Spec("self_directed", "self_directed", Kind.YES_NO),
-    Spec("micro", "micro", Kind.YES_NO),
+    ElementSpec("expires", "expires", ElementType.STAMP, zone_column="expires_zone"),
+    ElementSpec("self_directed", "self_directed", ElementType.YES_NO),
+    ElementSpec("micro", "micro", ElementType.YES_NO),
 )
 REVIEW = _group(
     "Review",
     _id("reviewID"),
-    Spec("organizationID", "organization_id", Kind.EXACT),
-    Spec("volunteerOpportunityID", "opportunity_id", Kind.EXACT),
-    Spec("rating", "rating", Kind.DECIMAL),
-    Spec("ratingMaximum", "rating_maximum", Kind.DECIMAL),
-    Spec("text", "text", Kind.TEXT),
-    Spec("reviewerName", "reviewer_name"),
-    Spec("reviewerID", "reviewer_id", Kind.EXACT),
-    Spec("reviewerRole", "reviewer_role"),
+    ElementSpec("organizationID", "organization_id", ElementType.EXACT),
+    ElementSpec("volunteerOpportunityID", "opportunity_id", ElementType.EXACT),
+    ElementSpec("rating", "rating", ElementType.DECIMAL),
+    ElementSpec("ratingMaximum", "rating_maximum", ElementType.DECIMAL),
+    ElementSpec("text", "text", ElementType.TEXT),
+    ElementSpec("reviewerName", "reviewer_name"),
+    ElementSpec("reviewerID", "reviewer_id", ElementType.EXACT),
+    ElementSpec("reviewerRole", "reviewer_role"),
     _LAST_UPDATED,
 )
 ORGANIZATIONS = _list("Organizations", "organizations", ORGANIZATION)

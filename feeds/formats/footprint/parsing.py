@@ -17,17 +17,17 @@ from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Unreadable
 from core.reading.values import clean_text, repair_text
 from core.reading.xml_stream import Element, local_name
-from feeds.formats.footprint.elements import STRINGS, ZONE, Kind, Spec
+from feeds.formats.footprint.elements import STRINGS, ZONE, ElementSpec, ElementType
 from feeds.timing.values import PACIFIC, parse_zone
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
 _ZONED_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:Z|[+-]\d\d:\d\d)")
-_WORDS = {Kind.YES_NO: ("Yes", "No"), Kind.SEX: ("Female", "Male", "Neither")}
+_WORDS = {ElementType.YES_NO: ("Yes", "No"), ElementType.SEX: ("Female", "Male", "Neither")}
 
 
 @dataclass
-class Parsed:
-    """`values` has every column of its kind. A group's value is a Parsed, and a list's is a list."""
+class ParsedElement:
+    """`values` has every column of its kind. A group's value is a ParsedElement, and a list's is a list."""
 
     line: int
     values: dict[str, Any]
@@ -40,20 +40,20 @@ class Parser:
         # Our own exports need no mending, and their text must come back exactly.
         self.mends_text = True
 
-    def record(self, element: Element, spec: Spec) -> Parsed:
+    def record(self, element: Element, spec: ElementSpec) -> ParsedElement:
         self._check_case(element, spec)
         return self._group(element, spec, element.sourceline)
 
     def warn(self, element: Element, name: str, message: str, value: Any = "") -> None:
         self._report.warn(message, file=self._file, row=element.sourceline, field=name, value=value)
 
-    def _group(self, children: Iterable[Element], spec: Spec, line: int) -> Parsed:
-        parsed = Parsed(line, dict.fromkeys(spec.headers))
-        parsed.values |= {child.column: [] for child in spec.children if child.kind is Kind.LIST}
+    def _group(self, children: Iterable[Element], spec: ElementSpec, line: int) -> ParsedElement:
+        parsed = ParsedElement(line, dict.fromkeys(spec.headers))
+        parsed.values |= {child.column: [] for child in spec.children if child.kind is ElementType.LIST}
         unknown = []
         for child in children:
             known = spec.by_name.get(local_name(child))
-            if known and known.kind is Kind.LIST:
+            if known and known.kind is ElementType.LIST:
                 parsed.values[known.column] += self._items(child, known)
             elif known and parsed.values[known.column] is None:
                 self._check_case(child, known)
@@ -67,17 +67,17 @@ class Parser:
                 self.warn(child, name, "The element is unknown or repeated. It is kept as an extension field.", text)
         return parsed
 
-    def _adopt_strays(self, unknown: list[Element], spec: Spec, parsed: Parsed) -> list[Element]:
+    def _adopt_strays(self, unknown: list[Element], spec: ElementSpec, parsed: ParsedElement) -> list[Element]:
         """Dates or an address that lie loose in an opportunity are its one schedule or location."""
         for each in spec.children if unknown else ():
-            is_lacking = each.kind is Kind.LIST and not parsed.values[each.column]
+            is_lacking = each.kind is ElementType.LIST and not parsed.values[each.column]
             if is_lacking and (strays := [child for child in unknown if local_name(child) in each.item.by_name]):
                 self._missing_wrapper(strays[0], each.item)
                 parsed.values[each.column].append(self._group(strays, each.item, strays[0].sourceline))
                 unknown = [child for child in unknown if local_name(child) not in each.item.by_name]
         return unknown
 
-    def _items(self, element: Element, spec: Spec) -> Iterator[Any]:
+    def _items(self, element: Element, spec: ElementSpec) -> Iterator[Any]:
         item, is_wrapper = spec.item, local_name(element) == spec.name.lower()
         inner = [child for child in element if local_name(child) == item.name.lower()]
         if is_wrapper:
@@ -86,7 +86,7 @@ class Parser:
             self._missing_wrapper(element, spec)
         for child in inner:
             self._check_case(child, item)
-        if item.kind is Kind.GROUP:
+        if item.kind is ElementType.GROUP:
             yield from (self._group(child, item, child.sourceline) for child in inner)
             if (loose := [child for child in element if child not in inner]) or not (inner or is_wrapper):
                 if is_wrapper:
@@ -96,8 +96,8 @@ class Parser:
             texts = (self._text(child, item) for child in list(element) or [element])
             yield from filter(None, texts)
 
-    def _take(self, element: Element, spec: Spec, parsed: Parsed) -> None:
-        if spec.kind is Kind.GROUP:
+    def _take(self, element: Element, spec: ElementSpec, parsed: ParsedElement) -> None:
+        if spec.kind is ElementType.GROUP:
             parsed.values[spec.column] = self._group(element, spec, element.sourceline)
             return
         value: Any = self._text(element, spec)
@@ -107,17 +107,17 @@ class Parser:
                     element, spec.name, "The element is empty, which its type does not allow. It was passed over."
                 )
             return
-        if spec.kind in (Kind.INTEGER, Kind.DECIMAL) and _DECIMAL.fullmatch(value):
+        if spec.kind in (ElementType.INTEGER, ElementType.DECIMAL) and _DECIMAL.fullmatch(value):
             value = Decimal(value)
-        elif spec.kind is Kind.DATE and (zoned := _ZONED_DATE.fullmatch(value)):
+        elif spec.kind is ElementType.DATE and (zoned := _ZONED_DATE.fullmatch(value)):
             value = zoned[1]
         elif spec.kind in _WORDS and value not in _WORDS[spec.kind]:
             self.warn(element, spec.name, f"The value should be exactly {' or '.join(_WORDS[spec.kind])}.", value)
-        elif spec.kind in (Kind.CLOCK, Kind.STAMP):
+        elif spec.kind in (ElementType.CLOCK, ElementType.STAMP):
             zone = next((text.strip() for name, text in element.items() if name.lower() == ZONE.lower()), "")
             if spec.zone_column:
-                parsed.values[spec.zone_column] = zone or (PACIFIC.key if spec.kind is Kind.STAMP else "")
-            if spec.kind is Kind.STAMP:
+                parsed.values[spec.zone_column] = zone or (PACIFIC.key if spec.kind is ElementType.STAMP else "")
+            if spec.kind is ElementType.STAMP:
                 value = self._stamp(value, zone)
         parsed.values[spec.column] = value
 
@@ -132,17 +132,17 @@ class Parser:
             # The loader fails in the same way, says why and keeps the original.
             return text
 
-    def _text(self, element: Element, spec: Spec) -> str:
+    def _text(self, element: Element, spec: ElementSpec) -> str:
         text = _inner_text(element)
-        if text and self.mends_text and spec.kind in (Kind.LINE, Kind.TEXT, Kind.URL):
+        if text and self.mends_text and spec.kind in (ElementType.LINE, ElementType.TEXT, ElementType.URL):
             return mend(text, spec.kind, lambda message: self.warn(element, spec.name, message, text))
         return text
 
-    def _check_case(self, element: Element, spec: Spec) -> None:
+    def _check_case(self, element: Element, spec: ElementSpec) -> None:
         if element.tag != spec.name:
             self.warn(element, spec.name, "The element's name is in another case or a namespace.", element.tag)
 
-    def _missing_wrapper(self, element: Element, wrapper: Spec) -> None:
+    def _missing_wrapper(self, element: Element, wrapper: ElementSpec) -> None:
         self.warn(
             element, etree.QName(element).localname, f"The element is not inside <{wrapper.name}>. It was read anyway."
         )
@@ -168,11 +168,11 @@ _TAG = re.compile(
 _MOST_ESCAPES = 5
 
 
-def mend(text: str, kind: Kind, warn: Callable[[str], None]) -> str:
+def mend(text: str, kind: ElementType, warn: Callable[[str], None]) -> str:
     if "&" in text and (plain := _unescaped(text, kind)) != text:
         text = plain
         warn("The text was escaped twice, as in &amp;amp;. It was put right.")
-    if kind is Kind.URL:
+    if kind is ElementType.URL:
         if not re.match(r"[a-zA-Z][\w+-]*:", text) and "." in text:
             warn("The address does not start with http:// or https://.")
         return text
@@ -180,7 +180,7 @@ def mend(text: str, kind: Kind, warn: Callable[[str], None]) -> str:
         text = repaired
         warn("The text has \\n for line breaks, or garbled accents. It was put right.")
     if "<" in text and _TAG.search(text):
-        if kind is Kind.TEXT:
+        if kind is ElementType.TEXT:
             warn("The text holds HTML. It is kept, and only its safe parts are shown.")
         else:
             warn("The value holds HTML, which was left out.")
@@ -188,11 +188,11 @@ def mend(text: str, kind: Kind, warn: Callable[[str], None]) -> str:
     return text
 
 
-def _unescaped(text: str, kind: Kind) -> str:
-    if kind is Kind.URL:
+def _unescaped(text: str, kind: ElementType) -> str:
+    if kind is ElementType.URL:
         return re.sub("&(?:amp;)+", "&", text)
     for _ in range(_MOST_ESCAPES):
-        if kind is Kind.TEXT and _TAG.search(text):
+        if kind is ElementType.TEXT and _TAG.search(text):
             # In HTML, one level of escaping belongs.
             return _ESCAPED_AMPERSAND.sub("&", text)
         text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)

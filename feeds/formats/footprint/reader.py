@@ -14,8 +14,16 @@ from core.reading.xml_stream import Element, local_name, read_xml, root_name
 from core.records import Publication
 from feeds.formats.footprint import elements
 from feeds.formats.footprint.credits import OWN, Sender, split_urn
-from feeds.formats.footprint.elements import FEED_INFO, LOCATION, OPPORTUNITY, ORGANIZATION, RECORDS, SCHEDULE, Spec
-from feeds.formats.footprint.parsing import Parsed, Parser
+from feeds.formats.footprint.elements import (
+    FEED_INFO,
+    LOCATION,
+    OPPORTUNITY,
+    ORGANIZATION,
+    RECORDS,
+    SCHEDULE,
+    ElementSpec,
+)
+from feeds.formats.footprint.parsing import ParsedElement, Parser
 from feeds.formats.rows import affiliations, stated_offset, with_parts, zone_for_offset
 from feeds.models import Affiliation, FeedOrganization, Opportunity, Review, Schedule, Venue
 
@@ -67,7 +75,7 @@ class _Reader:
                 self.parser.warn(element, spec.name, "The feed has a second FeedInfo, which was passed over.")
             has_info |= spec is FEED_INFO
 
-    def _record(self, element: Element, spec: Spec) -> Iterator[Row]:
+    def _record(self, element: Element, spec: ElementSpec) -> Iterator[Row]:
         if spec is ORGANIZATION:
             yield self._organization(element)
         elif spec is OPPORTUNITY:
@@ -77,8 +85,8 @@ class _Reader:
 
     def _organization(self, element: Element) -> Row:
         parsed = self.parser.record(element, ORGANIZATION)
-        place = parsed.values.pop("location") or Parsed(0, dict.fromkeys(LOCATION.headers))
-        parsed = Parsed(parsed.line, parsed.values | place.values, parsed.extra | place.extra)
+        place = parsed.values.pop("location") or ParsedElement(0, dict.fromkeys(LOCATION.headers))
+        parsed = ParsedElement(parsed.line, parsed.values | place.values, parsed.extra | place.extra)
         row = self._listing(FeedOrganization, parsed, ORGANIZATION, [parsed.values["name"]])
         row.headers = {**LOCATION.headers, **row.headers}
         self._note_repeat(row, parsed, ORGANIZATION)
@@ -112,7 +120,7 @@ class _Reader:
         }
         yield from with_parts(row, parts)
 
-    def _schedule(self, parsed: Parsed, places: list[Parsed]) -> Row:
+    def _schedule(self, parsed: ParsedElement, places: list[ParsedElement]) -> Row:
         values = parsed.values
         values["time_zone"] = values["time_zone"] or values["end_time_zone"]
         if not values["time_zone"] and (hours := stated_offset(values["start_time"])) is not None:
@@ -131,7 +139,7 @@ class _Reader:
         row.values |= subjects
         return row
 
-    def _listing(self, model: Any, parsed: Parsed, spec: Spec, marks: list[Any]) -> Row:
+    def _listing(self, model: Any, parsed: ParsedElement, spec: ElementSpec, marks: list[Any]) -> Row:
         """`marks` tell it from others if it has no id."""
         given = parsed.values.pop("id") or ""
         if not given:
@@ -144,12 +152,12 @@ class _Reader:
                 row.values["publication"] = self.credits.withheld[row.key] or Publication.DRAFT.value
         return row
 
-    def _row(self, model: Any, key: str, parsed: Parsed, spec: Spec) -> Row:
+    def _row(self, model: Any, key: str, parsed: ParsedElement, spec: ElementSpec) -> Row:
         # Footprint cannot carry extension fields, so their absence from an export says nothing.
         extra = (parsed.extra or None) if self.credits else parsed.extra
         return Row(model.table, key, parsed.values, self.member.name, parsed.line, extra, headers=spec.headers)
 
-    def _note_repeat(self, row: Row, parsed: Parsed, spec: Spec, *parts: Any) -> None:
+    def _note_repeat(self, row: Row, parsed: ParsedElement, spec: ElementSpec, *parts: Any) -> None:
         name, content = _digest([row.table, row.key]), _digest([row.values, *parts])
         if name not in self.seen:
             self.seen[name] = content
@@ -159,16 +167,16 @@ class _Reader:
             # The loader would compare only the opportunity's own fields, and mix the parts of the two.
             row.rejection = "An earlier opportunity has this id and other content. Row rejected."
 
-    def _check_wrapper(self, element: Element, spec: Spec) -> None:
+    def _check_wrapper(self, element: Element, spec: ElementSpec) -> None:
         wrapper, parent = elements.FEED.by_name[spec.name.lower()], element.getparent()
         if parent is None or local_name(parent) != wrapper.name.lower():
             self.parser.warn(element, spec.name, f"The element is not inside <{wrapper.name}>. It was read anyway.")
 
-    def _warn(self, parsed: Parsed, name: str, message: str, value: Any = "") -> None:
+    def _warn(self, parsed: ParsedElement, name: str, message: str, value: Any = "") -> None:
         self.report.warn(message, file=self.member.name, row=parsed.line, field=name, value=value)
 
 
-def _contents(groups: list[Parsed]) -> list[dict[str, Any]]:
+def _contents(groups: list[ParsedElement]) -> list[dict[str, Any]]:
     return [group.values for group in groups]
 
 

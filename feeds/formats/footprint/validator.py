@@ -12,7 +12,7 @@ from core.hours.recurrence import parse_rule
 from core.reading.errors import Unreadable
 from core.reading.xml_stream import Element, read_xml
 from feeds.formats.footprint import elements
-from feeds.formats.footprint.elements import FEED, STRINGS, ZONE, Kind, Spec
+from feeds.formats.footprint.elements import FEED, STRINGS, ZONE, ElementSpec, ElementType
 from feeds.formats.footprint.reader import feed_file
 from feeds.timing.values import parse_zone
 
@@ -20,15 +20,15 @@ XML_SPACE = " \t\r\n"
 _SCHEMA_HINTS = {
     f"{{http://www.w3.org/2001/XMLSchema-instance}}{name}" for name in ("schemaLocation", "noNamespaceSchemaLocation")
 }
-_WORDS = {Kind.YES_NO: ("Yes", "No"), Kind.SEX: ("Female", "Male", "Neither")}
+_WORDS = {ElementType.YES_NO: ("Yes", "No"), ElementType.SEX: ("Female", "Male", "Neither")}
 # XML Schema's built-in type for each kind, and how to ask for it.
 _TYPES = {
-    Kind.INTEGER: ("integer", "a whole number"),
-    Kind.DECIMAL: ("decimal", "a number"),
-    Kind.DATE: ("date", "a date such as 2030-04-19"),
-    Kind.DURATION: ("duration", "a duration such as P6M"),
-    Kind.CLOCK: ("time", "a time such as 14:00:00, with no Z"),
-    Kind.STAMP: ("dateTime", "a date and time such as 2030-04-19T14:00:00, with no Z"),
+    ElementType.INTEGER: ("integer", "a whole number"),
+    ElementType.DECIMAL: ("decimal", "a number"),
+    ElementType.DATE: ("date", "a date such as 2030-04-19"),
+    ElementType.DURATION: ("duration", "a duration such as P6M"),
+    ElementType.CLOCK: ("time", "a time such as 14:00:00, with no Z"),
+    ElementType.STAMP: ("dateTime", "a date and time such as 2030-04-19T14:00:00, with no Z"),
 }
 _REFERENCES = {
     "sponsoringOrganizationID": elements.ORGANIZATION,
@@ -48,20 +48,22 @@ def _built_in_types() -> Any:
     return etree.XMLSchema(etree.XML(f'<schema xmlns="http://www.w3.org/2001/XMLSchema">{declarations}</schema>'))
 
 
-def _is_of_type(text: str, kind: Kind) -> bool:
+def _is_of_type(text: str, kind: ElementType) -> bool:
     probe = etree.Element(_TYPES[kind][0])
     probe.text = text.strip(XML_SPACE)
-    return _built_in_types().validate(probe) and not (kind in (Kind.CLOCK, Kind.STAMP) and probe.text.endswith("Z"))
+    return _built_in_types().validate(probe) and not (
+        kind in (ElementType.CLOCK, ElementType.STAMP) and probe.text.endswith("Z")
+    )
 
 
 class _Checker:
     def __init__(self, reading: Reading) -> None:
         self.report, self.member = reading.report, feed_file(reading.bundle)
-        self.ids: set[tuple[Spec, str]] = set()
+        self.ids: set[tuple[ElementSpec, str]] = set()
         # The first line and element that name each id.
-        self.references: dict[tuple[Spec, str], tuple[int, str]] = {}
+        self.references: dict[tuple[ElementSpec, str], tuple[int, str]] = {}
         # The root and the wrapper that are open, each with the children that it has had.
-        self.open: list[tuple[Spec | None, set[str]]] = []
+        self.open: list[tuple[ElementSpec | None, set[str]]] = []
 
     def run(self) -> None:
         for record in read_xml(self.member, elements.RECORDS, self.report.error, outside=self._outside):
@@ -84,7 +86,7 @@ class _Checker:
                 self._check_loose_text(element, element[-1].tail if len(element) else element.text)
                 self._check_required(element, spec, seen)
 
-    def _enter(self, element: Element) -> Spec | None:
+    def _enter(self, element: Element) -> ElementSpec | None:
         if not self.open:
             if element.tag != FEED.name:
                 self._error(element, f"The root element must be {FEED.name}, in no namespace.")
@@ -95,18 +97,18 @@ class _Checker:
         self._check_loose_text(element.getparent(), element.getparent().text if before is None else before.tail)
         return self._child(element, parent, seen)
 
-    def _child(self, element: Element, parent: Spec, seen: set[str]) -> Spec | None:
+    def _child(self, element: Element, parent: ElementSpec, seen: set[str]) -> ElementSpec | None:
         spec = next((child for child in parent.children if child.name == element.tag), None)
         if not spec:
             self._error(element, f"{parent.name} has no element of this name. Names are case-sensitive.")
-        elif spec.name in seen and parent.kind is Kind.GROUP:
+        elif spec.name in seen and parent.kind is ElementType.GROUP:
             self._error(element, f"The element may appear only once in {parent.name}.")
         seen.add(element.tag)
         return spec
 
-    def _check(self, element: Element, spec: Spec) -> None:
+    def _check(self, element: Element, spec: ElementSpec) -> None:
         self._check_attributes(element, spec)
-        if spec.kind not in (Kind.GROUP, Kind.LIST):
+        if spec.kind not in (ElementType.GROUP, ElementType.LIST):
             self._check_value(element, spec)
             return
         seen: set[str] = set()
@@ -119,7 +121,7 @@ class _Checker:
         if spec is elements.REVIEW and not seen & _REFERENCES.keys():
             self._warn(element, "A review must name an organization or an opportunity.")
 
-    def _check_required(self, element: Element, spec: Spec, seen: set[str]) -> None:
+    def _check_required(self, element: Element, spec: ElementSpec, seen: set[str]) -> None:
         for child in spec.children:
             if child.required and child.name not in seen:
                 self._error(element, f"The required element {child.name} is missing.")
@@ -128,14 +130,20 @@ class _Checker:
         if text and text.strip(XML_SPACE):
             self._error(element, "The element may hold only other elements, and no text.", text.strip())
 
-    def _check_attributes(self, element: Element, spec: Spec) -> None:
-        allowed = {"schemaVersion"} if spec is FEED else {ZONE} if spec.kind in (Kind.CLOCK, Kind.STAMP) else set()
+    def _check_attributes(self, element: Element, spec: ElementSpec) -> None:
+        allowed = (
+            {"schemaVersion"}
+            if spec is FEED
+            else {ZONE}
+            if spec.kind in (ElementType.CLOCK, ElementType.STAMP)
+            else set()
+        )
         for name in sorted(set(element.keys()) - allowed - _SCHEMA_HINTS):
             self._error(element, "The element has no attribute of this name.", name)
         if spec is FEED and _number(element.get("schemaVersion", "")) != Decimal(elements.VERSION):
             self._error(element, f"schemaVersion must be {elements.VERSION}.", element.get("schemaVersion"))
 
-    def _check_value(self, element: Element, spec: Spec) -> None:
+    def _check_value(self, element: Element, spec: ElementSpec) -> None:
         text = element.text or ""
         if len(element):
             self._error(element, "The element may hold only text. HTML must be escaped.")
@@ -147,7 +155,7 @@ class _Checker:
             for message, value in _faults_by_the_text(element, spec):
                 self._warn(element, message, value)
 
-    def _note_id(self, element: Element, spec: Spec, parent: Spec) -> None:
+    def _note_id(self, element: Element, spec: ElementSpec, parent: ElementSpec) -> None:
         key = (element.text or "").strip()
         if spec.column == "id":
             if (parent, key) in self.ids:
@@ -163,7 +171,7 @@ class _Checker:
         self.report.warn(message, file=self.member.name, row=element.sourceline, field=element.tag, value=value)
 
 
-def _faults_by_the_text(element: Element, spec: Spec) -> Iterator[tuple[str, str]]:
+def _faults_by_the_text(element: Element, spec: ElementSpec) -> Iterator[tuple[str, str]]:
     text = (element.text or "").strip()
     for value, parse in ((element.get(ZONE), parse_zone), (text if spec.column == "recurrence" else "", parse_rule)):
         try:
@@ -178,6 +186,6 @@ def _faults_by_the_text(element: Element, spec: Spec) -> Iterator[tuple[str, str
 
 def _number(text: str) -> Decimal | None:
     try:
-        return Decimal(text) if _is_of_type(text, Kind.DECIMAL) else None
+        return Decimal(text) if _is_of_type(text, ElementType.DECIMAL) else None
     except InvalidOperation:
         return None

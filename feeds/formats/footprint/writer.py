@@ -15,7 +15,7 @@ from core.records import Publication
 from core.sql import batched
 from feeds.formats.footprint import elements
 from feeds.formats.footprint.credits import Credits, site_credit, urn, urn_of
-from feeds.formats.footprint.elements import ZONE, Kind, Spec
+from feeds.formats.footprint.elements import ZONE, ElementSpec, ElementType
 from feeds.models import Feed, FeedOrganization, Opportunity, Review
 from feeds.publishing.documents import Document
 from feeds.publishing.exports import Export
@@ -78,16 +78,16 @@ def _reviews(documents: Iterable[Document]) -> Iterator[Document]:
         yield from batch
 
 
-def _lines(spec: Spec, value: Any, depth: int, zone: str | None = None) -> Iterator[str]:
+def _lines(spec: ElementSpec, value: Any, depth: int, zone: str | None = None) -> Iterator[str]:
     indent = " " * depth
-    if spec.kind not in (Kind.GROUP, Kind.LIST):
-        if spec.kind is Kind.STAMP:
+    if spec.kind not in (ElementType.GROUP, ElementType.LIST):
+        if spec.kind is ElementType.STAMP:
             value, zone = _wall_clock(value, zone)
         attribute = f" {ZONE}={quoteattr(zone)}" if zone else ""
         yield f"{indent}<{spec.name}{attribute}>{_text(value)}</{spec.name}>\n"
         return
     yield f"{indent}<{spec.name}>\n"
-    if spec.kind is Kind.LIST:
+    if spec.kind is ElementType.LIST:
         for item in value:
             yield from _lines(spec.item, item, depth + 1)
     else:

@@ -6,7 +6,7 @@ from core.publishing.models import Published
 from core.search.filters import Filter, SwitchFilter, declared_filters, version_with_filters
 from core.search.forms import Search
 from core.search.results import find
-from directory.filters import FILTERS
+from directory.publishing.filters import FILTERS
 from tests.core.site.test_results import counted_links
 from tests.support.finding import SAN_CARLOS, directory, names, service
 
@@ -30,7 +30,7 @@ EMAIL = SwitchFilter(
 
 @pytest.fixture
 def declared(monkeypatch):
-    monkeypatch.setattr("directory.filters.FILTERS", [*FILTERS, APPLY, EMAIL])
+    monkeypatch.setattr("directory.publishing.filters.FILTERS", [*FILTERS, APPLY, EMAIL])
     for each in (APPLY, EMAIL):
         monkeypatch.setitem(declared_filters(), each.name, each)
 

@@ -10,8 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from core.search.models import SearchCount
 from core.search.search_counts import words_to_keep
 from core.site_settings.crisis import crisis_numbers, validate_crisis_numbers
-from directory.filters import accessibility_values, language_value
 from directory.models import Service
+from directory.publishing.filters import accessibility_values, language_value
 from tests.support.finding import MIAMI, SAN_CARLOS, SAN_JOSE, directory, names, service, shift
 from tests.support.rows import edit, row
 from tests.support.storing import stored_once
