@@ -1,15 +1,12 @@
 """The kinds of published entry that have pages. An app registers its own in its `ready`."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
-from django.urls import get_script_prefix, reverse
+from django.urls import reverse
 from django_stubs_ext import StrOrPromise
 
 from core.publishing.models import Published
-
-_ANY_ID = str(UUID(int=0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,13 +29,7 @@ class Kind:
 
 
 def page_address(url_name: str, record_id: UUID) -> str:
-    """As `reverse`, which is slow for the forty links of a results page."""
-    return _page_pattern(url_name, get_script_prefix()).replace(_ANY_ID, str(record_id))
-
-
-@lru_cache(maxsize=64)
-def _page_pattern(url_name: str, script_prefix: str) -> str:
-    return reverse(url_name, args=[_ANY_ID])
+    return reverse(url_name, args=[record_id])
 
 
 _kinds: dict[str, Kind] = {}

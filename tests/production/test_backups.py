@@ -2,6 +2,7 @@ import json
 import shutil
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from django.contrib.sessions.models import Session
@@ -163,3 +164,13 @@ def test_failed_backup_leaves_the_earlier_one(backup, monkeypatch):
         call_command("backup", backup)
     assert backup.read_bytes() == before
     assert not list(backup.parent.glob(".waypost-*"))
+
+
+def test_a_backup_says_that_it_leaves_out_the_homes_templates(db, tmp_path, settings, capsys):
+    settings.WAYPOST_HOME = tmp_path
+    (tmp_path / "templates").mkdir()
+    with mock.patch("waypost.management.commands.backup.make_backup"):
+        call_command("backup", tmp_path / "backup.zip")
+    said = capsys.readouterr().out
+    assert f"{tmp_path / 'templates'} is not in the backup" in said
+    assert "/static" not in said

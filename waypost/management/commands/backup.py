@@ -2,6 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
+
 from core.management.terminal import DataCommand
 from waypost.backups.tables import our_tables
 from waypost.backups.writing import make_backup
@@ -19,3 +21,7 @@ class Command(DataCommand):
         if not our_tables():
             prepare_database(upgrade_server=False)
         self.stdout.write(f"Wrote {make_backup(Path(path))}.")
+        # They are code for one version and one machine, which a restore should not install.
+        for folder in (settings.WAYPOST_HOME / "templates", settings.WAYPOST_HOME / "static"):
+            if folder.is_dir():
+                self.stdout.write(f"{folder} is not in the backup. Keep a copy of it with your settings.")
