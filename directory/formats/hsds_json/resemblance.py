@@ -62,6 +62,8 @@ def details_lost(bundle: Bundle) -> list[str]:
     if items and all(map(_is_bare_place, items)):
         # As HSDS, these would be places with no service, which no search finds.
         return ["services"]
+    if items and all(map(_is_nameless_listing, items)):
+        return ["names"]
     lost = [detail for detail in _DETAILS if detail in as_list - as_hsds]
     return lost if len(lost) >= len(as_hsds - as_list) else []
 
@@ -70,6 +72,12 @@ def _is_bare_place(item: Item) -> bool:
     if item.table != "location" or not isinstance(item.value, dict):
         return False
     return {"id", "addresses", "services"}.isdisjoint(map(plain_key, item.value))
+
+
+def _is_nameless_listing(item: Item) -> bool:
+    if item.table not in (None, "", "service", "organization", "location") or not isinstance(item.value, dict):
+        return False
+    return {"name", "addresses", "organization_id"}.isdisjoint(map(plain_key, item.value))
 
 
 def _details_as_hsds(file: JsonFile) -> set[str]:

@@ -7,7 +7,7 @@ from django.conf.locale import LANG_INFO
 
 from core.hours import weekday_of
 from core.places.regions import plain_words
-from core.reading.values import parse_email, parse_url
+from core.reading.values import parse_email
 from directory.formats.sheet import content, values
 
 LANGUAGES = {
@@ -78,10 +78,10 @@ def _is_postcode(text: str) -> bool:
 CLUES = [
     Clue("phone_extension", "extension", re.compile(r"\D{0,5}\d{1,6}").fullmatch, "zip|postcode"),
     Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp|sms|call|line|contact|number", content.is_written_phone),
-    Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp", content.is_phone),
+    Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp|contact", content.is_phone),
     Clue("phone_label", "phone_(?:number_)?(?:label|name|type|description|notes|purpose|kind)", values.is_words),
     Clue("email", "email|contact", parse_email),
-    Clue("website", "website|web|url|link|page|site", parse_url, ELSEWHERE),
+    Clue("website", "website|web|url|link|page|site", values.is_website, ELSEWHERE),
     Clue("latitude", "latitude|y", values.is_precise_degrees),
     Clue("longitude", "longitude|long|x", values.is_precise_degrees),
     Clue("postcode", "postcode|zip|postal|post_code", _is_postcode, "served?|area|plus"),
@@ -91,14 +91,15 @@ CLUES = [
     Clue("country", "country", is_short_words, "origin"),
     Clue("street_type", "street_(?:type|suffix|class)|(?:type|clase|class)_street", is_short_words),
     Clue("street_number", "house|street_number|number_street|address_number|civic", values.is_house_number),
+    Clue("street_2", "address_(?:extra|additional|supplement)", lambda text: len(text) < 100),
     Clue("street", "address|street|location|where", content.is_street, "cross"),
     Clue("street", "address|street", values.is_words, "email|web|ip|cross|type|notes|information|description|suite"),
     Clue("street_2", "suite|address_line|address(?:_physical)?$", is_short_words, "email|web"),
     Clue("directions", "directions?|landmark|transit|location_(?:description|notes|information|details)", is_sentence),
     Clue("directions", "bus|tram|train|subway|metro|parking", values.is_words, "category"),
     Clue("frequency", "frequency|weeks?_of_month", is_short_words, "visits?"),
-    Clue("opens", "open|opening|start|from|begin", values.is_time, "date"),
-    Clue("closes", "close|closed|end|to|until|finish", values.is_time, "date"),
+    Clue("opens", "open|opening|start|from|begin", values.is_time, "date|year"),
+    Clue("closes", "close|closed|end|to|until|finish", values.is_time, "date|year"),
     Clue("hours_notes", "(?:hours|days?|schedule)_(?:notes|exceptions?)|notes_(?:[a-z]+_)?hours",
          values.is_words),
     Clue("hours_notes", "holidays?|season|months?_(?:open|closed)|dates_of|closures?", is_more_than_a_date),
@@ -117,7 +118,7 @@ CLUES = [
     Clue("accessibility", "accessibility|wheelchair|ada", values.is_words),
     Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name|fees?"),
     Clue("description", "(?:information|details?|services|offers?|offered|provides?|provided|mission)(?:_en)?$",
-         is_sentence, "contact|type|category|name|area|page"),
+         is_sentence, "contact|type|category|name|area|page|address"),
     Clue("categories", "category|categories|services$|(?:service|resource|help|specialty)_type",
          values.is_categories, "code"),
 ]  # fmt: skip

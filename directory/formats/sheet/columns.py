@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from core.exchange.mapping import Target
-from core.reading.values import parse_email, parse_url
+from core.reading.values import parse_email
 from directory.formats.sheet import values
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -95,7 +95,7 @@ WRITTEN = [
     _target("email", "Email", "email address, contact email, correo, courriel", rf"{_OF}e_?mail(?:_address)?",
         parse_email),
     _target("website", "Website", "url, web, web address, web page, website url, link, homepage, sitio web",
-        rf"{_OF}(?:web_?site|url|web_address|web_?link)(?:_?url|_address)?", parse_url),
+        rf"{_OF}(?:web_?site|url|web_address|web_?link)(?:_?url|_address)?", values.is_website),
     _target("hours", "Hours", """opening hours, hours of operation, operating hours, open hours, opening times,
         schedule, days and hours, days hours, days and times, days times, day time, day and time, business hours,
         hours open, time, times, when, horario, horaires""",

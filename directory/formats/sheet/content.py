@@ -19,8 +19,11 @@ _STREET = re.compile(
 )
 _CLOCK = r"\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\b\.?|h\b|hs\b|uhr\b)|\b\d{1,2}[:h]\d\d|noon"
 _TIMES = re.compile(rf"(?i)(?:{_CLOCK}|\b\d{{1,2}}) ?(?:-|–|—|to|until|bis|[aà]s?|a las) ?(?:{_CLOCK})|\b24/7\b")
-_WRITTEN_PHONE = re.compile(r"(?<![\w.,/-])(?:\+ ?\d|\(?\d{2,5}\)?[ ./-])[\d ()./-]{5,16}\d(?![\d:])")
-_DATE_OR_FIGURE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}\b.*|-?\d+[.,]\d+|\d{5}-\d{3,4}|\d\d-\d{7}")
+_WRITTEN_PHONE = re.compile(r"(?<![\w.,/-])(?:\+ ?\d|\(?\d{2,5}\)?[ ./-])[\d ()./-]{3,16}\d(?![\d:])")
+_LABELLED_PHONE = re.compile(r"(?i)\b(?:tel|ph|phone|cel|cell|fone)\b\W{0,3}\d{7}")
+_DATE_OR_FIGURE = re.compile(
+    r"\d{1,4}[-./]\d\d?[-./]\d{1,4}\b.*|-?\d+[.,]\d+|\d{5}-\d{3,4}|\d\d-\d{7}|[12]\d{3}-[12]\d{3}"
+)
 
 
 def mostly(cells: Sequence[str], test: Test, share: float = 0.5) -> bool:
@@ -47,6 +50,8 @@ def is_phone(text: str) -> bool:
 
 def is_written_phone(text: str) -> bool:
     """Grouped as people write a phone number, and not as a date, an amount or a postcode."""
+    if len(text) < 200 and _LABELLED_PHONE.search(text):
+        return True
     numbers = [number for number in _WRITTEN_PHONE.findall(text) if not _DATE_OR_FIGURE.fullmatch(number)]
     is_whole = any(7 <= sum(map(str.isdigit, number)) <= 15 for number in numbers)
     return is_whole and len(text) < 60 * len(numbers) and not re.search(r"\d\.\d{5}|\d:\d\d", text)

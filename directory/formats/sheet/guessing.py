@@ -7,7 +7,7 @@ from itertools import groupby
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
 from core.places.street_words import STREET_TYPES, short_words
 from core.reading.tables import normalise_header
-from core.reading.values import parse_email, parse_url
+from core.reading.values import parse_email
 from directory.formats.sheet import clues, content, values
 from directory.formats.sheet.columns import DAY_TARGETS, DAYS, IDS, LABELS
 from directory.formats.sheet.headers import read_headers
@@ -69,6 +69,8 @@ class _Guess:
     def _private(self) -> Iterator[str]:
         """Beside a person's name, a contact's phone and e-mail address are that person's."""
         is_form = "timestamp" in self.words.values()
+        headers = list(self.headers.values())
+        has_contact_person = any(not headers[position].has("manager|director") for position in self.people)
         for position, (header, read) in enumerate(self.headers.items()):
             follows_person = any(0 < position - person <= 3 for person in self.people)
             if (
@@ -76,7 +78,8 @@ class _Guess:
                 or re.search(r"(?:\A|\.)__", header)
                 or _NOT_PUBLIC.search(read.text)
                 or _NOT_PUBLIC.search(normalise_header(header).replace("e_mail", "email"))
-                or (self.people and read.has("contact|mobile|home_phone"))
+                or (has_contact_person and read.has("contact"))
+                or (self.people and read.has("mobile|home_phone"))
                 or (follows_person and read.has("email"))
                 or (is_form and read.text == "email_address")
             ):
@@ -183,7 +186,7 @@ class _Guess:
                 is_taken = clue.target in self.columns.values()
                 if (is_taken and read.has(_TRANSLATED)) or (has_days and clue.target == "days"):
                     continue
-                if clue.target == "street_2" and not read.number and not read.has("suite"):
+                if clue.target == "street_2" and not read.number and not read.has("suite|extra|additional|supplement"):
                     continue
                 if self._mostly(header, clue.test) and not self._is_ticks(header):
                     self._offer(header, clue.target)
@@ -194,7 +197,7 @@ class _Guess:
                     self.columns[header] = "opens"
 
     def _by_values(self) -> None:
-        """Only where the sheet lacks the thing altogether, and a column plainly holds it."""
+        """Where a column plainly holds the thing, and the sheet has no other or it is a further phone."""
         tests: dict[str, content.Test] = {
             "point": _is_only_a_point,
             "street": content.is_street,
@@ -202,14 +205,16 @@ class _Guess:
             "frequency": lambda text: "days" in self.columns.values() and values.is_frequency(text),
             "phone": lambda text: not self.people and content.is_written_phone(text),
             "email": lambda text: not self.people and parse_email(text),
-            "website": lambda text: re.match(r"https?:|www\.", text) and parse_url(text),
+            "website": lambda text: re.match(r"https?:|www\.", text) and values.is_website(text),
         }
         filled = [name for header, name in self.columns.items() if len(self.samples[header]) * 4 >= self.rows]
         taken = {"hours" if name in DAY_TARGETS or name == "opens" else name for name in filled}
         for name, test in tests.items():
             unless = rf"{clues.NEVER}|{clues.ELSEWHERE}|home|office|clos\w*|holidays?|ein|notes"
             found = (
-                [each for each in self._unknown() if not self.headers[each].has(unless)] if name not in taken else []
+                [each for each in self._unknown() if not self.headers[each].has(unless)]
+                if name not in taken or name == "phone"
+                else []
             )
             found = [header for header in found if self._mostly(header, test, share=0.6)]
             if len(found) == 1 or name == "phone":
@@ -235,7 +240,8 @@ class _Guess:
                     self._offer(header, "ticked_category")
 
     def _is_ticks(self, header: str, *, if_empty: bool = False) -> bool:
-        return self._mostly(header, values.is_yes_or_no, share=0.8) if self.samples[header] else if_empty
+        cells = [cell for cell in self.samples[header] if cell.lower() not in values.NOT_KNOWN]
+        return content.mostly(cells, values.is_yes_or_no, share=0.8) if cells else if_empty
 
     def _name(self) -> None:
         """Under any header: short words that differ from row to row, the further left the likelier."""

@@ -24,7 +24,9 @@ _LONGEST = 2000
 _BARE_RANGE = re.compile(r"(\d{1,2})(?::\d\d){0,2}-(\d{1,2})(?::\d\d){0,2}")
 _ONLY_TIMES = re.compile(r"(?i)(?:[\W\d]|[ap]\.?m|noon|to)+")
 _OF_THE_MONTH = re.compile(r"(?i)(?<=st|nd|rd|th)(?: weeks?)?(?: of (?:the|each|every) month)?\Z")
-_EVERY_WEEK = re.compile(r"(?i)weekly|every(?: week)?|each week|all|daily")
+_EVERY_WEEK = re.compile(
+    r"(?i)weekly|every(?: week)?|each week|all|daily|todas las semanas|semanal|hebdomadaire|wöchentlich"
+)
 
 _parse_hours = lru_cache(maxsize=4096)(parse_hours)
 

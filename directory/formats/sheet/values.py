@@ -7,7 +7,7 @@ import re
 import nh3
 
 from core.reading.errors import Unreadable
-from core.reading.values import parse_bool, parse_time, split_list
+from core.reading.values import parse_bool, parse_time, parse_url, split_list
 from directory.models import Service
 from directory.models.services import Status
 
@@ -16,6 +16,7 @@ _PAIR = re.compile(rf"[(\[]? ?({_DEGREES})°? ?[,; ] ?({_DEGREES})°? ?[)\]]?\Z"
 _WKT = re.compile(rf"POINT ?\( ?({_DEGREES}) ({_DEGREES}) ?\)\Z", re.IGNORECASE)
 _YES_OR_NO = re.compile(r"(?i)yes|no|y|n|true|false|checked|x")
 CLOSED = ("closed", "cerrado", "fermé", "geschlossen", "fechado")
+NOT_KNOWN = {"unknown", "not known", "unsure", "?", "-", "na", "tbd"}
 _PUBLICATIONS = {
     **dict.fromkeys(["public", "published", "visible", "show", "público", "öffentlich", "sichtbar"], "published"),
     **dict.fromkeys(["private", "hidden", "hide", "internal", "confidential", "draft", "unpublished"], "draft"),
@@ -45,7 +46,13 @@ def is_words(text: str) -> bool:
 
 
 def is_name(text: str) -> bool:
-    return is_words(text) and len(text) < 120 and text.count(",") < 3
+    is_code = " " not in text and sum(map(str.isdigit, text)) * 2 >= len(text)
+    return is_words(text) and len(text) < 120 and text.count(",") < 3 and not is_code
+
+
+def is_website(text: str) -> bool:
+    """A link to a pin on a map is not the service's page."""
+    return not re.search(r"/maps\b|//maps\.", text) and bool(parse_url(text))
 
 
 def is_categories(text: str) -> bool:

@@ -45,8 +45,8 @@ def phones_of(entry: SheetRow) -> Phones:
 
 
 def _phones_in_description(entry: SheetRow) -> Phones:
-    """For a file with no column of phones. They are public already, but could not be tapped."""
-    if "phone" in entry.cells or entry.our_id or not _WHOLE_NUMBER.search(entry["description"]):
+    """For a row with no phone of its own. They are public already, but could not be tapped."""
+    if entry["phone"] or entry.our_id or not _WHOLE_NUMBER.search(entry["description"]):
         return []
     found = read_phones(without_markup(entry["description"]), entry.country).phones
     phones = [phone | {"description": ""} for phone in found if _WHOLE_NUMBER.fullmatch(phone["number"])]

@@ -46,4 +46,4 @@ def _by_header(header: Header, cells: list[str], told: set[str]) -> str:
     if header.text in told or header.has(NEVER) or not mostly(cells, re.compile(r"\d\d").search):
         return ""
     told.add(header.text)
-    return "phones" if header.has("phone") else "hours" if header.has("hours|schedules?") else ""
+    return "phones" if header.has("phone|mobile|contact") else "hours" if header.has("hours|schedules?") else ""

@@ -35,7 +35,7 @@ def settle_ticks(entry: "SheetRow") -> None:
         items = [*split_list(entry[_LISTS[target]]), *(_name(headers[position]) for position in ticked)]
         cells[_LISTS[target]] = values.join_list(items)
         for position in entry.sheet.positions[target]:
-            if entry.texts[position] and not values.is_flag(entry.texts[position]):
+            if entry.texts[position] and not _is_answer(entry.texts[position]):
                 entry.report.warn(
                     "The value is not yes or no. It is kept for staff.",
                     file=entry.sheet.table.name, row=entry.number, field=headers[position], value=entry.texts[position],
@@ -46,9 +46,13 @@ def settle_ticks(entry: "SheetRow") -> None:
             cells["status"] = status if values.is_yes(cells[target]) else entry["status"]
     for target, (if_yes, if_no) in _CONDITIONS.items():
         if target in cells:
-            text = entry[target]
+            text = "" if entry[target].lower() in values.NOT_KNOWN else entry[target]
             said = (if_yes if values.is_yes(text) else if_no) if values.is_flag(text) else f"{target.title()}: {text}"
             cells["application_process"] = "\n".join(filter(None, [text and said, entry["application_process"]]))
+
+
+def _is_answer(text: str) -> bool:
+    return values.is_flag(text) or text.lower() in values.NOT_KNOWN
 
 
 @lru_cache(maxsize=1024)

@@ -117,6 +117,11 @@ def test_details_that_stand_in_the_description(upload):
     ]
 
 
+def test_a_list_whose_names_hsds_would_miss_is_not_read_as_hsds(upload):
+    upload('[{"id": 1, "nome": "Casa Azul", "latitude": -8.05, "longitude": -34.9}]', "list.json")
+    assert listed("Service name", "Latitude") == [("Casa Azul", "-8.05")]
+
+
 def test_footnotes_and_totals_are_not_listings(upload):
     job = upload(
         "Name,Phone,Beds\nTotal Care,555-0101,4\nQuiet Club,,\n"

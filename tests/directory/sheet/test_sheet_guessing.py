@@ -124,6 +124,12 @@ def guessed(headers, *rows):
         ),
         ("Corner,Map label,Address", f"Birch Avenue|School 9|{STREET}", "-,name,street"),
         ("Nombre,Vía,Clase vial,Tipo,Num", "Comedor|Luna|Calle|/tipos/12|4", "name,street,street_type,-,street_number"),
+        (
+            "Centro,Nombre edif,Teléfono,Guardia,Año de inicio,Enlace",
+            "23XYZ0101|Casa Sol|4555-0101|4555-0102|2017|https://maps.example.org/1",
+            "-,name,phone,phone,-,-",
+        ),
+        ("Nombre,Responsable,Número de contacto,Tel. responsable", f"Sol|Ada|{PHONE}|{PHONE}", "name,-,phone,-"),
         ("Name,Time,Type,Population", "Pantry|2030-01-02 10:00:00|3|1200", "name,-,-,-"),
     ],
 )
