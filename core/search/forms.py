@@ -67,7 +67,7 @@ class Search(_SearchFields):
         return dict(self.chosen).get(name, declared_filters()[name].not_chosen)
 
     @classproperty
-    def facets(cls) -> tuple[str, ...]:  # type: ignore[override]
+    def facets(cls) -> tuple[str, ...]:
         """Unless a search is given others."""
         return ("category", *declared_filters())
 

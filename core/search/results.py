@@ -16,7 +16,7 @@ from core.publishing.models import Published, PublishedQuerySet
 from core.search.facet_counts import facet_counter
 from core.search.forms import Search
 from core.search.statement import open_then, statement
-from core.sql import columns_of, fetch_all, id_array
+from core.sql import fetch_all
 
 # So many are ranked at once, so that turning the first pages does not search again.
 RANKED_AHEAD = 200
@@ -124,14 +124,8 @@ def _as_text(entries: PublishedQuerySet) -> str:
 
 
 def _entries(distances: dict[int, float | None]) -> list[Published]:
-    if not distances:
-        return []
-    columns = columns_of(each.attname for each in Published._meta.concrete_fields if each.name != "words")
     # Rows are never updated, so one that is still there is still listed.
-    rows = Published.objects.raw(
-        f"SELECT {columns} FROM core_published WHERE id = ANY(%s::bigint[])", [id_array(distances)]
-    )
-    found: dict[int, Any] = {entry.pk: entry for entry in rows}
+    found: dict[int, Any] = Published.objects.defer("words").in_bulk(distances)
     for key, entry in found.items():
         entry.distance_km = distances[key]
     return [found[key] for key in distances if key in found]

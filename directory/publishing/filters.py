@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from core.publishing.index_text import fold
 from core.search.filters import Filter, FilterOption, SwitchFilter
@@ -147,7 +148,7 @@ class AgeFilter(Filter):
 
     def options(self, counts: Mapping[str, int], total: int, chosen: tuple[int, int] | None) -> list[FilterOption]:
         limits = {tuple(map(int, ages.split("-"))): n for ages, n in counts.items()}
-        bands = dict(AGE_BANDS) if limits else {}
+        bands: dict[tuple[int, int], StrOrPromise] = dict(AGE_BANDS) if limits else {}
         if chosen:
             ages = "–".join(map(str, dict.fromkeys(chosen)))
             bands[chosen] = AGE_BANDS.get(chosen) or _("Age %(age)s") % {"age": ages}

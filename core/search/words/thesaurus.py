@@ -1,6 +1,5 @@
 """Needs, the everyday phrases for each, and the wording that directories use for it."""
 
-import re
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -27,7 +26,6 @@ PART_OF_PHRASE = 0.5
 SHARING = 0.6
 # A listing that is named for one of these groups seldom turns others away.
 _ANYONE = frozenset({"low-income", "uninsured", "spanish", "homebound"})
-_FOLDED = re.compile(r"[a-z0-9 ]*").fullmatch
 _PREPOSITIONS = STOP_WORDS - {"a", "an", "the", "are", "is", "be", "that", "el", "la", "las", "los", "un", "una"}
 
 
@@ -211,8 +209,7 @@ class Thesaurus:
 
 
 def _folded(phrases: Iterable[str]) -> Iterator[list[str]]:
-    """Most need no folding, and there are thousands."""
-    return ((phrase if _FOLDED(phrase) else fold(phrase)).split() for phrase in phrases)
+    return (fold(phrase).split() for phrase in phrases)
 
 
 def _telling(key: Key) -> list[str]:
