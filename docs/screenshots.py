@@ -1,0 +1,302 @@
+"""Retakes the manual's pictures by following "Your first hour" on a demo site of its own: `make screenshots`."""
+
+import base64
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Locator, Page, expect, sync_playwright
+
+from tests.conftest import CHROMIUM_FLAGS
+from tests.support.site import Site
+
+DOCS = Path(__file__).resolve().parent
+SHEET = DOCS / "guide" / "first-hour.csv"
+WIDTH, HEIGHT = 1280, 760
+PATIENCE_MS = 90_000
+
+
+@contextmanager
+def demo_site(folder: Path) -> Iterator[Site]:
+    site = Site(folder / "home", migrated=False)
+    # A DATABASE_URL or EMAIL_URL in the caller's environment would send these edits to a real site.
+    kept = ("PATH", "HOME", "LANG", "PYTHONPATH", "DJANGO_SETTINGS_MODULE", "WAYPOST_HOME")
+    site.environment = {name: value for name, value in site.environment.items() if name in kept}
+    # Without it, pages would name the temporary folder to which mail is written.
+    site.environment["EMAIL_URL"] = "dummymail://"
+    try:
+        yield site.start("--demo", "--only", "web", "worker")
+    finally:
+        site.stop()
+
+
+def capture(page: Page, *, height: int = HEIGHT, start: Locator | None = None) -> bytes:
+    """The window at this height, scrolled to `start`."""
+    # An error page has no sidebar.
+    page.locator("#nav-sidebar-apps").wait_for()
+    page.wait_for_load_state()
+    page.set_viewport_size({"width": WIDTH, "height": height})
+    page.mouse.move(0, 0)
+    (start or page.locator("body")).evaluate("top => { top.style.scrollMarginTop = '40px'; top.scrollIntoView() }")
+    image = page.screenshot(animations="disabled")
+    page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+    return image
+
+
+def save(page: Page, name: str, *, height: int = HEIGHT, start: Locator | None = None) -> None:
+    (DOCS / "images" / f"{name}.png").write_bytes(capture(page, height=height, start=start))
+    print(name, flush=True)
+
+
+def click(page: Page, name: str) -> None:
+    """A button, link or tab, by the words that the guide gives for it."""
+    # An icon's name may come before the words.
+    words = re.compile(rf"^([a-z_]+ )?{re.escape(name)}$")
+    kinds = [page.get_by_role(role, name=words) for role in ("button", "link", "tab")]
+    kinds[0].or_(kinds[1]).or_(kinds[2]).first.click()
+    page.wait_for_load_state()
+
+
+def field(page: Page, label: str) -> Locator:
+    return page.get_by_label(label).filter(visible=True).first
+
+
+def choose(page: Page, label: str, typed: str, option: str) -> None:
+    page.get_by_label(label).locator("+ .select2").filter(visible=True).first.click()
+    page.keyboard.type(typed)
+    page.get_by_role("option", name=option).first.click()
+
+
+def sidebar(page: Page, name: str) -> None:
+    page.locator("#nav-sidebar-apps a").filter(has=page.get_by_text(name, exact=True)).click()
+    page.wait_for_load_state()
+
+
+def open_listing(page: Page, list_name: str, name: str) -> None:
+    sidebar(page, list_name)
+    page.locator("#searchbar").fill(name)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    click(page, name)
+
+
+def add_to(page: Page, list_name: str) -> None:
+    sidebar(page, list_name)
+    page.locator("a.addlink").click()
+    page.wait_for_load_state()
+
+
+def public_text(page: Page) -> str:
+    with page.expect_popup() as opened:
+        click(page, "View on site")
+    with opened.value as public:
+        return " ".join(public.locator("main").inner_text().split())
+
+
+def preview(page: Page) -> None:
+    click(page, "Upload and preview")
+    page.get_by_text("This is a preview.").wait_for()
+
+
+def apply(page: Page) -> None:
+    click(page, "Apply")
+    page.get_by_text("The import has been applied.").wait_for()
+
+
+def sign_in(page: Page, site: Site) -> None:
+    site.sign_in(page)
+    save(page, "dashboard")
+    sidebar(page, "Services")
+    save(page, "services", height=560)
+
+
+def name_the_site(page: Page) -> None:
+    sidebar(page, "Site settings")
+    field(page, "Site name").fill("Larkhaven Help")
+    save(page, "site-settings", height=640)
+    field(page, "Country").fill("US")
+    click(page, "Save")
+
+
+def edit_hours(page: Page) -> None:
+    open_listing(page, "Services", "Community supper")
+    click(page, "Locations and hours")
+    field(page, "Closes").fill("7pm")
+    page.keyboard.press("Tab")
+    page.get_by_role("status").filter(has_text="7 pm").wait_for()
+    save(page, "hours", height=920)
+    click(page, "Save and continue editing")
+    assert "7 pm" in public_text(page)
+    click(page, "History")
+    save(page, "history", height=560)
+
+
+def add_service(page: Page, site: Site) -> None:
+    add_to(page, "Services")
+    field(page, "Name").fill("Winter coat giveaway")
+    choose(page, "Organization", "Orrin", "Orrin Mills Neighbors")
+    field(page, "Description").fill("Free warm coats, hats and gloves for adults and children.")
+    save(page, "add-service", height=680)
+    click(page, "Locations and hours")
+    choose(page, "Location", "Orrin", "Orrin Mills Neighborhood House")
+    for label, value in {"Days": "Sat", "Opens": "10am", "Closes": "2pm"}.items():
+        field(page, label).fill(value)
+    click(page, "Save")
+    page.get_by_text("was added successfully").wait_for()
+    page.goto(f"{site.url}/search/?q=winter+coat")
+    expect(page.locator("main")).to_contain_text("Winter coat giveaway")
+    page.go_back()
+
+
+def start_import(page: Page, sheet: Path) -> None:
+    sidebar(page, "Import a file")
+    field(page, "File").set_input_files(sheet)
+    field(page, "Name of a new source").fill("Practice")
+
+
+def import_and_undo(page: Page) -> None:
+    start_import(page, SHEET)
+    save(page, "import", height=1030)
+    preview(page)
+    save(page, "import-preview", height=900)
+    save(page, "import-columns", height=600, start=page.get_by_text("What each column holds"))
+    apply(page)
+    click(page, "Undo this import")
+    click(page, "Yes, undo it")
+    page.get_by_text("The import has been undone.").wait_for()
+
+
+def mark_confidential(page: Page) -> None:
+    open_listing(page, "Locations", "The Lantern")
+    field(page, "Confidential").check()
+    click(page, "Save and continue editing")
+    page.get_by_text("What the public gets").click()
+    save(page, "confidential")
+    text = public_text(page)
+    assert "Larkhaven" in text and "Ferrywick" not in text
+
+
+def remove_demo(page: Page) -> None:
+    open_listing(page, "Services", "Winter coat giveaway")
+    click(page, "Delete service")
+    click(page, "Yes, I’m sure")
+    sidebar(page, "Dashboard")
+    click(page, "Remove the demo")
+    page.get_by_text("The demo has been removed.").wait_for()
+
+
+def invite(page: Page) -> None:
+    add_to(page, "Users")
+    for label, value in {"mail address": "robin@example.org", "First name": "Robin", "Last name": "Okafor"}.items():
+        field(page, label).fill(value)
+    field(page, "Role").select_option(label="Editor")
+    save(page, "invite", height=680)
+    click(page, "Save")
+    page.get_by_text("An invitation was sent").wait_for()
+
+
+def review(page: Page, site: Site) -> None:
+    page.goto(f"{site.url}/search/?q=diaper+bank")
+    click(page, "Diaper bank")
+    click(page, "Report a problem with this listing")
+    field(page, "What is wrong").fill("They have a new phone number. The old one is disconnected.")
+    field(page, "Phone").fill("740-555-0199")
+    field(page, "Your name").fill("Sam Ortiz")
+    field(page, "Your e-mail").fill("sam@example.org")
+    click(page, "Send")
+    page.goto(f"{site.url}/admin/")
+    sidebar(page, "Suggestions")
+    click(page, "Diaper bank")
+    save(page, "suggestion", height=660)
+    sidebar(page, "Due for verification")
+    save(page, "verification", height=620)
+
+
+def conflict_and_duplicate(page: Page, site: Site, folder: Path) -> None:
+    """The demo has neither, so a source brings a location that it has, and then changes what staff have edited."""
+    sheet = folder / "county.csv"
+    rows = (
+        "Program,Agency,Site name,Address,City,State,ZIP,Phone,Cost\n"
+        "Flu shots,County Nurses,Riverside Health Clinic,900 Heronsgate Dr,Larkhaven,OH,43990,740-555-0131,{}\n"
+    )
+    sheet.write_text(rows.format("$10"))
+    site.import_data(sheet)
+    open_listing(page, "Services", "Flu shots")
+    click(page, "How to get it")
+    field(page, "Cost").fill("Free for people over 65, otherwise $10")
+    click(page, "Save")
+    sheet.write_text(rows.format("$15"))
+    site.import_data(sheet)
+    sidebar(page, "Conflicts")
+    save(page, "conflict", height=560)
+    site.command("find_duplicates")
+    sidebar(page, "Duplicates")
+    page.get_by_role("link", name="Compare Riverside").click()
+    save(page, "duplicates")
+
+
+def other_pages(page: Page) -> None:
+    sidebar(page, "Readiness")
+    save(page, "readiness")
+    open_listing(page, "Opportunities", "Sort and pack groceries")
+    click(page, "When and where")
+    save(page, "opportunity")
+    sidebar(page, "Erase a value")
+    field(page, "Value to erase").fill("740 555 0113")
+    click(page, "Find it")
+    save(page, "erase", height=560)
+
+
+def readme_picture(page: Page, site: Site) -> None:
+    """The admin beside the public site on a phone."""
+    sidebar(page, "Dashboard")
+    admin = capture(page)
+    page.set_viewport_size({"width": 390, "height": HEIGHT})
+    page.goto(f"{site.url}/search/?q=i+need+food&near=Larkhaven")
+    click(page, "Food pantry")
+    images = [base64.b64encode(each).decode() for each in (admin, page.screenshot())]
+    # The site's own pages allow no inline styles.
+    page.goto("about:blank")
+    page.set_viewport_size({"width": 2 * WIDTH, "height": 2 * HEIGHT})
+    page.set_content(
+        "<style>main { display: inline-flex; gap: 16px; padding: 8px } img { border: 1px solid #bbb }</style><main>"
+        + "".join(f'<img src="data:image/png;base64,{image}">' for image in images)
+    )
+    page.locator("main").screenshot(path=DOCS / "screenshot.png")
+    page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+    page.goto(f"{site.url}/admin/")
+
+
+def take_all(page: Page, site: Site, folder: Path) -> None:
+    sign_in(page, site)
+    readme_picture(page, site)
+    name_the_site(page)
+    edit_hours(page)
+    add_service(page, site)
+    import_and_undo(page)
+    mark_confidential(page)
+    # The other guides' pictures need the demo, which the first hour goes on to remove.
+    review(page, site)
+    conflict_and_duplicate(page, site, folder)
+    other_pages(page)
+    remove_demo(page)
+    invite(page)
+
+
+def main() -> None:
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        raise SystemExit("Chromium is not on the PATH. Install it, or set CHROMIUM to its path.")
+    with tempfile.TemporaryDirectory() as folder, demo_site(Path(folder)) as site, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT}, color_scheme="light")
+        page.set_default_timeout(PATIENCE_MS)
+        take_all(page, site, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
