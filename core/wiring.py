@@ -54,7 +54,7 @@ def register(app: AppConfig) -> None:
 def _fill_sidebar() -> None:
     add_to_sidebar(
         "",
-        Item("Overview", "home", "admin:index"),
+        Item("Dashboard", "home", "admin:index"),
         Item("Duplicates", "join_inner", LIST, lambda user: bool(mergeable_tables(user))),
         Item("Due for verification", "verified", "admin:core_verification_changelist", may_see_due),
         Item("Suggestions", "rate_review", "admin:core_suggestion_changelist", may_review),

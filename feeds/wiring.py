@@ -38,7 +38,7 @@ def register() -> None:
     add_to_sidebar(
         "Volunteering",
         Item.for_model(Opportunity, "diversity_3"),
-        Item.for_model(FeedOrganization, "groups", "Sponsors and hubs"),
+        Item.for_model(FeedOrganization, "groups"),
         Item.for_model(Review, "reviews"),
         Item.for_model(Feed, "rss_feed", "Providers' feeds"),
         order=30,

@@ -90,7 +90,7 @@ class ExtensionsField(forms.Field):
     def __init__(self, **options: Any) -> None:
         super().__init__(
             required=False,
-            label="Extra fields",
+            label="Extension fields",
             help_text="Facts that have no field of their own, such as a file's extra columns. "
             "Only staff see a field until it is marked public in the list of extension fields.",
         )

@@ -17,7 +17,7 @@ ACCOUNT_VIEWS = ("logout", "password_change")
 
 
 class AdminSite(UnfoldAdminSite):
-    index_title = "Overview"
+    index_title = "Dashboard"
 
     def admin_view(self, view: Callable[..., HttpResponse], cacheable: bool = False) -> Any:
         """Whatever a submitted admin form writes is one change set in its user's name, published with it.

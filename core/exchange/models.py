@@ -174,7 +174,7 @@ class Conflict(models.Model):
         REMOVAL = "removal", "The source removed something that staff edited"
         ADDITION = "addition", "The source adds to another source's record"
         # A new record, held as a draft. `base` is the name of the withheld one that it is like.
-        RETURN = "return", "The source may have renamed a listing that is off the site"
+        RETURN = "return", "The source may have renamed a listing that is withheld"
 
     class State(models.TextChoices):
         OPEN = "open", "Open"

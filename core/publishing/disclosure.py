@@ -110,7 +110,7 @@ class Disclosure:
         if column and column not in fields_of(table).public:
             why = "Only staff see this field."
         elif is_masked:
-            why = f"It tells where a confidential place is. The public sees “{WITHHELD}” in that part of it."
+            why = f"It tells where a confidential location is. The public sees “{WITHHELD}” in that part of it."
         elif not (why := self._publisher.why_withheld(table, whole, column or key)):
             why = "It names something that is withheld." if column else "This extension field is not marked public."
         label = _label(table, key) if tables()[table].is_listing else f"{_label(table)}: {_label(table, key).lower()}"

@@ -19,7 +19,7 @@ from core.records import alphabetical
 from directory.admin.filters import search
 
 PUBLISHING = Group("Publishing", ("publication", "internal_notes"))
-EXTRA_FIELDS = Group("Other facts", ("extra",), folded=True)
+EXTRA_FIELDS = Group("Extension fields", ("extra",), folded=True)
 
 
 def count_of(model: Any, link: str) -> Coalesce:

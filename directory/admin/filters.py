@@ -77,7 +77,7 @@ class OrganizationFilter(PickerFilter):
 
 
 class PlaceFilter(PickerFilter):
-    title = parameter_name = "place"
+    title, parameter_name = "location", "place"
     link = (ServiceAtLocation, "location")
 
     def narrow(self, queryset: QuerySet[Any], record: Any) -> QuerySet[Any]:

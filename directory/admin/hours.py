@@ -33,7 +33,7 @@ class Hours(Timed):
     class Meta:
         model = Schedule
         fields = ("description", "valid_from", "valid_to", "attending_type", "schedule_link", "notes", "timezone")
-        help_texts = {"timezone": "Leave empty for the place's own clock."}
+        help_texts = {"timezone": "Leave empty for the location's own clock."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -38,8 +38,8 @@ class LocationForm(TabbedForm):
 class LocationAdmin(DirectoryAdmin):
     form = LocationForm
     tabs = {
-        "Place": (
-            Group("The place", ("name", "organization", "location_type", "confidential", "make_public")),
+        "Location": (
+            Group("The location", ("name", "organization", "location_type", "confidential", "make_public")),
             Addresses,
             Group(
                 "Map point and directions",
@@ -60,7 +60,7 @@ class LocationAdmin(DirectoryAdmin):
     }
     list_display = ("label", "address", "keeper", "service_count")
     list_filter = ("confidential", "location_type", filters.OrganizationFilter)
-    deletion_note = "Services offered here stay, but lose this place and the hours that they keep at it."
+    deletion_note = "Services offered here stay, but lose this location and the hours that they keep at it."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         locations = super().get_queryset(request).select_related("organization").prefetch_related("addresses")

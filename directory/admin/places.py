@@ -26,10 +26,10 @@ def location_label(location: Location) -> str:
 
 
 class Places(Part):
-    slug, title, add_label = "places", "Places", "Add a place"
+    slug, title, add_label = "places", "Locations", "Add a location"
     hint = (
         "Where people get this service. Search by name or street; “New location” makes one without leaving this "
-        "form. Removing a place removes the hours that hold only there, and keeps the location."
+        "form. Removing one here also removes the hours that hold only there. The location is not deleted."
     )
     main = ("location",)
     starts_open = True
@@ -46,7 +46,7 @@ class Places(Part):
         location = self.cleaned_data["location"]
         others = [row for row in self.page.sets[self.slug].rows if row is not self and not row.is_removed]
         if "location" in self.changed_data and any(str(row["location"].value()) == str(location.pk) for row in others):
-            raise forms.ValidationError("This place is in the list already.")
+            raise forms.ValidationError("This location is in the list already.")
         return location
 
     def label(self) -> str:
@@ -75,7 +75,7 @@ class Placed(Part):
         self.places: dict[str, Any] = {row.key: row for row in self.page.sets[Places.slug].rows}
         self.initial["where"] = self.stored_place()
         choices = {"": "Everywhere", **{key: label for key, row in self.places.items() if (label := row.label())}}
-        choices.setdefault(self.initial["where"], "Somewhere that is not in its list of places")
+        choices.setdefault(self.initial["where"], "Somewhere that is not in its list of locations")
         self.fields["where"].widget.choices = list(choices.items())
 
     @classmethod
@@ -102,7 +102,7 @@ class Placed(Part):
         key = self.cleaned_data["where"]
         place = self.places.get(key)
         if key and "where" in self.changed_data and (not place or place.is_removed or not place["location"].value()):
-            raise forms.ValidationError("That place is no longer in the list. Choose another.")
+            raise forms.ValidationError("That location is no longer in the list. Choose another.")
         return key
 
     def attach(self) -> None:

@@ -39,7 +39,7 @@ class ServiceAdmin(DirectoryAdmin):
             Categories,
             Group("Other names and search words", ("alternate_name", "program", "keywords"), folded=True),
         ),
-        "Places and hours": (Places, Hours, Closures),
+        "Locations and hours": (Places, Hours, Closures),
         "Contact": (Phones, Group("Online", ("url", "email")), Contacts, Links),
         "Who it is for": (
             Group("Who can get it", ("eligibility_description", "minimum_age", "maximum_age", "audience")),
@@ -56,7 +56,7 @@ class ServiceAdmin(DirectoryAdmin):
         ),
         "Publishing and more": (
             PUBLISHING,
-            Group("Who checks it", ("assurer_email",), folded=True),
+            Group("Who verifies it", ("assurer_email",), folded=True),
             Funders,
             Group("Licences and accreditations", ("licenses", "accreditations"), folded=True),
             EXTRA_FIELDS,

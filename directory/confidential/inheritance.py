@@ -16,11 +16,11 @@ from directory.publishing.streets import street_lines, street_pattern
 Places = dict[str, bool]
 
 INHERITED = (
-    "This place replaces a confidential one, or joins a service whose places are all confidential, so it is "
+    "This location replaces a confidential one, or joins a service whose locations are all confidential, so it is "
     "confidential too. If it is open to the public, untick Confidential on its form."
 )
 AT_A_MASKED_ADDRESS = (
-    "This place is at an address that has been confidential, so it is confidential too. "
+    "This location is at an address that has been confidential, so it is confidential too. "
     "If it is open to the public, untick Confidential on its form."
 )
 # The services that have or had a confidential place, among other records.

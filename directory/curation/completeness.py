@@ -115,7 +115,7 @@ SERVICES = Checklist(
         Check("hours", "No hours", lacks(Schedule, *_OWN) & Q(~Exists(_HOURS_OF_PLACES)), 3, on_dashboard=True),
         _hours_check(*_OWN),
         Check("description", "No description", Q(description="", short_desc=""), 3),
-        Check("place", "No place", lacks(ServiceAtLocation, "service"), 2),
+        Check("place", "No location", lacks(ServiceAtLocation, "service"), 2),
         Check("category", "No category", Q(~Exists(_CATEGORIES)), 2),
         Check("organization", "Stand-in organization", Q(organization__is_stand_in=True), 3, on_dashboard=True),
         Check("eligibility", "Nothing on who can get it",
@@ -146,7 +146,7 @@ LOCATIONS = Checklist(
     (
         Check("address", "No address", lacks(Address, "location") & ~Q(location_type="virtual"), 4, on_dashboard=True),
         Check("point", "No map point", Q(latitude=None) & _IS_VISITED, 2),
-        Check("far", "Pin far from its postcode", _far_from_postcode, 3, on_dashboard=True),
+        Check("far", "Map point far from its postcode", _far_from_postcode, 3, on_dashboard=True),
         Check("name", "No name", Q(name="")),
         Check("phone", "No phone", lacks(Phone, "location", "contact__location"), 0),
         Check("hours", "No hours", lacks(Schedule, "location"), 0),

@@ -18,8 +18,8 @@ REMARKS = {
         "{} have their hours only in words: visitors can read them, but “Open now” will not find them.",
     ),
     "confidential": (
-        "1 is at a confidential place, whose street is not shown.",
-        "{} are at confidential places, whose streets are not shown.",
+        "1 is at a confidential location, whose street is not shown.",
+        "{} are at confidential locations, whose streets are not shown.",
     ),
     "not_running": (
         "1 is marked as not running, so searches leave it out.",

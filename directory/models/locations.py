@@ -26,8 +26,8 @@ class Location(Listing):
     """A place at which services are offered."""
 
     location_type = models.CharField("kind of place", choices=PlaceType.choices, default=PlaceType.PHYSICAL.value)
-    url = web_address("web page", "For an online place, where people join.")
-    organization = reference("Organization", "locations", help_text="Who looks after the place.")
+    url = web_address("web page", "For an online location, where people join.")
+    organization = reference("Organization", "locations", help_text="Who looks after the location.")
     name = line("name", "Such as Eastside Community Center.")
     alternate_name = line("other name")
     description = text("description")

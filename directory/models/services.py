@@ -40,8 +40,8 @@ class Service(Listing):
     minimum_age = models.FloatField("youngest age", null=True, blank=True, validators=[MinValueValidator(0)])
     maximum_age = models.FloatField("oldest age", null=True, blank=True, validators=[MinValueValidator(0)])
     # Moved by a verification or by its source, and never by an edit.
-    assured_date = models.DateField("last checked", null=True, blank=True, editable=False)
-    assurer_email = email_address("checked by (e-mail)", "Only staff see this.")
+    assured_date = models.DateField("last verified", null=True, blank=True, editable=False)
+    assurer_email = email_address("verified by (e-mail)", "Only staff see this.")
     licenses = text("licences")
     alert = text("alert", "A short notice at the top of the page, such as a change of entrance.")
     # As its source gave it. The published view knows when anything in the service last changed here.
@@ -92,13 +92,13 @@ class ServiceAtLocation(Record):
 
     service = owner("Service", "service_at_locations")
     location = models.ForeignKey("directory.Location", on_delete=models.CASCADE, related_name="service_at_locations")
-    description = text("note", "What is different about the service at this place.")
+    description = text("note", "What is different about the service at this location.")
 
     owners = ("service",)
 
     class Meta:
-        verbose_name = "place of a service"
-        verbose_name_plural = "places of services"
+        verbose_name = "location of a service"
+        verbose_name_plural = "locations of services"
 
     def __str__(self) -> str:
         return str(self.location)

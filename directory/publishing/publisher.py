@@ -72,10 +72,10 @@ class DirectoryPublisher(Publisher):
         if table == "phone" and not column and whole.get("contact_id"):
             return "It is the number of a contact who is withheld."
         if column in CONFIDENTIAL_FIELDS.get(table, ()):
-            return "The place is confidential, so only its town is given."
+            return "The location is confidential, so only its town is given."
         is_extension = table in CONFIDENTIAL_FIELDS and column and column not in tables()[table].fields
         if is_extension and self.redacted_fields(table, {"confidential": False} | whole):
-            return "The place is confidential, so none of its extension fields is public."
+            return "The location is confidential, so none of its extension fields is public."
         return "Its value was erased." if not column and ERASED in whole.values() else ""
 
 

@@ -21,7 +21,7 @@ from feeds.models import UNKNOWN, Affiliation, FeedOrganization, Opportunity, Ve
 from feeds.pages.wording import OpportunityPage
 
 PUBLISHING = ("publication", "internal_notes")
-EXTRA_FIELDS = Group("Extra fields", ("extra",), folded=True)
+EXTRA_FIELDS = Group("Extension fields", ("extra",), folded=True)
 
 
 class OpportunityForm(TabbedForm):
@@ -36,7 +36,7 @@ class OpportunityForm(TabbedForm):
 
 
 class Standing(admin.SimpleListFilter):
-    title = parameter_name = "standing"
+    title, parameter_name = "status", "standing"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [
@@ -78,7 +78,7 @@ class OpportunityAdmin(TabbedAdmin):
             Group(
                 "Publishing",
                 ("publication", "expires", "internal_notes"),
-                hint="If you hide or correct a provider's listing, its next feed leaves your change in place.",
+                hint="If you withdraw or correct a provider's listing, its next feed leaves your change in place.",
             ),
             EXTRA_FIELDS,
         ),

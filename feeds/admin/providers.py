@@ -104,7 +104,7 @@ class FeedOrganizationAdmin(TabbedAdmin):
             Group(
                 "Publishing",
                 PUBLISHING,
-                hint="Hiding an organization takes its name off its opportunities, which stay.",
+                hint="Withdrawing an organization takes its name off its opportunities, which stay.",
             ),
             EXTRA_FIELDS,
         ),

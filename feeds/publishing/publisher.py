@@ -67,7 +67,7 @@ class FeedsPublisher(Publisher):
 
     def why_withheld(self, table: str, whole: dict[str, Any], column: str) -> str:
         is_of_place = table == Venue.table and column in PLACE_COLUMNS
-        return "This is a confidential place's address, so only its town is given." if is_of_place else ""
+        return "This is a confidential location's address, so only its town is given." if is_of_place else ""
 
     def hidden(self) -> dict[str, set[str]]:
         hidden = {

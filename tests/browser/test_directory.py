@@ -103,7 +103,7 @@ def test_an_edit_reaches_the_public_page_and_the_download(miami, curator):
     curator.press("[name=q]", "Enter")
     curator.get_by_role("link", name="AVENTURA", exact=True).first.click()
     curator.fill("[name=name]", "Aventura allergy clinic")
-    open_tab(curator, "Places and hours")
+    open_tab(curator, "Locations and hours")
     curator.get_by_role("button", name="Add hours").click()
     for text in ("2nd Sunday", "10", "2"):
         curator.keyboard.type(text)
@@ -129,7 +129,7 @@ def test_a_new_place_is_made_without_losing_the_form(miami, curator):
     curator.click("[name=organization] + .select2")
     curator.keyboard.type("ayuda")
     curator.get_by_role("option", name="AYUDA").first.click()
-    open_tab(curator, "Places and hours")
+    open_tab(curator, "Locations and hours")
     with curator.expect_popup() as opened:
         curator.get_by_role("link", name="New location").click()
     opened.value.fill("[name=addresses-new0-address_1]", "12 Alder St")
@@ -137,7 +137,7 @@ def test_a_new_place_is_made_without_losing_the_form(miami, curator):
     curator.fill("[name=hours-new0-days]", "Mon–Fri 9–5; Sat 10–12")
     curator.select_option("[name=hours-new0-where]", label="12 Alder St")
     save(curator)
-    open_tab(curator, "Places and hours")
+    open_tab(curator, "Locations and hours")
     assert curator.locator(".wp-understood").all_inner_texts() == ["Mon–Fri 9 am – 5 pm", "Sat 10 am – noon"]
     assert curator.locator("[data-set=hours] [data-field=where] :checked").all_inner_texts() == ["12 Alder St"] * 2
 

@@ -106,8 +106,8 @@ class ImportForm(FileForm):
         label="This file is the source's complete list",
         required=False,
         widget=widgets.UnfoldBooleanWidget,
-        help_text="Listings that this source gave before, and that the file no longer has, are taken off the "
-        "public site. They are not deleted.",
+        help_text="Listings that this source gave before, and that the file no longer has, are withdrawn. "
+        "They are not deleted.",
     )
 
     def clean(self) -> None:
@@ -127,7 +127,7 @@ class ExportForm(forms.Form):
         label="Include what the public cannot see",
         required=False,
         widget=widgets.UnfoldBooleanWidget,
-        help_text="Drafts, withdrawn listings, internal notes, private contacts and confidential addresses. "
+        help_text="Drafts, withdrawn listings, internal notes, staff-only contacts and confidential addresses. "
         "Keep such a file to yourselves.",
     )
 

@@ -73,7 +73,7 @@ def _check_is_undoable(kind: DuplicateRules, merge: Merge) -> None:
 def _keep_off_the_site(table: Table, merge: Merge, publication: str, report: Report) -> None:
     if (stored_row(table, merge.merged_id) or {}).get("publication") == Publication.PUBLISHED:
         patch_record(table, merge.merged_id, {"publication": publication})
-        report.warn(f"“{merge.merged_name}” stays off the site, as the merged record was. Its form can publish it.")
+        report.warn(f"“{merge.merged_name}” stays withheld, as the merged record was. Its form can publish it.")
 
 
 def _edited_since(table: Table, merge: Merge) -> list[tuple[Table, Any]]:

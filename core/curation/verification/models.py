@@ -19,7 +19,9 @@ class VerificationSettings(models.Model):
     """The one row that says how often listings are checked, and whether providers are asked."""
 
     id = models.IntegerField(primary_key=True, default=SETTINGS_ID, editable=False)
-    every_days = _number("days between checks", 365, 7, 3650, "A listing is due this long after it was last verified.")
+    every_days = _number(
+        "days between verifications", 365, 7, 3650, "A listing is due this long after it was last verified."
+    )
     asks_providers = models.BooleanField(
         "ask providers by e-mail", default=False, help_text="Each gets one message for all of their listings."
     )

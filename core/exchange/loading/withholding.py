@@ -40,7 +40,7 @@ def hold_renamed_listings(plan: Plan, table: Table) -> None:
     chosen = "WHERE _state = 'live' AND publication = 'published' AND id = ANY(%s::uuid[]) ORDER BY _seq"
     rows = list(plan.stage.rows(table, chosen, [id_array(found)]))
     message = (
-        f"This may be a {table.label} that was taken off the site, under a new name or address. "
+        f"This may be a {table.label} that was withheld, under a new name or address. "
         "It was loaded as a draft, and waits for a decision under Conflicts."
     )
     plan.withhold(table, rows, {"publication": Publication.DRAFT.value}, message)

@@ -56,11 +56,16 @@ def _json_entries(member: Member, reading: Reading, headers: "_Headers") -> Iter
         yield UploadedRow(member.name, number, cells, Original(list(item), list(map(as_cell, item.values()))), True)
 
 
+# A field's label serves as its header, so sheets may still have one that has since changed.
+_FORMER_LABELS = {"Checked by (e-mail)": "assurer_email"}
+
+
 class _Headers:
     def __init__(self, table: Table, resource: RecordResource, file: str) -> None:
         self.table, self.file = table, file
         self.known = {normalise_header(str(table.fields[c].verbose_name)): h for h, c in resource.columns.items()}
         self.known |= {normalise_header(header): header for header in [*resource.fields, VERSION]}
+        self.known |= {normalise_header(old): h for old, h in _FORMER_LABELS.items() if h in resource.columns}
         self.known[REASON_COLUMN] = ""
         self._last: tuple[list[str], list[str]] | None = None
 

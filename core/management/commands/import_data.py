@@ -76,7 +76,7 @@ def _opening_lines(job: Job) -> Iterator[str]:
         yield f"The public {'gets' if is_done else 'would get'} {public['headline']}."
         yield from (f"  {remark}" for remark in public["remarks"])
     if leaving := outcome_by_kind(report.get("tables", {}), "withdrawn", listings=True):
-        yield f"{'Taken' if is_done else 'Would be taken'} off the public site: {leaving}."
+        yield f"{'Withdrawn' if is_done else 'Would be withdrawn'} from the public site: {leaving}."
     if removed := outcome_by_kind(report.get("tables", {}), "withdrawn", listings=False):
         yield f"{'Removed or replaced' if is_done else 'Would be removed or replaced'}: {removed}."
     if questions := report.get("questions"):

@@ -63,12 +63,12 @@ class ServiceRules(DirectoryRules):
         evidence.add(NAME_POINTS[names], REASONS[names])
         near = nearness(one["streets"], other["streets"])
         if near == Nearness.SAME or set(one["places"]) & set(other["places"]):
-            evidence.add(2, "Same place")
+            evidence.add(2, "Same location")
         elif near != Nearness.UNKNOWN:
             # Each place of a service may have its own hours and staff.
             return None
         elif one["places"] and other["places"]:
-            evidence.add(-1.5, "Their places could not be compared")
+            evidence.add(-1.5, "Their locations could not be compared")
         providers = likeness(one["provider"], other["provider"])
         if providers >= Likeness.WITHIN:
             is_same = providers == Likeness.SAME

@@ -133,7 +133,7 @@ def test_a_score_says_what_is_missing_and_follows_what_the_listing_depends_on(ad
         page = lxml.html.fromstring(admin_client.get(admin_url(get(Service))).text)
         return page.find_class("wp-complete")[0].text_content().strip()
 
-    assert said() == "75% complete. No place. Nothing on who can get it. Nothing on how to get it. Nothing on cost."
+    assert said() == "75% complete. No location. Nothing on who can get it. Nothing on how to get it. Nothing on cost."
     delete(get(Phone))
     assert said().startswith("55% complete. No phone.")
 

@@ -20,7 +20,7 @@ def panel(client, listing):
     """By label, the value and reason of what is held back, and the text of what is public."""
     (root,) = lxml.html.fromstring(client.get(admin_url(listing)).text).find_class("wp-disclosure")
     held = {}
-    for label in root.xpath(".//section[h2='Held back']//dt"):
+    for label in root.xpath(".//section[h2='Withheld']//dt"):
         held[label.text] = f"{held.get(label.text, '')} {label.getnext().text_content()}"
     return held, "".join(root.xpath(".//section[h2='Public']//text()"))
 
@@ -36,10 +36,10 @@ def test_each_app_shows_what_is_public_and_why_the_rest_is_not(monkeypatch):
     expected = {
         site.beds: {
             "Internal notes": ("zqnewer", "Only staff"),
-            "Description": ("4417 Zqlarkspur Ln", "confidential place"),
+            "Description": ("4417 Zqlarkspur Ln", "confidential location"),
             "Address: street": ("4417 N Zqlarkspur Lane", "is confidential"),
             "Contact": ("Zqdirector", "Staff only"),
-            "Place of a service": ("zqdraftplace", "is a draft"),
+            "Location of a service": ("zqdraftplace", "is a draft"),
             "Zqcolumn": ("zqextension", "not marked public"),
             "Shelves": ("zqcrossstreet", "is confidential"),
             "Notes of changes": ("no old text",),
@@ -47,7 +47,7 @@ def test_each_app_shows_what_is_public_and_why_the_rest_is_not(monkeypatch):
         tides: {"Part of": ("zqclosedset", "not public"), "Distribution: zqcolumn": ("zqpart", "not marked public")},
         shift: {
             "Volunteer organization": ("zqdraftbacker", "is a draft"),
-            "Place: street address": ("4417", "confidential place"),
+            "Place: street address": ("4417", "confidential location"),
         },
     }
     for listing, reasons in expected.items():

@@ -170,7 +170,7 @@ def test_parts_that_go_are_called_by_their_names(boss):
     link = row("attribute", link_id="1", link_entity="service", taxonomy_term_id="t")
     load(*pantry(), term, link, hours("MO", "09:00", "12:00"), row("service", "2", organization_id="1", name="Baths"))
     text = page(boss, load(*pantry(), term, sync=True, preview=True, expect="previewed"))
-    assert "1 service would be taken off the public site" in text
+    assert "1 service would be withdrawn from the public site" in text
     assert "1 category link and 1 entry of opening hours would be removed" in text
     assert "Withdrawn: 1 service. Removed: 1 category link" in words(boss.get(job_url("changelist")))
 

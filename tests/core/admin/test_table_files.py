@@ -110,6 +110,13 @@ def test_unedited_file_of_any_table_changes_nothing(bring_back, kind):
         assert counts(bring_back(model, exported(model, kind), kind), model.table).keys() == {"unchanged"}
 
 
+@pytest.mark.parametrize("header", ["Verified by (e-mail)", "Checked by (e-mail)"])
+def test_present_and_former_labels_serve_as_headers(bring_back, header):
+    load(*pantry())
+    bring_back(Service, [{"id": str(Service.objects.get().pk), header: "kit@example.org"}])
+    assert Service.objects.values_list("assurer_email", "extra").get() == ("kit@example.org", {})
+
+
 def test_formulas_are_disarmed(db):
     load(*pantry(description="=1+1"))
     assert rows_of(exported(Service))[0]["description"] == "'=1+1"

@@ -40,7 +40,7 @@ def test_one_provider_spelled_two_ways_is_found_with_reasons():
     assert found() == {
         "organization": ["Same name", "Same tax id", "Same phone", "Same address"],
         "location": ["Same address", "Same name", "Same phone"],
-        "service": ["Same name", "Same place", "Same provider"],
+        "service": ["Same name", "Same location", "Same provider"],
     }
 
 
