@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint bench lock
+.PHONY: install run test lint bench lock screenshots
 
 install: .venv/installed
 
@@ -28,6 +28,10 @@ lint: install
 bench: install
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable ".[bench]"
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+# Needs Chromium.
+screenshots: install
+	$(BIN)/python -m docs.screenshots
 
 # Needs uv.
 lock:
