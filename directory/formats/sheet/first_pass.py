@@ -36,7 +36,7 @@ class _Records:
         self.rows = array("I")
         # Whether any of its rows is for the public.
         self.is_public = bytearray()
-        # Hashes of the first filled cell for each target, and of the first row's partner: see `Survey.add`.
+        # Hashes of the first filled cell for each target, and of the first row's partner: see `FirstPass.add`.
         self.cells = array("q")
         self.partners = array("q")
 
@@ -60,12 +60,12 @@ class FirstPass:
         self.at_several_places: set[str] = set()
         self.of_several_organizations: set[str] = set()
         self.confidential: set[str] = set()
-        # The same places, by their keys without a veil.
+        # The same places, by the keys that their addresses give.
         self.to_veil: set[str] = set()
         self._records = {table: _Records(targets) for table, targets in TARGETS_OF.items()}
         self._numbers: set[int] = set()
         self._categories: dict[str, int] = {}
-        self._entries_with_ids, self._veil, self._earlier = entries_with_ids, veil, earlier
+        self._entries_with_ids, self._secret_keys, self._earlier = entries_with_ids, veil, earlier
 
     def add(self, entry: SheetRow) -> None:
         plain_place = self.set_keys(entry)
@@ -104,7 +104,7 @@ class FirstPass:
         return [target for target, own, first in cells if own and own != first]
 
     def set_keys(self, entry: SheetRow) -> str:
-        """Stored records depend on these keys, so they must never change. Returns its place's, without a veil."""
+        """Stored records depend on these keys, so they must never change. Returns the key of its address."""
         given = entry.our_id or entry["id"]
         service, place = given or self._service_key(entry), ""
         if entry["location_id"] or has_place(entry):
@@ -113,7 +113,7 @@ class FirstPass:
                 or self._key("location", place_key(entry) if entry["street"] else "")
                 or _digest(_where(entry), service)
             )
-        entry.keys = {"service": given or self._veil.over("service", service, place)}
+        entry.keys = {"service": given or self._secret_keys.over("service", service, place)}
         entry.keys["organization"] = (
             _given_id(entry, "organization")
             or self._key("organization", _plain(entry["organization"]))
@@ -121,7 +121,7 @@ class FirstPass:
         )
         if place:
             is_given = entry["location_id"] or place in self._given_places
-            entry.keys["location"] = place if is_given else self._veil.over("location", place, place)
+            entry.keys["location"] = place if is_given else self._secret_keys.over("location", place, place)
         if self._earlier:
             entry.keys = {table: self._earlier.get(f"{table} {key}", key) for table, key in entry.keys.items()}
         return place

@@ -35,23 +35,23 @@ def read(reading: Reading) -> Iterator[Row]:
     for sheet in sheets:
         warn_of_columns(sheet, reading)
     earlier = find_earlier_keys(sheets, reading, partial(_keys, reading=reading))
-    veil = ConfidentialKeys(reading)
-    survey = _survey(sheets, reading, veil, earlier)
-    if survey.to_veil and veil.is_needed:
+    secret_keys = ConfidentialKeys(reading)
+    first_pass = _first_pass(sheets, reading, secret_keys, earlier)
+    if first_pass.to_veil and secret_keys.is_needed:
         # A later row can make an earlier one's address confidential, so the keys are known only now.
-        veil.places = survey.to_veil
-        del survey
-        survey = _survey(sheets, reading, veil, earlier)
-    reader = _Reader(reading, survey)
+        secret_keys.places = first_pass.to_veil
+        del first_pass
+        first_pass = _first_pass(sheets, reading, secret_keys, earlier)
+    reader = _Reader(reading, first_pass)
     for _, entries in groupby(_entries(sheets, reading), attrgetter("sheet.table")):
         for batch in batched(entries, _BATCH_SIZE):
             yield from reader.rows(batch)
 
 
 def _keys(sheets: list[Sheet], reading: Reading) -> Iterator[tuple[tuple[str, int], dict[str, str]]]:
-    survey = FirstPass(_entries_with_ids(sheets, reading), ConfidentialKeys(reading))
+    first_pass = FirstPass(_entries_with_ids(sheets, reading), ConfidentialKeys(reading))
     for entry in _entries(sheets, reading, quietly=True):
-        survey.set_keys(entry)
+        first_pass.set_keys(entry)
         yield (entry.sheet.table.name, entry.number), entry.keys
 
 
@@ -60,12 +60,14 @@ def _entries_with_ids(sheets: list[Sheet], reading: Reading) -> Iterator[SheetRo
     return _entries(with_ids, reading, quietly=True)
 
 
-def _survey(sheets: list[Sheet], reading: Reading, veil: ConfidentialKeys, earlier: dict[str, str]) -> FirstPass:
+def _first_pass(
+    sheets: list[Sheet], reading: Reading, secret_keys: ConfidentialKeys, earlier: dict[str, str]
+) -> FirstPass:
     # Only the last pass reports what it finds.
-    survey = FirstPass(_entries_with_ids(sheets, reading), veil, earlier)
+    first_pass = FirstPass(_entries_with_ids(sheets, reading), secret_keys, earlier)
     for entry in _entries(sheets, reading, quietly=True):
-        survey.add(entry)
-    return survey
+        first_pass.add(entry)
+    return first_pass
 
 
 def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) -> Iterator[SheetRow]:
@@ -80,17 +82,17 @@ def _entries(sheets: list[Sheet], reading: Reading, *, quietly: bool = False) ->
 
 
 class _Reader:
-    def __init__(self, reading: Reading, survey: FirstPass) -> None:
-        self.survey = survey
-        self.stored = Stored(reading, survey)
-        self.shared = SharedRecords(survey, self.stored)
+    def __init__(self, reading: Reading, first_pass: FirstPass) -> None:
+        self.first_pass = first_pass
+        self.stored = Stored(reading, first_pass)
+        self.shared = SharedRecords(first_pass, self.stored)
         self.categories = Categories(reading)
         # For each service with several rows: the values and extension fields of those read so far.
         self._so_far: DiskDict[str, tuple[dict[str, Any], Cells]] = DiskDict()
 
     def rows(self, batch: list[SheetRow]) -> Iterator[Row]:
         for entry in batch:
-            self.survey.set_keys(entry)
+            self.first_pass.set_keys(entry)
         self.stored.load(batch)
         for entry in batch:
             known = self.stored.get("service", entry)
@@ -105,7 +107,7 @@ class _Reader:
             return f"{entry.sheet.header('name')} is empty." if is_cleared else ""
         if not name_of(entry):
             return "The row has no name."
-        differing = self.survey.differs("service", entry)
+        differing = self.first_pass.differs("service", entry)
         if not differing or not self._so_far.last(entry.keys["service"]):
             return ""
         header = entry.sheet.header(differing[0])
@@ -132,14 +134,14 @@ class _Reader:
         parts = list(listed_parts(entry, service, said, stored))
         if "categories" in said:
             parts += self.categories.rows(entry, service, said["categories"], stored)
-        at_several = entry.keys["service"] in self.survey.at_several_places
+        at_several = entry.keys["service"] in self.first_pass.at_several_places
         parts += visit_rows(entry, service, phones, self.stored, at_several_places=at_several)
         repeats: list[Row] = []
         if known:
             service.extra = self.stored.extension_edits("service", entry, known) or None
         else:
             service.extra = entry.extra["service"]
-            if self.survey.has_several_rows("service", service.key):
+            if self.first_pass.has_several_rows("service", service.key):
                 repeats = self._join_earlier_rows(entry, service)
         yield from (*shared, service, *([] if at_several else repeats), *parts)
 

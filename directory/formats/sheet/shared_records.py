@@ -16,7 +16,7 @@ from directory.publishing.entries import main_address
 
 class SharedRecords:
     def __init__(self, survey: FirstPass, stored: Stored) -> None:
-        self._survey, self._stored = survey, stored
+        self._first_pass, self._stored = survey, stored
         self._given: set[int] = set()
 
     def organization(self, entry: SheetRow) -> Iterator[Row]:
@@ -46,23 +46,23 @@ class SharedRecords:
         yield from (row, *parts)
 
     def _new_location(self, entry: SheetRow) -> tuple[Row, list[Row]]:
-        key, survey = entry.keys["location"], self._survey
+        key, first_pass = entry.keys["location"], self._first_pass
         is_first = self._is_first("location", entry)
         spellings = () if entry["location_id"] else ("location", "latitude", "longitude", *FIELDS["address"])
         said = self._agreed("location", entry, quiet=spellings)
-        if ("location", key, "location") in survey.clashing and not entry["location_id"]:
+        if ("location", key, "location") in first_pass.clashing and not entry["location_id"]:
             # Either name would be wrong for the other row's service.
             said["location"] = ""
             if entry["name"]:
                 entry.keep("location")
         # If one row says so, the address is withheld for all that share it.
-        said["confidential"] = "yes" if key in survey.confidential else ""
+        said["confidential"] = "yes" if key in first_pass.confidential else ""
         if is_not_no(entry["confidential"]) and entry["confidential"].lower() not in ("yes", "y", "true", "1", "x"):
             entry.tell("warning", "confidential", "The value is not a plain no, so the address is withheld.")
         row = self._row("location", entry, said, is_first)
         parts = list(listed_parts(entry, row, said, {}))
         if is_first:
-            is_shared = key in survey.of_several_organizations
+            is_shared = key in first_pass.of_several_organizations
             row.values["organization_id"] = None if is_shared else entry.keys["organization"]
             address = entry.fields("address", entry.cells | entry.address)
             if address:
@@ -77,7 +77,7 @@ class SharedRecords:
 
     def _agreed(self, table: str, entry: SheetRow, quiet: tuple[str, ...]) -> Cells:
         """Where rows contradict each other the first holds. `quiet` has the targets that are only respelled."""
-        differing = self._survey.differs(table, entry)
+        differing = self._first_pass.differs(table, entry)
         for target in differing:
             if target not in quiet and target != "confidential":
                 message = f"An earlier row of this {table} says otherwise. This value is kept as {target}_as_given."
@@ -92,7 +92,7 @@ class SharedRecords:
         values = _typed(entry.fields(table, said))
         if f"{table}_publication" not in entry.cells and "publication" in entry.cells:
             # A draft service's organization and address must not be published without it.
-            values["publication"] = "published" if self._survey.has_public_row(table, key) else "draft"
+            values["publication"] = "published" if self._first_pass.has_public_row(table, key) else "draft"
         elif not values.get("publication"):
             values.pop("publication", None)
         return entry.row(table, key, values, extra=entry.extra[table] if is_first else None)

@@ -30,7 +30,7 @@ class Known(NamedTuple):
 
 class Stored:
     def __init__(self, reading: Reading, survey: FirstPass) -> None:
-        self._reading, self._survey = reading, survey
+        self._reading, self._first_pass = reading, survey
         self._known: dict[tuple[str, str], Known] = {}
         self._replaced_before: dict[str, str] = reading.memory.pop("replaced_cells", {})
 
@@ -76,13 +76,13 @@ class Stored:
     def _is_stale(self, table: str, entry: SheetRow, target: str, current: str) -> bool:
         """Once one of a record's rows has changed it, the others differ. A second upload must not change it back."""
         key = entry.keys[table]
-        if (table, key, target) not in self._survey.uneven:
+        if (table, key, target) not in self._first_pass.uneven:
             return False
         return self._was_replaced(entry, key, target, entry[target], current)
 
     def is_stale_phone(self, entry: SheetRow, phone: Document, number: str) -> bool:
         """The same for a phone, which the rows of several services and places may show."""
-        if number == phone["number"] or not self._survey.has_number(phone["number"]):
+        if number == phone["number"] or not self._first_pass.has_number(phone["number"]):
             return False
         return self._was_replaced(entry, phone["id"], "phone", number, phone["number"])
 
