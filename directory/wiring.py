@@ -26,7 +26,7 @@ from directory.curation import completeness, providers
 from directory.curation.duplicates.locations import LocationRules
 from directory.curation.duplicates.organizations import OrganizationRules
 from directory.curation.duplicates.services import ServiceRules
-from directory.curation.suggestions.forms import LocationReport, NewService, OrganizationReport, ServiceReport
+from directory.curation.suggestions import LocationReport, NewService, OrganizationReport, ServiceReport
 from directory.demo import load_directory_demo
 from directory.formats import FORMATS
 from directory.formats.hsds_api_pages import gather_pages

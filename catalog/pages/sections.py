@@ -4,7 +4,7 @@ from django.http import HttpRequest
 
 from catalog.pages.facets import NEWEST_FIRST, newest_first
 from catalog.publishing.documents import KIND
-from core.publishing.models import Published, PublishedQuerySet
+from core.publishing.models import Published
 from core.search.forms import Search
 from core.search.results import find
 from core.site import registry
@@ -17,9 +17,6 @@ def on_home_page(request: HttpRequest) -> registry.Context | None:
 
 
 def on_organization_page(request: HttpRequest, organization: Published) -> registry.Context | None:
-    return _some(Published.objects.of(KIND).with_facet("organization", organization.record_id), 10)
-
-
-def _some(entries: PublishedQuerySet, most: int) -> registry.Context | None:
+    entries = Published.objects.of(KIND).with_facet("organization", organization.record_id)
     count = entries.count()
-    return {"count": count, "entries": newest_first(entries).defer("words")[:most]} if count else None
+    return {"count": count, "entries": newest_first(entries).defer("words")[:10]} if count else None

@@ -1,6 +1,15 @@
 """The directory's formats, each declared by its own module or folder."""
 
-from directory.formats import hsds_json, hsds_legacy, hsds_package, icarol, openreferral_2014, records, sheet, taxonomy
+from directory.formats import (
+    hsds_json,
+    hsds_legacy,
+    hsds_package,
+    icarol,
+    json_and_kml,
+    openreferral_2014,
+    sheet,
+    taxonomy,
+)
 
 # Of two that are equally sure of a file, the earlier reads it.
 FORMATS = [
@@ -11,6 +20,6 @@ FORMATS = [
     icarol.FORMAT,
     hsds_legacy.OHANA,
     openreferral_2014.FORMAT,
-    *records.FORMATS,
+    *json_and_kml.FORMATS,
     taxonomy.FORMAT,
 ]

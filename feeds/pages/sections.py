@@ -26,11 +26,6 @@ def of_organization(record_id: Any) -> PublishedQuerySet:
     return theirs.filter(is_listed=True) | theirs.filter(pk__in=one_of_each)
 
 
-def _some(entries: PublishedQuerySet, most: int) -> dict[str, Any] | None:
-    shown = list(entries.order_by(SOONEST_OVER, "sort_name", "record_id")[:most])
-    return {"entries": shown, "count": entries.count()} if shown else None
-
-
 def on_home_page(request: HttpRequest) -> dict[str, Any] | None:
     """As a search, which is remembered, so that a visit does not sort them all."""
     found = find(Search(kinds=(Opportunity.table,), order=SOONEST_OVER), limit=ON_HOME_PAGE)
@@ -38,5 +33,6 @@ def on_home_page(request: HttpRequest) -> dict[str, Any] | None:
 
 
 def on_organization_page(request: HttpRequest, organization: Published) -> dict[str, Any] | None:
-    found = _some(of_organization(organization.record_id), ON_ORGANIZATION_PAGE)
-    return found and found | {"id": organization.record_id}
+    entries = of_organization(organization.record_id)
+    shown = list(entries.order_by(SOONEST_OVER, "sort_name", "record_id")[:ON_ORGANIZATION_PAGE])
+    return {"entries": shown, "count": entries.count(), "id": organization.record_id} if shown else None

@@ -12,7 +12,7 @@ from directory.formats.hsds_legacy.cells import listed_parts, part_of
 from directory.formats.hsds_legacy.extra_files import OWNERS, ExtraFiles
 from directory.formats.hsds_legacy.sheets import Sheet
 from directory.formats.openreferral_2014 import cells
-from directory.formats.openreferral_2014.resources import Resources
+from directory.formats.openreferral_2014.parts import Resources
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN, open_files
 from directory.formats.tabular import brought_by, check_required
 

@@ -15,10 +15,9 @@ from core.exchange.formats import Writing
 from core.reading.headers import normalise_header
 from core.reading.member import normalise_stem
 from directory.formats.hsds_legacy.extra_files import SUFFIX
-from directory.formats.openreferral_2014.outputs import Output
+from directory.formats.openreferral_2014.outputs import Output, as_list, hours_text, one_line, summary_of
 from directory.formats.openreferral_2014.parts import Parts, extension_fields, plain_values
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN
-from directory.formats.openreferral_2014.texts import as_list, hours_text, one_line, summary_of
 from directory.publishing.documents import Document
 from directory.publishing.exports import to_write
 from directory.publishing.filters import NO_AGE_LIMIT

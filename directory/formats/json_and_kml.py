@@ -1,9 +1,11 @@
-"""Telling a list of services from other JSON, and handing it to the sheet reader."""
+"""Lists of services as JSON, GeoJSON or KML. They are read as a spreadsheet is."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from core.exchange.formats import Reading
+import orjson
+
+from core.exchange.formats import Format, Reading, Writing
 from core.exchange.rows import Row
 from core.reading.bundle import Bundle, Member
 from core.reading.errors import Refused
@@ -13,7 +15,10 @@ from directory.formats.hsds_json.resemblance import details_lost, is_plainly_hsd
 from directory.formats.record_lists.json_records import JsonRecords
 from directory.formats.record_lists.record_tables import flat_file, preview_record_table, record_members
 from directory.formats.sheet import reading as sheet
+from directory.formats.sheet.cells import Cells, rows_of
+from directory.formats.sheet.columns import IDS, LABELS, WITHHELD, WRITTEN
 from directory.formats.sheet.sheets import likeness
+from directory.publishing.exports import to_write
 
 _FILES_LOOKED_AT = 5
 # Above any guess from keys, since the file itself says what it is.
@@ -86,3 +91,62 @@ def _is_cut_off(pages: list[dict[str, Any]]) -> bool:
         return is_limited or str(page.get("offset")).startswith("itr") or page.get("has_more") is True
 
     return bool(pages) and all(map(has_more, pages))
+
+
+_POINT = ("longitude", "latitude")
+
+
+def write_geojson(writing: Writing) -> None:
+    """As RFC 7946, with a feature for each row of our own sheet."""
+    targets = [target.name for target in (*WRITTEN, *(WITHHELD if writing.everything else ()), *IDS)]
+    writing.stream.write(b'{"type":"FeatureCollection","features":[')
+    separator = b"\n"
+    for _, service in to_write(writing, "service"):
+        for cells, extensions in rows_of(service):
+            writing.stream.write(separator + orjson.dumps(_feature(cells, extensions, targets)))
+            separator = b",\n"
+    writing.stream.write(b"\n]}\n")
+
+
+def _feature(cells: Cells, extensions: Cells, targets: list[str]) -> dict[str, Any]:
+    # Even in an export of everything, no map may draw a confidential place. Its degrees are properties there.
+    is_drawn = all(map(cells.get, _POINT)) and not cells.get("confidential")
+    properties = {
+        LABELS[name]: cells.get(name) or None
+        for name in targets
+        if name not in _POINT or (cells.get(name) and not is_drawn)
+    }
+    return {
+        "type": "Feature",
+        "geometry": {"type": "Point", "coordinates": [float(cells[name]) for name in _POINT]} if is_drawn else None,
+        "properties": properties | dict(sorted(extensions.items())),
+    }
+
+
+FORMATS = [
+    Format(
+        name="services-json",
+        title="Services as a list in JSON",
+        app="directory",
+        recognise=recognise_json,
+        read=read,
+    ),
+    Format(
+        name="services-geojson",
+        title="Services for a map (GeoJSON)",
+        description="A point for each service at each location, for mapping programs and web maps.",
+        app="directory",
+        recognise=recognise_geojson,
+        read=read,
+        write=write_geojson,
+        file_name="services.geojson",
+        media_type="application/geo+json",
+    ),
+    Format(
+        name="services-kml",
+        title="Services on a map (KML or KMZ)",
+        app="directory",
+        recognise=recognise_kml,
+        read=read,
+    ),
+]

@@ -1,1 +1,0 @@
-"""What the public may suggest about the directory."""
