@@ -206,3 +206,10 @@ def test_amended_new_service_drops_the_organization_that_it_no_longer_uses(town,
     amended.fill(organization=town.ours.organization.pk).save()
     assert Service.objects.get(name="Advice").organization.name == "Alder"
     assert not Published.objects.filter(name="Aldr")
+
+
+def test_a_message_that_is_still_unread_outlasts_the_next_held_change(town, contributor):
+    first, second = (AdminForm(contributor, record) for record in (town.ours.service, town.theirs.service))
+    propose(first.fill(description="Hot meals"))
+    page = words(contributor.get(propose(second.fill(description="Cold meals")).get_absolute_url()))
+    assert (page.count("was sent for review"), page.count("successfully")) == (2, 0)
