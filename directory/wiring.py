@@ -16,10 +16,9 @@ from core.exchange.formats import register_format
 from core.exchange.loading.cleaning import register_row_rules, register_splitter
 from core.exchange.loading.planning import plan_rule
 from core.exchange.summaries import register_summariser
-from core.publishing.kinds import Kind, register_kind
+from core.publishing.kinds import Kind, register_kind, register_kinds_of_help, register_lookup_kinds
 from core.publishing.publishers import register_publisher
 from core.search.filters import register_filters
-from core.search.kinds import register_kinds_of_help, register_lookup_kinds
 from core.site.registry import register_home_section, register_navigation
 from directory.confidential.imports import keep_new_places_confidential
 from directory.curation import completeness, providers

@@ -12,7 +12,7 @@ from core.identity import as_uuid
 from core.publishing.models import Published, PublishedQuerySet
 from core.reading.text import plain_text
 from core.search.results import Results
-from core.site.filters import Choice
+from core.site.results import Choice
 
 FACETS = {
     "publisher": _("Publisher"),

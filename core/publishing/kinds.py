@@ -1,6 +1,7 @@
-"""The kinds of published entry that have pages. An app registers its own in its `ready`."""
+"""What each kind of published entry is to the pages and the search. An app registers its own at start-up."""
 
 from dataclasses import dataclass
+from typing import Literal
 from uuid import UUID
 
 from django.urls import reverse
@@ -33,6 +34,8 @@ def page_address(url_name: str, record_id: UUID) -> str:
 
 
 _kinds: dict[str, Kind] = {}
+_kinds_of_help: set[str] = set()
+_lookup_kinds = {"address": "", "category": ""}
 
 
 def register_kind(kind: Kind) -> None:
@@ -46,3 +49,24 @@ def kinds() -> dict[str, Kind]:
 
 def all_kinds() -> dict[str, Kind]:
     return {kind.name: kind for kind in sorted(_kinds.values(), key=lambda kind: kind.order)}
+
+
+def register_kinds_of_help(*kinds: str) -> None:
+    """Entries of these kinds are searched by need. Others are searched by the words as typed."""
+    _kinds_of_help.update(kinds)
+
+
+def is_help(kind: str) -> bool:
+    return kind in _kinds_of_help
+
+
+def register_lookup_kinds(*, address: str, category: str) -> None:
+    """`near` is looked up among the entries of the first kind, and `category` among those of the second.
+
+    An address has its `address_keys` as facets, and its town, county and postcode as details.
+    """
+    _lookup_kinds.update(address=address, category=category)
+
+
+def lookup_kind(name: Literal["address", "category"]) -> str:
+    return _lookup_kinds[name]

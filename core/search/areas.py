@@ -11,8 +11,8 @@ from core.places.area_names import ANYWHERE, AreaName, read_area_names
 from core.places.gazetteer import Point
 from core.places.name_keys import name_key, us_states_with
 from core.places.polygons import Polygon, read_polygons
+from core.publishing.kinds import lookup_kind
 from core.publishing.place_rules import RuleStore
-from core.search.kinds import lookup_kind
 from core.sql import fetch_set, id_array
 
 

@@ -11,8 +11,8 @@ from core.places.gazetteer import NamedPlace, Point, distance_km, find_place
 from core.places.name_keys import is_us, name_key, postcode_keys, us_place_keys
 from core.places.regions import state_code
 from core.publishing.index_text import fold
+from core.publishing.kinds import lookup_kind
 from core.search.areas import SearchPlace, is_named_by_an_area
-from core.search.kinds import lookup_kind
 from core.sql import fetch_all
 
 _SAME_PLACE_KM = 80

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 from core.publishing.index_text import fold
+from core.publishing.kinds import lookup_kind
 from core.publishing.models import Published
-from core.search.kinds import lookup_kind
 
 MOST_ON_HOME = 12
 MOST_IN_A_LIST = 14

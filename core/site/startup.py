@@ -8,8 +8,7 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 
 from core.places.gazetteer import find_place
-from core.publishing.kinds import kinds
-from core.search.kinds import is_help
+from core.publishing.kinds import is_help, kinds
 from core.search.words import understand
 from core.site.results import results_page
 

@@ -13,7 +13,7 @@ from feeds.api.filters import OpportunityFilters
 from feeds.models import Opportunity
 from feeds.publishing.listing import PublishedOpportunity, page_address
 from feeds.search import Search, period_days
-from feeds.search.words import has_operators
+from feeds.search.results import has_operators
 
 NEXT_DATES = 5
 TAGS = ["Volunteering"]

@@ -10,7 +10,7 @@ from core.search.words import Understanding
 from core.site.list_pages import parameter
 from feeds.publishing.places import Scope
 from feeds.search import KM_PER_MILE, PERIODS, OpportunitySearchPlace, Search, locate, period_days
-from feeds.search.words import has_operators
+from feeds.search.results import has_operators
 
 MILES = (5, 10, 25, 50, 100)
 USUAL_MILES = 25

@@ -19,8 +19,7 @@ from feeds.pages.wording import OpportunityPage
 from feeds.publishing.listing import PublishedOpportunity
 from feeds.publishing.places import Scope
 from feeds.search import Search
-from feeds.search.results import TAGS
-from feeds.search.words import has_operators
+from feeds.search.results import TAGS, has_operators
 
 
 @require_safe

@@ -1,23 +1,28 @@
+import operator
+import re
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import reduce
 
+from django.contrib.postgres.search import SearchQuery, SearchRank
 from django.db.models import BooleanField, F, Q
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from core.publishing.index_text import words_of
 from core.publishing.models import Published, PublishedQuerySet
 from core.search import areas
 from core.search import forms as search_forms
 from core.search.words import Understanding, understand
+from core.search.words.terms import phrase_queries
 from core.site.distances import KM_PER_MILE
 from core.sql import fetch_set, to_json
 from feeds.models import Opportunity
 from feeds.publishing.entries import tag_facet
 from feeds.publishing.places import Scope
 from feeds.search.place_lookup import OpportunitySearchPlace
-from feeds.search.words import with_words
 from feeds.timing.calendar_index import pattern_occurs
 from feeds.timing.plans import EARLIEST, LATEST
 
@@ -32,6 +37,8 @@ PERIODS = {
 }
 # What else a search for each kind of place finds.
 _ALSO = {Scope.STATEWIDE.value: [Scope.NATIONWIDE.value], Scope.VIRTUAL.value: [Scope.MICRO.value]}
+MOST_WORDS = 20
+_TERM = re.compile(r'(-?)(?:"([^"]*)"|([^\s()"]+))')
 _SPAN_OVERLAPS = "$.spans[*] ? (@.first <= $last && @.last >= $first && @.weekdays[*] == $weekdays[*])"
 
 
@@ -132,3 +139,30 @@ def _on_days(entries: PublishedQuerySet, first: date, last: date) -> PublishedQu
 def _patterns(entries: PublishedQuerySet) -> set[str]:
     sql, parameters = entries.with_facet("pattern", "yes").order_by().values("details").query.sql_with_params()
     return fetch_set(f"SELECT DISTINCT jsonb_array_elements_text(details -> 'patterns') FROM ({sql}) found", parameters)
+
+
+def with_words(entries: PublishedQuerySet, text: str) -> PublishedQuerySet:
+    """With a `score`, as All for Good documented: all words must match, with "phrases", -words and (this OR that)."""
+    if not text:
+        return entries
+    # Each must hold, and holds if any of its terms does.
+    conditions: list[list[SearchQuery]] = []
+    is_alternative = False
+    typed = _TERM.findall(text)[: 2 * MOST_WORDS]
+    phrases = [words_of(phrase or word)[:MOST_WORDS] for _minus, phrase, word in typed]
+    for (minus, _phrase, word), words, term in zip(typed, phrases, phrase_queries(phrases), strict=True):
+        if word in ("OR", "AND"):
+            is_alternative = word == "OR" and bool(conditions)
+        elif words:
+            if not is_alternative:
+                conditions.append([])
+            conditions[-1].append(~term if minus else term)
+            is_alternative = False
+    if not conditions:
+        return entries
+    query = reduce(operator.and_, (reduce(operator.or_, terms) for terms in conditions))
+    return entries.filter(words=query).annotate(score=SearchRank(F("words"), query, normalization=1))
+
+
+def has_operators(text: str) -> bool:
+    return any(minus or phrase or word == "OR" for minus, phrase, word in _TERM.findall(text))

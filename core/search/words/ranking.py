@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from django.db.models import Case, F, FloatField, Func, Q, Value, When
 from django.db.models.lookups import Exact, In
 
+from core.publishing.kinds import is_help
 from core.publishing.models import PublishedQuerySet
-from core.search.kinds import is_help
 from core.search.words.query_plans import (
     QueryPlan,
     Topic,
