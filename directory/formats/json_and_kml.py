@@ -14,7 +14,7 @@ from directory.formats.hsds_json.files import lacks_pages
 from directory.formats.hsds_json.resemblance import details_lost, is_plainly_hsds
 from directory.formats.record_lists.json_records import JsonRecords
 from directory.formats.record_lists.record_tables import flat_file, preview_record_table, record_members
-from directory.formats.sheet import reading as sheet
+from directory.formats.sheet import reader as sheet
 from directory.formats.sheet.cells import Cells, rows_of
 from directory.formats.sheet.columns import IDS, LABELS, WITHHELD, WRITTEN
 from directory.formats.sheet.sheets import likeness

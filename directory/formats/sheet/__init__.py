@@ -3,7 +3,7 @@
 from functools import partial
 
 from core.exchange.formats import Format
-from directory.formats.sheet import reading, sheets, writing
+from directory.formats.sheet import reader, sheets, writer
 
 FORMATS = [
     Format(
@@ -12,9 +12,9 @@ FORMATS = [
         description="One row for each service at each location, for any spreadsheet or map tool.",
         app="directory",
         recognise=partial(sheets.recognise, kind="table"),
-        read=reading.read,
-        write=writing.write_csv,
-        template=writing.csv_template,
+        read=reader.read,
+        write=writer.write_csv,
+        template=writer.csv_template,
         file_name="services.csv",
         media_type="text/csv; charset=utf-8",
     ),
@@ -24,9 +24,9 @@ FORMATS = [
         description="One row for each service at each location, ready to sort, filter and print.",
         app="directory",
         recognise=partial(sheets.recognise, kind="workbook"),
-        read=reading.read,
-        write=writing.write_xlsx,
-        template=writing.xlsx_template,
+        read=reader.read,
+        write=writer.write_xlsx,
+        template=writer.xlsx_template,
         file_name="services.xlsx",
         media_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ),

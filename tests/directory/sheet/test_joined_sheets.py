@@ -1,7 +1,7 @@
 import io
 import zipfile
 
-from directory.formats.sheet import reading
+from directory.formats.sheet import reader
 from directory.models import Service
 from tests.support.exchange import changed, counts, export, problems
 from tests.support.sheets import as_workbook, listed
@@ -96,7 +96,7 @@ def test_sheets_that_were_read_apart_are_not_doubled(upload, monkeypatch):
     rows = [["Agency", "Program", "Address", "Hours"], ["Alder Trust", "Suppers", "", "Mon 5pm-7pm"]]
     book = as_workbook(Agencies=AGENCIES[:2], Programs=rows)
     with monkeypatch.context() as patch:
-        patch.setattr(reading, "join_tables", lambda tables, reading: tables)
+        patch.setattr(reader, "join_tables", lambda tables, reading: tables)
         upload(book, "county.xlsx", format="services-xlsx")
     earlier = Service.objects.get(name="Suppers")
 
