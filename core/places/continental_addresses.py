@@ -34,7 +34,7 @@ _COUNTRIES = {
 
 
 def is_continental_street(text: str) -> bool:
-    return bool(_STREET.search(text)) and not _ENGLISH.search(text)
+    return bool(_STREET.search(text) and re.search(r"\d|\bs/n", text))
 
 
 def join_street(name: str, number: str = "", kind: str = "", *, kind_first: bool = False) -> str:

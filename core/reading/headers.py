@@ -11,6 +11,7 @@ _PLURAL_INITIALS = re.compile(r"(?<=[A-Z]{2})s(?![a-z])")
 _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _FIGURES = re.compile(r"\W*+\d[\W\d]*+")
+_ONLY_A_VALUE = re.compile(r"https?://\S+\Z|[\w.]+@\w+\.\w|(?!\d{4}-\d\d-)\+?(?:[(\d][ ().-]{0,2}){9}")
 # A title and notes take no more rows than this.
 _ROWS_ABOVE_HEADER = 30
 _LONGEST_REMEMBERED = 100
@@ -70,6 +71,11 @@ def find_header(rows: Sequence[Sequence[str]], known: Set[str]) -> int:
         return by_names if hits[by_names] >= 2 and hits[by_names] > hits[by_shape] else by_shape
     # Values such as "phone" and "email" are also column names, so a later row must win clearly.
     return by_names if hits[by_names] >= 2 and hits[by_names] > 3 * hits[by_shape] else by_shape
+
+
+def holds_values(cells: Sequence[str], known: Set[str]) -> bool:
+    """Whether the row that stands where a header should has a phone number or a link, and so is data."""
+    return bool(known) and not count_known(cells, known) and any(_ONLY_A_VALUE.match(cell.strip()) for cell in cells)
 
 
 def join_header_rows(upper: Sequence[str], lower: Sequence[str], known: Set[str]) -> list[str] | None:

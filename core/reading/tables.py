@@ -10,7 +10,7 @@ from django.conf import settings
 from core.reading import limits
 from core.reading.delimited import DelimitedText
 from core.reading.errors import Refused, Warn, ignore
-from core.reading.headers import find_header, join_header_rows, name_columns, normalise_header
+from core.reading.headers import find_header, holds_values, join_header_rows, name_columns, normalise_header
 from core.reading.member import Member
 from core.reading.workbooks import read_sheets
 
@@ -36,6 +36,8 @@ class Table:
         index = find_header([cells for _, cells in top], known)
         self.header_row, self._header = top[index]
         self._above = top[:index]
+        if holds_values(self._header, known):
+            self.header_row, self._header = self.header_row - 1, [""] * len(self._header)
         for upper in range(max(index - 1, 0), min(index + 1, len(top) - 1)):
             if joined := join_header_rows(top[upper][1], top[upper + 1][1], known):
                 self.header_row, self._header, self._above = top[upper + 1][0], joined, top[:upper]

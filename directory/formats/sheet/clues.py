@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.conf.locale import LANG_INFO
 
 from core.hours import weekday_of
-from core.places.regions import plain_words
+from core.places.regions import plain_words, state_code
 from core.reading.values import parse_email
 from directory.formats.sheet import content, values
 
@@ -139,3 +139,12 @@ TICKS = [
     ),
     ("ticked_category", f"(?:{KINDS_OF_HELP})[a-z]*|category|services?_[a-z]+|offers|provides"),
 ]
+
+# For columns with no header: the targets that each may follow, and the test of its values.
+UNHEADED: dict[str, tuple[tuple[str, ...], content.Test]] = {
+    "city": (("street", "postcode"), lambda text: is_short_words(text) and not values.has_digits(text)),
+    "state": (("city",), state_code),
+    "postcode": (("street", "city", "state"), re.compile(r"\d{5}(?:-\d{4})?").fullmatch),
+    "phone": ((), re.compile(r"\d{9,11}").fullmatch),
+    "description": ((), content.is_prose),
+}

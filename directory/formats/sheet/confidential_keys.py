@@ -8,7 +8,7 @@ from core.identity import id_from_key
 from core.schema import tables
 from directory.confidential.public_ids import SECRET_KEYS
 
-# Ids are derived with it, so it stays as it was released. It is in two parts so that no renaming tool changes it.
+# Ids are derived with it, so it stays as it was released.
 _SALT = "directory.formats.sheet" + ".veiling"
 
 

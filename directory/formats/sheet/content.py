@@ -67,5 +67,11 @@ def is_hours(text: str) -> bool:
     return len(text) < 120 * len(_TIMES.findall(text)) or (bool(re.search(r"\d", text)) and bool(parse_hours(text)))
 
 
+def hours_in_prose(text: str) -> list[str]:
+    """The sentences of a description that tell when a place is open."""
+    sentences = re.split(r"(?<=[a-z]{4}[.!])\s+|(?<=[ap]m\.)\s+(?=[A-Z])|\n\s*\n", text[:2000])
+    return [each for each in sentences if _TIMES.search(each) and re.search(r"(?i)\b(?:hours|open)\b", each)]
+
+
 def is_prose(text: str) -> bool:
     return len(re.findall(r"\b[^\W\d_]+[ ,.]", text)) >= 8 and not text.startswith(("{", "["))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
 from core.places.street_words import STREET_TYPES, short_words
@@ -61,6 +61,7 @@ class _Guess:
         self._by_clues()
         self._by_values()
         self._name()
+        self._unheaded()
         self._rest_of_groups()
 
     def _unknown(self) -> list[str]:
@@ -133,7 +134,7 @@ class _Guess:
         for header, name in self.columns.items():
             if name == "id" and self.words[header] != "service_id" and self._repeats(header):
                 self.columns[header] = KEEP
-            elif name in ("street", "state", "country") and not self._mostly(header, values.is_words):
+            elif name in ("street", "state", "country") and not self._mostly(header, _is_place):
                 self.columns[header] = KEEP if self.samples[header] else name
         for header in sorted(vague, key=lambda header: (self.words[header] == "title", self._is_house_number(header))):
             self._offer(header, *self._meanings(header))
@@ -267,6 +268,14 @@ class _Guess:
         is_street = self._mostly(header, lambda text: STREET_TYPES.keys() & short_words(text)[-1:])
         return is_street, self._repeats(header), not self.headers[header].has("name|title|label")
 
+    def _unheaded(self) -> None:
+        """With no header to go by, a town is known by following the street, and a state by following the town."""
+        for before, header in pairwise(self.columns):
+            if self.words[header] == "column":
+                for name, (after, test) in clues.UNHEADED.items():
+                    if (not after or self.columns[before] in after) and self._mostly(header, test, share=0.8):
+                        self._offer(header, name)
+
     def _rest_of_groups(self) -> None:
         """Day 7 holds what Day 1 does, however few and odd its values in the sampled rows."""
         known = {
@@ -296,6 +305,10 @@ class _Guess:
 
 def _is_only_a_point(text: str) -> bool:
     return (point := values.read_point(text)) is not None and not point[0]
+
+
+def _is_place(text: str) -> bool:
+    return values.is_words(values.address_in_link(text) or text)
 
 
 def _is_clock_time(text: str) -> bool:

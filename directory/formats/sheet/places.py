@@ -10,7 +10,7 @@ from core.places.gazetteer import distance_km, postcode_centre, town_centre
 from core.reading.values import repair_postcode
 from directory.formats.sheet.columns import FIELDS
 from directory.formats.sheet.content import is_prose, is_street
-from directory.formats.sheet.values import read_degrees, read_point
+from directory.formats.sheet.values import address_in_link, read_degrees, read_point
 
 if TYPE_CHECKING:
     from directory.formats.sheet.sheet_rows import SheetRow
@@ -69,12 +69,12 @@ def _improve_address(entry: "SheetRow", given: dict[str, str]) -> None:
     if not street and entry["latitude"] and is_street(entry["description"]) and not is_prose(entry["description"]):
         # The pop-up of a point on a map is often just its address.
         street = entry["description"]
-    if not street:
+    if not (street := address_in_link(street) or street):
         return
     is_french = bool(re.search("(?i)voie", entry.sheet.headers.get("street_type", "")))
     line = ", ".join(filter(None, [join_street(street, number, kind, kind_first=is_french), given.get("city_line")]))
     split = _split_continental(line)
-    if not split and (kind or not given.get("street") or not line.startswith(number)):
+    if not split and (kind or street != given.get("street") or not line.startswith(number)):
         split = _split(line) if not entry["city"] else dict.fromkeys(_TARGET_OF, "") | {"address_1": line}
     if split:
         found = {_TARGET_OF[column]: text for column, text in split.items()}

@@ -11,7 +11,7 @@ from core.exchange.formats import Reading
 from core.exchange.mapping import KEEP, known_headers, map_columns, sample_columns
 from core.reading.bundle import Bundle
 from core.reading.errors import Refused, Warn, ignore
-from core.reading.tables import Table, read_tables
+from core.reading.tables import Table, normalise_header, read_tables
 from directory.formats.record_lists.record_tables import read_record_table, record_members
 from directory.formats.sheet import groups
 from directory.formats.sheet.clues import KINDS_OF_HELP
@@ -147,7 +147,9 @@ def likeness(table: Table) -> float:
 def open_sheets(
     reading: Reading, warn: Warn, join: Callable[[list[Table], Reading], list[Table]] = lambda tables, reading: tables
 ) -> list[Sheet]:
-    tables = list(_tables(reading.bundle, warn))
+    # A first row that staff have mapped stays the header.
+    remembered = {normalise_header(header) for header in reading.memory.get("columns", ())}
+    tables = list(_tables(reading.bundle, warn, _KNOWN | remembered))
     if not tables:
         raise Refused(f"{reading.bundle.name} holds no table: it is neither CSV text nor a spreadsheet with rows.")
     notes = [table for table in tables if _NOTES.fullmatch(table.sheet)]
@@ -220,12 +222,12 @@ def _was_stored_with(prefix: str, sheet: Sheet, reading: Reading) -> bool:
     return Service.objects.filter(source=reading.source, source_key__startswith=prefix).exists()
 
 
-def _tables(bundle: Bundle, warn: Warn) -> Iterator[Table]:
+def _tables(bundle: Bundle, warn: Warn, known: frozenset[str] = _KNOWN) -> Iterator[Table]:
     lists = record_members(bundle)
     for member in bundle.members:
         if member in lists:
             yield read_record_table(member, warn, _KNOWN, _NOT_FOR_THE_PUBLIC.search)
         elif member.kind in ("table", "workbook") and not lists:
-            yield from read_tables(member, warn, _KNOWN)
+            yield from read_tables(member, warn, known)
         elif bundle.is_package and not (lists and member.kind == "other"):
             warn("This file is not a table, and was skipped.", file=member.path)

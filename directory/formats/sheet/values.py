@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from urllib.parse import unquote_plus
 
 import nh3
 
@@ -48,6 +49,12 @@ def is_words(text: str) -> bool:
 def is_name(text: str) -> bool:
     is_code = " " not in text and sum(map(str.isdigit, text)) * 2 >= len(text)
     return is_words(text) and len(text) < 120 and text.count(",") < 3 and not is_code
+
+
+def address_in_link(text: str) -> str:
+    """The address that a link to a map searches for."""
+    found = re.match(r"https?://\S*maps\S*?(?:[?&](?:q|query|daddr|destination)=|/place/)([^&/#]+)", text)
+    return unquote_plus(found[1]) if found and re.search("[a-zA-Z]{3}", found[1]) else ""
 
 
 def is_website(text: str) -> bool:

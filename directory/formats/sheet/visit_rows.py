@@ -49,10 +49,7 @@ def _phones_in_description(entry: SheetRow) -> Phones:
     if entry["phone"] or entry.our_id or not _WHOLE_NUMBER.search(entry["description"]):
         return []
     found = read_phones(without_markup(entry["description"]), entry.country).phones
-    phones = [phone | {"description": ""} for phone in found if _WHOLE_NUMBER.fullmatch(phone["number"])]
-    if phones:
-        entry.cells["phone"] = entry["description"]
-    return phones
+    return [phone | {"description": ""} for phone in found if _WHOLE_NUMBER.fullmatch(phone["number"])]
 
 
 def visit_rows(entry: SheetRow, service: Row, phones: Phones, stored: Stored, *, at_several_places: bool) -> list[Row]:
@@ -66,9 +63,11 @@ def visit_rows(entry: SheetRow, service: Row, phones: Phones, stored: Stored, *,
         rows.append(entry.row("service_at_location", "", {"service_id": service, "location_id": location}))
         if known or at_several_places:
             holder = rows[0]
+    # What the last file's description gave must go when this one's gives nothing.
+    schedules, is_described = schedules_of(entry), "description" in entry.cells and not entry.our_id
     for table, is_said, parts in (
-        ("phone", "phone" in entry.cells, phones),
-        ("schedule", not HOURS_TARGETS.isdisjoint(entry.cells), schedules_of(entry)),
+        ("phone", "phone" in entry.cells or is_described, phones),
+        ("schedule", is_described or not HOURS_TARGETS.isdisjoint(entry.cells), schedules),
     ):
         if is_said:
             rows += replace_parts(entry, holder, table, [], parts)

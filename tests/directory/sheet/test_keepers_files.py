@@ -122,6 +122,27 @@ def test_a_list_whose_names_hsds_would_miss_is_not_read_as_hsds(upload):
     assert listed("Service name", "Latitude") == [("Casa Azul", "-8.05")]
 
 
+def test_a_sheet_with_no_header(upload):
+    text = "Alder Pantry,12 Alder St,Milltown,NY,10001,2125550101\n"
+    text += "Birch Kitchen,3 Birch Ave,Milltown,NY,10001,2125550102\n"
+    upload(text)
+    assert listed("Service name", "Address", "City", "State", "Postal code", "Phone") == [
+        ("Alder Pantry", "12 Alder St", "Milltown", "NY", "10001", "2125550101"),
+        ("Birch Kitchen", "3 Birch Ave", "Milltown", "NY", "10001", "2125550102"),
+    ]
+    assert not changed(upload(text))
+
+
+def test_an_address_in_a_link_and_hours_among_other_sentences(upload):
+    row = 'Name,Address,Info\nA,"https://maps.example.org/?q=12+Alder+St,+Milltown,+NY",Free groceries.{}\n'
+    upload(row.format(" Open Mondays 9am-1pm. Not in summer."))
+    assert listed("Address", "City", "Hours", "Hours notes") == [
+        ("12 Alder St", "Milltown", "", "Open Mondays 9am-1pm.")
+    ]
+    upload(row.format(""))
+    assert listed("Hours notes") == [""]
+
+
 def test_footnotes_and_totals_are_not_listings(upload):
     job = upload(
         "Name,Phone,Beds\nTotal Care,555-0101,4\nQuiet Club,,\n"
