@@ -316,7 +316,8 @@ def _is_clock_time(text: str) -> bool:
 
 
 def _is_mostly_hours(text: str) -> bool:
-    return content.is_hours(values.without_markup(text))
+    text = values.without_markup(text)
+    return content.is_hours(text) and (values.has_digits(start := text.split(". ")[0]) or clues.names_days(start))
 
 
 def _may_be_name(text: str) -> bool:

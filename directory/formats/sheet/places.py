@@ -75,7 +75,7 @@ def _improve_address(entry: "SheetRow", given: dict[str, str]) -> None:
     line = ", ".join(filter(None, [join_street(street, number, kind, kind_first=is_french), given.get("city_line")]))
     split = _split_continental(line)
     if not split and (kind or street != given.get("street") or not line.startswith(number)):
-        split = _split(line) if not entry["city"] else dict.fromkeys(_TARGET_OF, "") | {"address_1": line}
+        split = _split(line) if not given.get("city") else dict.fromkeys(_TARGET_OF, "") | {"address_1": line}
     if split:
         found = {_TARGET_OF[column]: text for column, text in split.items()}
         entry.address = {target: given.get(target) or text for target, text in found.items()}

@@ -47,6 +47,8 @@ class Sheet:
     is_one_of_several: bool = False
     # By digest, each cell that a flag has marked private, with that flag's header. The source remembers them.
     withheld_cells: dict[str, str] = field(default_factory=dict)
+    # Every target that a column of this source has ever held.
+    ever_mapped: frozenset[str] = frozenset()
     positions: dict[str, list[int]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -181,6 +183,8 @@ def open_sheets(
             "This looks like an iCarol export, and was read as a plain spreadsheet. To keep its agencies, sites and "
             "programs apart, import it once in the format icarol as the complete list (--format icarol --sync)."
         )
+    for sheet in sheets:
+        sheet.ever_mapped = frozenset(reading.memory["columns"].values())
     _recall_withheld_cells(sheets, reading)
     return sheets
 

@@ -63,13 +63,10 @@ def visit_rows(entry: SheetRow, service: Row, phones: Phones, stored: Stored, *,
         rows.append(entry.row("service_at_location", "", {"service_id": service, "location_id": location}))
         if known or at_several_places:
             holder = rows[0]
-    # What the last file's description gave must go when this one's gives nothing.
-    schedules, is_described = schedules_of(entry), "description" in entry.cells and not entry.our_id
-    for table, is_said, parts in (
-        ("phone", "phone" in entry.cells or is_described, phones),
-        ("schedule", is_described or not HOURS_TARGETS.isdisjoint(entry.cells), schedules),
-    ):
-        if is_said:
+    is_described = "description" in entry.cells and not entry.our_id
+    for table, targets, parts in (("phone", {"phone"}, phones), ("schedule", HOURS_TARGETS, schedules_of(entry))):
+        # Where only descriptions give them, what the last one gave must go when this one gives nothing.
+        if parts or targets & entry.cells.keys() or (is_described and not targets & entry.sheet.ever_mapped):
             rows += replace_parts(entry, holder, table, [], parts)
             # The last file may have had more places, or fewer, and so have put them on the other.
             for other in [] if known else [service, *rows[: bool(location)]]:
