@@ -239,16 +239,12 @@ def conflict_and_duplicate(page: Page, site: Site, folder: Path) -> None:
     save(page, "duplicates")
 
 
-def other_pages(page: Page) -> None:
+def catalog_and_volunteering(page: Page) -> None:
     sidebar(page, "Readiness")
     save(page, "readiness")
     open_listing(page, "Opportunities", "Sort and pack groceries")
     click(page, "When and where")
     save(page, "opportunity")
-    sidebar(page, "Erase a value")
-    field(page, "Value to erase").fill("740 555 0113")
-    click(page, "Find it")
-    save(page, "erase", height=560)
 
 
 def readme_picture(page: Page, site: Site) -> None:
@@ -282,7 +278,7 @@ def take_all(page: Page, site: Site, folder: Path) -> None:
     # The other guides' pictures need the demo, which the first hour goes on to remove.
     review(page, site)
     conflict_and_duplicate(page, site, folder)
-    other_pages(page)
+    catalog_and_volunteering(page)
     remove_demo(page)
     invite(page)
 
