@@ -2,7 +2,10 @@
 
 from django.db import transaction
 
+from core.exchange.formats import Reading
+from core.exchange.report import Report
 from core.models import Published
+from directory.formats.sheet.confidential_keys import ConfidentialKeys
 from directory.models import Location, Service
 from tests.support.exchange import changed
 
@@ -40,3 +43,10 @@ def test_a_stored_place_that_the_file_marks_later_is_the_one_withheld(upload):
     upload(SHEET.format("no"))
     upload(SHEET.format("yes"))
     assert (Service.objects.count(), Location.objects.get().confidential) == (2, True)
+
+
+def test_a_secret_key_is_derived_as_version_1_derived_it(settings):
+    settings.SECRET_KEY = "fixed"
+    keys = ConfidentialKeys(Reading(None, Report()))
+    keys.places = {"abc"}
+    assert keys.over("location", "abc", "abc") == "4afd145e5d070a6bc005"
