@@ -62,7 +62,7 @@ def details_lost(bundle: Bundle) -> list[str]:
     if items and all(map(_is_bare_place, items)):
         # As HSDS, these would be places with no service, which no search finds.
         return ["services"]
-    if items and all(map(_is_nameless_listing, items)):
+    if items and all(map(_has_no_name_or_owner, items)):
         return ["names"]
     lost = [detail for detail in _DETAILS if detail in as_list - as_hsds]
     return lost if len(lost) >= len(as_hsds - as_list) else []
@@ -74,10 +74,9 @@ def _is_bare_place(item: Item) -> bool:
     return {"id", "addresses", "services"}.isdisjoint(map(plain_key, item.value))
 
 
-def _is_nameless_listing(item: Item) -> bool:
-    if item.table not in (None, "", "service", "organization", "location") or not isinstance(item.value, dict):
-        return False
-    return {"name", "addresses", "organization_id"}.isdisjoint(map(plain_key, item.value))
+def _has_no_name_or_owner(item: Item) -> bool:
+    keys = set(map(plain_key, item.value)) if isinstance(item.value, dict) else {"name"}
+    return keys.isdisjoint(("name", "addresses", "organization_id", "service_id", "location_id", "link_id"))
 
 
 def _details_as_hsds(file: JsonFile) -> set[str]:

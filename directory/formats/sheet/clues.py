@@ -71,7 +71,7 @@ def _may_be_hours(text: str) -> bool:
 
 
 def _is_postcode(text: str) -> bool:
-    return len(text) < 12 and values.has_digits(text)
+    return len(text) < 12 and values.has_digits(text) and not re.fullmatch(r"\d\d?(?:\.0)?", text)
 
 
 # The first that fits a column holds.

@@ -17,8 +17,10 @@ _STREET = re.compile(
     rf"(?i)(?:\A|[,\n] *)\d{{1,6}}[a-z]?(?:[-/]\w+)?,? (?:(?:[\w.'’-]+ ){{1,4}}(?:{_STREET_TYPES})\b|[nsew]\.? \w)"
     r"|\bp\.? ?o\.? box \d"
 )
-_CLOCK = r"\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\b\.?|h\b|hs\b|uhr\b)|\b\d{1,2}[:h]\d\d|noon"
-_TIMES = re.compile(rf"(?i)(?:{_CLOCK}|\b\d{{1,2}}) ?(?:-|–|—|to|until|bis|[aà]s?|a las) ?(?:{_CLOCK})|\b24/7\b")
+_CLOCK = r"\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\b\.?|[ap]\b|h\b|hs\b|uhr\b)|\b\d{1,2}[:h]\d\d|noon"
+_TIMES = re.compile(
+    rf"(?i)(?:{_CLOCK}|\b\d{{1,2}}) ?(?:-|–|—|to|until|bis|[aà]s?|a las) ?(?:{_CLOCK})|\b24(?:/7|[ -]hours?)\b"
+)
 _WRITTEN_PHONE = re.compile(r"(?<![\w.,/-])(?:\+ ?\d|\(?\d{2,5}\)?[ ./-])[\d ()./-]{3,16}\d(?![\d:])")
 _LABELLED_PHONE = re.compile(r"(?i)\b(?:tel|ph|phone|cel|cell|fone)\b\W{0,3}\d{7}")
 _DATE_OR_FIGURE = re.compile(
@@ -68,9 +70,9 @@ def is_hours(text: str) -> bool:
 
 
 def hours_in_prose(text: str) -> list[str]:
-    """The sentences of a description that tell when a place is open."""
+    """The sentences of a description that have opening times in them."""
     sentences = re.split(r"(?<=[a-z]{4}[.!])\s+|(?<=[ap]m\.)\s+(?=[A-Z])|\n\s*\n", text[:2000])
-    return [each for each in sentences if _TIMES.search(each) and re.search(r"(?i)\b(?:hours|open)\b", each)]
+    return [each for each in sentences if _TIMES.search(each)]
 
 
 def is_prose(text: str) -> bool:
