@@ -36,7 +36,11 @@ def is_plainly_hsds(bundle: Bundle) -> bool:
 def _has_hsds_structure(item: Item) -> bool:
     if not item.table or not isinstance(item.value, dict):
         return False
-    return item.table == "service_at_location" or not _ONLY_IN_HSDS.isdisjoint(map(plain_key, item.value))
+    keys = set(map(plain_key, item.value))
+    is_link = item.table == "service_at_location" and (
+        not keys.isdisjoint(("service", "service_id", "location_id")) or isinstance(item.value.get("location"), dict)
+    )
+    return is_link or not keys.isdisjoint(_ONLY_IN_HSDS)
 
 
 def details_lost(bundle: Bundle) -> list[str]:

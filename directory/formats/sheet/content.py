@@ -21,6 +21,9 @@ _CLOCK = r"\d{1,2}(?:[:.h]\d\d)? ?(?:[ap]\.?m\b\.?|[ap]\b|h\b|hs\b|uhr\b)|\b\d{1
 _TIMES = re.compile(
     rf"(?i)(?:{_CLOCK}|\b\d{{1,2}}) ?(?:-|–|—|to|until|bis|[aà]s?|a las) ?(?:{_CLOCK})|\b24(?:/7|[ -]hours?)\b"
 )
+_DAY_AND_TIME = re.compile(
+    rf"(?i)\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:days?)?\b.{{0,20}}?(?:{_CLOCK})"
+)
 _WRITTEN_PHONE = re.compile(r"(?<![\w.,/-])(?:\+ ?\d|\(?\d{2,5}\)?[ ./-])[\d ()./-]{3,16}\d(?![\d:])")
 _LABELLED_PHONE = re.compile(r"(?i)\b(?:tel|ph|phone|cel|cell|fone)\b\W{0,3}\d{7}")
 _DATE_OR_FIGURE = re.compile(
@@ -72,7 +75,7 @@ def is_hours(text: str) -> bool:
 def hours_in_prose(text: str) -> list[str]:
     """The sentences of a description that have opening times in them."""
     sentences = re.split(r"(?<=[a-z]{4}[.!])\s+|(?<=[ap]m\.)\s+(?=[A-Z])|\n\s*\n", text[:2000])
-    return [each for each in sentences if _TIMES.search(each)]
+    return [each for each in sentences if _TIMES.search(each) or _DAY_AND_TIME.search(each)]
 
 
 def is_prose(text: str) -> bool:

@@ -119,7 +119,9 @@ def test_details_that_stand_in_the_description(upload):
 
 def test_a_list_whose_names_hsds_would_miss_is_not_read_as_hsds(upload):
     upload('[{"id": 1, "nome": "Casa Azul", "latitude": -8.05, "longitude": -34.9}]', "list.json")
-    upload('[{"_id": 7, "church_name": "Alder Hall", "phone": "212-555-0101", "lang": "english"}]', "other.json")
+    upload(
+        '[{"_id": 7, "church_name": "Alder Hall", "phone": "212-555-0101", "location": "40.7 -74.0 0"}]', "other.json"
+    )
     assert listed("Service name", "Latitude") == [("Alder Hall", ""), ("Casa Azul", "-8.05")]
 
 
