@@ -17,8 +17,8 @@ from core.admin.verification import may_see_due
 from core.curation.duplicates.pairs import mergeable_tables
 from core.curation.review.decisions import may_review
 from core.curation.undo_import import run_undo
+from core.curation.verification.due import has_been_verified
 from core.curation.verification.models import VerificationSettings
-from core.curation.verification.verified_dates import has_been_verified
 from core.exchange.erasure.erase import erase_from_job
 from core.exchange.fetching.sources import note_run
 from core.exchange.formats import register_format

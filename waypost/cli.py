@@ -8,11 +8,9 @@ from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line, get_commands
+from django.core.management import execute_from_command_line, get_commands, load_command_class
 from django.db import InterfaceError, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
-
-from waypost.overview import overview
 
 # These need no tables, or manage them themselves.
 SELF_SUFFICIENT = {
@@ -30,6 +28,15 @@ SELF_SUFFICIENT = {
     "serve",
     "showmigrations",
     "sqlmigrate",
+}
+# Django and the libraries bring dozens more, of which some, such as `import`, would pass by the loader's checks.
+BORROWED = {
+    "changepassword": "Set a user's password.",
+    "createsuperuser": "Make an administrator.",
+    "axes_reset": "End every pause after wrong passwords.",
+    "migrate": "Bring the database up to this version.",
+    "check": "With --deploy, check the settings and the storage before going live.",
+    "sendtestemail": "Try the mail settings.",
 }
 
 
@@ -82,3 +89,14 @@ def _run(arguments: list[str]) -> None:
     else:
         prepare_database(upgrade_server=False)
         execute_from_command_line(arguments)
+
+
+def overview() -> str:
+    own = {
+        name: load_command_class(app, name).help.partition(". ")[0].rstrip(".") + "."
+        for name, app in sorted(get_commands().items())
+        if app in ("waypost", "core")
+    }
+    lines = [f"  {name:<17}{purpose}" for name, purpose in (own | BORROWED).items()]
+    ending = "`waypost COMMAND --help` gives a command's options, and `waypost help --commands` lists Django's too."
+    return "\n".join(["Usage: waypost COMMAND [options]", "", *lines, "", ending])

@@ -318,7 +318,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["core.api.rendering.JsonRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "core.api.rendering.AlwaysJson",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "core.api.errors.handle_exception",
+    "EXCEPTION_HANDLER": "core.api.views.handle_exception",
     # HSDS has a `format` parameter of its own.
     "URL_FORMAT_OVERRIDE": None,
 }

@@ -8,8 +8,7 @@ from catalog.api.filters import DatasetFilters
 from catalog.pages.markup import page_address
 from catalog.publishing.documents import KIND, Document
 from catalog.publishing.own_entries import with_addresses
-from core.api.errors import ErrorSerializer
-from core.api.views import DetailView, SearchListView, list_responses
+from core.api.views import DetailView, ErrorSerializer, SearchListView, list_responses
 from core.publishing.models import Published
 from core.publishing.view import timestamp
 

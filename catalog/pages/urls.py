@@ -2,7 +2,7 @@ from django.urls import path, re_path
 from django.views.generic import RedirectView
 
 from catalog.pages import views
-from catalog.pages.changes import ChangesFeed
+from catalog.pages.views import ChangesFeed
 
 urlpatterns = [
     path("datasets/", views.listing, name="datasets"),

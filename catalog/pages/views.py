@@ -1,29 +1,42 @@
+"""The catalog's pages, its data.json and its Atom feed."""
+
 import re
+from datetime import datetime
+from html import escape
 from typing import Any
 from urllib.parse import urlsplit
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib.postgres.search import SearchQuery, SearchRank
+from django.contrib.syndication.views import Feed
 from django.db.models import F
 from django.db.models.expressions import RawSQL
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
+from django.urls import reverse
+from django.utils.feedgenerator import Atom1Feed
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from catalog.models import CatalogSettings
 from catalog.pages import facets
-from catalog.pages.markup import json_ld
+from catalog.pages.facets import chosen_in, having
+from catalog.pages.markup import json_ld, page_address
 from catalog.publishing.documents import KIND, Document
 from catalog.publishing.entries import format_of
 from catalog.publishing.own_entries import with_addresses
+from catalog.values.markers import real
 from core.publishing.index_text import fold
-from core.publishing.models import Published
+from core.publishing.models import Published, PublishedQuerySet
 from core.search.forms import Search
+from core.search.words.ranking import matching
 from core.site.downloads import serve_download
 from core.site.list_pages import parameter, published_or_404, search_page, words_asked
-from core.site.text import safe_link
+from core.site.text import excerpt, safe_link
+from core.site_settings.models import SiteSettings
 
 PARTS_SHOWN, RELATED_SHOWN = 10, 5
 # Of those that share a keyword or theme, only so many are ranked, so that a common one stays cheap.
@@ -35,6 +48,8 @@ _FURTHER = {
     "scopeNote": _("Scope"),
     "liabilityStatement": _("Liability"),
 }
+ENTRIES = 50
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @require_safe
@@ -123,3 +138,48 @@ def _related(entry: Published) -> list[Published]:
         in_common.desc(), alike.desc(), "sort_name", "record_id"
     )
     return list(ranked.only("record_id", "name")[:RELATED_SHOWN]) if shared else []
+
+
+def _for_xml(text: str) -> str:
+    return _NOT_IN_XML.sub(" ", text)
+
+
+class ChangesFeed(Feed):
+    """The datasets that are new or have changed. It takes the list's search and facets."""
+
+    feed_type = Atom1Feed
+
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> PublishedQuerySet:
+        return matching(having(Published.objects.of(KIND), chosen_in(request)), parameter(request, "q"))
+
+    def title(self) -> str:
+        return _for_xml(gettext("%(site)s: new and changed datasets") % {"site": SiteSettings.current().name})
+
+    def link(self) -> str:
+        return settings.SITE_URL + reverse("datasets")
+
+    def author_name(self) -> str:
+        site = SiteSettings.current()
+        return _for_xml(site.publisher or site.name)
+
+    def items(self, entries: PublishedQuerySet) -> PublishedQuerySet:
+        return entries.defer("words").order_by("-revision", "-details__updated", "record_id")[:ENTRIES]
+
+    def item_title(self, item: Published) -> Any:
+        return _for_xml(item.name)
+
+    def item_description(self, item: Published) -> Any:
+        # A reader takes the summary as HTML.
+        return escape(_for_xml(excerpt(real(item.data.get("description", "")), 500)))
+
+    def item_link(self, item: Published) -> str:
+        return page_address(item.record_id)
+
+    def item_guid(self, item: Published) -> str:
+        return item.record_id.urn
+
+    def item_updateddate(self, item: Published) -> datetime:
+        return item.modified
+
+    def item_categories(self, item: Published) -> list[str]:
+        return [_for_xml(keyword) for keyword in item.data.get("keywords", ())]

@@ -4,19 +4,55 @@ from typing import Any
 
 from django import forms
 from django.db import models
+from django.db.models import QuerySet
 from django.forms.models import BaseInlineFormSet
 from django.http import HttpRequest, QueryDict
 from unfold import admin as unfold
 
 from core.admin.history_page import TimelineMixin
-from core.admin.scoped import ScopedAdmin
 from core.admin.unchanged_fields import UnchangedFieldsForm, with_base
+from core.curation.roles.scope import hidden_fields, visible_to
 from core.fields import EmailAddressField, UriField, WebAddressField
 from core.identity import as_uuid
 from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url
 
 PARSERS = {WebAddressField: parse_url, UriField: parse_uri, EmailAddressField: parse_email}
+
+
+class ScopedAdmin:
+    """Keeps pages in their user's scope. Lists, forms, autocompletes, actions and exports start at `get_queryset`."""
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return visible_to(request.user, super().get_queryset(request))  # type: ignore[misc]
+
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_foreignkey(db_field, request, **kwargs)  # type: ignore[misc]
+        field.queryset = visible_to(request.user, field.queryset)
+        return field
+
+    def get_exclude(self, request: HttpRequest, obj: Any = None) -> Any:
+        declared = super().get_exclude(request, obj)  # type: ignore[misc]
+        return [*(declared or ()), *hidden] if (hidden := self._hidden(request)) else declared
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        """A filter in the address would let a hidden field be read one guess at a time."""
+        hidden = self._hidden(request) if request else ()
+        if hidden and lookup.partition("__")[0] in (*hidden, "source_values"):
+            return False
+        return super().lookup_allowed(lookup, value, request)  # type: ignore[misc]
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        if hidden := self._hidden(request):
+            form = context["adminform"]
+            form.fieldsets = [
+                (title, {**options, "fields": [name for name in options["fields"] if name not in hidden]})
+                for title, options in form.fieldsets
+            ]
+        return super().render_change_form(request, context, *args, **kwargs)  # type: ignore[misc]
+
+    def _hidden(self: Any, request: HttpRequest) -> tuple[str, ...]:
+        return hidden_fields(request.user, getattr(self.model, "table", ""))
 
 
 class TypedText(forms.CharField):

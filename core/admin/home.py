@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 
-from core.admin.dashboard import charts, counts
+from core.admin.dashboard import counts
 from core.admin.deleted_records import may_restore
 from core.admin.jobs.access import visible_jobs
 from core.admin.jobs.reports import STATE_COLOURS, job_title
@@ -48,8 +48,8 @@ def overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "failing_sources": failing_sources()[:JOBS_SHOWN] if user.has_perm("core.view_source") else [],
         "previews": jobs.filter(state=Job.State.PREVIEWED).exclude(user=None, options__preview=True)[:JOBS_SHOWN],
         "listings": [_tile(request, name, facts[name]) for name in names if checklists()[name].has_tile],
-        "freshness": list(filter(None, (charts.freshness(name, days[name]) for name in names if name in days))),
-        "coverage": list(filter(None, (charts.coverage(name, facts[name]) for name in names))),
+        "freshness": list(filter(None, (counts.freshness(name, days[name]) for name in names if name in days))),
+        "coverage": list(filter(None, (counts.coverage(name, facts[name]) for name in names))),
         "tasks": [(item, words) for item, words in TASKS.items() if item.is_for(user)],
         "recent_jobs": [(job, job_title(job), STATE_COLOURS.get(job.state)) for job in jobs[:JOBS_SHOWN]],
         "has_demo": has_demo(),

@@ -1,6 +1,6 @@
-"""The admin that services, organizations, locations, datasets and opportunities share."""
+"""The admin that services, organizations, locations, datasets and opportunities share, and its panels."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import admin
 from django.contrib.admin.utils import flatten_fieldsets, model_ngettext
@@ -10,19 +10,61 @@ from unfold.decorators import display
 
 from core.admin.base import RecordAdmin
 from core.admin.completeness import ChoiceFilter, CompletenessMixin
-from core.admin.curated import CuratedListing
 from core.admin.delete_page import DeletePageMixin
 from core.admin.edit_conflicts import EditConflictMixin
-from core.admin.extensions import ExtensionsField, ExtensionsForm, register_extensions
-from core.admin.listing_panels import disclosure_for, staff_edits
+from core.admin.extensions import ExtensionsField, ExtensionsForm, in_words, register_extensions
 from core.admin.table_files import TableFilesMixin
-from core.curation.roles.scope import hidden_fields
+from core.admin.verification import may_verify, say_verified, verify
+from core.curation.review.decisions import open_suggestions
+from core.curation.roles.scope import hidden_fields, is_visible_to, organizations_of, visible_to
+from core.curation.verification.due import verified_tables
+from core.curation.verification.models import Verification
 from core.exchange.models import Source
+from core.publishing.disclosure import Disclosure
 from core.publishing.models import Published
-from core.records import Publication
-from core.users import is_scoped
+from core.records import Publication, Record
+from core.schema import tables
+from core.sql import fetch_value
+from core.users import is_scoped, needs_review
 
 STAFF_FIELDS = ("publication", "internal_notes", "extra")
+# A chain can have thousands of places.
+MOST_SECTIONS = 30
+MOST_HELD_BACK = 200
+
+
+class CuratedListing:
+    """Says when a listing was verified and what waits for review, above its form."""
+
+    change_form_outer_before_template = "admin/review/listing.html"
+
+    def has_verify_permission(self: Any, request: HttpRequest) -> bool:
+        return may_verify(request.user, self.model.table)
+
+    @admin.action(description="Mark as verified today", permissions=["verify"])
+    def mark_verified(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        say_verified(request, verify(request, queryset))
+
+    def get_changeform_initial_data(self: Any, request: HttpRequest) -> dict[str, Any]:
+        """A provider's new listing starts as their organization's."""
+        initial = super().get_changeform_initial_data(request)  # type: ignore[misc]
+        link = tables()[self.model.table].links.get("organization_id")
+        if link and is_scoped(request.user) and len(own := organizations_of(request.user)[link.target]) == 1:
+            initial.setdefault("organization", next(iter(own)))
+        return initial
+
+    def render_change_form(self: Any, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        user, table, original = request.user, self.model.table, context.get("original")
+        context["needs_review"] = needs_review(user)
+        if original:
+            context["waiting"] = open_suggestions(user).filter(table=table, record_id=original.pk)[:10]
+        if original and (verified := verified_tables().get(table)):
+            listing = visible_to(user, verified.dated(self.model._default_manager.filter(pk=original.pk)))
+            day = listing.values_list("verified_on", flat=True).first()
+            ours = Verification.objects.filter(table=table, record_id=original.pk, verified_on=day).first()
+            by = ours.verified_by if ours and not hidden_fields(user, table) else ""
+            context["verification"] = {"on": day, "by": by, "may_mark": may_verify(user, table), "table": table}
+        return super().render_change_form(request, context, *args, **kwargs)  # type: ignore[misc]
 
 
 class SourceFilter(ChoiceFilter):
@@ -132,3 +174,52 @@ class ListingAdmin(CuratedListing, EditConflictMixin, CompletenessMixin, TableFi
                 why_hidden=is_hidden and self.why_hidden(stored),
             )
         return response
+
+
+def disclosure_for(user: Any, listing: Any) -> dict[str, Any]:
+    disclosure = Disclosure(listing.table, listing.pk, in_words)
+    held = disclosure.held_back
+    if is_scoped(user):
+        # What is held back may be staff's own notes, or another organization's.
+        theirs = {each for each in {each.listing for each in held} if is_visible_to(user, *each)}
+        held = [
+            each._replace(value="")
+            for each in held
+            if each.listing in theirs and each.column not in hidden_fields(user, each.listing[0])
+        ]
+    return {
+        "sections": disclosure.sections[:MOST_SECTIONS],
+        "more_sections": len(disclosure.sections[MOST_SECTIONS:]),
+        "held_back": held[:MOST_HELD_BACK],
+        "more_held_back": len(held[MOST_HELD_BACK:]),
+        "count": len(held),
+    }
+
+
+class Edit(NamedTuple):
+    label: str
+    # Empty for a link, whose id would tell a reader nothing.
+    source_said: str
+
+
+def staff_edits(record: Record, hidden: tuple[str, ...] = ()) -> list[Edit]:
+    """The fields that no longer hold what the record's source gave."""
+    if not record.source_values:
+        return []
+    table, given = tables()[record.table], record.source_values
+    differing = fetch_value(
+        f"""SELECT array_agg(key) FROM {table.sql} t, jsonb_each(t.source_values)
+            WHERE t.id = %s AND value <> to_jsonb(t) -> key""",
+        [record.pk],
+    )
+    edits = [
+        Edit(str(field.verbose_name), "" if field.is_relation else in_words(given[column]) or "(empty)")
+        for column, field in table.fields.items()
+        if column in (differing or ()) and column not in ("extra", *hidden) and field.editable
+    ]
+    extra = given.get("extra") or {}
+    return edits + [
+        Edit(name, in_words(extra.get(name)) or "(empty)")
+        for name in {**extra, **record.extra}
+        if extra.get(name) != record.extra.get(name)
+    ]

@@ -8,8 +8,7 @@ from unfold.sites import UnfoldAdminSite
 
 from core.admin.held_changes import amend, being_amended, hold_for_review
 from core.admin.pickers import ChoicesView
-from core.publishing.changing import changing
-from core.publishing.notices import sending_notices_to
+from core.publishing.changing import changing, sending_notices_to
 from core.users import needs_review
 
 # Django's own views, which write no listing and should not have to wait for an import to end.

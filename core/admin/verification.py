@@ -19,9 +19,8 @@ from core.admin.pages import action_url, never, page_url, render_page
 from core.admin.single_row import SingleRowAdmin
 from core.admin.value_labels import table_label
 from core.curation.roles.scope import visible_to
-from core.curation.verification.due import Verified, verified_tables
+from core.curation.verification.due import Verified, mark_verified, verified_tables
 from core.curation.verification.models import Verification, VerificationRequest, VerificationSettings
-from core.curation.verification.verified_dates import mark_verified
 from core.exchange.permissions import may_change, may_view
 from core.identity import as_uuid
 from core.mail import no_server_notice

@@ -15,10 +15,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import Count, Option, Switch
 from core.api.registry import FOLLOWED
-from core.api.views import LARGEST_PAGE_SIZE, USUAL_PAGE_SIZE, PublishedView
+from core.api.views import LARGEST_PAGE_SIZE, USUAL_PAGE_SIZE, BadParameter, ErrorSerializer, PublishedView
 from core.publishing.changes import Cursor, PublicChange, changes_after, trusts_unsigned_cursors
 from core.publishing.models import Published
 from core.publishing.view import timestamp

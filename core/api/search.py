@@ -12,9 +12,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.api.errors import BadParameter
 from core.api.filters import PagedFilters
-from core.api.views import list_responses, search_response
+from core.api.views import BadParameter, list_responses, search_response
 from core.publishing.kinds import kinds
 from core.publishing.models import Published
 from core.search.forms import SearchForm

@@ -1,4 +1,4 @@
-"""Read-only views of the published view."""
+"""Read-only views of the published view, and their errors."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,14 +9,13 @@ from django.db.models import F
 from django.http import QueryDict
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import inline_serializer
-from rest_framework import serializers
+from rest_framework import exceptions, serializers, views
 from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.generics import GenericAPIView
 from rest_framework.metadata import SimpleMetadata
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import PagedFilters
 from core.curation.duplicates.redirects import redirect_if_merged
 from core.identity import as_uuid
@@ -27,6 +26,26 @@ from core.search.words import Understanding, understand
 
 USUAL_PAGE_SIZE = 50
 LARGEST_PAGE_SIZE = 1000
+
+
+class BadParameter(exceptions.APIException):
+    status_code = 400
+
+    def __init__(self, parameter: str, message: str) -> None:
+        super().__init__(f"{parameter}: {message}")
+        self.parameter = parameter
+
+
+class ErrorSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField(help_text="What is wrong, in words.")
+    parameter = serializers.CharField(required=False, help_text="The parameter at fault.")
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    response = views.exception_handler(error, context)
+    if response is not None and isinstance(error, BadParameter):
+        response.data["parameter"] = error.parameter
+    return response
 
 
 @dataclass

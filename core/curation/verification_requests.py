@@ -16,9 +16,8 @@ from django.utils import timezone
 from core import mail
 from core.curation.review.models import Suggestion
 from core.curation.roles.scope import NOTHING
-from core.curation.verification.due import Verified, verified_tables
+from core.curation.verification.due import Verified, verifications_of, verified_tables
 from core.curation.verification.models import VerificationRequest, VerificationSettings
-from core.curation.verification.verified_dates import verifications_of
 from core.locks import session_lock
 from core.publishing.models import Published, PublishedQuerySet
 

@@ -26,8 +26,7 @@ from core.exchange.rows import Row
 from core.exchange.staff_only_columns import unshown_columns
 from core.exchange.summaries import sample_listings, summarise, summariser_of
 from core.locks import lock_for_writing
-from core.publishing.changing import changing
-from core.publishing.notices import sending_notices_to
+from core.publishing.changing import changing, sending_notices_to
 from core.publishing.refresh import publish_pending
 from core.reading.bundle import Bundle
 from core.reading.column_formats import ColumnFormats

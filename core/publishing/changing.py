@@ -1,7 +1,8 @@
 """The one way to write listings: tables, history and the published view change together."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from django.db import transaction
@@ -9,6 +10,11 @@ from django.db import transaction
 from core.history.triggers import read_setting, transaction_setting
 from core.publishing.refresh import publish_pending
 from core.sql import to_json
+
+# Takes a message that holds no detail of one record, and the record's name.
+Listener = Callable[[str, str], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
@@ -28,3 +34,18 @@ def changing(*, user: Any = None, reason: str, job: Any = None) -> Iterator[None
         yield
         if not transaction.get_rollback() and read_setting("change_set"):
             publish_pending()
+
+
+@contextmanager
+def sending_notices_to(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def notify(message: str, name: str) -> None:
+    """Tell whoever made a change what was withheld, or stayed withheld, without their asking."""
+    if listener := _listener.get():
+        listener(message, name)

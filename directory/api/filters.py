@@ -5,8 +5,8 @@ from django.db.models import Q
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
-from core.api.errors import BadParameter
 from core.api.filters import ChangedSince, IdFacet, Option, PagedFilters, Switch, Words
+from core.api.views import BadParameter
 from core.publishing.models import Published, PublishedQuerySet
 from core.publishing.refresh import view_version
 from core.search.forms import one_line

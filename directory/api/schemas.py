@@ -5,7 +5,7 @@ from typing import Any
 from django.db import models
 from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_view
 
-from core.api.errors import ErrorSerializer
+from core.api.views import ErrorSerializer
 from core.publishing.publishers import fields_of
 from core.schema import tables
 from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from core.curation.completeness.checks import Check, Checklist, lacks
 from core.hours import Period
-from core.hours.last_known import last_known
+from core.hours.opening import last_known
 from core.hours.periods import TIMING_FIELDS
 from core.places.gazetteer import distance_km, postcode_centre
 from core.publishing.changed_records import ChangedRecords

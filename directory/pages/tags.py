@@ -6,7 +6,7 @@ from django import template
 from django.utils.safestring import SafeString
 
 from core.publishing.models import Published
-from directory.pages import card_html, phones
+from directory.pages import cards, phones
 from directory.pages.badges import Badge, opening_badge
 from directory.pages.cards import ServiceCard
 from directory.pages.places import VisitDetails, place_of
@@ -18,9 +18,9 @@ register.filter(phones.phone_notes)
 register.filter(language_name)
 register.filter("as_place", place_of)
 register.filter(phones.can_be_texted)
-register.simple_tag(card_html.opening)
-register.simple_tag(card_html.distance)
-register.simple_tag(card_html.call_button)
+register.simple_tag(cards.opening)
+register.simple_tag(cards.distance)
+register.simple_tag(cards.call_button)
 
 
 @register.simple_tag
@@ -33,7 +33,7 @@ def service_card(entry: Published, search: Any, location: Any) -> ServiceCard:
 def service_card_html(context: template.Context, entry: Published) -> SafeString:
     """On the page of an organization or a location, the card does not name it again."""
     location = context.get("location")
-    return card_html.card(
+    return cards.card(
         service_card(entry, context.get("search"), location),
         context["site_settings"].country,
         context["shortlist"],
@@ -44,7 +44,7 @@ def service_card_html(context: template.Context, entry: Published) -> SafeString
 
 @register.simple_tag(takes_context=True)
 def save_button(context: template.Context, entry: Published) -> SafeString:
-    return card_html.save_button(entry, context["shortlist"])
+    return cards.save_button(entry, context["shortlist"])
 
 
 @register.simple_tag

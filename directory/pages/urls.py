@@ -1,11 +1,11 @@
 from django.urls import path
 
-from directory.pages import handout, views
+from directory.pages import views
 
 urlpatterns = [
     path("services/", views.listing, {"kind": "service"}, name="services"),
     path("services/<uuid:record_id>/", views.service, name="service"),
-    path("shortlist/", handout.shortlist, name="shortlist"),
+    path("shortlist/", views.shortlist, name="shortlist"),
     path("organizations/", views.listing, {"kind": "organization"}, name="organizations"),
     path("organizations/<uuid:record_id>/", views.organization, name="organization"),
     path("locations/", views.listing, {"kind": "location"}, name="locations"),

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from core.hours import Closure, OpeningState, Period, opening_state
 from core.hours.closed_days import apply_closed_days
-from core.hours.last_known import last_known
+from core.hours.opening import last_known
 from core.hours.remarks import needs_appointment
 from core.places.gazetteer import zone_for
 from core.places.name_keys import is_us

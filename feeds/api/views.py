@@ -5,8 +5,7 @@ from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
 
-from core.api.errors import BadParameter, ErrorSerializer
-from core.api.views import DetailView, SearchListView, list_responses
+from core.api.views import BadParameter, DetailView, ErrorSerializer, SearchListView, list_responses
 from core.publishing.models import Published, PublishedQuerySet
 from core.search import forms as search_forms
 from feeds.api.filters import OpportunityFilters

@@ -17,9 +17,8 @@ from lxml import etree
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.api.errors import BadParameter, ErrorSerializer
 from core.api.filters import Count, Text
-from core.api.views import PublishedView
+from core.api.views import BadParameter, ErrorSerializer, PublishedView
 from core.publishing.models import Published
 from core.search.results import find
 from core.site.text import excerpt

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from core.curation.completeness.assessments import having, reassess_aged
 from core.hours import Period
-from core.hours.last_known import last_known
+from core.hours.opening import last_known
 from directory.admin.typed_hours import read_days
 from directory.models import Schedule, Service
 from directory.pages.badges import opening_badge

@@ -1,10 +1,10 @@
-"""The counts of what waits for staff. Each leads to a list of exactly those rows."""
+"""The counts of what waits for staff, and their charts. Each leads to a list of exactly those rows."""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.urls import reverse
 from django.utils import timezone
@@ -12,7 +12,7 @@ from django.utils import timezone
 from core.admin.import_conflicts import visible_conflicts
 from core.admin.value_labels import table_label
 from core.curation.completeness.assessments import checklists
-from core.curation.completeness.freshness import Days, count_due
+from core.curation.completeness.freshness import LABELS, Days, by_age, count_due
 from core.curation.duplicates.pairs import mergeable_tables, open_pairs
 from core.curation.review.decisions import may_review, open_suggestions
 from core.exchange.fetching.sources import failing_sources
@@ -22,6 +22,7 @@ from core.search.models import SearchCount
 from core.users import needs_review
 
 SEARCH_DAYS = 30
+MOST_CATEGORIES = 8
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,31 @@ def warnings(user: Any, table: str, facts: Counter[str]) -> list[Count]:
         for c in checklists()[table].checks_for(user)
         if c.warning and facts[c.fact]
     ]
+
+
+class Chart(NamedTuple):
+    """Drawn as a table, so that each bar is also a number and a link."""
+
+    title: str
+    bars: list[Count]
+    # How many smaller ones are not drawn.
+    left_out: int = 0
+
+    @property
+    def drawn(self) -> list[tuple[Count, str]]:
+        """Each with its length, as a percentage of the longest. No count but zero is too small to see."""
+        longest = max(bar.count for bar in self.bars) or 1
+        return [(bar, f"{bar.count and max(100 * bar.count / longest, 1):.1f}%") for bar in self.bars]
+
+
+def freshness(table: str, days: Days) -> Chart | None:
+    ages = by_age(days)
+    bars = [Count(label, ages[key], list_url(table, verified=key)) for key, label in LABELS.items()]
+    return Chart(table_label(table, plural=True), bars) if ages.total() else None
+
+
+def coverage(table: str, facts: Counter[str]) -> Chart | None:
+    named = [(fact.removeprefix("category:"), n) for fact, n in facts.items() if fact.startswith("category:")]
+    largest = sorted((each for each in named if each[0]), key=lambda each: (-each[1], each[0]))
+    bars = [Count(name, count, list_url(table, under=name)) for name, count in largest[:MOST_CATEGORIES]]
+    return Chart(table_label(table, plural=True), bars, len(largest) - len(bars)) if bars else None

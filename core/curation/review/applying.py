@@ -10,7 +10,7 @@ from django.db.models import ProtectedError
 from core.curation.review.proposals import CREATE, DELETE, UPDATE, RowChange, Values, content, current_row, sql_name
 from core.exchange.loading.withholding import reveals
 from core.history.models import Tombstone
-from core.publishing.notices import notify
+from core.publishing.changing import notify
 from core.reading.errors import Refused
 from core.records import tracked_models
 from core.schema import tables

@@ -12,8 +12,7 @@ from core import mail
 from core.curation.review import applying
 from core.curation.review.models import Suggestion
 from core.curation.review.proposals import CREATE, DELETE
-from core.curation.verification.due import verified_tables
-from core.curation.verification.verified_dates import mark_verified
+from core.curation.verification.due import mark_verified, verified_tables
 from core.exchange.permissions import check_may_accept, may_change
 from core.locks import lock_for_writing
 from core.publishing.changing import changing

@@ -18,8 +18,7 @@ from urllib3.exceptions import HTTPError, NewConnectionError, ProxyError, SSLErr
 from urllib3.util import Url
 
 from core.exchange.fetching.addresses import follow_link, link_in_header, next_link, parse_address
-from core.exchange.fetching.bodies import apply_charset, has_marked_end, read_body
-from core.exchange.fetching.connections import open_url
+from core.exchange.fetching.connections import apply_charset, has_marked_end, open_url, read_body
 from core.reading.errors import Refused
 from core.reading.limits import describe_size
 

@@ -7,9 +7,8 @@ from core.exchange.loading.linking import Linker
 from core.exchange.loading.merged_duplicates import plan_merged_listings, unless_merged_record_is_offered
 from core.exchange.loading.parts import plan_parts, unless_linked_from_file
 from core.exchange.loading.plan import Action, ImportOptions, Plan, filled_fields, is_new, shown
-from core.exchange.loading.repeats import collapse_repeats
+from core.exchange.loading.repeats import collapse_repeats, match_stored_parts
 from core.exchange.loading.staging import Stage, State
-from core.exchange.loading.stored_parts import match_stored_parts
 from core.exchange.loading.withholding import hold_renamed_listings
 from core.exchange.models import Job
 from core.identity import id_from_key

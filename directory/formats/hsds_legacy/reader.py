@@ -11,12 +11,11 @@ from core.reading.fingerprints import Fingerprints
 from core.reading.values import clean_text, repair_text
 from core.schema import links_to, tables
 from directory.formats.hsds_legacy import cells
-from directory.formats.hsds_legacy.extra_files import ExtraFiles
 from directory.formats.hsds_legacy.files import FILES, LIST_CELLS
 from directory.formats.hsds_legacy.hours import holiday_row, schedule_rows
 from directory.formats.hsds_legacy.labels import Labels
 from directory.formats.hsds_legacy.links import Links
-from directory.formats.hsds_legacy.sheets import Sheet, open_sheets
+from directory.formats.hsds_legacy.sheets import ExtraFiles, Sheet, open_sheets
 from directory.formats.tabular import brought_by, check_required
 from directory.models import Location
 

@@ -14,8 +14,7 @@ from core.reading.phone_labels import NO_VOICE_TYPES
 from core.reading.phones import FoundPhone, find_phones, stored_type, tel_link
 from core.reading.values import clean_text, parse_email, parse_url
 from core.schema import tables
-from directory.formats.hsds_legacy.extra_files import OWNERS
-from directory.formats.hsds_legacy.sheets import Sheet
+from directory.formats.hsds_legacy.sheets import OWNERS, Sheet
 from directory.formats.openreferral_2014.cells import keep_own_links
 from directory.formats.openreferral_2014.outputs import Output
 from directory.formats.openreferral_2014.standard import (

@@ -9,8 +9,7 @@ from core.reading.disk_dict import DiskDict
 from core.reading.errors import Refused
 from core.reading.values import clean_text
 from directory.formats.hsds_legacy.cells import listed_parts, part_of
-from directory.formats.hsds_legacy.extra_files import OWNERS, ExtraFiles
-from directory.formats.hsds_legacy.sheets import Sheet
+from directory.formats.hsds_legacy.sheets import OWNERS, ExtraFiles, Sheet
 from directory.formats.openreferral_2014 import cells
 from directory.formats.openreferral_2014.parts import Resources
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN, open_files

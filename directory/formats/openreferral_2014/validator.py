@@ -8,8 +8,7 @@ from core.exchange.report import Report
 from core.reading.bundle import Member
 from core.reading.errors import Refused
 from core.reading.values import find_phones, tel_link
-from directory.formats.hsds_legacy.extra_files import OWNERS
-from directory.formats.hsds_legacy.sheets import Sheet
+from directory.formats.hsds_legacy.sheets import OWNERS, Sheet
 from directory.formats.hsds_legacy.validator import Check, Column, check_rows, faults_as_errors, one_of
 from directory.formats.openreferral_2014.cells import COORDINATES
 from directory.formats.openreferral_2014.standard import FILES, LONGEST_SUMMARY, MARKUP, open_files

@@ -14,7 +14,7 @@ from django.utils import timezone
 from core.exchange.formats import Writing
 from core.reading.headers import normalise_header
 from core.reading.member import normalise_stem
-from directory.formats.hsds_legacy.extra_files import SUFFIX
+from directory.formats.hsds_legacy.sheets import SUFFIX
 from directory.formats.openreferral_2014.outputs import Output, as_list, hours_text, one_line, summary_of
 from directory.formats.openreferral_2014.parts import Parts, extension_fields, plain_values
 from directory.formats.openreferral_2014.standard import FILES, UUID_COLUMN

@@ -11,7 +11,6 @@ from core.reading.tables import Table
 from core.reading.values import clean_text, split_list
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import FIELDS, FLAGS, LABELS
-from directory.formats.sheet.footnotes import why_no_listing
 from directory.formats.sheet.hours import HOURS_TARGETS, read_hours
 from directory.formats.sheet.joined_rows import Record, link_records
 from directory.formats.sheet.joins import (
@@ -26,7 +25,7 @@ from directory.formats.sheet.joins import (
     find_joins,
 )
 from directory.formats.sheet.phones import phone_in_words
-from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row
+from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row, why_no_listing
 from directory.formats.sheet.sheets import Sheet, is_for_staff
 from directory.formats.sheet.values import is_not_no, join_list
 from directory.formats.sheet.visit_rows import phones_of

@@ -16,11 +16,10 @@ from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.confidential_keys import ConfidentialKeys
 from directory.formats.sheet.earlier_keys import find_earlier_keys
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
-from directory.formats.sheet.footnotes import why_no_listing
 from directory.formats.sheet.joined import join_tables
 from directory.formats.sheet.parts import Categories, listed_parts
 from directory.formats.sheet.shared_records import SharedRecords
-from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row
+from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row, why_no_listing
 from directory.formats.sheet.sheets import Sheet, open_sheets
 from directory.formats.sheet.stored import Known, Stored
 from directory.formats.sheet.visit_rows import phones_of, visit_rows

@@ -2,20 +2,22 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 from core.exchange.mapping import KEEP
 from core.exchange.report import Report
 from core.exchange.rows import Original, Row
 from core.identity import as_uuid
+from core.reading.tables import normalise_header
 from core.reading.values import clean_text, is_mangled_id, repair_text, split_list
 from directory.formats.sheet import values
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import EXTENSION_PREFIXES, FIELDS, LABELS
+from directory.formats.sheet.content import is_prose
 from directory.formats.sheet.places import settle_address, settle_point
 from directory.formats.sheet.privacy import settle_flags, withhold_cells
 from directory.formats.sheet.sheets import Sheet
-from directory.formats.sheet.yes_no_columns import settle_ticks
 
 _UNDECIDED = re.compile(r"(?i)(?:pending|draft|unverified|proposed|rejected|duplicate|hidden|private|do not)\b")
 _NOTHING = {"none", "na", "no", "-", "--", "?", "s/d", "unknown", "not available", "nan", "undefined"}
@@ -25,6 +27,15 @@ _SEVERAL_LINKS = {
 }
 _JOINED_BY = {"street_2": ", ", "description": "\n\n"}
 _NAMES_OUR_IDS = ("id", "service_id")
+_FOOTNOTE = re.compile(
+    r"(?i)[*†‡#]|(?:please )?(?:notes?|notas?|n\.?b\.?|sources?|fuente|fonte|quelle|stand|hinweis|remarque|key|legend)"
+    r" ?:|(?:last |list |data )?(?:updated|revised|compiled|current as of|as of|actualizado|mis à jour|atualizado)\b|©"
+)
+_TOTAL = re.compile(
+    r"(?i)(?:grand |sub-? ?)?(?:total(?:s|es)?|totaux|totais|summe|gesamt|insgesamt)\b(?: (?:general|geral|number|"
+    r"count|of|de|for)\b.*| \w+s)?[\W\d]*"
+)
+_FIGURES = re.compile(r"[\W\d]{1,6}|[\d,.$€£ %]+")
 
 
 @dataclass
@@ -185,3 +196,74 @@ def _settle_ages(entry: SheetRow) -> None:
         entry.cells[target] = entry[target] or age
     in_words = f"Ages: {entry['ages']}" if entry["ages"] and not ages else ""
     entry.cells["eligibility"] = "\n".join(filter(None, [entry["eligibility"], in_words]))
+
+
+def why_no_listing(entry: SheetRow) -> str:
+    """The warning for a footnote or a total, or "" for any other row."""
+    filled = [text for text in entry.texts if text]
+    if entry.sheet.is_ours or not filled or len(entry.texts) < 2:
+        return ""
+    if _TOTAL.fullmatch(filled[0]) and all(map(_FIGURES.fullmatch, filled[1:])) and not entry["phone"]:
+        return "A row of totals was skipped."
+    is_alone = len(filled) == 1 and len(entry.texts) > 2
+    if is_alone and (_FOOTNOTE.match(filled[0]) or (is_prose(filled[0]) and filled[0].endswith((".", ":")))):
+        return "The row holds only a note, and was skipped."
+    return ""
+
+
+# The header of a yes/no column says what a ticked row has.
+if TYPE_CHECKING:
+    pass
+
+_LISTS = {
+    "ticked_category": "categories",
+    "ticked_language": "languages",
+    "ticked_audience": "audience",
+    "ticked_accessibility": "accessibility",
+}
+_STATUSES = {"closed_for_now": "temporarily closed", "closed": "inactive"}
+# What a yes and a no say.
+_CONDITIONS = {
+    "referral": ("A referral is needed.", "No referral is needed."),
+    "appointment": ("An appointment is needed.", "No appointment is needed."),
+}
+_BEFORE = re.compile(r"\A(?:(?:is|has|offers?|provides?|serves?|accepts?|speaks?|for|services?|category|cat|type|"
+                     r"languages?|lang|population|tags?|properties|fields)_)+")  # fmt: skip
+_AFTER = re.compile(r"(?:_(?:flag|option|available|offered|provided|served|spoken|speaking|y_n|yn|yes_no))+\Z")
+
+
+def settle_ticks(entry: "SheetRow") -> None:
+    headers, cells = entry.sheet.table.headers, entry.cells
+    for target in cells.keys() & _LISTS:
+        ticked = [each for each in entry.sheet.positions[target] if values.is_yes(entry.texts[each])]
+        items = [*split_list(entry[_LISTS[target]]), *(_name(headers[position]) for position in ticked)]
+        cells[_LISTS[target]] = values.join_list(items)
+        for position in entry.sheet.positions[target]:
+            if entry.texts[position] and not _is_answer(entry.texts[position]):
+                entry.report.warn(
+                    "The value is not yes or no. It is kept for staff.",
+                    file=entry.sheet.table.name, row=entry.number, field=headers[position], value=entry.texts[position],
+                )  # fmt: skip
+                entry.extra["service"][headers[position]] = entry.texts[position]
+    for target, status in _STATUSES.items():
+        if target in cells:
+            cells["status"] = status if values.is_yes(cells[target]) else entry["status"]
+    for target, (if_yes, if_no) in _CONDITIONS.items():
+        if target in cells:
+            text = "" if entry[target].lower() in values.NOT_KNOWN else entry[target]
+            said = (if_yes if values.is_yes(text) else if_no) if values.is_flag(text) else f"{target.title()}: {text}"
+            cells["application_process"] = "\n".join(filter(None, [text and said, entry["application_process"]]))
+
+
+def _is_answer(text: str) -> bool:
+    return values.is_flag(text) or text.lower() in values.NOT_KNOWN
+
+
+@lru_cache(maxsize=1024)
+def _name(header: str) -> str:
+    """`offers_hot_meals` gives "Hot meals". A header that is already in words stays as it is written."""
+    words = normalise_header(header)
+    name = _AFTER.sub("", _BEFORE.sub("", words))
+    if name == words and re.fullmatch(r"[^_.a-z]+|[^_.]*[ +-][^_.]*", header):
+        return header.rstrip("?*: ")
+    return re.sub(r"(?<=\d) (?=\d)", "-", name.replace("_", " ")).capitalize()

@@ -1,6 +1,6 @@
 import pytest
 
-from core.reading.code_pages import guess_code_page
+from core.reading.encodings import guess_code_page
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from core.curation.review import decisions
-from core.curation.verification.due import due_for_verification
-from core.curation.verification.verified_dates import mark_verified
+from core.curation.verification.due import due_for_verification, mark_verified
 from core.curation.verification_requests import send_requests
 from core.exchange.demo import load_demo
 from core.models import Change, Conflict, Published, Suggestion, VerificationRequest, VerificationSettings
