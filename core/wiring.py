@@ -29,7 +29,7 @@ from core.exchange.table_files import TO_READ, TO_WRITE
 from core.history.triggers import install_triggers
 from core.publishing.models import ExtensionField
 from core.search.models import SearchCount, ThesaurusEntry
-from core.site_settings.current import forget_settings
+from core.site_settings.models import forget_settings
 from core.storage import check_storage
 from core.users import User, needs_review
 

@@ -20,7 +20,7 @@ from core.publishing.kinds import Kind, register_kind, register_kinds_of_help, r
 from core.publishing.publishers import register_publisher
 from core.search.filters import register_filters
 from core.site.registry import register_home_section, register_navigation
-from directory.confidential.imports import keep_new_places_confidential
+from directory.confidential.protecting import keep_new_places_confidential
 from directory.curation import completeness, providers
 from directory.curation.duplicates.locations import LocationRules
 from directory.curation.duplicates.organizations import OrganizationRules

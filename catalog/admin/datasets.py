@@ -10,7 +10,7 @@ from unfold.decorators import display
 
 from catalog.admin.forms import DatasetForm, DistributionForm, ListFieldsMixin
 from catalog.admin.readiness import gap_reasons, readiness
-from catalog.curation import attention
+from catalog.curation import completeness
 from catalog.models import CatalogSettings, Dataset, Distribution
 from catalog.pages.wording import day
 from catalog.values.codes import NON_PUBLIC
@@ -29,9 +29,9 @@ class AttentionFilter(admin.SimpleListFilter):
     title = "need for attention"
     parameter_name = "attention"
     CHOICES = {
-        "incomplete": ("Incomplete", attention.incomplete),
-        "overdue": ("Overdue for an update", attention.overdue),
-        "not-online": ("Public, with nothing to download yet", attention.not_online),
+        "incomplete": ("Incomplete", completeness.incomplete),
+        "overdue": ("Overdue for an update", completeness.overdue),
+        "not-online": ("Public, with nothing to download yet", completeness.not_online),
     }
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
@@ -66,11 +66,13 @@ class DatasetAdmin(ListFieldsMixin, ListingAdmin):
 
     def get_list_display(self, request: HttpRequest) -> Any:
         settings = CatalogSettings.current()
-        required, today = attention.required_columns(settings), timezone.localdate()
+        required, today = completeness.required_columns(settings), timezone.localdate()
 
         @admin.display(description="to do")
         def to_do(dataset: Dataset) -> str:
-            labels = [str(self.opts.get_field(name).verbose_name) for name in attention.missing_from(dataset, required)]
+            labels = [
+                str(self.opts.get_field(name).verbose_name) for name in completeness.missing_from(dataset, required)
+            ]
             notes = [f"Missing: {', '.join(labels)}."] if labels else []
             return " ".join(notes + (["Overdue."] if is_overdue(dataset.modified, dataset.frequency, today) else []))
 

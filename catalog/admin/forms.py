@@ -11,13 +11,12 @@ from django.utils import timezone
 from django.utils.text import capfirst, slugify
 from unfold import widgets
 
-from catalog.curation.attention import required_columns
+from catalog.curation.completeness import required_columns
 from catalog.models import CatalogSettings, Dataset
 from catalog.publishing.own_entries import own_identifiers
-from catalog.values.codes import NON_PUBLIC, RESTRICTED
+from catalog.values.codes import NON_PUBLIC, RESTRICTED, dataset_id
 from catalog.values.frequencies import FREQUENCIES
 from catalog.values.guidance import GUIDES, PLACEHOLDER, RIGHTS_RULE
-from catalog.values.ids import dataset_id
 from catalog.values.markers import is_placeholder
 from catalog.values.media import likely_media_type
 from core.admin.unchanged_fields import UnchangedFieldsForm

@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
-from catalog.curation import attention
+from catalog.curation import completeness
 from catalog.formats.json_writer import gaps_in, reason_for
 from catalog.models import CatalogSettings, Dataset
 from catalog.models.settings import Version
@@ -77,9 +77,9 @@ def readiness(request: HttpRequest) -> HttpResponse:
         "rows": [(dataset, _held_because(dataset, settings) + reasons.get(dataset.pk, [])) for dataset in page],
         "own": [(document["title"], _reasons(document, version, settings)) for document in own],
         "to_do": [
-            ("incomplete", "Incomplete", attention.incomplete(datasets).count()),
-            ("overdue", "Overdue for an update", attention.overdue(datasets).count()),
-            ("not-online", "Public, with nothing to download yet", attention.not_online(datasets).count()),
+            ("incomplete", "Incomplete", completeness.incomplete(datasets).count()),
+            ("overdue", "Overdue for an update", completeness.overdue(datasets).count()),
+            ("not-online", "Public, with nothing to download yet", completeness.not_online(datasets).count()),
         ],
     }
     request.current_app = admin.site.name

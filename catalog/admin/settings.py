@@ -4,8 +4,7 @@ from django.contrib import admin
 
 from catalog.admin.forms import GuidedForm, ListFieldsMixin
 from catalog.models import CatalogSettings, PublisherLink
-from core.admin.base import RecordAdmin
-from core.admin.single_row import SingleRowAdmin
+from core.admin.base import RecordAdmin, SingleRowAdmin
 
 
 @admin.register(CatalogSettings)

@@ -7,7 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from catalog.models import AccessLevel
 from catalog.pages.facets import facet_value, having
 from catalog.publishing.own_entries import OWN_IDS, with_addresses
-from catalog.values.ids import dataset_id
+from catalog.values.codes import dataset_id
 from core.api.filters import ChangedSince, IdFacet, SearchFilters
 from core.publishing.models import PublishedQuerySet
 

@@ -1,14 +1,55 @@
-"""What a complete dataset has."""
+"""What a complete dataset has, and the datasets that a steward should look at."""
 
 from collections.abc import Callable, Iterable
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
-from catalog.curation import attention
-from catalog.models import CatalogSettings, Dataset
+from catalog.models import CatalogSettings, Dataset, Distribution
+from catalog.values.codes import NON_PUBLIC, PUBLIC, RESTRICTED
+from catalog.values.frequencies import is_overdue
+from catalog.values.guidance import REQUIRED, REQUIRED_OF_AGENCIES
+from catalog.values.markers import PLACEHOLDER_PATTERN, is_placeholder
 from core.curation.completeness.checks import Check, Checklist, listed_in
 from directory.publishing.mentions import NAMES_A_STREET
+
+_WORDED = ("title", "description", "publisher", "contact_name")
+
+
+def required_columns(settings: CatalogSettings) -> dict[str, str]:
+    """What each dataset must give itself, since no default does, with an example."""
+    required, defaults = REQUIRED | (REQUIRED_OF_AGENCIES if settings.is_federal else {}), settings.defaults()
+    return {column: example for column, example in required.items() if column not in defaults}
+
+
+def missing_from(dataset: Dataset, required: dict[str, str]) -> list[str]:
+    """The columns that make one dataset `incomplete`."""
+    wanted = [*required, *(["rights"] if dataset.access_level in (RESTRICTED, NON_PUBLIC) else [])]
+    unfilled = [column for column in _WORDED if is_placeholder(getattr(dataset, column))]
+    return [column for column in wanted if not getattr(dataset, column)] + unfilled
+
+
+def incomplete(datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
+    required = required_columns(CatalogSettings.current())
+    faults = [Q(**{column: getattr(Dataset(), column)}) for column in required]
+    faults += [Q(**{f"{column}__regex": PLACEHOLDER_PATTERN}) for column in _WORDED]
+    return datasets.filter(reduce(or_, faults, Q(access_level__in=(RESTRICTED, NON_PUBLIC), rights="")))
+
+
+def overdue(datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
+    """Dates are kept as text of any precision, so they are compared here and not in SQL."""
+    today = timezone.localdate()
+    dated = datasets.filter(frequency__startswith="R/").order_by().values_list("pk", "modified", "frequency")
+    return datasets.filter(pk__in=[key for key, day, every in dated.iterator() if is_overdue(day, every, today)])
+
+
+def not_online(datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
+    """Those that could be public, but have no file, API or page to get the data from."""
+    ways = Distribution.objects.filter(dataset=OuterRef("pk")).exclude(download_url="", access_url="")
+    return datasets.filter(~Exists(ways), access_level=PUBLIC)
 
 
 def _ids(narrow: Callable[[QuerySet[Dataset]], QuerySet[Dataset]]) -> Callable[[QuerySet[Any]], Iterable[Any]]:
@@ -22,8 +63,8 @@ def _unlicensed(datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
 DATASETS = Checklist(
     Dataset,
     (
-        Check("required", "Lacks something that data.json requires", _ids(attention.incomplete), 5, on_dashboard=True),
-        Check("download", "Public, with nothing to download", _ids(attention.not_online), 2, on_dashboard=True),
+        Check("required", "Lacks something that data.json requires", _ids(incomplete), 5, on_dashboard=True),
+        Check("download", "Public, with nothing to download", _ids(not_online), 2, on_dashboard=True),
         Check("licence", "No licence", _ids(_unlicensed)),
         Check("frequency", "No update frequency", Q(frequency="")),
         Check("theme", "No theme", Q(themes=[])),

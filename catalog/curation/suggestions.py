@@ -6,8 +6,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Dataset, Distribution
-from catalog.values.codes import PUBLIC
-from catalog.values.ids import dataset_id, distribution_id
+from catalog.values.codes import PUBLIC, dataset_id, distribution_id
 from core.curation.review.forms import EmailAddress, Line, NewListingForm, Paragraph, ReportForm, WebAddress
 from core.curation.review.proposals import Proposal
 

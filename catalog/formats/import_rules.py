@@ -4,9 +4,8 @@ from functools import partial
 from typing import Any
 
 from catalog.models import Dataset, Distribution
-from catalog.values.codes import NON_PUBLIC, RESTRICTED
+from catalog.values.codes import NON_PUBLIC, RESTRICTED, dataset_id
 from catalog.values.guidance import GUIDES, PLACEHOLDER, REQUIRED, RIGHTS_RULE, Guide
-from catalog.values.ids import dataset_id
 from catalog.values.markers import is_placeholder
 from core.exchange.loading.cleaning import Cleaned, RowRules
 from core.exchange.loading.converters import storable

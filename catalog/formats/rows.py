@@ -9,8 +9,7 @@ from catalog.formats.entries import DATASET_KEYS, DISTRIBUTION_KEYS, ParsedEntry
 from catalog.formats.structures import leaves, plain
 from catalog.models.settings import Version
 from catalog.publishing.own_entries import own_identifiers
-from catalog.values.codes import ACCESS_STATEMENTS, PUBLIC, access_level_in
-from catalog.values.ids import dataset_id, distribution_id
+from catalog.values.codes import ACCESS_STATEMENTS, PUBLIC, access_level_in, dataset_id, distribution_id
 from catalog.values.markers import is_redacted
 from catalog.values.media import API, media_type_or_blank
 from core.exchange.formats import Reading

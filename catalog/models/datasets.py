@@ -6,8 +6,7 @@ from django.contrib.postgres.indexes import HashIndex
 from django.db import models
 from django.urls import reverse
 
-from catalog.values.codes import NON_PUBLIC, PUBLIC, RESTRICTED
-from catalog.values.ids import dataset_id, distribution_id
+from catalog.values.codes import NON_PUBLIC, PUBLIC, RESTRICTED, dataset_id, distribution_id
 from core.fields import line, one_of, text
 from core.records import ERASED, Listing, Record, alphabetical
 

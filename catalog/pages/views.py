@@ -31,6 +31,7 @@ from catalog.publishing.own_entries import with_addresses
 from catalog.values.markers import real
 from core.publishing.index_text import fold
 from core.publishing.models import Published, PublishedQuerySet
+from core.reading.xml_stream import NOT_IN_XML
 from core.search.forms import Search
 from core.search.words.ranking import matching
 from core.site.downloads import serve_download
@@ -49,7 +50,6 @@ _FURTHER = {
     "liabilityStatement": _("Liability"),
 }
 ENTRIES = 50
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @require_safe
@@ -141,7 +141,7 @@ def _related(entry: Published) -> list[Published]:
 
 
 def _for_xml(text: str) -> str:
-    return _NOT_IN_XML.sub(" ", text)
+    return NOT_IN_XML.sub(" ", text)
 
 
 class ChangesFeed(Feed):

@@ -7,8 +7,7 @@ from typing import Any
 import orjson
 
 from catalog.models import CatalogSettings, Dataset, Distribution
-from catalog.values.codes import NON_PUBLIC
-from catalog.values.ids import dataset_id
+from catalog.values.codes import NON_PUBLIC, dataset_id
 from core.publishing.models import ExtensionField
 from core.publishing.publishers import fields_of
 from core.records import Publication

@@ -7,8 +7,7 @@ from django.utils.translation import gettext, gettext_noop
 
 from catalog.models import CatalogSettings
 from catalog.publishing.documents import KIND, Document
-from catalog.values.codes import PUBLIC
-from catalog.values.ids import own_entry_id
+from catalog.values.codes import PUBLIC, own_entry_id
 from catalog.values.media import API, short_name
 from core.exchange.formats import download_formats
 from core.publishing.models import Published

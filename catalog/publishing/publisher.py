@@ -9,8 +9,7 @@ from catalog.publishing.documents import KIND, Documents
 from catalog.publishing.entries import Entries
 from catalog.publishing.fields import FIELDS
 from catalog.publishing.own_entries import OWN_IDS, own_document
-from catalog.values.codes import NON_PUBLIC
-from catalog.values.ids import dataset_id
+from catalog.values.codes import NON_PUBLIC, dataset_id
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import Published
 from core.publishing.publishers import Publisher

@@ -1,6 +1,7 @@
-"""Addresses, access levels and the codes of US federal agencies."""
+"""Ids, addresses, access levels and the codes of US federal agencies."""
 
 import re
+from uuid import UUID, uuid5
 
 from rfc3986_validator import validate_rfc3986
 
@@ -23,6 +24,7 @@ _ACCESS_WORDS = (
     (RESTRICTED, r"\b(restricted|limited|on request)\b"),
     (PUBLIC, r"^(public(ly)?|open|unrestricted|no (access )?restrictions?)\b"),
 )
+_NAMESPACE = UUID("6f0b1c52-7a53-4d0e-9a41-3c1de5b2a904")
 
 
 def is_uri(text: str) -> bool:
@@ -59,3 +61,17 @@ def _code(text: str, pattern: str, fault: str) -> str:
     if not (match := re.fullmatch(pattern, text, re.A)):
         raise Unreadable(fault)
     return f"{match[1]:0>3}:{match[2]}"
+
+
+# A dataset's id follows from its identifier alone. Stored records depend on these results.
+def dataset_id(identifier: str) -> UUID:
+    return uuid5(_NAMESPACE, f"dataset:{identifier}")
+
+
+def distribution_id(dataset: UUID, address: str, occurrence: int) -> UUID:
+    """Known by its address, so that staff's edits stay with it when its source retitles or moves it."""
+    return uuid5(dataset, f"{occurrence}:{address}")
+
+
+def own_entry_id(app: str) -> UUID:
+    return uuid5(_NAMESPACE, f"own:{app}")

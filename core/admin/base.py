@@ -1,15 +1,21 @@
-"""What every admin form of listings, and its inline rows, start from."""
+"""What the admin's pages of listings and settings, and their inline rows, start from."""
 
 from typing import Any
 
 from django import forms
+from django.contrib.admin.utils import NestedObjects
 from django.db import models
 from django.db.models import QuerySet
 from django.forms.models import BaseInlineFormSet
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils.text import capfirst
 from unfold import admin as unfold
+from unfold.admin import ModelAdmin
 
 from core.admin.history_page import TimelineMixin
+from core.admin.pages import never, page_url
 from core.admin.unchanged_fields import UnchangedFieldsForm, with_base
 from core.curation.roles.scope import hidden_fields, visible_to
 from core.fields import EmailAddressField, UriField, WebAddressField
@@ -18,6 +24,7 @@ from core.reading.errors import Unreadable
 from core.reading.values import parse_email, parse_uri, parse_url
 
 PARSERS = {WebAddressField: parse_url, UriField: parse_uri, EmailAddressField: parse_email}
+MOST_NAMED = 10
 
 
 class ScopedAdmin:
@@ -147,3 +154,56 @@ class ConcurrentInlineFormSet(BaseInlineFormSet):
     def _was_typed_into(self, number: int, record_id: str) -> bool:
         row: Any = self.form(self.data, prefix=self.add_prefix(number))
         return not self.data.get(row.add_prefix("DELETE")) and row.differs_from_shown(record_id)
+
+
+def _some(records: list[Any]) -> list[str]:
+    names = [f"{capfirst(record._meta.verbose_name)}: {record}" for record in records[:MOST_NAMED]]
+    return [*names, f"and {len(records) - MOST_NAMED:,} more"] if len(records) > MOST_NAMED else names
+
+
+class DeletePageMixin:
+    """Whoever may delete a record may delete its parts."""
+
+    delete_confirmation_template = "admin/listings/delete.html"
+    # What else someone should know before deleting one.
+    deletion_note = ""
+
+    def get_deleted_objects(self: Any, objs: Any, request: HttpRequest) -> Any:
+        chosen = list(objs)
+        collector = NestedObjects(using="default", origin=objs)
+        collector.collect(chosen)
+        to_delete: dict[Any, Any] = collector.model_objs
+        counts = {model._meta.verbose_name_plural: len(rows) for model, rows in to_delete.items() if rows}
+        allowed = all(self.has_delete_permission(request, record) for record in chosen)
+        lacking = set() if allowed else {self.opts.verbose_name}
+        return _some(chosen), counts, lacking, _some(list(collector.protected))
+
+    def render_delete_form(self: Any, request: HttpRequest, context: dict[str, Any]) -> Any:
+        return super().render_delete_form(request, {**context, "deletion_note": self.deletion_note})  # type: ignore[misc]
+
+
+class SingleRowAdmin(TypedTextMixin, ModelAdmin):
+    """The model's `current()` gives the row, whether or not it has been saved."""
+
+    warn_unsaved_form = True
+    has_add_permission = has_delete_permission = never
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            page_url("", self.changelist_view, self._url_name("changelist")),
+            page_url("<path:object_id>/change/", self.change_view, self._url_name("change")),
+            page_url("<path:object_id>/history/", self.history_view, self._url_name("history")),
+        ]
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
+        return self.model.current()
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        context = {"title": capfirst(self.opts.verbose_name), "show_save_and_continue": False, "show_history": False}
+        return self.change_view(request, str(self.model.current().pk), extra_context=context)
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        return redirect(f"admin:{self._url_name('changelist')}")
+
+    def _url_name(self, view: str) -> str:
+        return f"{self.opts.app_label}_{self.opts.model_name}_{view}"

@@ -8,9 +8,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
-from core.admin.base import RecordAdmin
+from core.admin.base import DeletePageMixin, RecordAdmin
 from core.admin.completeness import ChoiceFilter, CompletenessMixin
-from core.admin.delete_page import DeletePageMixin
 from core.admin.edit_conflicts import EditConflictMixin
 from core.admin.extensions import ExtensionsField, ExtensionsForm, in_words, register_extensions
 from core.admin.table_files import TableFilesMixin

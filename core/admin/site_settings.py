@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminColorInputWidget
 
-from core.admin.single_row import SingleRowAdmin
+from core.admin.base import SingleRowAdmin
 from core.site_settings.models import SiteSettings
 
 GROUPS = {

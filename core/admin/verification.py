@@ -15,8 +15,8 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
+from core.admin.base import SingleRowAdmin
 from core.admin.pages import action_url, never, page_url, render_page
-from core.admin.single_row import SingleRowAdmin
 from core.admin.value_labels import table_label
 from core.curation.roles.scope import visible_to
 from core.curation.verification.due import Verified, mark_verified, verified_tables

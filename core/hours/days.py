@@ -5,8 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from core.hours.day_names import DAY_NUMBERS
-from core.hours.languages import in_english, read_in_any_language
+from core.hours.languages import DAY_NUMBERS, in_english, read_in_any_language
 from core.hours.periods import Period
 from core.hours.recurrence.rules import WEEKDAYS, read_weekday, write_byday
 from core.hours.text import tidy

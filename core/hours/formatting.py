@@ -9,7 +9,7 @@ from django.utils import translation
 
 from core.hours.clock import TIME_RANGE, read_range
 from core.hours.days import tidy
-from core.hours.grouping import group_periods, pattern_in_words, shift_in_words
+from core.hours.describing import group_periods, pattern_in_words, shift_in_words
 from core.hours.periods import Period
 from core.hours.recurrence.words import count_in_words
 from core.reading.errors import Unreadable

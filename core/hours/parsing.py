@@ -9,8 +9,7 @@ from functools import lru_cache
 from itertools import combinations
 
 from core.hours.clock import DAY, HOUR, fits_part_of_day, read_range
-from core.hours.day_names import weekday_of
-from core.hours.languages import read_in_any_language
+from core.hours.languages import read_in_any_language, weekday_of
 from core.hours.notes import Notes
 from core.hours.periods import MIDNIGHT, Period
 from core.hours.recurrence.rules import WEEKDAYS, read_byday, read_weekday

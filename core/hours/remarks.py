@@ -9,7 +9,7 @@ from functools import lru_cache
 from rapidfuzz import fuzz, process
 
 from core.hours.clock import CLOCK, PART_OF_DAY
-from core.hours.day_names import ALSO_WORDS, DAY_NUMBERS
+from core.hours.languages import ALSO_WORDS, DAY_NUMBERS
 from core.hours.text import fold
 
 CLOSED = r"closed|cerrad[oa]s?|fermee?s?|geschlossen|ruhetag|fechad[oa]s?|encerrad[oa]s?"

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from core.hours.clock import TIME_RANGE, earliest_plain_hour
-from core.hours.day_names import ALSO_WORDS, DAY_NUMBERS
 from core.hours.days import ISO_DATE, LIMIT
-from core.hours.languages import DAY_VOCABULARY, in_english
+from core.hours.languages import ALSO_WORDS, DAY_NUMBERS, DAY_VOCABULARY, in_english
 from core.hours.remarks import CLOSED, KNOWN_LABEL, PHONE_NUMBER
 from core.hours.text import as_written, fold
 from core.reading.errors import Unreadable

@@ -1,7 +1,7 @@
 """Writes entries into the published view, touching only those that differ."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import UTC, datetime
 from functools import cached_property
 from hashlib import blake2b
@@ -11,11 +11,10 @@ import orjson
 from django.utils import timezone
 
 from core.publishing.changed_records import ChangedRecords
-from core.publishing.index_text import fold, indexed
+from core.publishing.index_text import STEM_SQL, fold, indexed
 from core.publishing.models import Revision
 from core.publishing.place_rules import RuleWriter
 from core.publishing.publishers import Entry
-from core.publishing.word_counts import WordCounts
 from core.sql import analyze, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
 
 BATCH_SIZE = 500
@@ -23,6 +22,50 @@ STORED = (
     "record_id", "parent_id", "name", "sort_name", "document", "details", "facets", "is_listed", "ends_at",
     "modified", "revision", "document_digest", "index_digest", "words", "kind",
 )  # fmt: skip
+
+
+class WordCounts:
+    """The change that some writing makes to one kind's counts. Only one writer runs at a time."""
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+        self._words: Counter[str] = Counter()
+        self._entries = 0
+
+    def add(self, words: Collection[str]) -> None:
+        self._words.update(words)
+        self._entries += bool(words)
+
+    def remove(self, words: Collection[str]) -> None:
+        self._words.subtract(words)
+        self._entries -= bool(words)
+
+    def save(self) -> None:
+        changes = {word: change for word, change in self._words.items() if change}
+        if not changes and not self._entries:
+            return
+        execute(
+            f"""WITH size AS (
+                    INSERT INTO core_indexsize AS old (kind, entries, words) VALUES (%(kind)s, %(entries)s, %(sum)s)
+                    ON CONFLICT (kind) DO UPDATE
+                    SET entries = old.entries + excluded.entries, words = old.words + excluded.words)
+                INSERT INTO core_word AS old (word, kind, stem, entries)
+                SELECT word, %(kind)s, {STEM_SQL.format("word")}, change
+                FROM unnest(string_to_array(%(words)s, ' '), string_to_array(%(changes)s, ' ')::int[]) t(word, change)
+                ON CONFLICT (word, kind) DO UPDATE SET entries = old.entries + excluded.entries""",
+            {
+                "kind": self._kind,
+                "entries": self._entries,
+                "sum": sum(changes.values()),
+                "words": " ".join(changes),
+                "changes": " ".join(map(str, changes.values())),
+            },
+        )
+        if fewer := " ".join(word for word, change in changes.items() if change < 0):
+            execute(
+                "DELETE FROM core_word WHERE word = ANY(string_to_array(%s, ' ')) AND kind = %s AND entries <= 0",
+                [fewer, self._kind],
+            )
 
 
 class _Written(NamedTuple):

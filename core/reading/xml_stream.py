@@ -16,7 +16,7 @@ from core.reading.member import Member
 Element = Any
 
 _CHUNK = 2**16
-_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LONGEST_DECLARATION = 100
 _DECLARATION = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<\?xml\s[^<>]{0,90}\?>", re.S)
 # What may come before the root element: a declaration, comments and a DOCTYPE that defines nothing.
@@ -138,7 +138,7 @@ def _text(member: Member, warn: Warn, progress: bool) -> Iterator[str]:
                 chunk += more
                 if len(chunk) > 2 * _CHUNK:
                     break
-            chunk, count = _FORBIDDEN.subn("", chunk)
+            chunk, count = NOT_IN_XML.subn("", chunk)
             if count:
                 warn("Control characters, which XML does not allow, were left out.", file=member.name)
             chunk = chunk if number else _without_prolog(chunk, member.name)

@@ -10,8 +10,7 @@ from django.utils.functional import SimpleLazyObject
 from core.exchange.demo import has_demo
 from core.site.registry import navigation
 from core.site.shortlist import saved_ids
-from core.site_settings.current import site_settings
-from core.site_settings.models import SiteSettings
+from core.site_settings.models import SiteSettings, site_settings
 
 
 def site(request: HttpRequest) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 import uuid
-from typing import Self
+from typing import Any, Self
 
+from asgiref.local import Local
+from django.core.signals import request_started
 from django.core.validators import FileExtensionValidator, RegexValidator, URLValidator
 from django.db import models
 from django.utils.translation import gettext
@@ -10,6 +12,7 @@ from core.records import Tracked
 from core.site_settings import crisis
 
 SITE_ID = uuid.UUID(int=1)
+_request = Local()
 
 
 class SiteSettings(Tracked):
@@ -82,3 +85,15 @@ class SiteSettings(Tracked):
         """The saved settings, or the defaults until staff save some."""
         # Every page asks, and the ORM takes longer to write this query than PostgreSQL does to answer it.
         return next(iter(cls.objects.raw("SELECT * FROM core_sitesettings")), None) or cls(id=SITE_ID)
+
+
+def site_settings() -> SiteSettings:
+    """For code that has no request at hand. Within a request they are read once."""
+    if not getattr(_request, "is_running", False):
+        return SiteSettings.current()
+    _request.settings = _request.settings or SiteSettings.current()
+    return _request.settings
+
+
+def forget_settings(signal: Any, **kwargs: Any) -> None:
+    _request.is_running, _request.settings = signal is request_started, None

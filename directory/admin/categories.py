@@ -7,8 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
-from core.admin.base import RecordAdmin
-from core.admin.delete_page import DeletePageMixin
+from core.admin.base import DeletePageMixin, RecordAdmin
 from core.admin.pages import link, never
 from core.admin.table_files import TableFilesMixin
 from directory.admin.base import count_of, list_url

@@ -16,7 +16,7 @@ from core.hours.remarks import needs_appointment
 from core.places.gazetteer import zone_for
 from core.places.name_keys import is_us
 from core.search.timetables import readable
-from core.site_settings.current import site_settings
+from core.site_settings.models import site_settings
 
 Document = dict[str, Any]
 

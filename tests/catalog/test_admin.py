@@ -5,7 +5,7 @@ from lxml import html
 
 from catalog.admin.datasets import DistributionInline
 from catalog.models import CatalogSettings, Dataset, Distribution
-from catalog.values.ids import dataset_id
+from catalog.values.codes import dataset_id
 from core.history.models import Change
 from tests.catalog.helpers import configure, edit, entry, exported
 

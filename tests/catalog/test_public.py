@@ -5,7 +5,7 @@ from django.utils import timezone
 from lxml import etree, html
 
 from catalog.models import Dataset, PublisherLink
-from catalog.values.ids import dataset_id, own_entry_id
+from catalog.values.codes import dataset_id, own_entry_id
 from core.exchange.demo import load_demo, remove_demo
 from core.publishing.changing import changing
 from core.publishing.models import Published, Revision

@@ -1,7 +1,7 @@
 import pytest
 
 from catalog.models import Dataset
-from catalog.values.ids import dataset_id
+from catalog.values.codes import dataset_id
 from core.reading.cells import xlsx_writer
 from tests.catalog.helpers import configure, edit, entry
 from tests.support.exchange import changed, counts, export, problems, run_import

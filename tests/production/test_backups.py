@@ -20,7 +20,7 @@ from core.users import User
 from directory import migrations
 from directory.models import Service
 from tests.support.rows import edit, load, pantry
-from waypost.backups.tables import our_tables
+from waypost.backups.archive import our_tables
 from waypost.backups.writing import LEFT_OUT
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("storage")]

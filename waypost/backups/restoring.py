@@ -21,8 +21,7 @@ from core.publishing.refresh import publish_pending, republish_outdated
 from core.reading.errors import Refused
 from core.schema import tables
 from core.sql import columns_of, execute, fetch_value, quote
-from waypost.backups.archive import CHUNK, Manifest, open_backup
-from waypost.backups.tables import last_values, our_tables, sequences
+from waypost.backups.archive import CHUNK, Manifest, last_values, open_backup, our_tables, sequences
 from waypost.upgrading import check_server
 
 Say = Callable[[str], None]

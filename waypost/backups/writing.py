@@ -16,8 +16,7 @@ from django.utils import timezone
 from core.reading.errors import Refused
 from core.sql import columns_of, execute, quote, snapshot
 from core.storage import StorageError, stored_files
-from waypost.backups.archive import CHUNK, MANIFEST, Manifest
-from waypost.backups.tables import last_values, our_tables
+from waypost.backups.archive import CHUNK, MANIFEST, Manifest, last_values, our_tables
 
 # What is true only of a running site, or is made again when needed. A session's key would sign its holder in.
 LEFT_OUT = {"django_migrations", "django_session", "core_download", "core_heartbeat", "core_ratecount"}

@@ -6,8 +6,8 @@ from typing import Any
 from django.db.models import Model
 
 from core.admin.value_labels import Named, ValueLabels, field_label, table_label
-from core.curation.duplicates.field_choices import Side, are_both_public, choices, fingerprint, side_of
 from core.curation.duplicates.links import Referrer, referrers
+from core.curation.duplicates.merging import Side, are_both_public, choices, fingerprint, side_of
 from core.curation.duplicates.rules import DuplicateRules, MergeRule
 from core.exchange.loading.three_way_merge import is_blank, only
 from core.exchange.models import Source

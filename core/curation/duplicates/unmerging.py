@@ -5,8 +5,8 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from core.curation.duplicates.field_choices import side_of
 from core.curation.duplicates.links import move_back, referrers
+from core.curation.duplicates.merging import side_of
 from core.curation.duplicates.pairs import check_may_merge
 from core.curation.duplicates.rules import DuplicateRules, duplicate_rules
 from core.curation.reverting import revert_change_sets

@@ -1,5 +1,6 @@
 """The rows of a sheet as services, with the organizations and places that they share."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,14 +9,19 @@ from operator import attrgetter
 from typing import Any
 
 from core.exchange.formats import Reading
+from core.exchange.mapping import KEEP, sample_columns
 from core.exchange.report import Report
 from core.exchange.rows import Row
 from core.reading.disk_dict import DiskDict
 from core.sql import batched
 from directory.formats.sheet.cells import Cells
+from directory.formats.sheet.clues import NEVER
+from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
 from directory.formats.sheet.confidential_keys import ConfidentialKeys
+from directory.formats.sheet.content import looks_like, mostly
 from directory.formats.sheet.earlier_keys import find_earlier_keys
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
+from directory.formats.sheet.headers import Header, read_headers
 from directory.formats.sheet.joined import join_tables
 from directory.formats.sheet.parts import Categories, listed_parts
 from directory.formats.sheet.shared_records import SharedRecords
@@ -23,10 +29,16 @@ from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row, why_no_
 from directory.formats.sheet.sheets import Sheet, open_sheets
 from directory.formats.sheet.stored import Known, Stored
 from directory.formats.sheet.visit_rows import phones_of, visit_rows
-from directory.formats.sheet.warnings import warn_of_columns
 
 _BATCH_SIZE = 500
 _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_number", "no", "index"})
+# By what a column looks like: how to say so, what listings then lack, and the targets that would have given it.
+_KINDS = {
+    "phones": ("phone numbers", "phone", {"phone"}),
+    "addresses": ("addresses", "address", {"street"}),
+    "hours": ("opening hours", "hours", {"hours", "opens", *DAY_TARGETS}),
+    "prose": ("text for visitors", "description", {"description"}),
+}
 
 
 def read(reading: Reading) -> Iterator[Row]:
@@ -163,3 +175,34 @@ class _Reader:
         self._so_far.add(service.key, (values, merged))
         service.values, service.extra = values, merged
         return [replace(service, is_mention=False)]
+
+
+def warn_of_columns(sheet: Sheet, reading: Reading) -> None:
+    """Staff must hear of the columns that withhold something, and of those that nobody will see."""
+    if sheet.is_ours:
+        return
+    report, file = reading.report, sheet.table.name
+    headers, told = read_headers(sheet.table.headers), set[str]()
+    guessed = {column["header"] for column in report.details["mapping"]["columns"] if column["guessed"]}
+    chosen = reading.memory.get("corrected", {})
+    for header, cells in sample_columns(sheet.table).items():
+        target = sheet.columns[header]
+        if target in FLAGS and header in guessed and header != LABELS[target]:
+            text = f"This column may say what is not for the public. {FLAGS[target]}. Is that what it means?"
+            questions = report.details.setdefault("questions", [])
+            if all(question["header"] != header for question in questions):
+                questions.append({"header": header, "text": text})
+                report.warn(text, file=file, field=header)
+        elif target == KEEP and (kind := looks_like(cells) or _by_header(headers[header], cells, told)):
+            what, lack, targets = _KINDS[kind]
+            so = "" if targets & sheet.headers.keys() else f", so the listings have no {lack}"
+            message = f"This column looks like {what}, but only staff will see it{so}. To show it, say what it holds."
+            report.add("info" if header in chosen else "warning", message, file, None, header, cells[0])
+
+
+def _by_header(header: Header, cells: list[str], told: set[str]) -> str:
+    """For figures in a form that nothing here reads. Of a numbered group only the first column is named."""
+    if header.text in told or header.has(NEVER) or not mostly(cells, re.compile(r"\d\d").search):
+        return ""
+    told.add(header.text)
+    return "phones" if header.has("phone|mobile|contact") else "hours" if header.has("hours|schedules?") else ""

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from core.exchange.mapping import KEEP
 from core.exchange.report import Report
@@ -36,6 +36,22 @@ _TOTAL = re.compile(
     r"count|of|de|for)\b.*| \w+s)?[\W\d]*"
 )
 _FIGURES = re.compile(r"[\W\d]{1,6}|[\d,.$€£ %]+")
+# The header of a yes/no column says what a ticked row has.
+_LISTS = {
+    "ticked_category": "categories",
+    "ticked_language": "languages",
+    "ticked_audience": "audience",
+    "ticked_accessibility": "accessibility",
+}
+_STATUSES = {"closed_for_now": "temporarily closed", "closed": "inactive"}
+# What a yes and a no say.
+_CONDITIONS = {
+    "referral": ("A referral is needed.", "No referral is needed."),
+    "appointment": ("An appointment is needed.", "No appointment is needed."),
+}
+_BEFORE = re.compile(r"\A(?:(?:is|has|offers?|provides?|serves?|accepts?|speaks?|for|services?|category|cat|type|"
+                     r"languages?|lang|population|tags?|properties|fields)_)+")  # fmt: skip
+_AFTER = re.compile(r"(?:_(?:flag|option|available|offered|provided|served|spoken|speaking|y_n|yn|yes_no))+\Z")
 
 
 @dataclass
@@ -211,28 +227,7 @@ def why_no_listing(entry: SheetRow) -> str:
     return ""
 
 
-# The header of a yes/no column says what a ticked row has.
-if TYPE_CHECKING:
-    pass
-
-_LISTS = {
-    "ticked_category": "categories",
-    "ticked_language": "languages",
-    "ticked_audience": "audience",
-    "ticked_accessibility": "accessibility",
-}
-_STATUSES = {"closed_for_now": "temporarily closed", "closed": "inactive"}
-# What a yes and a no say.
-_CONDITIONS = {
-    "referral": ("A referral is needed.", "No referral is needed."),
-    "appointment": ("An appointment is needed.", "No appointment is needed."),
-}
-_BEFORE = re.compile(r"\A(?:(?:is|has|offers?|provides?|serves?|accepts?|speaks?|for|services?|category|cat|type|"
-                     r"languages?|lang|population|tags?|properties|fields)_)+")  # fmt: skip
-_AFTER = re.compile(r"(?:_(?:flag|option|available|offered|provided|served|spoken|speaking|y_n|yn|yes_no))+\Z")
-
-
-def settle_ticks(entry: "SheetRow") -> None:
+def settle_ticks(entry: SheetRow) -> None:
     headers, cells = entry.sheet.table.headers, entry.cells
     for target in cells.keys() & _LISTS:
         ticked = [each for each in entry.sheet.positions[target] if values.is_yes(entry.texts[each])]

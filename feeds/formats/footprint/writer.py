@@ -1,6 +1,5 @@
 """Everything as one feed, a record at a time."""
 
-import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -11,6 +10,7 @@ from zoneinfo import ZoneInfo
 from core.exchange.formats import Writing
 from core.publishing.refresh import current_revision
 from core.publishing.view import BATCH_SIZE
+from core.reading.xml_stream import NOT_IN_XML
 from core.records import Publication
 from core.sql import batched
 from feeds.formats.footprint import elements
@@ -20,8 +20,6 @@ from feeds.models import Feed, FeedOrganization, Opportunity, Review
 from feeds.publishing.documents import Document
 from feeds.publishing.exports import Export
 from feeds.publishing.listing import page_address
-
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write(writing: Writing) -> None:
@@ -48,7 +46,7 @@ def write(writing: Writing) -> None:
 
 
 def xml_safe(text: str) -> str:
-    return _NOT_XML.sub("", text)
+    return NOT_IN_XML.sub("", text)
 
 
 def _withheld() -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 
 from core.management.terminal import DataCommand
-from waypost.backups.tables import our_tables
+from waypost.backups.archive import our_tables
 from waypost.backups.writing import make_backup
 from waypost.upgrading import prepare_database
 
