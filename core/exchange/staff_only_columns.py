@@ -56,13 +56,10 @@ def _filled(stage: Stage, table: Table) -> Iterator[tuple[str, int, int, int | N
             AND (_seq = (%s::jsonb -> key)::bigint OR hashint8(_seq) %% (%s::jsonb -> key)::int = 0) GROUP BY key""",
         [to_json(firsts), to_json(strides)],
     )
-    said = {name: place for place, name in enumerate(_headers(stage))}
+    mapped = stage.report.details.get("mapping", {}).get("columns", ())
+    said = {column["header"]: place for place, column in enumerate(mapped)}
     for name, shape, row, values in sorted(sampled, key=lambda each: (said.get(each[0], len(said)), each[0])):
         yield name, counted[name][0], shape, row, orjson.loads(values)
-
-
-def _headers(stage: Stage) -> list[str]:
-    return [column["header"] for column in stage.report.details.get("mapping", {}).get("columns", ())]
 
 
 def _texts_by_key(values: list[Any]) -> dict[str, list[str]]:

@@ -153,11 +153,7 @@ def _zone_of_state(code: str) -> ZoneInfo | None:
 
 def _postcode_place(postcode: str) -> NamedPlace | None:
     match = re.fullmatch(r"([0-9]{5})(?:[- ]?[0-9]{4})?", postcode.strip())
-    return _zip_place(match[1]) if match else None
-
-
-def _zip_place(code: str) -> NamedPlace | None:
-    return _zip_places(code[:3]).get(code)
+    return _zip_places(match[1][:3]).get(match[1]) if match else None
 
 
 @cache

@@ -44,7 +44,7 @@ class JsonItems:
             while text.next_character():
                 if text.take("["):
                     self.shape = "array"
-                    yield from self._array(text, 1)
+                    yield from (text.value(1) for _ in text.items())
                 elif text.next_character() != "{":
                     raise text.malformed("there is more text after the end of the data")
                 elif self.shape == "lines":
@@ -53,34 +53,21 @@ class JsonItems:
                     yield from self._top_object(text)
                 text.skip_comments()
 
-    def _array(self, text: JsonText, depth: int) -> Iterator[Any]:
-        while not text.take("]"):
-            yield text.value(depth)
-            if not text.take(",") and text.next_character() != "]":
-                raise text.malformed("a comma or a closing bracket is missing")
-
     def _top_object(self, text: JsonText) -> Iterator[Any]:
         """Go key by key, since any of them may hold the whole file."""
         text.take("{")
         fields: dict[str, Any] = {}
         is_wrapper = False
-        while not text.take("}"):
-            if text.next_character() != '"':
-                raise text.malformed("a name in double quotes is missing")
-            name = text.value(1)
-            if not text.take(":"):
-                raise text.malformed("a colon is missing")
+        for name in text.names(1):
             key = self._keys.get(normalise_header(name))
             if key and (self._every_key or self.key in ("", key)) and text.take("["):
                 self.found.add(key)
                 self.written_keys.add(name)
                 self.shape, self.key, self.envelope, is_wrapper = "wrapped", key, fields, True
-                yield from self._array(text, 2)
+                yield from (text.value(2) for _ in text.items())
             else:
                 fields[name] = text.value(1)
                 limits.check_columns(len(fields), f"A record of {self._member.name}")
-            if not text.take(",") and text.next_character() != "}":
-                raise text.malformed("a comma or a closing bracket is missing")
         if not is_wrapper:
             text.skip_comments()
             if text.next_character() == "{" and not self.key:

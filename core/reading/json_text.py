@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from math import isfinite
 from typing import Any, TextIO
 
@@ -101,6 +102,23 @@ class JsonText:
             limits.check_columns(len(value), f"A record of {self._name}")
         self._at = end
         return value
+
+    def items(self, end: str = "]") -> Iterator[None]:
+        """After an opening bracket, stops before each item, which the caller must take."""
+        while not self.take(end):
+            yield
+            if not self.take(",") and self.next_character() != end:
+                raise self.malformed("a comma or a closing bracket is missing")
+
+    def names(self, depth: int) -> Iterator[str]:
+        """After an opening brace, gives each name and stops before its value."""
+        for _ in self.items("}"):
+            if self.next_character() != '"':
+                raise self.malformed("a name in double quotes is missing")
+            name = self.value(depth)
+            if not self.take(":"):
+                raise self.malformed("a colon is missing")
+            yield name
 
     def malformed(self, cause: str) -> Refused:
         if not self.next_character():

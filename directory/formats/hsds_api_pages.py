@@ -142,7 +142,8 @@ def gather_pages(client: Client, url: str, answer: Path) -> Gathered | None:
         for item in pages:
             items.look_at(item)
             lines.write(json.dumps(item) + "\n")
-    write_list(gathered, items.complete(_read_lines(listed)), None if is_hsds else first)
+    with listed.open(encoding="ascii") as lines:
+        write_list(gathered, items.complete(map(json.loads, lines)), None if is_hsds else first)
     is_whole = not (pages.shortfall or items.is_partial or "modified_after" in query_of(url))
     return Gathered(gathered, is_whole, (*([(pages.shortfall, "")] if pages.shortfall else ()), *items.warnings))
 
@@ -191,8 +192,3 @@ def _fullest_page(client: Client, plain: Page, scratch: Path) -> Page:
         with suppress(Declined):
             return fetch_page(client, wanted, scratch, plain.keys)
     return plain if url == plain.fetched.url else fetch_page(client, url, scratch, plain.keys)
-
-
-def _read_lines(path: Path) -> Iterator[Any]:
-    with path.open(encoding="ascii") as lines:
-        yield from map(json.loads, lines)

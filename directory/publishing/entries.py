@@ -15,7 +15,7 @@ from directory.publishing.documents import Document
 from directory.publishing.filters import age_limits, filter_facets
 from directory.publishing.gate import Gate
 from directory.publishing.points import Points, area_of
-from directory.publishing.visits import Visit, location_visit, visits
+from directory.publishing.visits import Visit, location_visit, main_address, visits
 
 OFFERED = (Status.ACTIVE, Status.TEMPORARILY_CLOSED)
 # The facet of a location that is placed among the others of its town.
@@ -163,12 +163,6 @@ def service_texts(service: Document) -> Texts:
             ]
         ),
     )
-
-
-def main_address(location: Document) -> Document:
-    """Where to go, or failing that any address, or nothing."""
-    addresses = location["addresses"]
-    return next((each for each in addresses if each["address_type"] == "physical"), addresses[0] if addresses else {})
 
 
 def _for_pages(points: list[Point], locations: list[Document]) -> list[Any]:

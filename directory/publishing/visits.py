@@ -40,9 +40,7 @@ class Visit:
 
     @cached_property
     def address(self) -> Document:
-        """Where to go, or failing that any address, or nothing."""
-        addresses = self.location.get("addresses") or [{}]
-        return next((each for each in addresses if each.get("address_type") == "physical"), addresses[0])
+        return main_address(self.location)
 
     @cached_property
     def periods(self) -> list[Period]:
@@ -174,3 +172,9 @@ def for_no_service(rows: Iterable[Document]) -> list[Document]:
 def for_organization(rows: Iterable[Document]) -> list[Document]:
     """Of an organization's phones or contacts, those that are not for one service or place."""
     return [row for row in for_no_service(rows) if not row.get("location_id")]
+
+
+def main_address(location: Document) -> Document:
+    """Where to go, or failing that any address, or nothing."""
+    addresses = location.get("addresses") or [{}]
+    return next((each for each in addresses if each.get("address_type") == "physical"), addresses[0])

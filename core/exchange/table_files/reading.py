@@ -167,7 +167,7 @@ class _Batch:
             field = self.table.fields.get(column)
             was, present = as_cell(then.get(column), field), as_cell(now.get(column), field)
             text = as_cell(value, field) if entry.is_typed else value
-            if any(_same(text, other) for other in (was, present)):
+            if any(text == other or clean_text(text) == clean_text(other) for other in (was, present)):
                 continue
             if was != present:
                 message = "This was also changed on the site after the export. The file's value replaces that."
@@ -221,10 +221,6 @@ class _Batch:
 
 def _key(entry: UploadedRow) -> str:
     return clean_text(entry.cells.get("id"))
-
-
-def _same(one: str, other: str) -> bool:
-    return one == other or clean_text(one) == clean_text(other)
 
 
 def _structured(header: str, text: str, field: Any, stored: Any) -> Any:

@@ -111,7 +111,7 @@ class _Outline:
             raise limits.nested_too_deeply(self._name)
         if text.take("["):
             items = []
-            for _ in _items(text):
+            for _ in text.items():
                 item = text.value(depth + 1)
                 if self._size - start < _OUTLINE_BYTES:
                     items.append(self._kept(item))
@@ -122,7 +122,7 @@ class _Outline:
         if not text.take("{"):
             return self._kept(text.value(depth))
         fields: Record = {}
-        for key in _keys(text, depth):
+        for key in text.names(depth + 1):
             if len(fields) < _OUTLINE_KEYS or self._size - start < _OUTLINE_BYTES:
                 self._size += len(key)
                 fields[key] = self.value(depth + 1)
@@ -151,23 +151,6 @@ def _documents(text: JsonText) -> Iterator[None]:
         text.skip_comments()
         if not text.next_character():
             return
-
-
-def _items(text: JsonText, end: str = "]") -> Iterator[None]:
-    while not text.take(end):
-        yield
-        if not text.take(",") and text.next_character() != end:
-            raise text.malformed("a comma or a closing bracket is missing")
-
-
-def _keys(text: JsonText, depth: int) -> Iterator[str]:
-    for _ in _items(text, "}"):
-        if text.next_character() != '"':
-            raise text.malformed("a name in double quotes is missing")
-        key = text.value(depth + 1)
-        if not text.take(":"):
-            raise text.malformed("a colon is missing")
-        yield key
 
 
 def find_list(values: list[Any], path: Path = ()) -> Found | None:
@@ -312,10 +295,10 @@ class ListReader:
         """Objects are taken key by key as far as the first list, whose items are taken whole."""
         step = self._path[depth] if depth < len(self._path) else ""
         if step is None and text.take("["):
-            for _ in _items(text):
+            for _ in text.items():
                 yield from self._follow(text.value(depth + 1), depth + 1, place)
         elif depth < len(self._path) and step is not None and text.take("{"):
-            for key in _keys(text, depth):
+            for key in text.names(depth + 1):
                 if inner := self._enter(place, depth, key):
                     yield from self._stream(text, depth + 1, inner, envelope)
                 else:

@@ -234,10 +234,10 @@ def settle_ticks(entry: SheetRow) -> None:
         items = [*split_list(entry[_LISTS[target]]), *(_name(headers[position]) for position in ticked)]
         cells[_LISTS[target]] = values.join_list(items)
         for position in entry.sheet.positions[target]:
-            if entry.texts[position] and not _is_answer(entry.texts[position]):
+            if (text := entry.texts[position]) and not (values.is_flag(text) or text.lower() in values.NOT_KNOWN):
                 entry.report.warn(
                     "The value is not yes or no. It is kept for staff.",
-                    file=entry.sheet.table.name, row=entry.number, field=headers[position], value=entry.texts[position],
+                    file=entry.sheet.table.name, row=entry.number, field=headers[position], value=text,
                 )  # fmt: skip
                 entry.extra["service"][headers[position]] = entry.texts[position]
     for target, status in _STATUSES.items():
@@ -248,10 +248,6 @@ def settle_ticks(entry: SheetRow) -> None:
             text = "" if entry[target].lower() in values.NOT_KNOWN else entry[target]
             said = (if_yes if values.is_yes(text) else if_no) if values.is_flag(text) else f"{target.title()}: {text}"
             cells["application_process"] = "\n".join(filter(None, [text and said, entry["application_process"]]))
-
-
-def _is_answer(text: str) -> bool:
-    return values.is_flag(text) or text.lower() in values.NOT_KNOWN
 
 
 @lru_cache(maxsize=1024)
