@@ -23,8 +23,7 @@ from core.exchange.progress import Progress
 from core.exchange.rejected import attach_rejected_rows
 from core.exchange.report import Report
 from core.exchange.rows import Row
-from core.exchange.staff_only_columns import unshown_columns
-from core.exchange.summaries import sample_listings, summarise, summariser_of
+from core.exchange.summaries import sample_listings, summarise, summariser_of, unshown_columns
 from core.locks import lock_for_writing
 from core.publishing.changing import changing, sending_notices_to
 from core.publishing.refresh import publish_pending

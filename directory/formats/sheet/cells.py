@@ -12,9 +12,8 @@ from directory.formats.sheet.hours_in_words import hours_cells
 from directory.formats.sheet.phones import phone_in_words
 from directory.formats.sheet.values import join_list
 from directory.publishing.documents import Document
-from directory.publishing.entries import main_address
 from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
-from directory.publishing.visits import Visit, visits
+from directory.publishing.visits import Visit, main_address, visits
 
 Cells = dict[str, str]
 

@@ -19,7 +19,6 @@ from directory.formats.sheet.clues import NEVER
 from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
 from directory.formats.sheet.confidential_keys import ConfidentialKeys
 from directory.formats.sheet.content import looks_like, mostly
-from directory.formats.sheet.earlier_keys import find_earlier_keys
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
 from directory.formats.sheet.headers import Header, read_headers
 from directory.formats.sheet.joined import join_tables
@@ -27,7 +26,7 @@ from directory.formats.sheet.parts import Categories, listed_parts
 from directory.formats.sheet.shared_records import SharedRecords
 from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row, why_no_listing
 from directory.formats.sheet.sheets import Sheet, open_sheets
-from directory.formats.sheet.stored import Known, Stored
+from directory.formats.sheet.stored import Known, Stored, find_earlier_keys
 from directory.formats.sheet.visit_rows import phones_of, visit_rows
 
 _BATCH_SIZE = 500

@@ -11,7 +11,7 @@ from directory.formats.sheet.parts import listed_parts, replace_parts
 from directory.formats.sheet.sheet_rows import SheetRow
 from directory.formats.sheet.stored import Known, Stored
 from directory.formats.sheet.values import is_not_no, read_degrees
-from directory.publishing.entries import main_address
+from directory.publishing.visits import main_address
 
 
 class SharedRecords:
