@@ -15,17 +15,7 @@ from unfold.widgets import UnfoldBooleanSwitchWidget as Switch
 
 from core.publishing.index_text import fold, words_of
 from core.search.models import ThesaurusEntry
-from core.search.words import understand
-from core.search.words.thesaurus import (
-    LISTS,
-    SETTINGS,
-    Need,
-    NeedRole,
-    key_of,
-    shipped_need,
-    shipped_needs,
-    split_phrases,
-)
+from core.search.words import thesaurus, understand
 
 MOST_WORDS_IN_PHRASE = 8
 
@@ -37,13 +27,13 @@ class PhrasesField(forms.CharField):
         self._most = most
 
     def clean(self, value: Any) -> tuple[str, ...]:
-        phrases = split_phrases(super().clean(value))
+        phrases = thesaurus.split_phrases(super().clean(value))
         if self.required and not phrases:
             raise forms.ValidationError(self.error_messages["required"])
         if len(phrases) > self._most:
             raise forms.ValidationError(f"Give at most {self._most} phrases. The rest can go into another need.")
         for phrase in phrases:
-            if not key_of(fold(phrase).split()):
+            if not thesaurus.key_of(fold(phrase).split()):
                 raise forms.ValidationError(f"“{phrase}” has no word that can be searched for.")
             if len(words_of(phrase)) > MOST_WORDS_IN_PHRASE:
                 raise forms.ValidationError(f"“{Truncator(phrase).words(8)}” is too long. Put commas between phrases.")
@@ -52,7 +42,7 @@ class PhrasesField(forms.CharField):
 
 class NeedForm(forms.ModelForm):
     name_es = forms.CharField(label="Name in Spanish", required=False, widget=UnfoldAdminTextInputWidget)
-    role = forms.ChoiceField(label="This is", choices=NeedRole.choices, widget=UnfoldAdminSelectWidget)
+    role = forms.ChoiceField(label="This is", choices=thesaurus.NeedRole.choices, widget=UnfoldAdminSelectWidget)
     said = PhrasesField(
         "What visitors type",
         "In any language, with commas between: light bill, factura de luz. Plurals, accents and words such as “my” "
@@ -95,14 +85,16 @@ class NeedForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         need = _need_of(self.instance)
-        self.initial.update({name: getattr(need, name) for name in SETTINGS})
-        self.initial.update({name: ", ".join(getattr(need, name)) for name in LISTS})
+        self.initial.update({name: getattr(need, name) for name in thesaurus.SETTINGS})
+        self.initial.update({name: ", ".join(getattr(need, name)) for name in thesaurus.LISTS})
 
     def save(self, commit: bool = True) -> ThesaurusEntry:
         entry = self.instance
         entry.key = entry.key or f"own-{uuid4().hex[:12]}"
-        edited = Need(entry.key, **{name: self.cleaned_data[name] for name in SETTINGS + LISTS})
-        entry.changes = shipped_need(entry.key).changes_to(edited)
+        edited = thesaurus.Need(
+            entry.key, **{name: self.cleaned_data[name] for name in thesaurus.SETTINGS + thesaurus.LISTS}
+        )
+        entry.changes = thesaurus.shipped_need(entry.key).changes_to(edited)
         return super().save(commit)
 
 
@@ -131,14 +123,14 @@ class ThesaurusAdmin(ModelAdmin):
             return queryset, False
         keys = {mention.need.key for mention in understand(search_term).mentions}
         for need in map(_need_of, queryset):
-            phrases = [need.name, need.name_es, *(phrase for name in LISTS for phrase in getattr(need, name))]
+            phrases = [need.name, need.name_es, *(phrase for name in thesaurus.LISTS for phrase in getattr(need, name))]
             if any(f" {words}" in f" {fold(phrase)}" for phrase in phrases):
                 keys.add(need.key)
         return queryset.filter(key__in=keys), False
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """One that comes with Waypost would only return, so it is switched off instead."""
-        return super().has_delete_permission(request, obj) and not (obj and obj.key in shipped_needs())
+        return super().has_delete_permission(request, obj) and not (obj and obj.key in thesaurus.shipped_needs())
 
     @display(description="Visitors type")
     def visitors_type(self, entry: ThesaurusEntry) -> str:
@@ -153,25 +145,25 @@ class ThesaurusAdmin(ModelAdmin):
     def state(self, entry: ThesaurusEntry) -> str:
         if not _need_of(entry).is_used:
             return "Off"
-        if entry.key not in shipped_needs():
+        if entry.key not in thesaurus.shipped_needs():
             return "Your own"
         return "Edited" if entry.changes else "Standard"
 
     @admin.action(description="Restore the standard words", permissions=["change"])
     def restore(self, request: HttpRequest, entries: QuerySet[ThesaurusEntry]) -> None:
-        entries.filter(key__in=shipped_needs()).update(changes={})
+        entries.filter(key__in=thesaurus.shipped_needs()).update(changes={})
         messages.success(request, "The standard words are back. Needs of your own were left as they are.")
 
 
-def _need_of(entry: ThesaurusEntry) -> Need:
-    return shipped_need(entry.key).changed(entry.changes)
+def _need_of(entry: ThesaurusEntry) -> thesaurus.Need:
+    return thesaurus.shipped_need(entry.key).changed(entry.changes)
 
 
 def _list_shipped_needs() -> None:
     """Search needs no row for a need that nobody has edited, but the list does."""
-    ThesaurusEntry.objects.filter(changes={}).exclude(key__in=shipped_needs()).delete()
+    ThesaurusEntry.objects.filter(changes={}).exclude(key__in=thesaurus.shipped_needs()).delete()
     stored = {entry.key: entry for entry in ThesaurusEntry.objects.all()}
-    entries = [stored.get(key) or ThesaurusEntry(key=key) for key in shipped_needs()]
+    entries = [stored.get(key) or ThesaurusEntry(key=key) for key in thesaurus.shipped_needs()]
     renamed = [
         ThesaurusEntry(key=entry.key, name=name) for entry in entries if (name := _need_of(entry).name) != entry.name
     ]

@@ -11,15 +11,8 @@ from django.utils.translation import gettext as _
 
 from core.hours.opening import final_day, period_dates
 from core.hours.periods import EVERY_DAY, MIDNIGHT, Closure, Period
+from core.hours.recurrence import words
 from core.hours.recurrence.rules import write_byday
-from core.hours.recurrence.words import (
-    clock_in_words,
-    date_in_words,
-    how_often,
-    month_days_in_words,
-    weekdays_in_words,
-    year_limits_in_words,
-)
 
 Shift = tuple[time | None, time | None]
 
@@ -39,7 +32,7 @@ def describe_hours(periods: Iterable[Period], zone: tzinfo, today: date) -> list
     ]
     lines = []
     for days, shifts in group_periods(current):
-        name = date_in_words(days.only_day) if days.only_day else pattern_in_words(days)
+        name = words.date_in_words(days.only_day) if days.only_day else pattern_in_words(days)
         times = ", ".join(shift_in_words(*shift) for shift in shifts)
         if name or times:
             lines.append(HoursLine(name, times, capfirst(", ".join(_notes(days, today))) or ""))
@@ -48,7 +41,7 @@ def describe_hours(periods: Iterable[Period], zone: tzinfo, today: date) -> list
 
 def describe_closure(closure: Closure) -> HoursLine:
     """For example ("December 24 – December 26", "Closed", "Winter break")."""
-    dates = dict.fromkeys(date_in_words(day, with_year=not closure.every_year) for day in closure.dates or ())
+    dates = dict.fromkeys(words.date_in_words(day, with_year=not closure.every_year) for day in closure.dates or ())
     times = shift_in_words(*(closure.times or (closure.opens_at, closure.closes_at))) or _("Open")
     return HoursLine(" – ".join(dates), _("Closed") if closure.closed else times, closure.description)
 
@@ -96,16 +89,16 @@ def _notes(days: Period, today: date) -> list[str]:
     notes = []
     if rule := days.rule:
         if rule.byday and rule.bymonthday:
-            notes.append(_("only on %(days)s of the month") % {"days": month_days_in_words(rule.bymonthday)})
-        notes += year_limits_in_words(rule)
+            notes.append(_("only on %(days)s of the month") % {"days": words.month_days_in_words(rule.bymonthday)})
+        notes += words.year_limits_in_words(rule)
         if rule.interval > 1 and not days.dtstart:
             notes.append(_("ask which dates"))
         elif rule.needs_start and (coming := period_dates(days, today, today + timedelta(days=400))):
-            notes.append(_("next on %(date)s") % {"date": date_in_words(coming[0])})
+            notes.append(_("next on %(date)s") % {"date": words.date_in_words(coming[0])})
     if days.valid_from and not days.only_day:
-        notes.append(_("from %(date)s") % {"date": date_in_words(days.valid_from)})
+        notes.append(_("from %(date)s") % {"date": words.date_in_words(days.valid_from)})
     if days.valid_to and not days.only_day:
-        notes.append(_("until %(date)s") % {"date": date_in_words(days.valid_to)})
+        notes.append(_("until %(date)s") % {"date": words.date_in_words(days.valid_to)})
     if days.timezone is not None:
         notes.append(_("times are UTC%(offset)s") % {"offset": f"{days.timezone:+g}"})
     return notes
@@ -160,7 +153,7 @@ def pattern_in_words(period: Period) -> str:
     rule = period.rule
     if rule is None:
         return ""
-    days = weekdays_in_words(rule.byday, short=True) or month_days_in_words(rule.bymonthday)
+    days = words.weekdays_in_words(rule.byday, short=True) or words.month_days_in_words(rule.bymonthday)
     if rule.interval == 1 and rule.freq == "WEEKLY":
         return _("Every day") if write_byday(rule.byday) == EVERY_DAY else days
     if rule.interval == 1 and rule.freq == "MONTHLY" and (not rule.byday or rule.byday[-1][0] or rule.byday[0][0]):
@@ -170,7 +163,7 @@ def pattern_in_words(period: Period) -> str:
         return days
     if rule.interval == 2 and rule.freq == "WEEKLY" and len(rule.byday) == 1:
         return _("Every other %(weekday)s") % {"weekday": days}
-    often = how_often(rule.freq, rule.interval)
+    often = words.how_often(rule.freq, rule.interval)
     return _("%(often)s on %(days)s") % {"often": often, "days": days} if days else often
 
 
@@ -178,10 +171,10 @@ def shift_in_words(opens: time | None, closes: time | None) -> str:
     if opens and closes:
         if opens == closes == MIDNIGHT:
             return _("24 hours")
-        times = {"opens": clock_in_words(opens), "closes": clock_in_words(closes)}
+        times = {"opens": words.clock_in_words(opens), "closes": words.clock_in_words(closes)}
         if MIDNIGHT < closes <= opens and (opens.hour < 12) == (closes.hour < 12):
             return _("%(opens)s – %(closes)s next day") % times
         return _("%(opens)s – %(closes)s") % times
     if opens:
-        return _("from %(time)s") % {"time": clock_in_words(opens)}
-    return _("until %(time)s") % {"time": clock_in_words(closes)} if closes else ""
+        return _("from %(time)s") % {"time": words.clock_in_words(opens)}
+    return _("until %(time)s") % {"time": words.clock_in_words(closes)} if closes else ""

@@ -6,14 +6,8 @@ from core.exchange.loading.plan import Plan
 from core.exchange.loading.successors import successors
 from core.schema import tables
 from core.sql import fetch_all, fetch_value, id_array, stream_json
+from directory.confidential import masked_addresses
 from directory.confidential.inheritance import CHANGES, INHERITED, REFUGES, Places, inherit, inheriting, places_of
-from directory.confidential.masked_addresses import (
-    changed_confidential_places,
-    follow_listings,
-    forget_demo,
-    release_unticked,
-    remember,
-)
 from directory.confidential.public_ids import replace_guessable_ids
 from directory.models import MaskedAddress
 
@@ -32,14 +26,14 @@ def protect_confidential_places(change_sets: list[int], *, everything: bool) -> 
     )
     marked: set[str] = set()
     if has_changes:
-        release_unticked(change_sets)
-        forget_demo(change_sets)
-        marked = inherit(change_sets) | changed_confidential_places(change_sets)
+        masked_addresses.release_unticked(change_sets)
+        masked_addresses.forget_demo(change_sets)
+        marked = inherit(change_sets) | masked_addresses.changed_confidential_places(change_sets)
     if everything:
-        marked = changed_confidential_places(None)
-    remember(marked, change_sets)
+        marked = masked_addresses.changed_confidential_places(None)
+    masked_addresses.remember(marked, change_sets)
     if has_changes:
-        follow_listings(change_sets)
+        masked_addresses.follow_listings(change_sets)
     return replace_guessable_ids(marked, change_sets)
 
 

@@ -9,6 +9,7 @@ from uuid import UUID
 from django.conf import settings
 from django.db import models
 
+from core import sql
 from core.exchange.erasure.matching import Eraser, texts_in
 from core.exchange.loading.cleaning import Cleaned, Cleaner
 from core.exchange.report import Report
@@ -16,16 +17,6 @@ from core.exchange.rows import Row
 from core.reading.column_formats import ColumnFormats
 from core.reading.errors import Refused
 from core.schema import Table, tables
-from core.sql import (
-    Spool,
-    assignments_from_json,
-    columns_of,
-    create_scratch_table,
-    execute,
-    fetch_all,
-    stream_json,
-    to_json,
-)
 
 KEY_SEPARATOR = "\x1f"
 BOOKKEEPING = {"_seq": "bigint", "_row": "bigint", "_shape": "int", "_state": "text", "_keys": "text"}
@@ -68,7 +59,7 @@ class Stage:
         self.extension_names: dict[str, set[str]] = defaultdict(set)
         self.cleaners: dict[str, Cleaner] = {}
         self._new_cleaner = lambda table: Cleaner(table, namespace, spellings, report, country)
-        self._spools: dict[str, Spool] = {}
+        self._spools: dict[str, sql.Spool] = {}
         self._json_columns: dict[str, list[str]] = {}
         self._shape_numbers: dict[Any, int] = {}
         self._shapes_by_table: dict[str, set[int]] = defaultdict(set)
@@ -82,7 +73,7 @@ class Stage:
                 on_progress()
         for name, spool in self._spools.items():
             spool.flush()
-            execute(f"ANALYZE stage_{name} (id, _state, _shape, {columns_of(['_seq', *tables()[name].links])})")
+            sql.execute(f"ANALYZE stage_{name} (id, _state, _shape, {sql.columns_of(['_seq', *tables()[name].links])})")
 
     def add_stand_ins(self, table: Table, keys: dict[str, str]) -> None:
         """Stage a made-up record for each id, which the file knows by the given key."""
@@ -114,22 +105,24 @@ class Stage:
 
     def rows(self, table: Table, rest: str, parameters: Any = None) -> Iterator[dict[str, Any]]:
         """Staged rows as JSON; `rest` follows `FROM stage s`."""
-        return (row for (row,) in stream_json(f"SELECT to_jsonb(s)::text FROM stage_{table.name} s {rest}", parameters))
+        return (
+            row for (row,) in sql.stream_json(f"SELECT to_jsonb(s)::text FROM stage_{table.name} s {rest}", parameters)
+        )
 
     def amend(self, table: Table, patches: Iterable[tuple[int, dict[str, Any]]]) -> None:
         """Change staged rows, by their `_seq`."""
-        spool = Spool("amendments", ("seq", "patch"))
+        spool = sql.Spool("amendments", ("seq", "patch"))
         columns: set[str] = set()
         for sequence, patch in patches:
             if patch:
                 if not columns:
-                    create_scratch_table("amendments", "seq bigint, patch jsonb")
-                spool.add((sequence, to_json(patch)))
+                    sql.create_scratch_table("amendments", "seq bigint, patch jsonb")
+                spool.add((sequence, sql.to_json(patch)))
                 columns.update(patch)
         if columns:
             spool.flush()
-            assignments = assignments_from_json(sorted(columns), "s", "a.patch")
-            execute(f"UPDATE stage_{table.name} s SET {assignments} FROM amendments a WHERE a.seq = s._seq")
+            assignments = sql.assignments_from_json(sorted(columns), "s", "a.patch")
+            sql.execute(f"UPDATE stage_{table.name} s SET {assignments} FROM amendments a WHERE a.seq = s._seq")
 
     def tell(self, level: str, table: Table, row: dict[str, Any], column: str, message: str, value: Any) -> None:
         shape = self.shapes[row["_shape"]]
@@ -143,17 +136,17 @@ class Stage:
         return {"_state": State.REJECTED}
 
     def count_states(self, table: Table) -> Counter[str]:
-        return Counter(dict(fetch_all(f"SELECT _state, count(*) FROM stage_{table.name} GROUP BY 1")))
+        return Counter(dict(sql.fetch_all(f"SELECT _state, count(*) FROM stage_{table.name} GROUP BY 1")))
 
     def _cleaner(self, name: str) -> Cleaner:
         if name not in self.cleaners:
             table = tables()[name]
             columns = ["id", "source_key", *table.fields]
             added = ", ".join(f"NULL::{kind} AS {column}" for column, kind in BOOKKEEPING.items())
-            create_scratch_table(
-                f"stage_{name}", f"SELECT {columns_of(columns)}, {added} FROM {table.sql} WITH NO DATA"
+            sql.create_scratch_table(
+                f"stage_{name}", f"SELECT {sql.columns_of(columns)}, {added} FROM {table.sql} WITH NO DATA"
             )
-            self._spools[name] = Spool(f"stage_{name}", [*columns, *BOOKKEEPING])
+            self._spools[name] = sql.Spool(f"stage_{name}", [*columns, *BOOKKEEPING])
             self._json_columns[name] = [
                 column
                 for column, field in table.fields.items()
@@ -172,7 +165,7 @@ class Stage:
         values = self.cleaners[row.table].blanks | cleaned.values
         values["extra"] = self._extra(cleaned) if cleaned.extra else "{}"
         for column in self._json_columns[row.table]:
-            values[column] = None if values[column] is None else to_json(values[column])
+            values[column] = None if values[column] is None else sql.to_json(values[column])
         keys = KEY_SEPARATOR.join([f"{column}={key[:200]}" for column, key in cleaned.keys.items()])
         bookkeeping = sequence, row.number, self._shape(cleaned), state.value, keys
         self._spools[row.table].add((row.id, cleaned.source_key, *values.values(), *bookkeeping))
@@ -198,7 +191,7 @@ class Stage:
         names.update(filled)
         if len(names) > settings.MAX_COLUMNS:
             raise Refused(f"{cleaned.row.file} has more than {settings.MAX_COLUMNS:,} different unknown fields.")
-        return to_json(filled)
+        return sql.to_json(filled)
 
     def _shape(self, cleaned: Cleaned) -> int:
         row = cleaned.row

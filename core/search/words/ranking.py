@@ -13,14 +13,7 @@ from django.db.models.lookups import Exact, In
 
 from core.publishing.kinds import is_help
 from core.publishing.models import PublishedQuerySet
-from core.search.words.query_plans import (
-    QueryPlan,
-    Topic,
-    plan_by_need,
-    plan_by_words,
-    plan_for_every_word,
-    words_to_look_up,
-)
+from core.search.words import query_plans
 from core.search.words.terms import Index, Term, WrittenQuery, any_of, forms_of, index_sizes
 from core.search.words.understanding import Understanding, as_typed, understand
 from core.sql import fetch_value
@@ -55,7 +48,7 @@ class Score(Func):
 
     output_field = FloatField()
 
-    def __init__(self, plan: QueryPlan) -> None:
+    def __init__(self, plan: query_plans.QueryPlan) -> None:
         super().__init__(F("words"), F("sort_name"))
         self._plan = plan
 
@@ -97,17 +90,17 @@ def ranked(entries: PublishedQuerySet, asked: Understanding, *, every_word: bool
     return entries.filter(found).annotate(score=score).order_by("-score", "sort_name", "record_id")
 
 
-def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool) -> list[QueryPlan]:
+def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool) -> list[query_plans.QueryPlan]:
     sizes = index_sizes()
-    forms = forms_of(words_to_look_up(asked), with_kin=asked.words)
+    forms = forms_of(query_plans.words_to_look_up(asked), with_kin=asked.words)
     for word, english in asked.translations:
         if english in forms and english != word:
             forms[word] = [*forms.get(word, ()), *forms[english]]
     plans = []
-    for of_help, planner in ((True, plan_by_need), (False, plan_by_words)):
+    for of_help, planner in ((True, query_plans.plan_by_need), (False, query_plans.plan_by_words)):
         if chosen := sorted(kind for kind in sizes if is_help(kind) == of_help and (kinds is None or kind in kinds)):
             index = Index(chosen, forms, sizes)
-            plans.append(plan_for_every_word(asked, index) if every_word else planner(asked, index))
+            plans.append(query_plans.plan_for_every_word(asked, index) if every_word else planner(asked, index))
     # Whatever other filters there are, so that adding one never brings in more results.
     if any(plan.fallback for plan in plans) and not any(map(_finds_any, plans)):
         for plan in plans:
@@ -115,7 +108,7 @@ def _plans(asked: Understanding, kinds: Collection[str] | None, every_word: bool
     return plans
 
 
-def _finds_any(plan: QueryPlan) -> bool:
+def _finds_any(plan: query_plans.QueryPlan) -> bool:
     # Materialized, or the planner would read the table from the top in the hope of an early match.
     return bool(plan.query) and fetch_value(
         """WITH found AS MATERIALIZED (
@@ -137,11 +130,11 @@ def _kinds_of(entries: PublishedQuerySet) -> Collection[str] | None:
     return None
 
 
-def _weights(plan: QueryPlan) -> Weights:
+def _weights(plan: query_plans.QueryPlan) -> Weights:
     return BY_NEED if plan.is_by_need else BY_WORDS
 
 
-def _score(plan: QueryPlan) -> str:
+def _score(plan: query_plans.QueryPlan) -> str:
     total = sum(topic.weight for topic in plan.topics)
     answer = [_real(0.02), *(f"{_real(topic.weight / total)} * {_strength(topic, plan)}" for topic in plan.topics)]
     if plan.name:
@@ -157,7 +150,7 @@ def _score(plan: QueryPlan) -> str:
     return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
 
 
-def _strength(topic: Topic, plan: QueryPlan) -> str:
+def _strength(topic: query_plans.Topic, plan: query_plans.QueryPlan) -> str:
     terms = topic.sufficient
     weights = sorted({term.weight for term in terms}, reverse=True)
 
@@ -171,7 +164,7 @@ def _strength(topic: Topic, plan: QueryPlan) -> str:
     return f"({in_field('A', earns.in_name)} + {in_field('B', earns.in_categories)} + {in_text})"
 
 
-def _frequency(term: Term, plan: QueryPlan, *, is_alone: bool) -> str:
+def _frequency(term: Term, plan: query_plans.QueryPlan, *, is_alone: bool) -> str:
     """About how many times the entry has the term. Among a need's terms the rarer and the plainer say more."""
     worth = term.weight * (1 if is_alone else min(max(plan.index.relative_rarity(term.entries), 0.25), 1.5))
     worth *= KEY_TERM if term.is_key else 1

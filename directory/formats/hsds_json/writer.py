@@ -11,16 +11,8 @@ from core.exchange.formats import Writing
 from core.exchange.report import Report
 from core.schema import tables
 from directory.formats.hsds_json.vocabulary import LINKED_RECORDS
+from directory.publishing import exports
 from directory.publishing.documents import Document
-from directory.publishing.exports import (
-    count_documents,
-    documents,
-    lists_of,
-    own_values,
-    records_in,
-    report_empty,
-    to_write,
-)
 from directory.publishing.nesting import OBJECTS, REQUIRED_TEXTS
 
 FILE_NAME = "services.json"
@@ -36,7 +28,7 @@ def write(writing: Writing) -> None:
     links = _LinkedRecords(writing.report)
     # Which keys lead out of the file is known only at its end.
     with TemporaryFile() as spool:
-        for number, (_, service) in enumerate(to_write(writing, "service", share=0.9), 1):
+        for number, (_, service) in enumerate(exports.to_write(writing, "service", share=0.9), 1):
             service.pop(LINKED_RECORDS, None)
             links.visit("service", service, number)
             spool.write(orjson.dumps(service, option=orjson.OPT_APPEND_NEWLINE))
@@ -72,7 +64,7 @@ class _LinkedRecords:
         for name, nested in OBJECTS.get(table, {}).items():
             if name in record:
                 self.visit(nested.table, record[name], number)
-        for name, nested in lists_of(table).items():
+        for name, nested in exports.lists_of(table).items():
             for part in record.get(name, ()):
                 self.visit(nested.table, part, number)
 
@@ -98,17 +90,17 @@ class _LinkedRecords:
 
     def _outside(self, everything: bool) -> Iterator[tuple[Key, Document]]:
         for kind in _INDEPENDENT:
-            if len(self._held[kind]) == count_documents(kind, everything=everything):
+            if len(self._held[kind]) == exports.count_documents(kind, everything=everything):
                 continue
-            for document in documents(kind, everything=everything):
-                for table, record in () if document["id"] in self._held[kind] else records_in(kind, document):
+            for document in exports.documents(kind, everything=everything):
+                for table, record in () if document["id"] in self._held[kind] else exports.records_in(kind, document):
                     if (table == kind or table in _NAMED_PARTS) and record["id"] not in self._held[table]:
-                        yield (table, record["id"]), own_values(table, record)
+                        yield (table, record["id"]), exports.own_values(table, record)
 
     def _check(self, table: str, record: Document, number: int) -> None:
         for field in REQUIRED_TEXTS.get(table, ()):
             if not record[field]:
-                report_empty(self._report, FILE_NAME, f"{table}.{field}", record, number)
+                exports.report_empty(self._report, FILE_NAME, f"{table}.{field}", record, number)
 
 
 def _links(table: str, record: Document) -> list[Key]:

@@ -15,15 +15,9 @@ from core.reading.phones import FoundPhone, find_phones, stored_type, tel_link
 from core.reading.values import clean_text, parse_email, parse_url
 from core.schema import tables
 from directory.formats.hsds_legacy.sheets import OWNERS, Sheet
+from directory.formats.openreferral_2014 import standard
 from directory.formats.openreferral_2014.cells import keep_own_links
 from directory.formats.openreferral_2014.outputs import Output
-from directory.formats.openreferral_2014.standard import (
-    APPLICATION_LABEL,
-    FILES,
-    OTHER_PHONES_COLUMN,
-    OWNER_COLUMN,
-    UUID_COLUMN,
-)
 from directory.formats.sheet.phones import phone_in_words
 from directory.publishing.documents import Document
 from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
@@ -59,7 +53,7 @@ class Resources:
         kind = sheet.take(row, "resource_type")
         is_email = _parses(parse_email, resource)
         if not label and kind.lower() not in ("", "email", "e-mail", "website", "url", "web"):
-            label = row.values["label"] = APPLICATION_LABEL if kind.lower() == "application" else kind
+            label = row.values["label"] = standard.APPLICATION_LABEL if kind.lower() == "application" else kind
         named = ((table, clean_text(row.values.get(f"{table}_id"))) for table in OWNERS)
         owner = next((each for each in named if each[1] in self._keys[each[0]]), None)
         if owner and not label and (is_email or _parses(parse_url, resource)):
@@ -106,10 +100,10 @@ def extension_fields(table: str, document: Document) -> Document:
 
 def plain_values(name: str, document: Document) -> dict[str, Any]:
     """The cells that are copied, and the extension fields under names that no column of the file has."""
-    file = FILES[name]
+    file = standard.FILES[name]
     names = tables()[file.table].standard_names
-    taken = {*file.columns, *file.spellings, *file.added, UUID_COLUMN, "phones", "hsds_type", "street_2", "id"}
-    taken |= {OWNER_COLUMN, OTHER_PHONES_COLUMN}
+    taken = {*file.columns, *file.spellings, *file.added, standard.UUID_COLUMN, "phones", "hsds_type", "street_2", "id"}
+    taken |= {standard.OWNER_COLUMN, standard.OTHER_PHONES_COLUMN}
     values = {
         f"{key}_extra" if normalise_header(key) in taken else key: value
         for key, value in extension_fields(file.table, document).items()
@@ -177,12 +171,12 @@ class Parts:
 
     def _write(self, name: str, cells: dict[str, Any], ids: Ids, about: str = "") -> None:
         """Every file requires a service, so what is a location's or an organization's has a row for each of theirs."""
-        own = {column: ids[column] for column in _ID_COLUMNS if column in FILES[name].columns}
-        lacking = [column for column in own if not own[column] and column in FILES[name].required]
+        own = {column: ids[column] for column in _ID_COLUMNS if column in standard.FILES[name].columns}
+        lacking = [column for column in own if not own[column] and column in standard.FILES[name].required]
         fillings = dict.fromkeys(tuple(offer[column] for column in lacking) for offer in ids["offers"] or ())
         owner = next((kind for kind in OWNERS if own.get(f"{kind}_id")), "")
         for filling in fillings or [()]:
-            added = {OWNER_COLUMN: owner} if any(filling) and name != "address" else {}
+            added = {standard.OWNER_COLUMN: owner} if any(filling) and name != "address" else {}
             self._outputs[name].add(cells | own | dict(zip(lacking, filling, strict=False)) | added, about)
 
     def _address(self, address: Document, ids: Ids) -> None:
@@ -208,7 +202,9 @@ class Parts:
             "phone": voice.get("number"),
             "extension": _extension(voice),
             "fax": fax.get("number"),
-            OTHER_PHONES_COLUMN: "; ".join(phone_in_words(phone) for phone in phones if phone not in (voice, fax)),
+            standard.OTHER_PHONES_COLUMN: "; ".join(
+                phone_in_words(phone) for phone in phones if phone not in (voice, fax)
+            ),
         }
         self._write("contact", plain_values("contact", contact) | cells, ids, contact.get("name", ""))
 
@@ -225,11 +221,11 @@ class Parts:
         }
         if not kind:
             message = "The kind of phone is required but not known, so voice was written."
-            self._report.note(message, file=FILES["phone"].name, field="type", value=phone["number"])
+            self._report.note(message, file=standard.FILES["phone"].name, field="type", value=phone["number"])
         self._write("phone", plain_values("phone", phone) | cells, ids, phone["number"])
 
     def _link(self, link: Document, ids: Ids) -> None:
-        is_form = link.get("label") == APPLICATION_LABEL
+        is_form = link.get("label") == standard.APPLICATION_LABEL
         cells = {"resource_type": "application", "label": ""} if is_form else {"resource_type": "website"}
         self._write("internet_resource", plain_values("internet_resource", link) | cells, ids)
 

@@ -14,15 +14,6 @@ from core.reading.xml_stream import Element, local_name, read_xml, root_name
 from core.records import Publication
 from feeds.formats.footprint import elements
 from feeds.formats.footprint.credits import OWN, Sender, split_urn
-from feeds.formats.footprint.elements import (
-    FEED_INFO,
-    LOCATION,
-    OPPORTUNITY,
-    ORGANIZATION,
-    RECORDS,
-    SCHEDULE,
-    ElementSpec,
-)
 from feeds.formats.footprint.parsing import ParsedElement, Parser
 from feeds.formats.rows import affiliations, stated_offset, with_parts, zone_for_offset
 from feeds.models import Affiliation, FeedOrganization, Opportunity, Review, Schedule, Venue
@@ -66,57 +57,59 @@ class _Reader:
     def rows(self) -> Iterator[Row]:
         yield from self.sender.rows()
         has_info = False
-        for element in read_xml(self.member, RECORDS, self.report.warn):
-            spec = RECORDS[local_name(element)]
-            if spec is not FEED_INFO:
+        for element in read_xml(self.member, elements.RECORDS, self.report.warn):
+            spec = elements.RECORDS[local_name(element)]
+            if spec is not elements.FEED_INFO:
                 self._check_wrapper(element, spec)
                 yield from self._record(element, spec)
             elif has_info:
                 self.parser.warn(element, spec.name, "The feed has a second FeedInfo, which was passed over.")
-            has_info |= spec is FEED_INFO
+            has_info |= spec is elements.FEED_INFO
 
-    def _record(self, element: Element, spec: ElementSpec) -> Iterator[Row]:
-        if spec is ORGANIZATION:
+    def _record(self, element: Element, spec: elements.ElementSpec) -> Iterator[Row]:
+        if spec is elements.ORGANIZATION:
             yield self._organization(element)
-        elif spec is OPPORTUNITY:
+        elif spec is elements.OPPORTUNITY:
             yield from self._opportunity(element)
         else:
             yield self._review(element)
 
     def _organization(self, element: Element) -> Row:
-        parsed = self.parser.record(element, ORGANIZATION)
-        place = parsed.values.pop("location") or ParsedElement(0, dict.fromkeys(LOCATION.headers))
+        parsed = self.parser.record(element, elements.ORGANIZATION)
+        place = parsed.values.pop("location") or ParsedElement(0, dict.fromkeys(elements.LOCATION.headers))
         parsed = ParsedElement(parsed.line, parsed.values | place.values, parsed.extra | place.extra)
-        row = self._listing(FeedOrganization, parsed, ORGANIZATION, [parsed.values["name"]])
-        row.headers = {**LOCATION.headers, **row.headers}
-        self._note_repeat(row, parsed, ORGANIZATION)
+        row = self._listing(FeedOrganization, parsed, elements.ORGANIZATION, [parsed.values["name"]])
+        row.headers = {**elements.LOCATION.headers, **row.headers}
+        self._note_repeat(row, parsed, elements.ORGANIZATION)
         return row
 
     def _opportunity(self, element: Element) -> Iterator[Row]:
-        nested = [child for child in element if local_name(child) == ORGANIZATION.name.lower()]
+        nested = [child for child in element if local_name(child) == elements.ORGANIZATION.name.lower()]
         own_organizations = []
         for child in nested:
             self.parser.warn(
-                child, ORGANIZATION.name, "The organization is inside an opportunity, so it is its sponsor."
+                child, elements.ORGANIZATION.name, "The organization is inside an opportunity, so it is its sponsor."
             )
             own_organizations.append(self._organization(child))
             element.remove(child)
         yield from own_organizations
-        parsed = self.parser.record(element, OPPORTUNITY)
+        parsed = self.parser.record(element, elements.OPPORTUNITY)
         sponsors, hubs, schedules, places = map(parsed.values.pop, ("sponsors", "hubs", "schedules", "locations"))
-        row = self._listing(Opportunity, parsed, OPPORTUNITY, [parsed.values["title"], sponsors, _contents(places)])
+        row = self._listing(
+            Opportunity, parsed, elements.OPPORTUNITY, [parsed.values["title"], sponsors, _contents(places)]
+        )
         row.values["sex_restricted_to"] = row.values["sex_restricted_to"] or "Neither"
         if self.credits and not row.values["feed_id"] and _is_page_of(row.values["detail_url"], row.key):
             row.values["detail_url"] = None
         if not schedules:
             self._warn(parsed, "dateTimeDurations", "The opportunity has no schedule, and is shown as ongoing.")
-        self._note_repeat(row, parsed, OPPORTUNITY, sponsors, hubs, _contents(schedules), _contents(places))
+        self._note_repeat(row, parsed, elements.OPPORTUNITY, sponsors, hubs, _contents(schedules), _contents(places))
         sponsor_keys = [*map(self._key, sponsors), *(each.key for each in own_organizations)]
         parts = {
             Affiliation.table: affiliations("sponsor", sponsor_keys, row)
             + affiliations("hub", map(self._key, hubs), row),
             Schedule.table: [self._schedule(each, places) for each in schedules],
-            Venue.table: [self._row(Venue, "", each, LOCATION) for each in places],
+            Venue.table: [self._row(Venue, "", each, elements.LOCATION) for each in places],
         }
         yield from with_parts(row, parts)
 
@@ -128,7 +121,7 @@ class _Reader:
             values["time_zone"] = zone_for_offset(hours, _contents(places))
         if values["end_time_zone"] == values["time_zone"]:
             values["end_time_zone"] = None
-        return self._row(Schedule, "", parsed, SCHEDULE)
+        return self._row(Schedule, "", parsed, elements.SCHEDULE)
 
     def _review(self, element: Element) -> Row:
         parsed = self.parser.record(element, elements.REVIEW)
@@ -139,7 +132,7 @@ class _Reader:
         row.values |= subjects
         return row
 
-    def _listing(self, model: Any, parsed: ParsedElement, spec: ElementSpec, marks: list[Any]) -> Row:
+    def _listing(self, model: Any, parsed: ParsedElement, spec: elements.ElementSpec, marks: list[Any]) -> Row:
         """`marks` tell it from others if it has no id."""
         given = parsed.values.pop("id") or ""
         if not given:
@@ -152,12 +145,12 @@ class _Reader:
                 row.values["publication"] = self.credits.withheld[row.key] or Publication.DRAFT.value
         return row
 
-    def _row(self, model: Any, key: str, parsed: ParsedElement, spec: ElementSpec) -> Row:
+    def _row(self, model: Any, key: str, parsed: ParsedElement, spec: elements.ElementSpec) -> Row:
         # Footprint cannot carry extension fields, so their absence from an export says nothing.
         extra = (parsed.extra or None) if self.credits else parsed.extra
         return Row(model.table, key, parsed.values, self.member.name, parsed.line, extra, headers=spec.headers)
 
-    def _note_repeat(self, row: Row, parsed: ParsedElement, spec: ElementSpec, *parts: Any) -> None:
+    def _note_repeat(self, row: Row, parsed: ParsedElement, spec: elements.ElementSpec, *parts: Any) -> None:
         name, content = _digest([row.table, row.key]), _digest([row.values, *parts])
         if name not in self.seen:
             self.seen[name] = content
@@ -167,7 +160,7 @@ class _Reader:
             # The loader would compare only the opportunity's own fields, and mix the parts of the two.
             row.rejection = "An earlier opportunity has this id and other content. Row rejected."
 
-    def _check_wrapper(self, element: Element, spec: ElementSpec) -> None:
+    def _check_wrapper(self, element: Element, spec: elements.ElementSpec) -> None:
         wrapper, parent = elements.FEED.by_name[spec.name.lower()], element.getparent()
         if parent is None or local_name(parent) != wrapper.name.lower():
             self.parser.warn(element, spec.name, f"The element is not inside <{wrapper.name}>. It was read anyway.")
