@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 from django.db import transaction
 
+from core import sql
 from core.exchange.loading.applying import patch_rows
 from core.exchange.loading.comparing import source_view
 from core.exchange.loading.staging import content_of
@@ -17,19 +18,6 @@ from core.history.triggers import as_source
 from core.locks import lock_for_writing
 from core.records import Publication
 from core.schema import BOOKKEEPING, Table, links_to, tables
-from core.sql import (
-    Spool,
-    columns_of,
-    create_scratch_table,
-    execute,
-    fetch_set,
-    fetch_value,
-    id_array,
-    quote,
-    stream,
-    stream_json,
-    to_json,
-)
 
 
 @transaction.atomic
@@ -60,12 +48,12 @@ class Undo:
         self.source_id = source_id
         self.report = Report()
         change_sets = ", ".join(str(int(pk)) for pk in ids) or "NULL::bigint"
-        create_scratch_table("undone_changes", f"SELECT * FROM core_change WHERE change_set_id IN ({change_sets})")
+        sql.create_scratch_table("undone_changes", f"SELECT * FROM core_change WHERE change_set_id IN ({change_sets})")
         if records is not None:
-            execute("DELETE FROM undone_changes WHERE record_id <> ALL(%s::uuid[])", [id_array(records)])
-        execute("ANALYZE undone_changes (table_name, record_id, action)")
+            sql.execute("DELETE FROM undone_changes WHERE record_id <> ALL(%s::uuid[])", [sql.id_array(records)])
+        sql.execute("ANALYZE undone_changes (table_name, record_id, action)")
         # A later import and its own undo cancel out.
-        create_scratch_table(
+        sql.create_scratch_table(
             "later_changes",
             f"""SELECT c.table_name, c.record_id, c.action, j.source_id FROM core_changeset s
                 JOIN core_change c ON c.change_set_id = s.id LEFT JOIN core_job j ON j.id = s.job_id
@@ -74,13 +62,13 @@ class Undo:
                 AND j.state IS DISTINCT FROM 'undone' AND j.kind IS DISTINCT FROM 'undo'""",
         )
         # The rows that did not exist before, even if they have been deleted again.
-        create_scratch_table(
+        sql.create_scratch_table(
             "created_rows",
             """SELECT table_name, record_id AS id FROM undone_changes GROUP BY 1, 2
                HAVING min(id) = min(id) FILTER (WHERE action = 'create')""",
         )
-        execute("ANALYZE created_rows")
-        written = fetch_set("SELECT DISTINCT table_name FROM undone_changes")
+        sql.execute("ANALYZE created_rows")
+        written = sql.fetch_set("SELECT DISTINCT table_name FROM undone_changes")
         self.tables = [table for table in tables().values() if table.name in written]
 
     def run(self) -> None:
@@ -96,7 +84,7 @@ class Undo:
         """Only what staff take from a source needs a tombstone, to keep it from coming back."""
         for is_own in (True, False):
             with as_source() if is_own else nullcontext():
-                self.report.tables[table.name]["withdrawn"] += execute(
+                self.report.tables[table.name]["withdrawn"] += sql.execute(
                     f"""DELETE FROM {table.sql} WHERE id IN (SELECT id FROM to_delete WHERE table_name = %s)
                         AND (source_id IS NULL OR source_id IS NOT DISTINCT FROM %s) = %s""",
                     [table.name, self.source_id, is_own],
@@ -107,21 +95,21 @@ class Undo:
 
     def _restore(self, table: Table) -> None:
         defaults = {column: field.get_default() for column, field in table.fields.items()}
-        create_scratch_table("to_restore", f"SELECT * FROM {table.sql} WITH NO DATA")
-        if not execute(
+        sql.create_scratch_table("to_restore", f"SELECT * FROM {table.sql} WITH NO DATA")
+        if not sql.execute(
             f"""INSERT INTO to_restore SELECT DISTINCT ON (c.record_id) r.*
                 FROM undone_changes c, jsonb_populate_record(NULL::{table.sql}, %s || before) r
                 WHERE table_name = %s AND action = 'delete'
                 AND NOT EXISTS (SELECT FROM {table.sql} t WHERE t.id = c.record_id)
                 AND NOT EXISTS (SELECT FROM created_rows n WHERE n.table_name = c.table_name AND n.id = c.record_id)
                 ORDER BY c.record_id, c.id DESC""",
-            [to_json(defaults), table.name],
+            [sql.to_json(defaults), table.name],
         ):
             return
-        execute("UPDATE to_restore SET source_id = NULL WHERE source_id NOT IN (SELECT id FROM core_source)")
+        sql.execute("UPDATE to_restore SET source_id = NULL WHERE source_id NOT IN (SELECT id FROM core_source)")
         if self.source_id is None and table.is_part:
             # What its source took away is staff's own once they put it back, or the next import would take it again.
-            execute(
+            sql.execute(
                 """UPDATE to_restore r SET source_id = NULL, source_values = NULL
                    FROM undone_changes c JOIN core_changeset s ON s.id = c.change_set_id
                    JOIN core_job j ON j.id = s.job_id
@@ -129,23 +117,23 @@ class Undo:
             )
         for column, link in table.links.items():
             self._repair_link(table, column, is_needed=link.required or link.is_owner)
-        columns = columns_of([*BOOKKEEPING, *table.fields])
-        self.report.tables[table.name]["created"] += execute(
+        columns = sql.columns_of([*BOOKKEEPING, *table.fields])
+        self.report.tables[table.name]["created"] += sql.execute(
             f"INSERT INTO {table.sql} ({columns}) SELECT {columns} FROM to_restore"
         )
-        execute(
+        sql.execute(
             "DELETE FROM core_tombstone WHERE table_name = %s AND record_id IN (SELECT id FROM to_restore)",
             [table.name],
         )
 
     def _repair_link(self, table: Table, column: str, *, is_needed: bool) -> None:
         """A link follows a merge made since. One whose target is gone is dropped, or else its row stays deleted."""
-        target, link = tables()[table.links[column].target], f"r.{quote(column)}"
+        target, link = tables()[table.links[column].target], f"r.{sql.quote(column)}"
         lost = f"{link} IS NOT NULL AND NOT EXISTS (SELECT FROM {target.sql} t WHERE t.id = {link})"
         if target is table:
             lost += f" AND {link} NOT IN (SELECT id FROM to_restore)"
-        execute(
-            f"""UPDATE to_restore r SET {quote(column)} = d.merged_into FROM core_tombstone d
+        sql.execute(
+            f"""UPDATE to_restore r SET {sql.quote(column)} = d.merged_into FROM core_tombstone d
                 WHERE d.table_name = %s AND d.record_id = {link} AND d.merged_into IS NOT NULL AND {lost}""",
             [target.name],
         )
@@ -153,14 +141,14 @@ class Undo:
             message = f"A removed {table.label} was not restored: what it belonged to is gone."
         else:
             message = f"This {table.label} was restored without its {target.label}, which is gone."
-        for (row,) in stream_json(f"SELECT to_jsonb(r)::text FROM to_restore r WHERE {lost}"):
+        for (row,) in sql.stream_json(f"SELECT to_jsonb(r)::text FROM to_restore r WHERE {lost}"):
             self._warn(table, row, message)
-        remedy = "DELETE FROM to_restore r" if is_needed else f"UPDATE to_restore r SET {quote(column)} = NULL"
-        execute(f"{remedy} WHERE {lost}")
+        remedy = "DELETE FROM to_restore r" if is_needed else f"UPDATE to_restore r SET {sql.quote(column)} = NULL"
+        sql.execute(f"{remedy} WHERE {lost}")
 
     def _revert(self, table: Table) -> None:
-        create_scratch_table("to_revert", "record_id uuid, patch jsonb, is_own boolean")
-        spool = Spool("to_revert", ("record_id", "patch", "is_own"))
+        sql.create_scratch_table("to_revert", "record_id uuid, patch jsonb, is_own boolean")
+        spool = sql.Spool("to_revert", ("record_id", "patch", "is_own"))
         for stored, before, after, is_superseded in self._updates(table):
             is_own = stored["source_id"] is not None and stored["source_id"] == self.source_id
             patch = self._reverted(table, stored, before, after)
@@ -170,7 +158,7 @@ class Undo:
                 if not is_superseded:
                     base = flatten(content_of(table, unflatten(base) | before | (before.get("source_values") or {})))
                 patch["source_values"] = unflatten(base) if differing(base, flatten(patch)) else None
-            spool.add((stored["id"], to_json(patch), is_own))
+            spool.add((stored["id"], sql.to_json(patch), is_own))
         spool.flush()
         patch_rows(table, "SELECT * FROM to_revert WHERE NOT is_own")
         with as_source():
@@ -178,7 +166,7 @@ class Undo:
 
     def _updates(self, table: Table) -> Iterator[tuple[Values, Values, Values, bool]]:
         """Each updated row as it is now, with the earliest before and the latest after of every field."""
-        for stored, changes, is_superseded in stream(
+        for stored, changes, is_superseded in sql.stream(
             f"""SELECT to_jsonb(t)::text, c.changes::text,
                        c.record_id IN (SELECT record_id FROM later_changes WHERE source_id = %(source)s)
                 FROM (SELECT record_id, jsonb_agg(jsonb_build_array(before, after) ORDER BY id) AS changes
@@ -220,18 +208,20 @@ class Undo:
     def _can_link(self, table: Table, field: str, target_id: Any) -> bool:
         if field not in table.links or target_id is None:
             return True
-        return bool(fetch_value(f"SELECT 1 FROM {tables()[table.links[field].target].sql} WHERE id = %s", [target_id]))
+        return bool(
+            sql.fetch_value(f"SELECT 1 FROM {tables()[table.links[field].target].sql} WHERE id = %s", [target_id])
+        )
 
     def _choose_rows_to_keep(self) -> None:
         """Of the records that were made, keep those edited since, whole, and all that they need."""
-        create_scratch_table("to_delete", "SELECT * FROM created_rows")
-        create_scratch_table("to_keep", "table_name text, id uuid")
-        execute("ANALYZE to_delete")
+        sql.create_scratch_table("to_delete", "SELECT * FROM created_rows")
+        sql.create_scratch_table("to_keep", "table_name text, id uuid")
+        sql.execute("ANALYZE to_delete")
         self._keep("SELECT table_name, record_id FROM later_changes WHERE action = 'update'")
         for table in self.tables:
             self._keep_linked(table)
         for table in self.tables:
-            for (row,) in stream_json(
+            for (row,) in sql.stream_json(
                 f"SELECT to_jsonb(t)::text FROM {table.sql} t JOIN to_keep s USING (id) WHERE s.table_name = %s",
                 [table.name],
             ):
@@ -240,13 +230,13 @@ class Undo:
         while sum(self._keep_linked(table) + self._keep_parts(table) for table in self.tables):
             pass
         for table in self.tables:
-            self.report.tables[table.name]["conflicts"] += fetch_value(
+            self.report.tables[table.name]["conflicts"] += sql.fetch_value(
                 f"SELECT count(*) FROM {table.sql} JOIN to_keep s USING (id) WHERE s.table_name = %s",
                 [table.name],
             )
 
     def _keep(self, query: str) -> int:
-        return execute(
+        return sql.execute(
             f"""WITH kept AS (DELETE FROM to_delete WHERE (table_name, id) IN ({query}) RETURNING *)
                 INSERT INTO to_keep SELECT * FROM kept"""
         )
@@ -261,7 +251,8 @@ class Undo:
         ]
         return sum(
             self._keep(
-                f"""SELECT '{table.name}', r.{quote(column)} FROM {other.sql} r WHERE r.{quote(column)} IS NOT NULL
+                f"""SELECT '{table.name}', r.{sql.quote(column)} FROM {other.sql} r
+                    WHERE r.{sql.quote(column)} IS NOT NULL
                     AND NOT EXISTS (SELECT FROM to_delete d WHERE d.table_name = '{other.name}' AND d.id = r.id)"""
             )
             for other, column in referrers
@@ -275,7 +266,7 @@ class Undo:
         return sum(
             self._keep(
                 f"""SELECT '{table.name}', p.id FROM {table.sql} p
-                    JOIN to_keep s ON s.id = p.{quote(column)} AND s.table_name = {target}"""
+                    JOIN to_keep s ON s.id = p.{sql.quote(column)} AND s.table_name = {target}"""
             )
             for column, target in owners
         )

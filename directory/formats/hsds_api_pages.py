@@ -12,11 +12,17 @@ from urllib.parse import urlsplit
 from core.exchange.fetching.addresses import query_of, with_query, with_segment
 from core.exchange.fetching.client import Client, Declined, Fetched, OverLimit
 from core.exchange.fetching.downloading import Gathered
-from core.exchange.fetching.paging import MOST_PAGES, Page, Pages, WrongAnswer, fetch_page, read_document, write_list
+from core.exchange.fetching.paging import Page, Pages, WrongAnswer, fetch_page, read_document, write_list
 from core.reading.bundle import open_bundle
 from core.reading.errors import Refused
 from directory.formats.record_lists.json_lists import find_list
 
+PAGE_SIZE = 200
+PAGE_FIELDS = {"total_items", "total_elements", "total_pages", "last_page", "last", "page_number", "empty"}
+# HSDS 3 has the first, and Open Referral UK the second.
+_LIST_KEYS = ("contents", "content")
+# A larger answer is a whole file, unless it shows otherwise, and is too costly to parse twice.
+_LARGEST_PAGE = 2**25
 _LISTS = {"services", "organizations", "organisations", "locations", "service_at_locations"}
 _DETAILS = (re.compile("phone|contacts", re.I), re.compile("locations?$|address", re.I))
 # This many items show whether the API has more to say of an item than its list does.
@@ -108,16 +114,6 @@ def _record_in(document: Any, key: str) -> dict[str, Any]:
 
 def _is_absent(answer: Any) -> bool:
     return isinstance(answer, WrongAnswer) or (isinstance(answer, Declined) and answer.status in (404, 405, 410, 501))
-
-
-__all__ = ["MOST_PAGES", "PAGE_FIELDS", "PAGE_SIZE", "gather_pages"]
-
-PAGE_SIZE = 200
-PAGE_FIELDS = {"total_items", "total_elements", "total_pages", "last_page", "last", "page_number", "empty"}
-# HSDS 3 has the first, and Open Referral UK the second.
-_LIST_KEYS = ("contents", "content")
-# A larger answer is a whole file, unless it shows otherwise, and is too costly to parse twice.
-_LARGEST_PAGE = 2**25
 
 
 def gather_pages(client: Client, url: str, answer: Path) -> Gathered | None:
