@@ -48,6 +48,7 @@ def details_lost(bundle: Bundle) -> list[str]:
     if is_plainly_hsds(bundle):
         return []
     as_list: set[str] = set()
+    has_categories = False
     members = json_members(bundle)[:_FILES_LOOKED_AT]
     for member in members:
         try:
@@ -61,10 +62,11 @@ def details_lost(bundle: Bundle) -> list[str]:
                 for detail, (targets, *_) in _DETAILS.items()
                 if any(name.startswith(targets) and name != "hours_notes" for name in found)
             }
+            has_categories |= "categories" in found
     as_hsds = {detail for member in members if as_list for detail in _details_as_hsds(JsonFile(member))}
-    items = [item for member in members if as_list for item in JsonFile(member).start()]
-    if items and all(map(_is_bare_place, items)):
-        # As HSDS, these would be places with no service, which no search finds.
+    items = [item for member in members if as_list or has_categories for item in JsonFile(member).start()]
+    if items and all(_is_bare_place(item) or (has_categories and _is_bare_organization(item)) for item in items):
+        # As HSDS, these would have no service, and so no search would find them.
         return ["services"]
     if items and all(map(_has_no_name_or_owner, items)):
         return ["names"]
@@ -76,6 +78,11 @@ def _is_bare_place(item: Item) -> bool:
     if item.table != "location" or not isinstance(item.value, dict):
         return False
     return {"id", "addresses", "services"}.isdisjoint(map(plain_key, item.value))
+
+
+def _is_bare_organization(item: Item) -> bool:
+    is_organization = item.table == "organization" and isinstance(item.value, dict)
+    return is_organization and not any(isinstance(value, list | dict) for value in item.value.values())
 
 
 def _has_no_name_or_owner(item: Item) -> bool:

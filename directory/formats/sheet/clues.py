@@ -119,6 +119,7 @@ CLUES = [
     Clue("description", "description|about|summary|overview|what", is_sentence, "type|status|category|code|name|fees?"),
     Clue("description", "(?:information|details?|services|offers?|offered|provides?|provided|mission)(?:_en)?$",
          is_sentence, "contact|type|category|name|area|page|address"),
+    Clue("location", "(?:facility|site|shelter|center|clinic|pantry|church)$", values.is_name, "type|web|parent|on"),
     Clue("categories", "category|categories|services$|(?:service|resource|help|specialty)_type",
          values.is_categories, "code"),
 ]  # fmt: skip
@@ -142,6 +143,7 @@ TICKS = [
 
 # For columns with no header: the targets that each may follow, and the test of its values.
 UNHEADED: dict[str, tuple[tuple[str, ...], content.Test]] = {
+    "street": ((), re.compile(r"[^\W\d]\D{4,60} \d{1,5}").fullmatch),
     "city": (("street", "postcode"), lambda text: is_short_words(text) and not values.has_digits(text)),
     "state": (("city",), state_code),
     "postcode": (("street", "city", "state"), re.compile(r"\d{5}(?:-\d{4})?").fullmatch),

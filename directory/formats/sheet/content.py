@@ -32,7 +32,8 @@ _DATE_OR_FIGURE = re.compile(
 
 
 def mostly(cells: Sequence[str], test: Test, share: float = 0.5) -> bool:
-    """Whether that share of the cells pass. An empty column passes nothing."""
+    """Whether that share of the cells pass. A dash is no value, and an empty column passes nothing."""
+    cells = [cell for cell in cells if cell.strip("-–_ ")]
     tried, passed = cells[:: len(cells) // _CELLS_TRIED + 1], 0
     for cell in tried:
         try:

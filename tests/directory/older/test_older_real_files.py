@@ -89,7 +89,7 @@ def test_miami():
     created = {"organization": 1074, "service": 4089, "location": 4089, "address": 4059, "language": 9357}
     assert {table: counts(job, table)["created"] for table in created} == created
     assert counts(job, "attribute") == {"created": 26259, "rejected": 2244}
-    assert counts(job, "phone") == {"created": 4066, "unchanged": 22, "rejected": 1}
+    assert counts(job, "phone") == {"created": 4067, "unchanged": 22}
     assert problems(job, "stand-in")[0]["count"] == 447
     assert Schedule.objects.values("service").distinct().count() == 2597
     assert not Schedule.objects.filter(opens_at=None, description="").exists()

@@ -122,7 +122,8 @@ def test_a_list_whose_names_hsds_would_miss_is_not_read_as_hsds(upload):
     upload(
         '[{"_id": 7, "church_name": "Alder Hall", "phone": "212-555-0101", "location": "40.7 -74.0 0"}]', "other.json"
     )
-    assert listed("Service name", "Latitude") == [("Alder Hall", ""), ("Casa Azul", "-8.05")]
+    upload('[{"id": "1", "name": "Birch Line", "url": "https://example.org", "category": "Advice"}]', "third.json")
+    assert listed("Service name", "Latitude") == [("Alder Hall", ""), ("Birch Line", ""), ("Casa Azul", "-8.05")]
 
 
 def test_a_sheet_with_no_header(upload):

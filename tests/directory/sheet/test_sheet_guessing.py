@@ -130,6 +130,7 @@ def guessed(headers, *rows):
             "-,name,phone,phone,-,-",
         ),
         ("Nombre,Responsable,Número de contacto,Tel. responsable", f"Sol|Ada|{PHONE}|{PHONE}", "name,-,phone,-"),
+        ("Organization,Overnight shelter,Phone", f"Mission|Alder House|{PHONE}", "organization,location,phone"),
         ("Name,Time,Type,Population", "Pantry|2030-01-02 10:00:00|3|1200", "name,-,-,-"),
     ],
 )
