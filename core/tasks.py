@@ -11,8 +11,7 @@ from core.exchange import downloads, jobs
 from core.exchange.fetching import sources
 from core.locks import session_lock
 from core.operations import health, housekeeping
-from core.publishing.refresh import publish_pending
-from core.publishing.settings_changes import publish_postponed
+from core.publishing.refresh import publish_pending, publish_postponed
 from core.search import search_counts
 from core.security.rate_limits import forget_old_counts
 

@@ -13,7 +13,7 @@ from catalog.values.codes import NON_PUBLIC, dataset_id
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import Published
 from core.publishing.publishers import Publisher
-from core.publishing.settings_changes import changed_settings, now_or_later
+from core.publishing.refresh import changed_settings, now_or_later
 from core.publishing.view import ViewWriter
 from core.schema import tables
 from core.site_settings.models import SiteSettings

@@ -8,15 +8,8 @@ from typing import Any, NamedTuple
 
 import phonenumbers
 
+from core.reading import phone_labels
 from core.reading.errors import Unreadable
-from core.reading.phone_labels import (
-    NO_VOICE_TYPES,
-    phone_type,
-    says_only_type,
-    speaks_of_phones,
-    takes_texts,
-    text_keyword,
-)
 from core.reading.repairs import is_mangled_id
 from core.reading.text import clean_text, plain_text
 
@@ -195,14 +188,14 @@ def _to_dial(digits: str, country: str) -> str:
 @lru_cache(maxsize=4096)
 def stored_type(number: str, stated: str = "", description: str = "") -> str:
     """What kind of line a stored phone is. Its type may be empty, or a file's own word, beside "Fax 555-0101"."""
-    if len(found := find_phones(number)) == 1 and found[0].type in NO_VOICE_TYPES:
+    if len(found := find_phones(number)) == 1 and found[0].type in phone_labels.NO_VOICE_TYPES:
         return found[0].type
-    kind = phone_type(stated)
-    if kind in NO_VOICE_TYPES or (kind and not says_only_type(description)):
+    kind = phone_labels.phone_type(stated)
+    if kind in phone_labels.NO_VOICE_TYPES or (kind and not phone_labels.says_only_type(description)):
         return kind
     # Only a description's first words name the line: "Main line. Send forms by fax" does not.
     opening = " ".join(re.split(r"(?<=\w{4})\. |[;\n]", description, maxsplit=1)[0].split()[:6])
-    return phone_type(opening) or kind or (found[0].type if found else "")
+    return phone_labels.phone_type(opening) or kind or (found[0].type if found else "")
 
 
 def split_phones(text: Any) -> list[str]:
@@ -252,8 +245,10 @@ def find_phones(text: Any, country: str = "US") -> list[FoundPhone]:
     gaps = [text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
     found = []
     for span, label in zip(spans, _labels(gaps), strict=True):
-        kind = phone_type(label) or ("text" if _count(span.number) < 7 and text_keyword(label) else "")
-        found.append(FoundPhone(span.number, span.extension, kind, "" if says_only_type(label) else label))
+        kind = phone_labels.phone_type(label) or (
+            "text" if _count(span.number) < 7 and phone_labels.text_keyword(label) else ""
+        )
+        found.append(FoundPhone(span.number, span.extension, kind, "" if phone_labels.says_only_type(label) else label))
     return list(dict.fromkeys(found))
 
 
@@ -308,7 +303,7 @@ def _lettered(text: str, start: int, country: str) -> str:
         or is_label
         or _count(figures) >= whole
         or _EXTENSION_AFTER.match(rest)
-        or phone_type(rest) == "textphone"
+        or phone_labels.phone_type(rest) == "textphone"
     ):
         return ""
     return number if len(_digits(number, country)) >= 7 else ""
@@ -346,7 +341,7 @@ def _completed(figures: str, before: str, after: str, last: _Span, country: str)
         figures = figures.replace(")", " ", 1).replace("  ", " ")
     if _SERVICE_CODE.fullmatch(figures) and not last.extension and _AFTER_A_CODE.match(after):
         is_alone = not _tidy(re.split(r"[,;/|(\n]", before)[-1]) or before.rstrip().endswith(":")
-        if is_alone or speaks_of_phones(before):
+        if is_alone or phone_labels.speaks_of_phones(before):
             return figures
     if last.number and _ALTERNATIVE.fullmatch(before.removesuffix("-")) and not re.match(r" ?[^\W\d]|[:-]", after):
         if last.extension and len(figures) == len(last.extension):
@@ -361,9 +356,11 @@ def _completed(figures: str, before: str, after: str, last: _Span, country: str)
     if re.match(r"\w", after) or re.search(r"(?i)(?:suite|ste|room|box|option|opt|press|[$€£])\W*\Z", words):
         return ""
     if _SERVICE_CODE.fullmatch(figures) or figures[0] == "*":
-        return figures if speaks_of_phones(words) or re.match(r" ?(?:\(|TTY|TDD)", after) else ""
-    is_texted = takes_texts(f"{words} {after.partition(')')[0][:20]}") or bool(text_keyword(words))
-    is_named = speaks_of_phones(words) and (says_only_type(words) or words.endswith(":"))
+        return figures if phone_labels.speaks_of_phones(words) or re.match(r" ?(?:\(|TTY|TDD)", after) else ""
+    is_texted = phone_labels.takes_texts(f"{words} {after.partition(')')[0][:20]}") or bool(
+        phone_labels.text_keyword(words)
+    )
+    is_named = phone_labels.speaks_of_phones(words) and (phone_labels.says_only_type(words) or words.endswith(":"))
     is_local = len(digits) == 6 and _count(last.number) == 6
     return figures if (is_texted and len(digits) > 3) or (is_named and not last.number) or is_local else ""
 
@@ -395,7 +392,7 @@ def _labels(gaps: list[str]) -> Iterator[str]:
         # In "Fax 555-0101 or 555-0102", both are faxes.
         if before or after or not _ALTERNATIVE.fullmatch(gap.removesuffix("-")):
             shared = before
-        if after and says_only_type(shared) and not phone_type(shared):
+        if after and phone_labels.says_only_type(shared) and not phone_labels.phone_type(shared):
             shared = ""
         yield ", ".join(filter(None, [shared, after]))
 

@@ -8,7 +8,7 @@ from typing import Any
 from core.places.name_keys import is_us
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.publishers import Entry, Publisher
-from core.publishing.settings_changes import now_or_later
+from core.publishing.refresh import now_or_later
 from core.publishing.view import BATCH_SIZE, ViewWriter, batches
 from core.records import ERASED
 from core.schema import links_to, tables

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import Published
 from core.publishing.publishers import Entry, Publisher
-from core.publishing.settings_changes import changed_settings, now_or_later
+from core.publishing.refresh import changed_settings, now_or_later
 from core.publishing.view import ViewWriter
 from core.records import Publication
 from core.site_settings.models import SiteSettings

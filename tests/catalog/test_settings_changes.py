@@ -5,7 +5,7 @@ import pytest
 from catalog.models import CatalogSettings, Dataset
 from catalog.publishing.documents import Documents
 from core.curation.completeness.assessments import having
-from core.publishing import settings_changes
+from core.publishing import refresh
 from core.publishing.models import Published, PublishedPlace
 from core.publishing.refresh import republish
 from core.site_settings.models import SiteSettings
@@ -62,7 +62,7 @@ def test_a_setting_rebuilds_no_other_dataset(monkeypatch):
 
 
 def test_much_work_waits_for_a_worker_but_withholding_does_not(monkeypatch):
-    monkeypatch.setattr(settings_changes, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(refresh, "MOST_AT_ONCE", 0)
     monkeypatch.setattr("core.exchange.downloads.prepare_downloads", lambda: None)
     configure(lists_non_public=True)
     assert "secret" not in exported()
@@ -86,11 +86,11 @@ def test_the_sites_country_reaches_its_own_opportunities(write):
 
 
 def test_a_worker_assesses_many_datasets_again(monkeypatch):
-    monkeypatch.setattr(settings_changes, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(refresh, "MOST_AT_ONCE", 0)
     incomplete = having(Dataset.objects.filter(title="About bare"), "gap:required")
     configure(publisher="City", contact_name="Desk", contact_email="desk@example.org", assumes_public=True)
     assert incomplete.count() == 1
-    settings_changes.publish_postponed()
+    refresh.publish_postponed()
     assert incomplete.count() == 0
 
 
@@ -98,9 +98,9 @@ def test_a_worker_places_a_large_directory_again_in_a_new_country(monkeypatch):
     load(
         row("location", "1", name="Hall"), row("address", location_id="1", address_1="1 Rue Haute", postal_code="75001")
     )
-    monkeypatch.setattr(settings_changes, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(refresh, "MOST_AT_ONCE", 0)
     in_texas = PublishedPlace.objects.filter(longitude__lt=-90)
     configure(SiteSettings, country="FR")
     assert in_texas.count() == 1
-    settings_changes.publish_postponed()
+    refresh.publish_postponed()
     assert in_texas.count() == 0

@@ -13,7 +13,7 @@ from core.curation.verification.due import verified_tables
 from core.locks import lock_for_writing
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.publishers import Publisher, register_publisher
-from core.publishing.settings_changes import now_or_later
+from core.publishing.refresh import now_or_later
 from core.publishing.view import ViewWriter
 from core.records import Publication
 from core.sql import among, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array

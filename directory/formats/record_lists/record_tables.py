@@ -13,14 +13,7 @@ from core.reading.bundle import Bundle
 from core.reading.errors import Warn, ignore
 from core.reading.member import Member
 from core.reading.tables import Row, Table
-from directory.formats.record_lists.flattening import (
-    FOLDER,
-    GROUP,
-    IS_A_SERVICE,
-    Cells,
-    child_prefixes,
-    inherited_detail,
-)
+from directory.formats.record_lists import flattening
 from directory.formats.record_lists.json_records import JsonRecords
 from directory.formats.record_lists.kml import Placemarks, is_kml
 
@@ -46,8 +39,8 @@ class FlatFile:
         with self._path.open("wb") as file:
             for cells in islice(source.rows(self._warn, self._tell), None if whole else _ROWS_TO_RECOGNISE):
                 self.row_count += 1
-                has_services |= cells.pop(IS_A_SERVICE, None) is not None
-                self.groups.update(filter(None, map(cells.get, (FOLDER, GROUP))))
+                has_services |= cells.pop(flattening.IS_A_SERVICE, None) is not None
+                self.groups.update(filter(None, map(cells.get, (flattening.FOLDER, flattening.GROUP))))
                 size += file.write(orjson.dumps(self._in_position(cells), option=orjson.OPT_APPEND_NEWLINE))
                 limits.check_unpacked_size(size, member.name)
         # What the objects around a JSON list say, such as the number of pages; and how many records were read.
@@ -79,18 +72,18 @@ class FlatFile:
 
     def _shared_details(self) -> Iterator[list[tuple[int | None, int]]]:
         """For each detail that both parents and children have, the positions of their matching columns."""
-        for prefix in child_prefixes(self._order):
+        for prefix in flattening.child_prefixes(self._order):
             keys = defaultdict(list)
             for header in self._order:
                 if header.startswith(prefix) and header in self._filled:
-                    keys[inherited_detail(header.removeprefix(prefix))].append(header.removeprefix(prefix))
+                    keys[flattening.inherited_detail(header.removeprefix(prefix))].append(header.removeprefix(prefix))
             for detail in sorted(keys.keys() - {""}):
-                if parents := [header for header in self._order if inherited_detail(header) == detail]:
+                if parents := [header for header in self._order if flattening.inherited_detail(header) == detail]:
                     shared = list(dict.fromkeys([*keys[detail], *parents]))
                     self._add_columns([prefix + key for key in shared])
                     yield [(self._positions.get(key), self._positions[prefix + key]) for key in shared]
 
-    def _in_position(self, cells: Cells) -> list[str]:
+    def _in_position(self, cells: flattening.Cells) -> list[str]:
         if not cells.keys() <= self._positions.keys():
             self._add_columns(list(cells))
         if not cells.keys() <= self._filled:
@@ -129,7 +122,11 @@ class RecordTable(Table):
         for group in sorted(self._hidden_groups):
             message = "The name of a folder or group says that it is not for the public. Its rows are drafts."
             warn(message, file=self.name, value=group)
-        groups = [position for position, header in enumerate(self._flat.headers) if header in (FOLDER, GROUP)]
+        groups = [
+            position
+            for position, header in enumerate(self._flat.headers)
+            if header in (flattening.FOLDER, flattening.GROUP)
+        ]
         for number, cells in self._flat.rows():
             if self._hidden_groups:
                 cells.append("yes" if any(cells[position] in self._hidden_groups for position in groups) else "no")
