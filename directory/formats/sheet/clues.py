@@ -20,13 +20,14 @@ LANGUAGES = {
     khmer lao yiddish gujarati navajo asl bsl ingles anglais englisch frances franzosisch spanisch espagnol espanhol
     aleman allemand arabe arabisch russisch russe turkisch ukrainisch polnisch""".split()  # noqa: SIM905
 )
-KINDS_OF_HELP = (
+_KINDS_OF_HELP = (
     r"food|meal|pantr|grocer|breakfast|lunch|dinner|supper|snack|produce|soup|shelter|housing|rent\b|rental|health|"
     r"medical|dental|vision|pharma|prescription|clinic|legal|cloth|employ|jobs|educat|transport|utilit|financ|youth|"
     r"senior|child|famil|veteran|immigra|substance|recovery|detox|crisis|hotline|hygiene|shower|laundry|toilet|"
     r"restroom|diaper|furniture|disabilit|counsel|advice|benefits|pets|deliver|vaccin|testing|case manage|comida|"
     r"aliment|ducha|douche|dusche|repas|essen|kleid|ropa|vestiaire|salud|sante|saude|beratung|hebergement|ubernacht"
 )
+A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{_KINDS_OF_HELP})")
 _PEOPLE = (
     r"men|males?|women|females?|trans|transgender|lgbt\w*|adults?|youths?|teens?|child(?:ren)?|kids|infants?|seniors?|elderly|"
     r"family|families|couples|veterans?|students?|refugees?|ages?|mujeres|hombres|ninos|familias|femmes|hommes|"
@@ -138,7 +139,7 @@ TICKS = [
         "ticked_audience",
         rf"\A(?:(?:serves?|accepts?|for|single|young|older)_)*(?:{_PEOPLE})(?:_(?:only|served|under|over|plus|with_children))?$",
     ),
-    ("ticked_category", f"(?:{KINDS_OF_HELP})[a-z]*|category|services?_[a-z]+|offers|provides"),
+    ("ticked_category", f"(?:{_KINDS_OF_HELP})[a-z]*|category|services?_[a-z]+|offers|provides"),
 ]
 
 # For columns with no header: the targets that each may follow, and the test of its values.

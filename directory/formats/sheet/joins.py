@@ -12,7 +12,7 @@ from core.reading.errors import Warn, ignore
 from core.reading.tables import Row, Table, normalise_header
 from core.reading.values import clean_text
 from directory.formats.hsds_standard import RESOURCES
-from directory.formats.sheet.clues import KINDS_OF_HELP
+from directory.formats.sheet.clues import A_KIND_OF_HELP
 from directory.formats.sheet.columns import DAY_TARGETS, IDS, TARGETS
 from directory.formats.sheet.guessing import NAMES, guess, is_our_own
 from directory.formats.sheet.headers import Header, read_headers
@@ -35,7 +35,6 @@ _MAY_REFER_TO = {SERVICE: (SITE, ORGANIZATION), SITE: (SERVICE, ORGANIZATION), C
 _ID_WORDS = "id|ids|key|code|number|ref|reference|uuid|guid|identifier|fk|pk"
 _ID_TARGETS = {KEEP, *(target.name for target in IDS)}
 _OF_A_PART = {"hours", "hours_notes", "days", "frequency", "opens", "closes", "phone", "phone_label", "phone_extension"}
-_A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{KINDS_OF_HELP})")
 _HSDS_COLUMNS = frozenset(column for resource in RESOURCES.values() for column in resource.fields)
 _FLAT_COLUMN = re.compile(r"(?:\w+_)?(?:phone|telephone|address|street|hours)(?:_number)?")
 
@@ -77,7 +76,7 @@ class Tab:
         if listings := [role for role in named if role in LISTINGS]:
             # "Agency programs" are programs, and "Program sites" are sites.
             return max(listings, key=lambda role: [bool(re.fullmatch(_WORDS[role], w)) for w in title.words[::-1]])
-        if _A_KIND_OF_HELP.search(self.title):
+        if A_KIND_OF_HELP.search(self.title):
             return SERVICE
         if not has_place and any(each.has("(?:first|last|contact)_name") for each in self.headers.values()):
             return CONTACT

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from core.exchange.mapping import KEEP, Samples
 from directory.formats.record_lists.flattening import FOLDER, GROUP, PLACES, SERVICES, child_prefixes, inherited_detail
-from directory.formats.sheet.clues import KINDS_OF_HELP
+from directory.formats.sheet.clues import A_KIND_OF_HELP
 from directory.formats.sheet.content import mostly
 
 _NAME = r"(?:(?:service|program|site|location|agency|org\w*)_?)?(?:name|title|nombre|nom|nome)"
@@ -17,7 +17,6 @@ _IN_A_PERIOD = {
     "opens": r"(?:opens?|opening|start|from|begin)s?(?:_?(?:at|time))?",
     "closes": r"(?:closes?|closing|end|to|until)s?(?:_?(?:at|time))?",
 }
-_A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{KINDS_OF_HELP})")
 
 
 def guess_nested(samples: Samples, guess: Callable[[Samples], dict[str, str]]) -> dict[str, str]:
@@ -78,7 +77,7 @@ def _periods(samples: Samples) -> dict[str, str]:
 def _is_help(text: str) -> bool:
     """A map's layer is often named after the file that it was made from."""
     return (
-        bool(_A_KIND_OF_HELP.search(text))
+        bool(A_KIND_OF_HELP.search(text))
         and not re.search(r"[_.\d]", text)
         and all(len(name.split()) <= 4 for name in text.split(" / "))
     )

@@ -14,7 +14,7 @@ from core.reading.errors import Refused, Warn, ignore
 from core.reading.tables import Table, normalise_header, read_tables
 from directory.formats.record_lists.record_tables import read_record_table, record_members
 from directory.formats.sheet import groups
-from directory.formats.sheet.clues import KINDS_OF_HELP
+from directory.formats.sheet.clues import A_KIND_OF_HELP
 from directory.formats.sheet.columns import FIELDS, FLAGS, LABELS, TARGETS
 from directory.formats.sheet.guessing import NAMES, WAYS_TO_FIND, guess, is_our_own
 from directory.formats.sheet.headers import KNOWN_WORDS, Header, read_headers
@@ -26,7 +26,6 @@ _KNOWN = known_headers(TARGETS) | KNOWN_WORDS | {"name", "open", "close", "start
 _OF_OTHER_KINDS = re.compile(
     r"access_level|access_url|download_url|bureau_code|parent|parent_id|volunteers_needed|opportunity\w*|taxonomy_id"
 )
-_A_KIND_OF_HELP = re.compile(rf"(?i)\b(?:{KINDS_OF_HELP})")
 _NOT_FOR_THE_PUBLIC = re.compile(
     r"(?i)\b(?:internal|private|confidential|staff|drafts?|pending|unverified|archived?|old|closed|inactive|removed|"
     r"deleted|do not|not for)\b"
@@ -211,7 +210,7 @@ def _tell_apart(sheets: list[Sheet], reading: Reading) -> None:
             sheet.is_withheld = True
             message = "This sheet is hidden, or its name says that it is not for the public. Its rows are drafts."
             reading.report.warn(message, file=sheet.table.name)
-        elif "categories" not in sheet.headers and _A_KIND_OF_HELP.search(title):
+        elif "categories" not in sheet.headers and A_KIND_OF_HELP.search(title):
             sheet.category = title
 
 
