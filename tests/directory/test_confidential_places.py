@@ -238,7 +238,7 @@ def test_the_form_says_when_a_new_place_has_become_confidential(admin_client):
     with changing(reason="A place"):
         annex = Location.objects.create(name="Annex")
     form.add("places", "Places", location=annex.pk)
-    assert "Annex: This place replaces" in admin_client.post(form.url, form.data, follow=True).text
+    assert "Annex: This location replaces" in admin_client.post(form.url, form.data, follow=True).text
 
 
 @db
