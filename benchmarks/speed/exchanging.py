@@ -14,6 +14,7 @@ FORMATS = {
     "openreferral-2014": ("directory", "export.zip"),
     "services-csv": ("directory", "export.csv"),
     "services-xlsx": ("directory", "export.xlsx"),
+    "services-geojson": ("directory", "export.geojson"),
     "datajson-1.1": ("catalog", "export.json"),
     "datajson-1.0": ("catalog", "export.json"),
     "dcat-us-3": ("catalog", "export.json"),
