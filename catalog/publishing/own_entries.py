@@ -1,5 +1,6 @@
 """The site's directory and volunteer downloads as datasets. They have no rows of their own in the inventory."""
 
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -10,6 +11,7 @@ from catalog.publishing.documents import KIND, Document
 from catalog.values.codes import PUBLIC, own_entry_id
 from catalog.values.media import API, short_name
 from core.exchange.formats import download_formats
+from core.history.models import ChangeSet
 from core.publishing.models import Published
 from core.publishing.refresh import current_revision
 from core.publishing.view import timestamp
@@ -73,7 +75,7 @@ def own_document(app: str, catalog: CatalogSettings) -> Document | None:
         "title": gettext(offering.title) % {"site": site.name},
         "description": gettext(offering.description),
         "keywords": list(offering.keywords),
-        "modified": timestamp(changed.replace(microsecond=0)),
+        "modified": _modified(app, changed),
         "frequency": "irregular",
         "publisher": name,
         "contact_name": name,
@@ -83,6 +85,15 @@ def own_document(app: str, catalog: CatalogSettings) -> Document | None:
         "landing_page": offering.page,
         "distributions": [*files, api],
     }
+
+
+def _modified(app: str, changed: datetime) -> str:
+    """An upgrade publishes everything again, which is no news for those who harvest the catalog."""
+    entry = Published.objects.of(KIND).filter(record_id=own_entry_id(app)).first()
+    edited = ChangeSet.objects.order_by("pk").values_list("at", flat=True).last()
+    if entry and edited and edited.replace(microsecond=0) <= datetime.fromisoformat(entry.data["modified"]):
+        return str(entry.data["modified"])
+    return timestamp(changed.replace(microsecond=0))
 
 
 def with_addresses(document: Document) -> Document:

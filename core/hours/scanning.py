@@ -142,7 +142,10 @@ class Text:
             if start < end and self._masked.startswith(":", end) and not self._masked[:start].rstrip(" ")[-1:].strip():
                 yield Piece("words", start, end)
             return
-        words = list(_WORD.finditer(self._masked, start, end))
+        if not (words := list(_WORD.finditer(self._masked, start, end))):
+            if start < end:
+                yield Piece("words", start, end)
+            return
         while _JOIN.fullmatch(words[-1][0]) and not self._is_day_word(words[-1][0]) and len(words) > 1:
             end = words[-2].end()
             words.pop()

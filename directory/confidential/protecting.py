@@ -29,9 +29,8 @@ def protect_confidential_places(change_sets: list[int], *, everything: bool) -> 
         masked_addresses.release_unticked(change_sets)
         masked_addresses.forget_demo(change_sets)
         marked = inherit(change_sets) | masked_addresses.changed_confidential_places(change_sets)
-    if everything:
-        marked = masked_addresses.changed_confidential_places(None)
-    masked_addresses.remember(marked, change_sets)
+    # An upgrade publishes everything, and must leave stored ids as they are.
+    masked_addresses.remember(masked_addresses.changed_confidential_places(None) if everything else marked, change_sets)
     if has_changes:
         masked_addresses.follow_listings(change_sets)
     return replace_guessable_ids(marked, change_sets)

@@ -372,6 +372,19 @@ def test_a_street_is_found_without_its_number(street, text, shown):
 
 
 @db
+def test_an_upgrade_changes_no_id_and_the_next_edit_does(send):
+    send(FILES["sheet"]())
+    old = place()
+    # As version 1 left a location that was marked later.
+    Location.objects.update(confidential=True)
+    ChangeSet.objects.update(is_published=True)
+    republish()
+    assert place().pk == old.pk
+    edit(place(), description="Quiet")
+    assert place().pk != old.pk
+
+
+@db
 @pytest.mark.parametrize("kind", ["sheet", "sheet with no organizations", "nested with no ids"])
 def test_marking_a_place_later_leaves_no_id_that_confirms_a_guess(send, client, kind):
     def ids_for(street, **more):

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import pytest
 
 from core.hours import parse_day_hours, parse_hours
@@ -114,3 +116,9 @@ def test_a_day_column_may_say_which_weeks(text, expected):
 def test_a_day_column_refuses_other_days(text):
     with pytest.raises(Unreadable):
         parse_day_hours("Friday", text)
+
+
+@pytest.mark.parametrize("text", ["1 \x01", "9 $", "Mon 9-5; ❌", "5, ©", "2 ~ =", "7; \x7f"])
+def test_symbols_alone_are_read_or_refused(text):
+    with suppress(Unreadable):
+        assert all(period.byday for period in parse_hours(text))
