@@ -1,6 +1,6 @@
 """The site's directory and volunteer downloads as datasets. They have no rows of their own in the inventory."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -11,10 +11,11 @@ from catalog.publishing.documents import KIND, Document
 from catalog.values.codes import PUBLIC, own_entry_id
 from catalog.values.media import API, short_name
 from core.exchange.formats import download_formats
-from core.history.models import ChangeSet
+from core.history.models import Change, ChangeSet
 from core.publishing.models import Published
 from core.publishing.refresh import current_revision
 from core.publishing.view import timestamp
+from core.schema import tables
 from core.site_settings.models import SiteSettings
 
 
@@ -89,10 +90,12 @@ def own_document(app: str, catalog: CatalogSettings) -> Document | None:
 
 def _modified(app: str, changed: datetime) -> str:
     """An upgrade publishes everything again, which is no news for those who harvest the catalog."""
-    entry = Published.objects.of(KIND).filter(record_id=own_entry_id(app)).first()
-    edited = ChangeSet.objects.order_by("pk").values_list("at", flat=True).last()
-    if entry and edited and edited.replace(microsecond=0) <= datetime.fromisoformat(entry.data["modified"]):
-        return str(entry.data["modified"])
+    if entry := Published.objects.of(KIND).filter(record_id=own_entry_id(app)).first():
+        since = datetime.fromisoformat(entry.data["modified"]) + timedelta(seconds=1)
+        of_other_apps = [name for name, table in tables().items() if table.model._meta.app_label != app]
+        later = list(ChangeSet.objects.filter(at__gte=since).values_list("pk", flat=True))
+        if not Change.objects.filter(change_set__in=later).exclude(table__in=of_other_apps).exists():
+            return str(entry.data["modified"])
     return timestamp(changed.replace(microsecond=0))
 
 

@@ -134,7 +134,7 @@ FORMATS = [
     Format(
         name="services-geojson",
         title="Services for a map (GeoJSON)",
-        description="A point for each service at each location, for mapping programs and web maps.",
+        description="A point for each service at each place, for mapping programs and web maps.",
         app="directory",
         recognise=recognise_geojson,
         read=read,

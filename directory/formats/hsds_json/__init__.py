@@ -8,7 +8,7 @@ from directory.formats.hsds_json.writer import FILE_NAME, write
 FORMAT = Format(
     name="hsds-json",
     title="HSDS JSON",
-    description="Every service with its organization, locations and hours nested in it. For programs.",
+    description="Every service with its organization, places and hours nested in it. For programs.",
     app="directory",
     recognise=recognise,
     read=read,

@@ -9,7 +9,7 @@ FORMATS = [
     Format(
         name="services-csv",
         title="Services as a spreadsheet (CSV)",
-        description="One row for each service at each location, for any spreadsheet or map tool.",
+        description="One row for each service at each place, for any spreadsheet or map tool.",
         app="directory",
         recognise=partial(sheets.recognise, kind="table"),
         read=reader.read,
@@ -21,7 +21,7 @@ FORMATS = [
     Format(
         name="services-xlsx",
         title="Services as a spreadsheet (Excel)",
-        description="One row for each service at each location, ready to sort, filter and print.",
+        description="One row for each service at each place, ready to sort, filter and print.",
         app="directory",
         recognise=partial(sheets.recognise, kind="workbook"),
         read=reader.read,
