@@ -91,11 +91,11 @@ def own_document(app: str, catalog: CatalogSettings) -> Document | None:
 def _modified(app: str, changed: datetime) -> str:
     """An upgrade publishes everything again, which is no news for those who harvest the catalog."""
     if entry := Published.objects.of(KIND).filter(record_id=own_entry_id(app)).first():
-        since = datetime.fromisoformat(entry.data["modified"]) + timedelta(seconds=1)
+        given = datetime.fromisoformat(entry.data["modified"])
         of_other_apps = [name for name, table in tables().items() if table.model._meta.app_label != app]
-        later = list(ChangeSet.objects.filter(at__gte=since).values_list("pk", flat=True))
+        later = list(ChangeSet.objects.filter(at__gte=given + timedelta(seconds=1)).values_list("pk", flat=True))
         if not Change.objects.filter(change_set__in=later).exclude(table__in=of_other_apps).exists():
-            return str(entry.data["modified"])
+            changed = min(changed, given)
     return timestamp(changed.replace(microsecond=0))
 
 

@@ -7,8 +7,10 @@ from lxml import etree, html
 from catalog.models import Dataset, PublisherLink
 from catalog.values.codes import dataset_id, own_entry_id
 from core.exchange.demo import load_demo, remove_demo
+from core.history.models import ChangeSet
 from core.publishing.changing import changing
 from core.publishing.models import Published, Revision
+from core.publishing.refresh import republish
 from core.search.models import SearchCount
 from directory.models import Organization, Service
 from tests.catalog.helpers import configure, edit, entry, exported, written
@@ -199,6 +201,11 @@ def test_the_directory_is_in_the_catalog_with_its_true_date(bring, client, parks
     Revision.objects.update(at="2020-01-02T03:04:05Z")
     configure(contact_name="Front Desk")
     bring(entry())
+    assert exported()[own["identifier"]]["modified"] == "2020-01-02T03:04:05Z"
+    # As after an upgrade, which publishes again what nobody has changed.
+    ChangeSet.objects.update(at="2020-01-01T00:00Z")
+    Revision.objects.update(at=timezone.now())
+    republish()
     assert exported()[own["identifier"]]["modified"] == "2020-01-02T03:04:05Z"
     with changing(reason="test"):
         Service.objects.update(name="Tree care")
