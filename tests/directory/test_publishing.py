@@ -250,8 +250,10 @@ def test_many_small_batches_give_the_same_view_as_one(monkeypatch):
     load_directory()
     edit(Service.objects.get(name="Beds"), name="Cots")
     columns = ("kind", "record_id", "document_digest", "index_digest")
-    whole = set(Published.objects.values_list(*columns))
+    # The catalog's entry for the directory is dated to the second at which it was last built.
+    entries = Published.objects.exclude(kind="dataset").values_list(*columns)
+    whole = set(entries.all())
     Published.objects.all().delete()
     monkeypatch.setattr("core.publishing.view.BATCH_SIZE", 1)
     republish()
-    assert set(Published.objects.values_list(*columns)) == whole
+    assert set(entries.all()) == whole
