@@ -9,7 +9,7 @@ from core.schema import tables
 from directory.confidential.public_ids import SECRET_KEYS
 
 # Ids are derived with it, so it stays as it was released.
-_SALT = "directory.formats.sheet" + ".veiling"
+_SALT = "directory.formats.sheet.veiling"
 
 
 class ConfidentialKeys:

@@ -210,13 +210,11 @@ class _Guess:
         }
         filled = [name for header, name in self.columns.items() if len(self.samples[header]) * 4 >= self.rows]
         taken = {"hours" if name in DAY_TARGETS or name == "opens" else name for name in filled}
+        unless = rf"{clues.NEVER}|{clues.ELSEWHERE}|home|office|clos\w*|holidays?|ein|notes"
         for name, test in tests.items():
-            unless = rf"{clues.NEVER}|{clues.ELSEWHERE}|home|office|clos\w*|holidays?|ein|notes"
-            found = (
-                [each for each in self._unknown() if not self.headers[each].has(unless)]
-                if name not in taken or name == "phone"
-                else []
-            )
+            if name in taken and name != "phone":
+                continue
+            found = [header for header in self._unknown() if not self.headers[header].has(unless)]
             found = [header for header in found if self._mostly(header, test, share=0.6)]
             if len(found) == 1 or name == "phone":
                 for header in found:

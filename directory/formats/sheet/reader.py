@@ -20,7 +20,7 @@ from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
 from directory.formats.sheet.confidential_keys import ConfidentialKeys
 from directory.formats.sheet.content import looks_like, mostly
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
-from directory.formats.sheet.headers import Header, read_headers
+from directory.formats.sheet.headers import Header
 from directory.formats.sheet.joined import join_tables
 from directory.formats.sheet.parts import Categories, listed_parts
 from directory.formats.sheet.shared_records import SharedRecords
@@ -181,7 +181,7 @@ def warn_of_columns(sheet: Sheet, reading: Reading) -> None:
     if sheet.is_ours:
         return
     report, file = reading.report, sheet.table.name
-    headers, told = read_headers(sheet.table.headers), set[str]()
+    headers, told = sheet.header_words, set[str]()
     guessed = {column["header"] for column in report.details["mapping"]["columns"] if column["guessed"]}
     chosen = reading.memory.get("corrected", {})
     for header, cells in sample_columns(sheet.table).items():

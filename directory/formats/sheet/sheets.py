@@ -72,11 +72,11 @@ class Sheet:
 
     @cached_property
     def timetables(self) -> list[groups.Timetable]:
-        return groups.timetables(self.positions, list(self._read_headers.values()))
+        return groups.timetables(self.positions, list(self.header_words.values()))
 
     @cached_property
     def phone_columns(self) -> list[groups.PhoneColumns]:
-        return groups.phone_columns(self.positions, list(self._read_headers.values()))
+        return groups.phone_columns(self.positions, list(self.header_words.values()))
 
     @cached_property
     def cell_flags(self) -> list[tuple[int, str, list[int]]]:
@@ -84,13 +84,13 @@ class Sheet:
         headers = self.table.headers
         shown = {header: headers.index(header) for header, name in self.columns.items() if name and name not in FLAGS}
         return [
-            (flag, target, [shown[each] for each in covered_by(headers[flag], self._read_headers) if each in shown])
+            (flag, target, [shown[each] for each in covered_by(headers[flag], self.header_words) if each in shown])
             for target in ("cell_hidden", "cell_shown")
             for flag in self.positions.get(target, ())
         ]
 
     @cached_property
-    def _read_headers(self) -> dict[str, Header]:
+    def header_words(self) -> dict[str, Header]:
         return read_headers(self.table.headers)
 
     @cached_property
@@ -102,7 +102,7 @@ class Sheet:
     @cached_property
     def labelled(self) -> list[int]:
         """Columns such as Holidays and Bus routes, whose cells make sense only after their header."""
-        headers = list(self._read_headers.values())
+        headers = list(self.header_words.values())
         found = (*self.positions.get("hours_notes", ()), *self.positions.get("directions", ()))
         return [each for each in found if headers[each].has("holidays?|months?|closures?|bus|tram|train|parking")]
 
