@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [--sizes N …] [--parts PART …] [--formats FORMAT …]"""
+"""python -m benchmarks.speed [--sizes N …] [--parts PART …] [--formats FORMAT …] [--release COMMIT]"""
 
 import argparse
 import os
@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import changing, exchanging, serving
+from benchmarks.speed import changing, exchanging, release, serving
 from benchmarks.speed.sites import GENERATED, Size
 
 PARTS = ("first", "again", "bulk", *serving.PARTS, "exports", "imports")
@@ -22,20 +22,24 @@ def main() -> None:
     parser.add_argument("--formats", nargs="+", choices=exchanging.FORMATS, default=list(exchanging.FORMATS))
     parser.add_argument("--repeats", type=int, default=15, help="Requests for each figure; searches get 8 times that.")
     parser.add_argument("--datasette", default=_find("datasette"), help="The command, if it is not on the PATH.")
+    parser.add_argument("--release", default=release.DEFAULT, metavar="COMMIT", help="An earlier one, as a baseline.")
+    parser.add_argument("--no-release", dest="release", action="store_const", const=None, help="Leave that out.")
+    parser.add_argument("--no-baselines", dest="baselines", action="store_false", help="Measure only this code.")
     options = parser.parse_args()
     # As for Ctrl-C, the servers stop and the files go.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}", flush=True)
     with tempfile.TemporaryDirectory(prefix="waypost-bench-") as folder:
-        sizes = [Size(Path(folder), services) for services in options.sizes]
+        earlier = _unpack(options.release, Path(folder)) if options.release and options.baselines else None
+        sizes = [Size(Path(folder), services, release=earlier) for services in options.sizes]
         if "first" in options.parts:
-            exchanging.first_import(sizes)
+            exchanging.first_import(sizes, baselines=options.baselines)
         if "again" in options.parts:
             exchanging.same_again(sizes)
         if "bulk" in options.parts:
             changing.change_all(sizes)
         if served := [part for part in serving.PARTS if part in options.parts]:
-            server = serving.Serving(options.repeats, options.datasette)
+            server = serving.Serving(options.repeats, options.datasette, baselines=options.baselines)
             for size in sizes:
                 server.measure(size, served)
         imported = options.formats if "imports" in options.parts else []
@@ -45,6 +49,16 @@ def main() -> None:
         if "exports" in options.parts:
             exchanging.exports(sizes, options.formats)
         exchanging.imports(sizes, [format for format in imported if format not in generated])
+
+
+def _unpack(commit: str, folder: Path) -> Path | None:
+    try:
+        code = release.unpack(commit, folder / "release/code")
+    except release.ReleaseUnavailableError as error:
+        print(f"The release {commit} is not measured, because {error}.", flush=True)
+        return None
+    print(f"The release is {commit}.", flush=True)
+    return code
 
 
 def _find(command: str) -> str | None:

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import tempfile
 import zipfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -48,15 +50,19 @@ def postcodes() -> list[dict[str, Any]]:
 
 
 def write_package(path: Path, services: int) -> None:
-    texts = {table: io.StringIO() for table in TABLES}
-    writers = {table: csv.writer(text) for table, text in texts.items()}
-    for table, writer in writers.items():
-        writer.writerow(columns(table))
-    for table, *cells in _Directory(services).rows():
-        writers[table].writerow(cells)
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for table, text in texts.items():
-            archive.writestr(TABLES[table][0], text.getvalue())
+    """By way of files, since a million services would not fit in memory."""
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        with ExitStack() as stack:
+            writers = {}
+            for table in TABLES:
+                file = stack.enter_context(Path(folder, table).open("w", encoding="utf-8", newline=""))
+                writers[table] = csv.writer(file)
+                writers[table].writerow(columns(table))
+            for table, *cells in _Directory(services).rows():
+                writers[table].writerow(cells)
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for table, (file_name, _) in TABLES.items():
+                archive.write(Path(folder, table), file_name)
 
 
 def read_table(package: Path, table: str) -> Iterator[dict[str, str]]:

@@ -27,15 +27,18 @@ LIBRARY_SAMPLE = 200
 MOST_GROWTH = 1.2
 
 
-def first_import(sizes: Sequence[Size]) -> None:
-    sample = Size(sizes[0].folder.parent, min(LIBRARY_SAMPLE, sizes[0].services))
-    library = sample.empty_home().work("baseline", sample.file("directory"), "library")
-    slow = library["rows"] / library["seconds"]
+def first_import(sizes: Sequence[Size], *, baselines: bool = True) -> None:
+    if baselines:
+        sample = Size(sizes[0].folder.parent, min(LIBRARY_SAMPLE, sizes[0].services))
+        library = sample.empty_home().work("baseline", sample.file("directory"), "library")
+        slow = library["rows"] / library["seconds"]
     for size in sizes:
         heading(f"First import of an HSDS package, {size} services")
         first = size.load("directory")
         cost("The import", first)
         at_most("With the writers' lock held, against all of it", first["locked_seconds"], first["seconds"], 0.67)
+        if not baselines:
+            continue
         spare = size.empty_home()
         for name, label in (("keys", "primary keys"), ("links", "primary and foreign keys")):
             copy = spare.work("baseline", size.file("directory"), name)

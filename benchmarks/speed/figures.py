@@ -28,6 +28,11 @@ def at_most(label: str, seconds: float, baseline: float, times: float) -> None:
     )
 
 
+def compare(label: str, seconds: float, baseline: float) -> None:
+    """For a baseline that sets no target."""
+    note(label, f"{duration(seconds)} against {duration(baseline)}, {seconds / baseline:.2f} times")
+
+
 def cost(label: str, facts: Facts) -> None:
     amount = f"{facts['rows']:,} rows" if "rows" in facts else f"{facts['bytes'] / 1e6:.1f} MB"
     uses = ", ".join(

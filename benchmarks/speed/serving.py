@@ -11,7 +11,7 @@ from urllib.parse import quote_plus
 from benchmarks.speed import datasette_site
 from benchmarks.speed.browsing import Visitor, percentile
 from benchmarks.speed.directory_data import read_table
-from benchmarks.speed.figures import at_most, duration, heading, judge, note
+from benchmarks.speed.figures import at_most, compare, duration, heading, judge, note
 from benchmarks.speed.sites import GENERATED, Size
 from benchmarks.speed.words import queries
 from benchmarks.speed.work import megabytes
@@ -30,16 +30,15 @@ ADMIN_PAGES = {
 
 
 class Serving:
-    def __init__(self, repeats: int, datasette: str | None) -> None:
+    def __init__(self, repeats: int, datasette: str | None, *, baselines: bool = True) -> None:
         self.repeats = repeats
         self.datasette = datasette
+        self.baselines = baselines
         # Each figure at the first size, which the later ones are judged against.
         self._usual: dict[str, float] = {}
 
     def measure(self, size: Size, parts: Sequence[str]) -> None:
-        for app in GENERATED:
-            size.load(app)
-        self.session = size.home.work("settle")["session"]
+        size.settle("directory")
         if "download" in parts:
             exported, _ = size.export("directory", "hsds-json", "export.json")
             shutil.copy(exported, size.home.folder / "static/services.json")
@@ -55,15 +54,21 @@ class Serving:
         Visitor(self.url).time("/robots.txt")
         note("The first search after a start", duration(Visitor(self.url).time("/services/?q=hot+meals")))
         ours = self._searches(self.url, "/services/?q=")
-        theirs = {}
-        if self.datasette:
+        theirs, earlier = {}, {}
+        if self.baselines and self.datasette:
             with datasette_site.datasette(self.datasette, size) as url:
                 theirs = self._searches(url, datasette_site.PAGE)
-        else:
+        elif self.baselines:
             note("Datasette", "not found, so not measured")
+        if size.release:
+            size.release.settle("directory")
+            with size.release.home.serving() as (url, _):
+                earlier = self._searches(url, "/services/?q=")
         for label, seconds in ours.items():
             if theirs:
                 at_most(f"{label}, against Datasette", seconds, theirs[label], 1)
+            if earlier:
+                compare(f"{label}, against the release", seconds, earlier[label])
             self._against_usual(label, seconds, 3)
 
     def _searches(self, url: str, path: str) -> dict[str, float]:
@@ -81,14 +86,15 @@ class Serving:
         first = visitor.typical(path, self.repeats * 2)
         pages, length = json.loads(visitor.body)["total_pages"], len(visitor.body)
         last = visitor.typical(f"{path}&page={pages}", self.repeats * 2)
-        nested = visitor.typical("/baseline/services", self.repeats)
-        note("Sizes of the two answers", f"{length // 1000} kB against {len(visitor.body) // 1000} kB")
-        at_most("Against nested serializers", first, nested, 0.2)
+        if self.baselines:
+            nested = visitor.typical("/baseline/services", self.repeats)
+            note("Sizes of the two answers", f"{length // 1000} kB against {len(visitor.body) // 1000} kB")
+            at_most("Against nested serializers", first, nested, 0.2)
         at_most("The last page against the first", last, first, 2)
 
     def _admin(self, size: Size) -> None:
         heading(f"The admin, {size} services")
-        visitor = Visitor(self.url, self.session)
+        visitor = Visitor(self.url, size.settle(*GENERATED))
         for label, path in ADMIN_PAGES.items():
             self._against_usual(label, visitor.typical(path, self.repeats // 2 + 1), 2)
         services = islice(read_table(size.file("directory"), "service"), self.repeats)

@@ -29,14 +29,17 @@ _NOT_INHERITED = ("DATABASE_URL", "REDIS_URL", "SITE_URL", "WAYPOST_", "DEBUG")
 
 
 class Home:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, code: Path = ROOT) -> None:
         self.folder = folder
+        self.code = code
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
         self.environment |= {"WAYPOST_HOME": str(folder), "DJANGO_SETTINGS_MODULE": "benchmarks.speed.settings"}
+        # Ahead of the installed Waypost, also in the processes that these start.
+        self.environment["PYTHONPATH"] = str(code)
 
     def python(self, *arguments: Any) -> str:
         command = [sys.executable, "-m", *map(str, arguments)]
-        done = subprocess.run(command, env=self.environment, cwd=ROOT, capture_output=True, text=True)
+        done = subprocess.run(command, env=self.environment, cwd=self.code, capture_output=True, text=True)
         if done.returncode:
             raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
         return done.stdout
@@ -48,15 +51,17 @@ class Home:
     def serving(self) -> Iterator[tuple[str, int]]:
         """The web server's address and process. No worker runs, so nothing else competes for the processor."""
         command = [sys.executable, "-m", "waypost", "serve", "--port", "0", "--only", "web"]
-        with running(command, self.folder / "serve.log", self.environment) as server:
+        with running(command, self.folder / "serve.log", self.environment, self.code) as server:
             yield server
 
 
 @contextmanager
-def running(command: Sequence[Any], log: Path, environment: dict[str, str] | None = None) -> Iterator[tuple[str, int]]:
+def running(
+    command: Sequence[Any], log: Path, environment: dict[str, str] | None = None, cwd: Path = ROOT
+) -> Iterator[tuple[str, int]]:
     """Run a server, and give the address that it prints and its process id."""
     with log.open("w") as output:
-        process = subprocess.Popen(command, env=environment, cwd=ROOT, stdout=output, stderr=output)
+        process = subprocess.Popen(command, env=environment, cwd=cwd, stdout=output, stderr=output)
     try:
         while not (address := re.search(r"(http://127\.0\.0\.1:\d+)\D", log.read_text())):
             if process.poll() is not None:
@@ -71,19 +76,26 @@ def running(command: Sequence[Any], log: Path, environment: dict[str, str] | Non
 class Size:
     """Each file is made, and each import into the main site done, when a part first needs it."""
 
-    def __init__(self, folder: Path, services: int) -> None:
+    def __init__(self, folder: Path, services: int, *, code: Path = ROOT, release: Path | None = None) -> None:
         self.services = services
-        self.folder = folder / str(services)
-        self.folder.mkdir(exist_ok=True)
+        self.code = code
+        self.folder = self._files = folder / str(services)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        # The same files, in sites that run an earlier release's code.
+        self.release = Size(folder / "release", services, code=release) if release else None
+        if self.release:
+            self.release._files = self.folder
         self._first_imports: dict[str, Facts] = {}
         self._exports: dict[str, tuple[Path, Facts]] = {}
+        self._settled: set[str] = set()
+        self._session = ""
 
     def __str__(self) -> str:
         return f"{self.services:,}"
 
     def file(self, app: str) -> Path:
         _, name, write, share = GENERATED[app]
-        if not (path := self.folder / name).exists():
+        if not (path := self._files / name).exists():
             write(path, int(self.services * share))
         return path
 
@@ -94,11 +106,11 @@ class Size:
     def empty_home(self, name: str = "spare") -> Home:
         migrated, folder = self.folder.with_name("migrated"), self.folder / name
         if not migrated.exists():
-            Home(migrated).python("waypost", "migrate")
+            Home(migrated, self.code).python("waypost", "migrate")
         shutil.rmtree(folder, ignore_errors=True)
         # Unlike shutil, cp keeps the owner, who for root is the database's own user.
         subprocess.run(["cp", "-pR", migrated, folder], check=True)
-        return Home(folder)
+        return Home(folder, self.code)
 
     def load(self, app: str) -> Facts:
         if app not in self._first_imports:
@@ -106,6 +118,14 @@ class Size:
             if facts["created"] != facts["rows"]:
                 raise RuntimeError(f"Some of the generated rows were not stored: {facts}")
         return self._first_imports[app]
+
+    def settle(self, *apps: str) -> str:
+        """Have these apps' data loaded and vacuumed, and give an administrator's session."""
+        for app in apps:
+            self.load(app)
+        if self._settled != self._first_imports.keys():
+            self._session, self._settled = self.home.work("settle")["session"], set(self._first_imports)
+        return self._session
 
     def export(self, app: str, format: str, file_name: str) -> tuple[Path, Facts]:
         if format not in self._exports:
