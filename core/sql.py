@@ -1,19 +1,27 @@
 """Small helpers for the set-based SQL that the ORM cannot express."""
 
+import sys
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from itertools import islice
 from typing import Any, TypeVar
 
 import orjson
-from django.db import connection, transaction
+from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.models import Q
 from django.db.models.expressions import RawSQL
 
 T = TypeVar("T")
 Parameters = Sequence[Any] | Mapping[str, Any] | None
+# Each waiting call keeps its rows in memory.
+MOST_WAITING_CALLS = 3
+# In seconds. At Python's usual 5 ms, a thread that feeds PostgreSQL gets its turn so seldom that PostgreSQL waits.
+_SWITCH_INTERVAL = 0.0005
 
 
 def quote(name: str) -> str:
@@ -60,22 +68,80 @@ def fetch_set(sql: str, parameters: Parameters = None) -> set[Any]:
     return {row[0] for row in fetch_all(sql, parameters)}
 
 
-@contextmanager
-def fetching_meanwhile(sql: str, parameters: Parameters = None) -> Iterator[Future[list[tuple[Any, ...]]]]:
-    """PostgreSQL answers this query, in the same transaction, while Python runs the block.
+class _DatabaseThread:
+    """Makes calls in their order, on the connection of the thread that made it."""
 
-    The block's own queries wait for the answer. It must not use `copy_rows`.
-    """
+    def __init__(self) -> None:
+        self._owner = threading.get_ident()
+        self._calls: deque[Future[Any]] = deque()
+        shared = DEFAULT_DB_ALIAS, connections[DEFAULT_DB_ALIAS]
+        self.executor = ThreadPoolExecutor(1, initializer=connections.__setitem__, initargs=shared)
 
-    def after_the_answer(execute: Callable[..., Any], *arguments: Any) -> Any:
-        answer.result()
+    def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
+        self.wait(leaving=MOST_WAITING_CALLS - 1)
+        earlier = list(self._calls)
+
+        def call() -> T:
+            # After an error, the database would only say that the transaction is aborted.
+            while earlier:
+                earlier.pop().result()
+            return function(*arguments)
+
+        self._calls.append(future := self.executor.submit(call))
+        return future
+
+    def wait(self, leaving: int = 0) -> None:
+        while len(self._calls) > leaving:
+            self._calls[0].result()
+            self._calls.popleft()
+
+    def in_turn(self, execute: Callable[..., Any], *arguments: Any) -> Any:
+        if threading.get_ident() == self._owner:
+            self.wait()
         return execute(*arguments)
 
-    with connection.cursor() as cursor, ThreadPoolExecutor(1) as thread, connection.execute_wrapper(after_the_answer):
-        # Django's own objects belong to this thread, so the other gets psycopg's cursor.
-        raw, as_django_errors = cursor.cursor, connection.wrap_database_errors
-        answer = thread.submit(as_django_errors(lambda: raw.execute(sql, parameters).fetchall()))
-        yield answer
+
+_database_thread: ContextVar[_DatabaseThread | None] = ContextVar("database_thread", default=None)
+
+
+@contextmanager
+def overlapping() -> Iterator[None]:
+    """Lets PostgreSQL work on the calls given to `meanwhile`, in the same transaction, while Python runs the block.
+
+    The block's own queries wait for those calls, and so does the end of the outermost block. It must not use
+    `copy_rows`, or read on from an open `stream`, except through `meanwhile`.
+    """
+    if _database_thread.get():
+        yield
+        return
+    thread, interval = _DatabaseThread(), sys.getswitchinterval()
+    token = _database_thread.set(thread)
+    connection.inc_thread_sharing()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    try:
+        with connection.execute_wrapper(thread.in_turn), thread.executor:
+            yield
+            thread.wait()
+    finally:
+        sys.setswitchinterval(interval)
+        connection.dec_thread_sharing()
+        _database_thread.reset(token)
+
+
+def meanwhile(function: Callable[..., T], *arguments: Any) -> Future[T]:
+    """Call a function that uses the database: on another thread inside `overlapping`, and otherwise at once."""
+    if thread := _database_thread.get():
+        return thread.submit(function, *arguments)
+    done: Future[T] = Future()
+    done.set_result(function(*arguments))
+    return done
+
+
+@contextmanager
+def fetching_meanwhile(sql: str, parameters: Parameters = None) -> Iterator[Future[list[tuple[Any, ...]]]]:
+    """PostgreSQL answers this query while Python runs the block. See `overlapping`."""
+    with overlapping():
+        yield meanwhile(fetch_all, sql, parameters)
 
 
 def stream(sql: str, parameters: Parameters = None) -> Iterator[tuple[Any, ...]]:
@@ -98,13 +164,32 @@ def assignments_from_json(columns: Sequence[str], row: str, patch: str) -> str:
 
 
 def copy_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with _copying(table, columns) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def copy_lines(table: str, columns: Sequence[str], lines: Iterable[bytes]) -> None:
+    """For rows that are in COPY's text format already, which is the quicker way when their values are long."""
+    with _copying(table, columns) as copy:
+        # A few at a time, so that PostgreSQL stores some while the next are made.
+        for some in batched(lines, 20):
+            copy.write(b"".join(some))
+
+
+def copy_text(text: str) -> str:
+    """A value for `copy_lines`."""
+    return text.replace("\\", "\\\\").replace("\t", "\\t").replace("\n", "\\n").replace("\r", "\\r")
+
+
+@contextmanager
+def _copying(table: str, columns: Sequence[str]) -> Iterator[Any]:
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
         cursor.copy(f"COPY {table} ({columns_of(columns)}) FROM STDIN") as copy,
     ):
-        for row in rows:
-            copy.write_row(row)
+        yield copy
 
 
 class Spool:

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import nullcontext
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -16,12 +17,27 @@ from core.publishing.models import Revision
 from core.publishing.place_rules import RuleWriter
 from core.publishing.publishers import Entry
 from core.publishing.translations import index_translations
-from core.sql import analyze, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array, to_json
+from core.sql import (
+    analyze,
+    batched,
+    copy_lines,
+    copy_rows,
+    copy_text,
+    execute,
+    fetch_all,
+    fetch_set,
+    id_array,
+    meanwhile,
+    overlapping,
+    text_array,
+    to_json,
+)
 
 BATCH_SIZE = 500
+_NULL = r"\N"
 STORED = (
-    "record_id", "parent_id", "name", "sort_name", "document", "details", "facets", "is_listed", "ends_at",
-    "modified", "revision", "document_digest", "index_digest", "words", "kind",
+    "record_id", "parent_id", "name", "sort_name", "details", "facets", "is_listed", "ends_at", "modified",
+    "revision", "document_digest", "index_digest", "words", "kind", "document",
 )  # fmt: skip
 
 
@@ -69,18 +85,17 @@ class WordCounts:
             )
 
 
-class _Written(NamedTuple):
+class _Prepared(NamedTuple):
+    entry: Entry
     document: bytes
     document_digest: str
     index_digest: str
 
 
 class _Write(NamedTuple):
-    entry: Entry
+    prepared: _Prepared
     modified: datetime
     revision: int
-    # None for a new entry, which is written out while PostgreSQL stores the one before.
-    written: _Written | None
 
 
 class ViewWriter:
@@ -98,6 +113,7 @@ class ViewWriter:
         # Told how many entries are about to be built.
         self.on_put: Callable[[int], None] = lambda count: None
         self._rules = RuleWriter()
+        self._changes: Counter[str] = Counter()
 
     @cached_property
     def revision(self) -> Revision:
@@ -118,18 +134,30 @@ class ViewWriter:
         changed: set[str] = set()
         counts, ids = WordCounts(kind), list(ids)
         self.on_put(len(ids))
-        for number, batch in enumerate(batches(ids, order), 1):
-            entries = map(index_translations, build(batch)) if self.has_translations else build(batch)
-            changed |= self._put_batch(kind, batch, list(entries), counts)
-            if changed and number >= 4 and number.bit_count() == 1:
-                # At each doubling. A planner that thinks the kind is rare reads all of it to find one batch.
-                analyze("core_published", "kind", "record_id", "parent_id")
-            self.report_progress()
-        counts.save()
-        self.changed[kind] |= changed
-        if changed:
-            self.mark_outdated()
+        # PostgreSQL stores each batch while Python builds the next.
+        with overlapping() if len(ids) > BATCH_SIZE else nullcontext():
+            for batch in batches(ids, order):
+                meanwhile(self._put_batch, kind, batch, self._prepared(build(batch)), counts, changed)
+                self.report_progress()
+        meanwhile(counts.save).result()
         return changed
+
+    def put_children(self, kind: str, parents: list[str], entries: Iterable[Entry]) -> None:
+        """Make these the only entries of their kind under those parents. The parents' `build` may call it."""
+        prepared = sorted(self._prepared(entries), key=lambda each: each.entry.id)
+        self.on_put(len(prepared))
+
+        def store() -> None:
+            if ids := self.ids(kind, parents).union(each.entry.id for each in prepared):
+                self._put_batch(kind, list(ids), prepared, counts := WordCounts(kind), set())
+                counts.save()
+
+        meanwhile(store)
+
+    def forget_changed(self, app_label: str, kinds: Iterable[str]) -> None:
+        """Saves memory if all of that app's records count as changed anyway."""
+        for kind in kinds if self._touched.everything(app_label) else ():
+            self.changed.pop(kind, None)
 
     def ids(self, kind: str, parents: Iterable[str] | None = None) -> set[str]:
         """What is in the view now, so that a publisher can have it looked at again."""
@@ -144,11 +172,16 @@ class ViewWriter:
 
     def finish(self) -> None:
         """Call it once every publisher has put its entries."""
-        if sum(map(len, self.changed.values())) > BATCH_SIZE:
+        if self._changes.total() > BATCH_SIZE:
             # With no statistics, a search near a place reads all the places around it once for each match.
             analyze("core_publishedplace")
 
-    def _put_batch(self, kind: str, ids: list[str], entries: list[Entry], counts: WordCounts) -> set[str]:
+    def _prepared(self, entries: Iterable[Entry]) -> list[_Prepared]:
+        return list(map(_prepare, map(index_translations, entries) if self.has_translations else entries))
+
+    def _put_batch(
+        self, kind: str, ids: list[str], prepared: list[_Prepared], counts: WordCounts, all_changed: set[str]
+    ) -> None:
         stored = {
             row[0]: row[1:]
             for row in fetch_all(
@@ -157,18 +190,18 @@ class ViewWriter:
                 [id_array(ids), kind],
             )
         }
-        dated = [entry.id for entry in entries if entry.first_modified and entry.id not in stored]
+        built = {each.entry.id for each in prepared}
+        dated = [entry.id for entry, *_ in prepared if entry.first_modified and entry.id not in stored]
         # A record that returns from being withheld has changed now, whatever its source says.
         brand_new = self._touched.created(kind, dated) if dated else set()
-        gone = stored.keys() - {entry.id for entry in entries}
+        gone = stored.keys() - built
         changed = set(gone)
         writes = []
         now = timezone.now()
-        for entry in entries:
-            before = stored.get(entry.id)
-            written = _write_out(entry) if before else None
-            if before and written and before[0].hex == written.document_digest:
-                if before[1].hex == written.index_digest:
+        for each in prepared:
+            entry, before = each.entry, stored.get(each.entry.id)
+            if before and before[0].hex == each.document_digest:
+                if before[1].hex == each.index_digest:
                     continue
                 self.is_reindexed = True
                 modified, revision = before[2:]
@@ -176,11 +209,22 @@ class ViewWriter:
                 changed.add(entry.id)
                 own_date = entry.first_modified if entry.id in brand_new else None
                 modified, revision = min(own_date or now, now), self.revision.pk
-            writes.append(_Write(entry, modified, revision, written))
-        self._note_removals(kind, gone, {entry.id for entry in entries} - stored.keys())
-        self._remove(kind, gone | (stored.keys() & {each.entry.id for each in writes}), counts)
+            writes.append(_Write(each, modified, revision))
+        self._note_removals(kind, gone, built - stored.keys())
+        self._remove(kind, gone | (stored.keys() & {each.prepared.entry.id for each in writes}), counts)
         self._insert(kind, writes, counts)
-        return changed
+        if changed:
+            all_changed |= changed
+            self._note_changed(kind, changed)
+
+    def _note_changed(self, kind: str, ids: set[str]) -> None:
+        self.changed[kind] |= ids
+        self.mark_outdated()
+        before = self._changes[kind]
+        self._changes[kind] += len(ids)
+        if before >= 2 * BATCH_SIZE and self._changes[kind].bit_length() > before.bit_length():
+            # At each doubling. A planner that thinks the kind is rare reads all of it to find one batch.
+            analyze("core_published", "kind", "record_id", "parent_id")
 
     def _note_removals(self, kind: str, gone: set[str], new: set[str]) -> None:
         if new:
@@ -207,9 +251,9 @@ class ViewWriter:
 
     def _insert(self, kind: str, writes: list[_Write], counts: WordCounts) -> None:
         if writes:
-            # Made one by one, so that PostgreSQL stores each row while the next is made.
-            copy_rows("core_published", STORED, (_row(kind, each, counts) for each in writes))
-        points = [(each.entry.id, *point) for each in writes for point in dict.fromkeys(each.entry.points)]
+            copy_lines("core_published", STORED, (_line(kind, each, counts) for each in writes))
+        entries = (each.prepared.entry for each in writes)
+        points = [(entry.id, *point) for entry in entries for point in dict.fromkeys(entry.points)]
         if not points:
             return
         keys = dict(
@@ -234,9 +278,9 @@ def batches(ids: Iterable[str], order: Callable[[str], Any] | None = None) -> It
     return batched(sorted(ids, key=order), BATCH_SIZE)
 
 
-def _write_out(entry: Entry) -> _Written:
+def _prepare(entry: Entry) -> _Prepared:
     document = orjson.dumps(entry.document)
-    return _Written(document, _digest(document), _digest(_index_of(entry)))
+    return _Prepared(entry, document, _digest(document), _digest(_index_of(entry)))
 
 
 def _digest(content: bytes) -> str:
@@ -250,18 +294,21 @@ def _index_of(entry: Entry) -> bytes:
     )  # fmt: skip
 
 
-def _row(kind: str, write: _Write, counts: WordCounts) -> tuple[Any, ...]:
-    entry, modified, revision, written = write
-    document, *digests = written or _write_out(entry)
+def _line(kind: str, write: _Write, counts: WordCounts) -> bytes:
+    """The values of `STORED`, for COPY. JSON has no tab or line break of its own."""
+    (entry, document, *digests), modified, revision = write
     vector, words = indexed(entry.texts)
     counts.add(words)
+    date = _batch_timestamp(modified)
     if entry.modified_key:
-        document = _with_date(entry, document, timestamp(modified))
-    return (
-        entry.id, entry.parent_id, entry.name, fold(entry.name)[:200], document.decode(), to_json(entry.details),
-        text_array(sorted({facet[:400] for facet in entry.facets})), entry.is_listed, entry.ends_at, modified, revision,
-        *digests, vector, kind,
+        document = _with_date(entry, document, date)
+    facets = text_array(sorted({facet[:400] for facet in entry.facets}))
+    values = (
+        str(entry.id), str(entry.parent_id or _NULL), copy_text(entry.name), fold(entry.name)[:200],
+        copy_text(to_json(entry.details)), copy_text(facets), str(entry.is_listed), str(entry.ends_at or _NULL), date,
+        str(revision), *digests, vector, kind,
     )  # fmt: skip
+    return b"%b\t%b\n" % ("\t".join(values).encode(), document.replace(b"\\", b"\\\\"))
 
 
 def _with_date(entry: Entry, document: bytes, date: str) -> bytes:
@@ -270,6 +317,12 @@ def _with_date(entry: Entry, document: bytes, date: str) -> bytes:
         return orjson.dumps(entry.document | dated)
     # Far quicker than writing it all again.
     return b"%b,%b" % (document[:-1], orjson.dumps(dated)[1:])
+
+
+@lru_cache(maxsize=1)
+def _batch_timestamp(moment: datetime) -> str:
+    """Most entries of a batch have one date."""
+    return timestamp(moment)
 
 
 def timestamp(moment: datetime) -> str:

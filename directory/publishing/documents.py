@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -22,13 +23,14 @@ class Documents:
     def __init__(self, *, everything: bool = False) -> None:
         self.gate = OpenGate() if everything else Gate()
         self._streets = None if everything else ConfidentialStreets()
-        self._fetched: dict[tuple[str, ...], tuple[Any, ...]] = {}
+        self._fetched: dict[tuple[str, ...], Future[list[tuple[Any, ...]]]] = {}
 
     def build(self, table: str, ids: Iterable[str]) -> list[Document]:
         """The documents of those records that pass the gate, in the order of their ids."""
         if not (ids := list(ids)):
             return []
-        answer = self._fetched.pop((table, *ids), None) or fetch_all(*statement(table, ids))[0]
+        fetched = self._fetched.pop((table, *ids), None)
+        (answer,) = fetched.result() if fetched else fetch_all(*statement(table, ids))
         documents = _Nesting(Rows(table, answer), self.gate).documents(table, set(map(str, ids)))
         return [self._streets.remove_from(each) for each in documents] if self._streets else documents
 
@@ -36,8 +38,8 @@ class Documents:
     def fetching(self, table: str, ids: list[str]) -> Iterator[None]:
         """While the block runs, PostgreSQL gathers the rows for the next `build`. Write no record between the two."""
         with fetching_meanwhile(*statement(table, ids)) as answer:
+            self._fetched = {(table, *ids): answer}
             yield
-        self._fetched = {(table, *ids): answer.result()[0]}
 
 
 class _Nesting:

@@ -6,7 +6,7 @@ The gate then treats it as it does a source's note: it withholds old text, and v
 
 import uuid
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Number
 from typing import Any
 
@@ -19,7 +19,7 @@ from core.identity import as_uuid
 from core.publishing.changed_records import ChangedRecords
 from core.records import WITHHELD
 from core.schema import Table, tables
-from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, to_json
+from core.sql import execute, fetch_all, fetch_set, fetch_value, id_array, meanwhile, to_json
 from directory.publishing.nesting import LISTS
 from directory.publishing.streets import AnyStreet, streets_changed
 
@@ -72,17 +72,22 @@ def own_notes_query(ids_query: str) -> str:
         WHERE age <= {MOST_NOTES} ORDER BY number"""
 
 
-def write_notes(kind: str, documents: list[Document], touched: ChangedRecords) -> set[str]:
-    """Note how these differ from what is published. Returns the ids of those that gained a note."""
+def published_documents(kind: str, ids: Iterable[str]) -> list[tuple[str, str]]:
+    query = "SELECT record_id::text, document FROM core_published WHERE kind = %s AND record_id = ANY(%s::uuid[])"
+    return fetch_all(query, [kind, id_array(ids)])
+
+
+def write_notes(
+    kind: str, documents: list[Document], touched: ChangedRecords, published: list[tuple[str, str]] | None = None
+) -> set[str]:
+    """Note how these differ from their `published_documents`. Returns the ids of those that gained a note."""
     if not touched.change_sets:
         return set()
     new = {document["id"]: document for document in documents}
     found = [
         (record_id, *note)
-        for record_id, text in fetch_all(
-            "SELECT record_id::text, document FROM core_published WHERE kind = %s AND record_id = ANY(%s::uuid[])",
-            [kind, id_array(new)],
-        )
+        for record_id, text in (published_documents(kind, new) if published is None else published)
+        if record_id in new
         for note in _differences(kind, orjson.loads(text), new[record_id])
     ]
     # What differs only because the gate now hides or shows it was not changed.
@@ -101,7 +106,8 @@ def forget_values(ids: list[str], documents: list[Document]) -> None:
     """Of the records that are off the site or confidential. It is for good: they may be public again one day."""
     secret = [part["id"] for each in documents if "confidential" in each for part in (each, *each.get("addresses", ()))]
     if chosen := {*secret, *(set(ids) - {each["id"] for each in documents})}:
-        execute(
+        meanwhile(
+            execute,
             """UPDATE directory_changenote SET previous_value = %(mark)s, replacement_value = %(mark)s
                WHERE resource_id = ANY(%(ids)s::uuid[]) AND last_action_type = 'update'
                AND (previous_value, replacement_value) <> (%(mark)s, %(mark)s)""",

@@ -1,8 +1,9 @@
 """Works out which of the directory's documents a change reaches, and publishes those."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import nullcontext
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from core.places.name_keys import is_us
@@ -14,7 +15,7 @@ from core.records import ERASED
 from core.schema import links_to, tables
 from core.search.filters import version_with_filters
 from core.site_settings.models import SITE_ID, SiteSettings
-from core.sql import fetch_all, fetch_set, id_array, quote
+from core.sql import batched, fetch_all, fetch_set, id_array, meanwhile, quote, stream
 from directory.confidential.protecting import protect_confidential_places
 from directory.pins.moves import follow_moved_addresses
 from directory.publishing.alerts import end_expired_alerts
@@ -25,13 +26,15 @@ from directory.publishing.fields import FIELDS
 from directory.publishing.filters import FILTERS
 from directory.publishing.gate import CONFIDENTIAL_FIELDS, Gate
 from directory.publishing.nesting import LISTS, LOOSE_LISTS, OBJECTS
-from directory.publishing.notes import forget_values, spread_new_streets, write_notes
+from directory.publishing.notes import forget_values, published_documents, spread_new_streets, write_notes
 from directory.publishing.rows import MOST_NESTED_LOCATIONS
 from directory.publishing.streets import streets_changed, with_changed_masks
 
 # Each before those whose documents can contain it.
 KINDS = ("taxonomy", "taxonomy_term", "unit", "meta_table_description", "location", "organization", "service")
 PLACES = "service_at_location"
+# When everything is published, so that memory does not grow with the directory.
+IDS_AT_ONCE = 100 * BATCH_SIZE
 
 
 class DirectoryPublisher(Publisher):
@@ -47,7 +50,10 @@ class DirectoryPublisher(Publisher):
         if touched.everything(self.name) or (_has_moved_country(touched) and self._is_quickly_rebuilt(view)):
             writer = _Writer(view, touched)
             for kind in KINDS:
-                writer.put(kind, view.ids(kind) | fetch_set(f"SELECT id::text FROM {tables()[kind].sql}"))
+                for ids in batched(_all_ids(kind), IDS_AT_ONCE):
+                    writer.put(kind, set(ids))
+                    # Other apps follow changes to organizations.
+                    view.forget_changed(self.name, {*KINDS, PLACES} - {"organization"})
         elif streets_changed(touched) or any(
             touched.ids(name) for name, table in tables().items() if table.model._meta.app_label == self.name
         ):
@@ -91,10 +97,13 @@ class _Writer:
         self._view, self._touched = view, touched
         self._documents = Documents()
         self._entries = Entries(self._documents.gate)
+        self.gate = self._documents.gate
+        # Of the batch that is built next.
+        self._published: Future[list[tuple[str, str]]] | None = None
 
     def flipped_categories(self, kind: str) -> set[str]:
         """Those that have become public or ceased to be, as any change to the records that use them can cause."""
-        if (hidden := self._documents.gate.hidden_categories.get(kind)) is None:
+        if (hidden := self.gate.hidden_categories.get(kind)) is None:
             return set()
         return self._view.ids(kind) ^ (fetch_set(f"SELECT id::text FROM {tables()[kind].sql}") - hidden)
 
@@ -104,21 +113,28 @@ class _Writer:
         return self._view.put(kind, ids, lambda batch: self._build(kind, batch, following.get(batch[0])), order)
 
     def _build(self, kind: str, ids: list[str], next_ids: list[str] | None) -> list[Entry]:
+        """It asks for what the next batch needs in advance, since a query here would wait for the last to be stored."""
         documents = self._documents.build(kind, ids)
-        if noted := write_notes(kind, documents, self._touched):
+        if noted := write_notes(kind, documents, self._touched, self._published.result() if self._published else None):
             documents = [each for each in documents if each["id"] not in noted] + self._documents.build(kind, noted)
         forget_values(ids, documents)
+        is_compared = next_ids and self._touched.change_sets
+        self._published = meanwhile(published_documents, kind, next_ids) if is_compared else None
         with self._documents.fetching(kind, next_ids) if next_ids else nullcontext():
-            services = documents if kind == "service" else ()
-            places = {entry.id: entry for service in services for entry in self._entries.of_places(service)}
-            entries = [self._entries.of(kind, document) for document in documents]
-        if kind == "service":
-            self._view.put(
-                PLACES,
-                places.keys() | self._view.ids(PLACES, parents=ids),
-                lambda batch: (places[each] for each in batch if each in places),
-            )
-        return entries
+            if kind == "service":
+                self._view.put_children(PLACES, ids, chain.from_iterable(map(self._entries.of_places, documents)))
+            return [self._entries.of(kind, document) for document in documents]
+
+
+def _all_ids(kind: str) -> Iterator[str]:
+    """Those that are stored or published, with each organization's services together."""
+    rows = stream(
+        f"""SELECT id::text FROM {tables()[kind].sql} t
+            FULL JOIN (SELECT record_id AS id FROM core_published WHERE kind = %s) p USING (id)
+            ORDER BY {"organization_id," if kind == "service" else ""} coalesce(t.id, p.id)""",
+        [kind],
+    )
+    return (record_id for (record_id,) in rows)
 
 
 def _by_organization(kind: str, ids: set[str]) -> Callable[[str], Any] | None:
@@ -134,8 +150,8 @@ def _publish_touched(touched: ChangedRecords, view: ViewWriter) -> None:
     """Changes spread only as far as documents really change, so that saving one service stays cheap."""
     spread_new_streets(touched)
     _spread_classification(touched)
-    _spread_visibility(touched, view)
     writer = _Writer(view, touched)
+    _spread_visibility(touched, writer.gate.hidden)
     for kind in ("taxonomy", "taxonomy_term", "unit", "meta_table_description"):
         writer.put(kind, touched.ids(kind) | writer.flipped_categories(kind))
     locations = touched.ids("location")
@@ -190,9 +206,8 @@ def _spread_classification(touched: ChangedRecords) -> None:
     touched.add("service", linked("service", "id", "program_id", touched.ids("program")))
 
 
-def _spread_visibility(touched: ChangedRecords, view: ViewWriter) -> None:
+def _spread_visibility(touched: ChangedRecords, hidden: dict[str, set[str]]) -> None:
     """Hiding or showing a record alters every document that holds or links to it."""
-    hidden = Gate().hidden
 
     def flipped(kind: str, ids: set[str]) -> set[str]:
         shown = fetch_set(

@@ -1,7 +1,7 @@
 """Carries out a plan, a table at a time, inside the caller's change set."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from core.exchange.loading.merged_duplicates import note_merged
@@ -24,7 +24,8 @@ def apply_plan(plan: Plan, job: Job, source_id: int | None, on_progress: Callabl
     inserted = 0
     for done, table in enumerate(plan.stage.tables):
         on_progress(done / len(plan.stage.tables))
-        inserted += _insert(table, source_id)
+        with _checking_links(table) if plan.counts[table.name]["created"] > ANALYZE_AFTER else nullcontext():
+            inserted += _insert(table, source_id)
     if source_id is not None:
         take_over(plan, source_id)
     steps = fetch_all("SELECT DISTINCT table_name, is_edit, action = 'remove' FROM plan ORDER BY 3, 1, 2")
@@ -44,6 +45,19 @@ def patch_rows(table: Table, patches: str, parameters: list[object] | None = Non
     """Update stored rows from a query that gives `record_id` and a JSON `patch`."""
     assignments = assignments_from_json([*table.fields, "source_values"], "t", "p.patch")
     execute(f"UPDATE {table.sql} t SET {assignments} FROM ({patches}) p WHERE p.record_id = t.id", parameters)
+
+
+@contextmanager
+def _checking_links(table: Table) -> Iterator[None]:
+    """At once, since each deferred check waits in the server's memory. What the table links to is stored already."""
+    names = fetch_value(
+        """SELECT string_agg(quote_ident(conname), ', ') FROM pg_constraint
+           WHERE conrelid = %s::regclass AND contype = 'f' AND condeferred""",
+        [table.sql],
+    )
+    execute(f"SET CONSTRAINTS {names} IMMEDIATE")
+    yield
+    execute(f"SET CONSTRAINTS {names} DEFERRED")
 
 
 def _insert(table: Table, source_id: int | None) -> int:
