@@ -45,7 +45,7 @@ class Summary:
     features: Mapping[str, str] = field(default_factory=dict)
     # What a count means, said if it is not zero: for one, and for any other number, which replaces {}.
     remarks: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    # The ids of those that visitors can find, in the file's order.
+    # The ids of those that visitors can find, in the file's order. The first, middle and last are enough.
     listed: Sequence[str] = ()
 
     @classmethod
@@ -115,6 +115,8 @@ def summarise(summariser: Summariser, stage: Stage) -> Summary | None:
     with transaction.atomic():
         if sum(sizes) >= MANY_LISTINGS:
             execute("SET LOCAL enable_nestloop = off")
+            # Each of a query's many joins may take this much.
+            execute("SET LOCAL work_mem = '8MB'")
         summary = summariser.summarise(in_file)
         transaction.set_rollback(True)
     return summary

@@ -9,6 +9,7 @@ import orjson
 from core.sql import execute, fetch_all, fetch_set, id_array, text_array
 
 Rule = TypeVar("Rule")
+_MOST_REMEMBERED = 100_000
 
 
 class RuleWriter:
@@ -31,6 +32,8 @@ class RuleWriter:
                    SELECT * FROM unnest(%s::bigint[], %s::text[], %s::text[]) ON CONFLICT DO NOTHING""",
                 [id_array(self._unsaved), *map(text_array, zip(*self._unsaved.values(), strict=True))],
             )
+            if len(self._saved) > _MOST_REMEMBERED:
+                self._saved.clear()
             self._saved.update(self._unsaved)
             self._unsaved.clear()
 

@@ -99,7 +99,9 @@ _SERVICES = f"""
         SELECT service_id, count(DISTINCT v.id) AS visits, bool_or(confidential) AS is_confidential,
                bool_or(NOT confidential AND address_1 <> '') AS has_address
         FROM visits v LEFT JOIN directory_location l ON l.id = v.location_id
-        LEFT JOIN directory_address a ON a.location_id = v.location_id GROUP BY 1)
+        LEFT JOIN directory_address a ON a.location_id = v.location_id GROUP BY 1),
+    listed AS (
+        SELECT array_agg(id ORDER BY place) AS ids FROM services WHERE is_public AND status = ANY(%(offered)s))
     SELECT count(*) FILTER (WHERE is_public),
            count(*) FILTER (WHERE has_phone OR (
                is_public AND w.organization_id IS NOT NULL AND (has_phone IS NULL OR p.visits > 1))),
@@ -112,7 +114,8 @@ _SERVICES = f"""
            count(DISTINCT o.id) FILTER (WHERE is_stand_in),
            count(*) FILTER (WHERE s.publication = 'draft'),
            count(*) FILTER (WHERE NOT is_public AND s.publication <> 'draft'),
-           array_agg(s.id::text ORDER BY place) FILTER (WHERE is_public AND status = ANY(%(offered)s))
+           (SELECT ARRAY[ids[1], ids[cardinality(ids) / 2 + 1], ids[cardinality(ids)]]::text[] FROM listed
+            WHERE ids IS NOT NULL)
     FROM services s LEFT JOIN directory_organization o ON o.id = s.organization_id
     LEFT JOIN places p ON p.service_id = s.id LEFT JOIN hours h ON h.service_id = s.id
     LEFT JOIN visit_phones vp ON vp.service_id = s.id

@@ -1,7 +1,9 @@
 """Where each place is, when it is open and whom it serves, as the search holds them."""
 
+from array import array
 from collections import defaultdict
 from functools import cached_property
+from itertools import chain
 from statistics import median
 
 from core.places.gazetteer import town_centre
@@ -12,7 +14,7 @@ from core.publishing.publishers import Point
 from core.search.areas import address_definition, area_definition
 from core.search.timetables import NEVER_OPEN, timetable_definition
 from core.site_settings.models import SiteSettings
-from core.sql import fetch_all, id_array
+from core.sql import id_array, stream
 from directory.publishing.gate import Gate
 from directory.publishing.hotlines import implied_area
 from directory.publishing.visits import Document, Visit
@@ -69,10 +71,11 @@ class Points:
     def _from_neighbours(self, address: Document) -> tuple[float, float] | None:
         state = name_key("state", address.get("state_province", ""))
         for key in filter(None, [*postcode_keys(address.get("postal_code", "")), town_of(address)]):
-            namesakes = self._neighbours.get(key, ())
-            if points := [point for its, *point in namesakes if its == state or not (its and state)]:
+            namesakes = self._neighbours.get(key, {})
+            if points := [each for its, each in namesakes.items() if its == state or not (its and state)]:
                 # To about a kilometre, so that it is not the door of the only other place in town.
-                return round(median(p[0] for p in points), 2), round(median(p[1] for p in points), 2)
+                latitudes, longitudes = (chain.from_iterable(each[axis::2] for each in points) for axis in (0, 1))
+                return round(median(latitudes), 2), round(median(longitudes), 2)
         return None
 
     @cached_property
@@ -80,10 +83,10 @@ class Points:
         return SiteSettings.current().country
 
     @cached_property
-    def _neighbours(self) -> dict[str, list[tuple[str, float, float]]]:
-        """By town and by postcode, the state and coordinates of each place whose coordinates are public."""
-        found = defaultdict(list)
-        for town, state, postcode, latitude, longitude in fetch_all(
+    def _neighbours(self) -> "dict[str, dict[str, array[float]]]":
+        """By town or postcode and then by state, the public latitudes and longitudes in turn, packed to save memory."""
+        found: dict[str, dict[str, array[float]]] = defaultdict(lambda: defaultdict(lambda: array("d")))
+        for town, state, postcode, latitude, longitude in stream(
             """SELECT city, state_province, postal_code, latitude, longitude
                FROM directory_location l JOIN directory_address a ON a.location_id = l.id
                WHERE NOT confidential AND latitude IS NOT NULL AND longitude IS NOT NULL
@@ -91,7 +94,7 @@ class Points:
             [id_array(self._gate.hidden["location"])],
         ):
             for key in (name_key("town", town), *postcode_keys(postcode)):
-                found[key].append((name_key("state", state), latitude, longitude))
+                found[key][name_key("state", state)].extend((latitude, longitude))
         return found
 
 
