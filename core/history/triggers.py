@@ -47,8 +47,11 @@ def _install(name: str, table: str, *, is_record: bool) -> None:
 @contextmanager
 def transaction_setting(name: str, value: str) -> Iterator[None]:
     """Set one of the settings that steer the triggers, for the length of a block."""
-    before = read_setting(name)
-    execute("SELECT set_config(%s, %s, true)", [f"waypost.{name}", value])
+    before = fetch_value(
+        """WITH old AS MATERIALIZED (SELECT coalesce(current_setting(%(name)s, true), '') AS value)
+           SELECT value, set_config(%(name)s, %(value)s, true) FROM old""",
+        {"name": f"waypost.{name}", "value": value},
+    )
     yield
     # After an error the rollback restores it.
     if not transaction.get_rollback():

@@ -44,6 +44,11 @@ class ChangedRecords:
         """False when `ids` was not worked out, and only `tables` says what changed."""
         return not self._everything and not self._too_many
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it is the number of changes that calls for publishing everything, and not a request to."""
+        return self._too_many and not self._everything
+
     def ids(self, table: str) -> set[str]:
         return set(self._ids[table])
 

@@ -12,11 +12,11 @@ from django.utils import timezone, translation
 
 from core.history.models import Change, ChangeSet
 from core.history.triggers import transaction_setting
-from core.locks import lock_for_writing
+from core.locks import is_locked, lock_for_writing, session_lock
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.models import PublisherState, Revision
 from core.publishing.place_rules import delete_unused_rules
-from core.publishing.publishers import publishers
+from core.publishing.publishers import Publisher, publishers
 from core.publishing.translations import note_outdated, translated_tables
 from core.publishing.view import ViewWriter
 from core.publishing.withholding import may_withhold
@@ -28,6 +28,8 @@ from core.translations.showing import showing
 MOST_AT_ONCE = 2000
 # No code has this version, so with no worker the next start does the work.
 _POSTPONED = 2**31 - 1
+# Nor this, which is the same except while the process that set it is still at work.
+_UNFINISHED = _POSTPONED - 1
 
 
 class _TooLarge(Exception):
@@ -106,11 +108,11 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None], most: int
         if publisher.name in afresh:
             publisher.publish(ChangedRecords(pending, everything=True), view)
             view.mark_outdated()
-            PublisherState.objects.update_or_create(name=publisher.name, defaults={"version": publisher.version})
+            _save_state(publisher.name, version=publisher.version)
         else:
             publisher.publish(touched, view)
         if publisher.name in view.outdated:
-            PublisherState.objects.update_or_create(name=publisher.name, defaults={"revision": view.revision})
+            _save_state(publisher.name, revision=view.revision)
     view.finish()
     if afresh or not touched.is_detailed:
         delete_unused_rules()
@@ -119,6 +121,14 @@ def _write_view(afresh: Collection[str], on_batch: Callable[[], None], most: int
     execute("SELECT set_config('waypost.change_set', '', true)")
     if view.outdated or view.is_reindexed:
         Revision.objects.filter(pk=view.revision.pk).update(at=timezone.now())
+
+
+def _save_state(name: str, **values: Any) -> None:
+    """One query, where `update_or_create` makes four."""
+    state = PublisherState(name=name, **values)
+    PublisherState.objects.bulk_create(
+        [state], update_conflicts=True, unique_fields=["name"], update_fields=list(values)
+    )
 
 
 def _stopping_past(most: int, change_sets: list[int]) -> Callable[[int], None]:
@@ -172,10 +182,26 @@ def now_or_later(publisher: str, ids: set[str]) -> set[str]:
     """These ids, or none if they are so many that a worker will publish them. Never for what must be withheld."""
     if len(ids) <= MOST_AT_ONCE:
         return ids
-    PublisherState.objects.update_or_create(name=publisher, defaults={"version": _POSTPONED})
+    _save_state(publisher, version=_POSTPONED)
     return set()
 
 
+def after_commit(publisher: Publisher, publish_everything: Callable[[], None]) -> None:
+    """For long work that the public does not see, and that other writers need not wait for.
+
+    If this process dies first, a worker runs the publisher afresh.
+    """
+
+    def finish() -> None:
+        with session_lock(f"finishing {publisher.name}"):
+            publish_everything()
+            PublisherState.objects.filter(name=publisher.name, version=_UNFINISHED).update(version=publisher.version)
+
+    _save_state(publisher.name, version=_UNFINISHED)
+    transaction.on_commit(finish, robust=True)
+
+
 def publish_postponed() -> None:
-    if names := list(PublisherState.objects.filter(version=_POSTPONED).values_list("name", flat=True)):
+    waiting = PublisherState.objects.filter(version__in=[_POSTPONED, _UNFINISHED]).values_list("name", flat=True)
+    if names := [name for name in waiting if not is_locked(f"finishing {name}")]:
         republish(names)

@@ -11,7 +11,8 @@ from directory.publishing.visits import for_organization
 
 def closures_by_organization() -> dict[str, list[Document]]:
     """As the public may see them."""
-    ids = HolidayClosure.objects.exclude(organization=None).values_list("pk", flat=True)
+    if not (ids := HolidayClosure.objects.exclude(organization=None).values_list("pk", flat=True)):
+        return {}
     found = defaultdict(list)
     for closure in for_organization(Documents().build(HolidayClosure.table, map(str, ids))):
         found[closure["organization_id"]].append(closure)

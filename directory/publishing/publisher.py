@@ -210,7 +210,7 @@ def _spread_visibility(touched: ChangedRecords, hidden: dict[str, set[str]]) -> 
     """Hiding or showing a record alters every document that holds or links to it."""
 
     def flipped(kind: str, ids: set[str]) -> set[str]:
-        shown = fetch_set(
+        shown = ids and fetch_set(
             "SELECT record_id::text FROM core_published WHERE kind = %s AND record_id = ANY(%s::uuid[])",
             [kind, id_array(ids)],
         )

@@ -1,6 +1,8 @@
 """Keeps assessments and their tallies in step with the listings, as publishing does the public view."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from django.db import transaction
@@ -13,10 +15,10 @@ from core.curation.verification.due import verified_tables
 from core.locks import lock_for_writing
 from core.publishing.changed_records import ChangedRecords
 from core.publishing.publishers import Publisher, register_publisher
-from core.publishing.refresh import now_or_later
+from core.publishing.refresh import after_commit, now_or_later
 from core.publishing.view import ViewWriter
 from core.records import Publication
-from core.sql import among, batched, copy_rows, execute, fetch_all, fetch_set, id_array, text_array
+from core.sql import among, batched, copy_rows, execute, fetch_all, fetch_value, id_array, snapshot, stream, text_array
 from core.users import is_scoped
 
 BATCH_SIZE = 20_000
@@ -30,6 +32,7 @@ _checklists: dict[str, Checklist] = {}
 def register_checklists(*checklists: Checklist, version: int = 1) -> None:
     """Call it after registering the app's publisher. Raise `version` when a check changes."""
     _checklists.update({checklist.model.table: checklist for checklist in checklists})
+    _conditions_query.cache_clear()
     register_publisher(Assessor(checklists, version))
 
 
@@ -61,11 +64,21 @@ def having(listings: QuerySet[Any], fact: str) -> QuerySet[Any]:
 def reassess_aged() -> None:
     """Assess again the listings that a date may have overtaken."""
     for checklist in _checklists.values():
-        ids = {each for check in checklist.checks if check.ages for each in check.ages()}
-        for batch in batched(sorted(ids), BATCH_SIZE):
-            with transaction.atomic():
-                lock_for_writing()
-                _store(checklist.model.table, batch, _assess(checklist, batch))
+        _reassess(checklist, sorted({each for check in checklist.checks if check.ages for each in check.ages()}))
+
+
+def _reassess(checklist: Checklist, ids: Iterable[str]) -> None:
+    """Takes the writers' lock only to store each batch, which is assessed again if anyone has written meanwhile."""
+    for batch in batched(ids, BATCH_SIZE):
+        with snapshot():
+            seen, verdicts = _last_change_set(), _assess(checklist, batch)
+        with transaction.atomic():
+            lock_for_writing()
+            _store(checklist.model.table, batch, verdicts if _last_change_set() == seen else _assess(checklist, batch))
+
+
+def _last_change_set() -> int | None:
+    return fetch_value("SELECT max(id) FROM core_changeset")
 
 
 class Assessor(Publisher):
@@ -74,35 +87,44 @@ class Assessor(Publisher):
         self.name, self.version = f"{self._app} completeness", version
 
     def publish(self, touched: ChangedRecords, view: ViewWriter) -> None:
+        if touched.is_large and touched.everything(self._app):
+            after_commit(self, self._reassess_all)
+            return
         for checklist in self._own:
-            for batch in batched(sorted(self._reached(checklist, touched, view)), BATCH_SIZE):
+            for batch in batched(self._reached(checklist, touched, view), BATCH_SIZE):
                 _store(checklist.model.table, batch, _assess(checklist, batch))
                 view.report_progress()
 
-    def _reached(self, checklist: Checklist, touched: ChangedRecords, view: ViewWriter) -> set[str]:
+    def _reassess_all(self) -> None:
+        for checklist in self._own:
+            _reassess(checklist, _all_ids(checklist))
+
+    def _reached(self, checklist: Checklist, touched: ChangedRecords, view: ViewWriter) -> Iterable[str]:
         table = checklist.model.table
         if touched.everything(self._app):
             return _all_ids(checklist)
         ids = touched.ids(table) | view.changed[table] | (checklist.reaches(touched) if checklist.reaches else set())
         if touched.tables.intersection(checklist.settings):
-            ids |= now_or_later(self.name, _all_ids(checklist))
-        return ids.union(*(check.reaches(touched, table) for check in checklist.checks if check.reaches))
+            ids |= now_or_later(self.name, set(_all_ids(checklist)))
+        return sorted(ids.union(*(check.reaches(touched, table) for check in checklist.checks if check.reaches)))
 
 
-def _all_ids(checklist: Checklist) -> set[str]:
-    return fetch_set(
-        f"""SELECT id::text FROM {checklist.model._meta.db_table}
-            UNION SELECT record_id::text FROM core_assessment WHERE table_name = %s""",
+def _all_ids(checklist: Checklist) -> Iterator[str]:
+    rows = stream(
+        f"""SELECT id::text FROM (SELECT id FROM {checklist.model._meta.db_table}
+            UNION SELECT record_id FROM core_assessment WHERE table_name = %s) t ORDER BY t.id""",
         [checklist.model.table],
     )
+    return (record_id for (record_id,) in rows)
 
 
 def _assess(checklist: Checklist, ids: list[str]) -> dict[str, Verdict]:
+    query, parameters, conditions = _conditions_query(checklist.model.table)
+    if not (
+        rows := fetch_all(f"SELECT * FROM ({query}) t (id) WHERE id = ANY(%s::uuid[])", [*parameters, id_array(ids)])
+    ):
+        return {}
     listings = checklist.model._default_manager.filter(among(ids)).order_by()
-    conditions = {check.key: check.failing for check in checklist.checks if isinstance(check.failing, Q)}
-    retired = checklist.retired | Q(publication=Publication.WITHDRAWN)
-    flagged = listings.annotate(is_retired=retired, **{f"fails_{n}": q for n, q in enumerate(conditions.values())})
-    rows = flagged.values_list("pk", "publication", "is_retired", *(f"fails_{n}" for n in range(len(conditions))))
     failing = {c.key: set(map(str, c.failing(listings))) for c in checklist.checks if not isinstance(c.failing, Q)}
     more = _facts_of_offered(checklist, listings)
     verdicts: dict[str, Verdict] = {}
@@ -114,6 +136,17 @@ def _assess(checklist: Checklist, ids: list[str]) -> dict[str, Verdict]:
         facts = {f"publication:{publication}", *_gaps(failed), *more.get(pk, ())}
         verdicts[record_id] = (None if is_retired else checklist.score(failed), sorted(facts))
     return verdicts
+
+
+@cache
+def _conditions_query(table: str) -> tuple[str, tuple[Any, ...], list[str]]:
+    """Its SQL, parameters and checks' keys. The ORM takes far longer to write it than PostgreSQL does to answer it."""
+    checklist = _checklists[table]
+    conditions = {check.key: check.failing for check in checklist.checks if isinstance(check.failing, Q)}
+    flags = {f"fails_{n}": condition for n, condition in enumerate(conditions.values())}
+    retired = checklist.retired | Q(publication=Publication.WITHDRAWN)
+    listings = checklist.model._default_manager.order_by().annotate(is_retired=retired, **flags)
+    return *listings.values_list("pk", "publication", "is_retired", *flags).query.sql_with_params(), list(conditions)
 
 
 def _gaps(failed: list[Check]) -> list[str]:
