@@ -41,6 +41,7 @@ from core.exchange.models import Conflict, Job, Source
 from core.exchange.progress import Progress
 from core.exchange.table_files import SHEETS, TO_READ, TO_WRITE
 from core.history.triggers import install_triggers
+from core.per_request import forget_answers
 from core.publishing.models import ExtensionField
 from core.schema import tables
 from core.search.models import LocalName, SearchCount, ThesaurusEntry
@@ -68,6 +69,8 @@ def register(app: AppConfig) -> None:
     user_logged_in.connect(start_session)
     request_started.connect(forget_settings)
     request_finished.connect(forget_settings)
+    request_started.connect(forget_answers)
+    request_finished.connect(forget_answers)
     register_format(TO_READ, *SHEETS, *TO_WRITE)
     checks.register(check_storage, checks.Tags.files, deploy=True)
     for table in tables().values():

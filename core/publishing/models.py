@@ -106,6 +106,12 @@ class Published(models.Model):
             ),
             GinIndex(fields=["facets"], name="core_published_facets"),
             GinIndex(fields=["words"], name="core_published_words"),
+            # The words of the name and the categories, by which a large site finds its likeliest matches.
+            GinIndex(
+                models.Func("words", template="ts_filter(%(expressions)s, '{a}')"),
+                models.Func("words", template="ts_filter(%(expressions)s, '{b}')"),
+                name="core_published_heading",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -14,6 +14,7 @@ from django.db.models import Case, Q, When
 from django.utils import timezone
 
 from core.publishing.models import Published, PublishedQuerySet
+from core.search import candidates
 from core.search.facet_counts import facet_counter
 from core.search.forms import Search
 from core.search.programs import MOST_COMPARED, Match, by_program
@@ -37,6 +38,8 @@ class Results:
     left_out_by: dict[str, int] = field(default_factory=dict)
     # How many of the total are among the `other_places` of an entry, on this page or another.
     further_places: int = 0
+    # If the search stopped early: a number that the true total exceeds. The total and counts are then of a sample.
+    more_than: int = 0
 
     @property
     def close(self) -> int:
@@ -71,25 +74,41 @@ class _Answer(NamedTuple):
 
 
 def find(
-    search: Search, *, offset: int = 0, limit: int = 20, with_counts: bool = False, by_programs: bool = False
+    search: Search,
+    *,
+    offset: int = 0,
+    limit: int = 20,
+    with_counts: bool = False,
+    by_programs: bool = False,
+    stop_early: bool = False,
 ) -> Results:
     """The best first: by words and nearness together, or else by distance, or else by kind and name.
 
     With `by_programs`, a program's further places are the `other_places` of its entry, and `offset` and `limit` count
     programs. Otherwise every match is an entry, and in a search by words those further places follow the rest.
+
+    With `by_programs` and `stop_early`, the first results of a large site may be the best of some likely matches, and
+    `more_than` then says so. All other matches follow them.
     """
     is_near_the_top = bool(limit) and (by_programs or offset < RANKED_AHEAD)
     first, size = (0, RANKED_AHEAD if by_programs else max(RANKED_AHEAD, offset + limit))
+    stops_early = stop_early and by_programs and candidates.may_stop_early(search)
     try:
-        answer = _answer(search, *((first, size) if is_near_the_top else (offset, limit)), with_counts)
+        answer = _answer(search, *((first, size) if is_near_the_top else (offset, limit)), with_counts, stops_early)
+        is_partial = stops_early and answer.totals.get("", 0) > candidates.MOST_SCORED
         rows = _rows(search, answer.ranking, by_programs=by_programs) if is_near_the_top else []
         page = rows[offset:][:limit] if is_near_the_top else [[match] for match in answer.ranking]
-        if by_programs and len(page) < limit and answer.totals.get("", 0) > size:
-            rest = _answer(search, size + max(offset - len(rows), 0), limit - len(page), with_counts=False)
-            page += [[match] for match in rest.ranking]
+        further, wanted = max(offset - len(rows), 0), limit - len(page)
+        if is_partial and offset + limit >= len(rows):
+            shown, is_partial = tuple(match.id for match in answer.ranking), False
+            answer = _answer(search, further, wanted, with_counts, skipped=shown)
+            page += [[match] for match in answer.ranking]
+        elif by_programs and wanted and answer.totals.get("", 0) > size:
+            page += [[match] for match in _answer(search, size + further, wanted, with_counts=False).ranking]
     except EmptyResultSet:
         return Results()
     results = Results(left_out_by=dict(answer.totals), entries=_entries(page))
+    results.more_than = candidates.MOST_SCORED if is_partial else 0
     results.further_places = sum(len(row) - 1 for row in rows)
     results.total = results.left_out_by.pop("", 0)
     for facet, count in answer.counts:
@@ -106,13 +125,16 @@ def find_ids(search: Search, most: int) -> list[int]:
         return []
 
 
-def _answer(search: Search, offset: int, limit: int, with_counts: bool) -> _Answer:
+def _answer(
+    search: Search, offset: int, limit: int, with_counts: bool, stops_early: bool = False, skipped: tuple[int, ...] = ()
+) -> _Answer:
     now = timezone.now()
     open_since = open_then(search, now).since if with_counts or search.open_at else None
-    key = cache_key(search, open_since, offset, limit, with_counts)
+    key = cache_key(search, open_since, offset, limit, with_counts, stops_early, skipped)
     answer = cache.get(key)
     if not (answer and answer.is_true_at(now)):
-        [(rows, ranking, until)] = fetch_all(*statement(search, now, offset, limit, with_counts=with_counts))
+        query = statement(search, now, offset, limit, with_counts=with_counts, stops_early=stops_early, skipped=skipped)
+        [(rows, ranking, until)] = fetch_all(*query)
         groups, totals = [_Group(*row) for row in rows or ()], Counter[str]()
         for group in groups:
             totals[group.failed] += group.size

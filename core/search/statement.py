@@ -9,6 +9,7 @@ from django.utils.timezone import get_default_timezone
 from core.publishing.kinds import all_kinds
 from core.publishing.models import Published
 from core.search.areas import SearchPlace, coverage
+from core.search.candidates import candidates
 from core.search.filters import declared_filters, has_facet
 from core.search.forms import OpenFilter, Search
 from core.search.nearness import FAR_BEYOND_KM, nearness
@@ -16,8 +17,9 @@ from core.search.place_conditions import Sql, distance, distance_sql, is_local, 
 from core.search.programs import MOST_COMPARED
 from core.search.served_area import served_area
 from core.search.timetables import OpenTimetables, timetables_open, timetables_unknown
-from core.search.words.ranking import matching
+from core.search.words.ranking import matching, plans_of
 from core.search.words.suitability import BY_PHONE, LINE, LINE_FOR_ANY_NEED
+from core.sql import id_array
 
 OTHER_KINDS_SHARE = 0.7
 # Being open puts a match before those whose hours are unknown only if both are on one side of each of these
@@ -26,17 +28,26 @@ CLOSE_MATCH_SHARES = (0.35, 0.65)
 # What a closed match keeps of its score, where it is not left out.
 CLOSED_SHARE = 0.75
 _PROGRAM = sql(
-    """CASE WHEN row_number() OVER () <= {} THEN (
-           SELECT json_build_array(details -> 'program', sort_name, details -> 'place')
-           FROM core_published WHERE id = page.id AND details ? 'program') END""",
+    """CASE WHEN position <= {} AND details ? 'program'
+            THEN json_build_array(details -> 'program', sort_name, details -> 'place') END""",
     MOST_COMPARED,
 )
 
 
-def statement(search: Search, now: datetime, offset: int, limit: int, *, with_counts: bool) -> Sql:
+def statement(
+    search: Search,
+    now: datetime,
+    offset: int,
+    limit: int,
+    *,
+    with_counts: bool,
+    stops_early: bool = False,
+    skipped: tuple[int, ...] = (),
+) -> Sql:
     """One row: the groups of matches, the ranked ones as `programs.Match` has them, and when the first match ends.
 
     A group is the filters that it fails, its kind, whether it is open, its size and, for counts, its ids.
+    If it `stops_early`, only the `candidates` are matches. The `skipped` ids are counted, but are not ranked.
     """
     filters = _filters(search)
     # Which filters an entry fails. One that fails only one still counts towards that filter's other choices.
@@ -63,7 +74,7 @@ def statement(search: Search, now: datetime, offset: int, limit: int, *, with_co
         "sort_value": (search.order and Sql("sort_value"), Sql("0")),
         "is_stale": (_is_stale(search, now), Sql("false")),
     }
-    matches, is_close = _matches(search, now)
+    matches, is_close = _matches(search, now, stops_early=stops_early)
     varying = [sql(f", {{}} AS {name}", own) for name, (own, _same) in columns.items() if own]
     constant = [sql(f", {{}} AS {name}", same) for name, (own, same) in columns.items() if not own]
     return sql(
@@ -71,10 +82,12 @@ def statement(search: Search, now: datetime, offset: int, limit: int, *, with_co
                SELECT id, record_id, ends_at, sort_name {} FROM ({}) entry, LATERAL ({}) place WHERE {}),
            results AS NOT MATERIALIZED (SELECT * {} FROM matches)
            SELECT json_agg(json_build_array(failed, kind, is_open, size, ids)),
-                  (SELECT json_agg(json_build_array(id, km, is_open, score, program, is_close))
-                   FROM (SELECT *, {} AS program, {} AS is_close
-                         FROM (SELECT id, km, is_open, score FROM results WHERE failed = ''
-                               ORDER BY {} OFFSET {} LIMIT {}) page) described),
+                  (SELECT json_agg(row)
+                   FROM (SELECT (SELECT json_build_array(id, km, is_open, score, {}, {})
+                                 FROM core_published WHERE id = page.id) AS row
+                         FROM (SELECT *, row_number() OVER () AS position
+                               FROM (SELECT id, km, is_open, score FROM results WHERE failed = '' AND {}
+                                     ORDER BY {} OFFSET {} LIMIT {}) ordered) page) described),
                   min(ends_at)
            FROM (SELECT failed, kind, is_open, count(*) AS size, {} AS ids,
                         min(ends_at) FILTER (WHERE ends_at >= {}) AS ends_at
@@ -85,7 +98,8 @@ def statement(search: Search, now: datetime, offset: int, limit: int, *, with_co
         Sql("true") if with_counts else passes,
         joined("", constant),
         _PROGRAM if search.is_ranked and not offset else Sql("NULL::json"),
-        sql("(SELECT {} FROM core_published WHERE id = page.id)", is_close) if is_scored else Sql("true"),
+        is_close if is_scored else Sql("true"),
+        sql("id <> ALL({}::bigint[])", id_array(skipped)) if skipped else Sql("true"),
         sql("is_stale, {}", _order(search, is_scored=is_scored)),
         offset,
         limit,
@@ -105,7 +119,7 @@ def _has_own_score(search: Search) -> bool:
     return search.among is not None and "score" in search.among.query.annotations
 
 
-def _matches(search: Search, now: datetime) -> tuple[Sql, Sql]:
+def _matches(search: Search, now: datetime, *, stops_early: bool) -> tuple[Sql, Sql]:
     """Their query, and the condition on a row of `core_published` that it is a close one."""
     entries = Published.objects.of(*search.kinds).filter(is_listed=True) if search.among is None else search.among
     if not search.with_ended:
@@ -119,7 +133,12 @@ def _matches(search: Search, now: datetime) -> tuple[Sql, Sql]:
     columns = ("id", "kind", "sort_name", "record_id", "ends_at", "facets", "details", "score", "sort_value")
     is_close = entries.query.annotations.get("is_close", Value(True))
     text, parameters = entries.query.get_compiler(entries.db).compile(is_close)
-    return Sql(*entries.order_by().values(*columns).query.sql_with_params()), Sql(text, tuple(parameters))
+    matches = Sql(*entries.order_by().values(*columns).query.sql_with_params())
+    if stops_early and (ids := candidates(plans_of(entries), now)):
+        # OFFSET has each looked up by its id, and not by its words.
+        one = sql("SELECT * FROM ({}) match WHERE id = candidate.id OFFSET 0", matches)
+        matches = sql("SELECT own.* FROM ({}) candidate, LATERAL ({}) own", ids, one)
+    return matches, Sql(text, tuple(parameters))
 
 
 def _is_for_a_need(search: Search) -> bool:

@@ -1,6 +1,7 @@
 """What every list page does with its query string. Nothing in one is an error."""
 
 import uuid
+from functools import partial
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
@@ -28,16 +29,19 @@ def words_asked(request: HttpRequest, *, correct: bool = True) -> Understanding:
     return understand(parameter(request, "q"), correct=correct and parameter(request, "exact") != "true", guess=False)
 
 
-def search_page(request: HttpRequest, search: Search, counted_as: str | None = None) -> tuple[Results, Page[Any]]:
+def search_page(
+    request: HttpRequest, search: Search, counted_as: str | None = None, *, stop_early: bool = False
+) -> tuple[Results, Page[Any]]:
     """The page of a search that was asked for, or else the last. A new search is counted, by `q` or as given."""
     number, size = page_asked(request)
-    results = find(search, offset=(number - 1) * size, limit=size, with_counts=True, by_programs=True)
+    find_page = partial(find, search, limit=size, with_counts=True, by_programs=True, stop_early=stop_early)
+    results = find_page(offset=(number - 1) * size)
     paginator = Paginator(range(results.total), size)
     # A program's further places are counted, but take no room of their own.
     paginator.num_pages = Paginator(range(results.total - results.further_places), size).num_pages
     if number > paginator.num_pages:
         number = paginator.num_pages
-        results = find(search, offset=(number - 1) * size, limit=size, with_counts=True, by_programs=True)
+        results = find_page(offset=(number - 1) * size)
     if _is_new_search(request):
         count_visitors_search(parameter(request, "q") if counted_as is None else counted_as, search, results)
     return results, Page(results.entries, number, paginator)

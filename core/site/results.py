@@ -16,6 +16,7 @@ from core.search.filters import Filter, FilterOption, SwitchFilter, declared_fil
 from core.search.forms import OpenFilter, Search, SearchForm
 from core.search.questions import has_places
 from core.search.results import Results, find
+from core.search.words.terms import index_sizes
 from core.site.capitals import title_case_if_capitals
 from core.site.categories import category_menu, top_categories
 from core.site.context import settings_of
@@ -49,6 +50,9 @@ class Filters:
     def kinds(self) -> list[Choice]:
         counts, chosen = self._results.counts["kind"], self._search.kind
         placeless = self._kinds_without_places()
+        if self._results.more_than:
+            # A sample may miss a whole kind.
+            counts = {name: counts.get(name, 0) for name in self._search.kinds if name in index_sizes()}
         if len(self._search.kinds) == 1 or (len(counts) < 2 and not chosen and not placeless):
             return []
         everything = Choice(_("Everything"), self._address(kind=None), sum(counts.values()), not chosen)
@@ -148,7 +152,9 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
     country = settings_of(request).country
     form = SearchForm(request.GET, kinds, country, remembered=remembered_place(request))
     search = form.search()
-    results, page = search_page(request, search, counted_as=form.without_any_place)
+    # Whoever asks for more choices gets every one, with its count.
+    stop_early = not parameter(request, "more")
+    results, page = search_page(request, search, counted_as=form.without_any_place, stop_early=stop_early)
     settle_place(request, form, search)
     filters = Filters(request, search, results, country, form)
     show_all = parameter(request, "more") == "category"
@@ -184,6 +190,7 @@ def results_page(request: HttpRequest, kinds: tuple[str, ...]) -> dict[str, Any]
         "keep": [(name, form.data[name]) for name in (*_KEPT, *declared_filters()) if name not in form.errors],
         "whole_search": [(name, value) for name, value in form.data.items() if name not in form.errors],
         "page": page,
+        "more_than": results.more_than,
         "downloads": result_links(search, results, form),
         "menu": menu,
         "kinds": filters.kinds(),

@@ -147,6 +147,11 @@ def ranked(
     return entries.filter(reduce(or_, conditions)).order_by("-score", "sort_name", "record_id")
 
 
+def plans_of(entries: PublishedQuerySet) -> list[query_plans.QueryPlan]:
+    """Those by which `matching` scored the entries."""
+    return [part._plan for part in entries.query.annotations["score"].flatten() if isinstance(part, Score)]
+
+
 def _for_nearness(plan: query_plans.QueryPlan) -> query_plans.QueryPlan:
     """One that is called "After School" is no better a place to go than a nearer one with a name of its own."""
     plan = replace(plan, is_near=True, bonuses=plan.bonuses + plan.bonuses_when_near)

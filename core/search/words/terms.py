@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from django.contrib.postgres.search import SearchQuery
 
+from core.per_request import once_per_request
 from core.publishing.index_text import STEM_SQL
-from core.publishing.models import IndexSize
 from core.search.words.inflections import numbers_of
 from core.sql import fetch_all, fetch_value
 
@@ -143,6 +143,8 @@ def words_like(word: str, slack: int) -> list[str]:
     return list(set((found or "").split()))
 
 
+@once_per_request
 def index_sizes() -> dict[str, tuple[int, int]]:
     """By kind, the number of entries and of their words."""
-    return {size.kind: (size.entries, size.words) for size in IndexSize.objects.filter(entries__gt=0)}
+    rows = fetch_all("SELECT kind, entries, words FROM core_indexsize WHERE entries > 0")
+    return {kind: (entries, words) for kind, entries, words in rows}

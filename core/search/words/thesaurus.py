@@ -12,6 +12,7 @@ import orjson
 from django.db import models
 from django.utils.translation import get_language
 
+from core.per_request import once_per_request
 from core.publishing.index_text import STOP_WORDS, fold, split_words
 from core.search.words.common_words import DATA, FILLER_SENSES, UNSAID, sense
 from core.search.words.inflections import singular
@@ -230,6 +231,7 @@ def _telling(key: Key) -> list[str]:
     return [meaning for meaning in dict.fromkeys(key) if meaning not in FILLER_SENSES]
 
 
+@once_per_request
 def current_thesaurus() -> Thesaurus:
     """One small query, so that an edit reaches every process at once."""
     return _thesaurus(

@@ -1,5 +1,7 @@
 """What a process remembers or skips to answer a search sooner must not change the answer."""
 
+from itertools import count
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -7,6 +9,7 @@ from django.urls import reverse, set_script_prefix
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.per_request import forget_answers, once_per_request
 from core.publishing.kinds import page_address
 from core.publishing.models import Published, Revision
 from core.publishing.refresh import view_version
@@ -93,3 +96,15 @@ def test_a_plain_line_has_the_excerpt_that_parsing_gives(text, length):
 @given(st.from_regex(r"(\+?1[ .-])?(\([2-9][0-9]{2}\) ?|[2-9][0-9]{2}[ .-]?)[0-9]{3}[ .-]?[0-9]{4}", fullmatch=True))
 def test_an_ordinary_number_has_the_link_that_parsing_gives(number):
     assert tel_link(number) == tel_link(f"Call {number}") != ""
+
+
+def test_only_a_get_remembers_an_answer_and_only_until_it_ends():
+    ask = once_per_request(count().__next__)
+    try:
+        forget_answers({"REQUEST_METHOD": "POST"})
+        assert [ask(), ask()] == [0, 1]
+        forget_answers({"REQUEST_METHOD": "GET"})
+        assert [ask(), ask()] == [2, 2]
+    finally:
+        forget_answers()
+    assert [ask(), ask()] == [3, 4]
