@@ -1,30 +1,31 @@
-"""Lets a page ask a small question of the database once, however many of its parts want the answer."""
+"""Lets a page look something up once, however many of its parts want the answer."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 
 class _Request(threading.local):
-    answers: dict[Callable[[], Any], Any] | None = None
+    answers: dict[Hashable, Any] | None = None
 
 
 _request = _Request()
 
 
-def once_per_request(read: Callable[[], T]) -> Callable[[], T]:
-    """Only in a GET, which changes nothing. Anywhere else, each call reads afresh."""
+def once_per_request(read: Callable[P, T]) -> Callable[P, T]:
+    """For each set of arguments, and only in a GET, which changes nothing. Anywhere else, each call reads afresh."""
 
     @wraps(read)
-    def remembering() -> T:
+    def remembering(*args: P.args, **kwargs: P.kwargs) -> T:
         if (answers := _request.answers) is None:
-            return read()
-        if read not in answers:
-            answers[read] = read()
-        return answers[read]
+            return read(*args, **kwargs)
+        if (key := (read, args, *kwargs.items())) not in answers:
+            answers[key] = read(*args, **kwargs)
+        return answers[key]
 
     return remembering
 

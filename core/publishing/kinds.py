@@ -7,7 +7,10 @@ from uuid import UUID
 from django.urls import reverse
 from django_stubs_ext import StrOrPromise
 
+from core.per_request import once_per_request
 from core.publishing.models import Published
+
+_NO_ID = str(UUID(int=0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +35,13 @@ class Kind:
 
 
 def page_address(url_name: str, record_id: UUID) -> str:
-    return reverse(url_name, args=[record_id])
+    return _address_with_no_id(url_name).replace(_NO_ID, str(record_id))
+
+
+@once_per_request
+def _address_with_no_id(url_name: str) -> str:
+    """A page of results has sixty such links, and reversing each took a twentieth of its time."""
+    return reverse(url_name, args=[_NO_ID])
 
 
 _kinds: dict[str, Kind] = {}

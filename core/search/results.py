@@ -10,7 +10,6 @@ import orjson
 from django.core.cache import cache
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import Case, Q, When
 from django.utils import timezone
 
 from core.publishing.models import Published, PublishedQuerySet
@@ -19,11 +18,12 @@ from core.search.facet_counts import facet_counter
 from core.search.forms import Search
 from core.search.programs import MOST_COMPARED, Match, by_program
 from core.search.statement import open_then, statement
-from core.sql import fetch_all
+from core.sql import fetch_all, id_array
 
 # So many are ranked at once, so that turning the first pages does not search again.
 RANKED_AHEAD = MOST_COMPARED
 CACHE_SECONDS = 3600
+_COLUMNS = ", ".join(each.column for each in Published._meta.concrete_fields if each.name not in ("words", "document"))
 
 
 @dataclass
@@ -188,20 +188,26 @@ def _rows(search: Search, ranking: list[Match], *, by_programs: bool) -> list[li
 
 
 def _entries(page: list[list[Match]]) -> list[Published]:
-    # Rows are never updated, so one that is still there is still listed.
-    entries = Published.objects.defer("words")
-    if further := [match.id for _first, *others in page for match in others]:
-        # Only their names and places are shown, and a program may have many.
-        entries = entries.defer("document").annotate(text=Case(When(~Q(pk__in=further), then="document")))
-    found: dict[int, Any] = entries.in_bulk([match.id for row in page for match in row])
+    if not page:
+        return []
+    # Of a program's further places only the names and addresses are shown, and it may have many.
+    shown, ids = [row[0].id for row in page], [match.id for row in page for match in row]
+    # Rows are never updated, so one that is still there is still listed. The ORM is slow to write this query.
+    entries = Published.objects.raw(
+        f"""SELECT {_COLUMNS}, CASE WHEN id = ANY(%s::bigint[]) THEN document END AS document
+            FROM core_published WHERE id = ANY(%s::bigint[])""",
+        [id_array(shown), id_array(ids)],
+    )
+    found: dict[int, Any] = {entry.pk: entry for entry in entries}
     results = []
     for row in page:
         for match in row:
             if entry := found.get(match.id):
                 entry.distance_km, entry.is_open, entry.is_close = match.km, match.is_open, match.is_close
+                if entry.document is None:
+                    # It is then read if a template asks for it.
+                    del entry.document
         if entry := found.get(row[0].id):
             entry.other_places = [found[match.id] for match in row[1:] if match.id in found]
-            if further:
-                entry.document = entry.text
             results.append(entry)
     return results

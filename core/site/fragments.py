@@ -7,6 +7,7 @@ from django.template import Context, Engine, Template
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
+from core.per_request import once_per_request
 from core.site.wording import Wording, active_wording
 
 
@@ -17,7 +18,12 @@ def render_fragment(template_name: str, **values: Hashable) -> SafeString:
     and another language or a corrected translation is other wording.
     Pass text, numbers and flags, never a record, which would stay equal to itself after an edit.
     """
-    return _render(Engine.get_default().get_template(template_name), get_language(), active_wording(), **values)
+    return _render(template_named(template_name), get_language(), active_wording(), **values)
+
+
+@once_per_request
+def template_named(name: str) -> Template:
+    return Engine.get_default().get_template(name)
 
 
 # `typed` tells text from HTML of the same spelling.

@@ -2,6 +2,7 @@
 
 from django.utils.safestring import SafeString
 
+from core.per_request import once_per_request
 from core.site.fragments import render_fragment
 
 
@@ -51,6 +52,7 @@ PATHS = {
 _DIRECTIONAL = ("exit", "next", "previous")
 
 
+@once_per_request
 def icon(name: str) -> SafeString:
     """Decoration only: the words beside it must say the same."""
     return render_fragment("site/icon.html", name=name, path=PATHS[name], is_directional=name in _DIRECTIONAL)

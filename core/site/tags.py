@@ -17,6 +17,7 @@ from core.publishing.models import Published
 from core.reading.phone_labels import NO_VOICE_TYPES
 from core.reading.phones import stored_type, tel_link
 from core.site import capitals, distances, going_back, icons, list_pages, registry, text, wording
+from core.site.fragments import template_named
 from core.site_settings import crisis
 from core.translations.showing import has_machine_draft, in_language_of
 
@@ -87,8 +88,7 @@ def result_card(context: template.Context, entry: Published) -> str:
 @register.simple_tag(takes_context=True)
 def rendered(context: template.Context, template_name: str) -> str:
     """As `include`, but it can be kept with `as` and shown twice."""
-    assert context.template
-    return context.template.engine.get_template(template_name).render(context)
+    return template_named(template_name).render(context)
 
 
 @register.simple_tag

@@ -182,5 +182,8 @@ def call_button(phone: Document, country: str, style: str = "") -> SafeString:
 
 def save_button(entry: Published, shortlist: Container[UUID]) -> SafeString:
     return render_fragment(
-        "directory/cards/save_button.html", id=entry.record_id, name=entry.name, is_saved=entry.record_id in shortlist
+        "directory/cards/save_button.html",
+        id=str(entry.record_id),
+        name=entry.name,
+        is_saved=entry.record_id in shortlist,
     )
