@@ -7,6 +7,7 @@ from core.search.areas import SearchPlace
 from core.search.place_conditions import Sql, sql
 from core.search.words import Understanding
 from core.search.words.common_words import DATA
+from core.search.words.suitability import LINE_FOR_ANY_NEED
 from core.search.words.thesaurus import split_phrases
 
 USUAL_KM = 40.0
@@ -32,8 +33,10 @@ REACH_BY_NEED = {
 }
 # What needs no visit counts as being this far off.
 MIDDLING_KM = 10
+# Whatever the need, a trip that is twice as long as this halves what is left.
+LONG_TRIP_KM = 35.0
 # What a town's own service keeps for someone in another town. Within a walk of it, the boundary is too uncertain.
-OTHER_TOWNS_SHARE = 0.45
+OTHER_TOWNS_SHARE = 0.35
 _WALK_KM = 2.5
 # A provider that is listed although it is this far beyond the site's area serves from afar, and follows local help.
 FAR_BEYOND_KM = 500
@@ -45,7 +48,7 @@ def reach_of(asked: Understanding) -> Reach:
 
 
 def nearness(asked: Understanding, where: SearchPlace, *, hides_its_town: bool) -> Sql:
-    """Of a row with `details`, `km` within the radius, and `town_km` and `far_km` for a box and for any place.
+    """Of a row with `details`, `facets`, `km` within the radius, `town_km` for a box and `far_km` for any place.
 
     A post office box is never near, and is far if its town is.
     """
@@ -59,8 +62,8 @@ def nearness(asked: Understanding, where: SearchPlace, *, hides_its_town: bool) 
     return sql(
         """({} + {} / (1 + {} / {}))
            * CASE WHEN km > {} AND details ->> 'of_town' <> ALL({}::text[]) THEN {}::float
-                  WHEN details ? 'is_line' THEN {}::float ELSE 1 END
-           * CASE WHEN far_km > {} THEN {}::float ELSE 1 END""",
+                  WHEN details ? 'is_line' AND {} <> ALL(facets) THEN {}::float ELSE 1 END
+           * CASE WHEN far_km > {} THEN {}::float WHEN km > {} AND NOT details ? 'is_line' THEN {} / km ELSE 1 END""",
         far_share,
         1 - far_share,
         km,
@@ -69,9 +72,12 @@ def nearness(asked: Understanding, where: SearchPlace, *, hides_its_town: bool) 
         # "<> ALL" of no keys would be true of every entry.
         ["", *sorted(key for key in where.keys if key.startswith("town:"))],
         OTHER_TOWNS_SHARE if asked.needs else 1,
+        LINE_FOR_ANY_NEED,
         line_share,
         FAR_BEYOND_KM,
         NATIONAL_SHARE,
+        LONG_TRIP_KM,
+        LONG_TRIP_KM,
     )
 
 

@@ -24,6 +24,7 @@ _SENTENCE = re.compile(r"(?i)(?:[^.!\n]+|(?:(?<=\binc|\bllc)|(?<=\bst|\bdr|\bjr)
 _BEFORE_PEOPLE = re.compile(rf"\b(?:{'|'.join(sorted(WORDS['before_people']))}) ")
 _HAVING = re.compile(rf"(?i) (?:{'|'.join(sorted(WORDS['having']))}) ")
 _AFTER_PEOPLE = re.compile(r"[(:]| (?:in|at|through|by|from|that|which|so|throughout|during|en) ")
+_ONE_OF_A_HOUSEHOLD = re.compile(r"\b(?:with|containing) at least one (\w+(?: \w+)?)")
 _ONLY = re.compile(
     r"(?:(?<!not )(?<!the )\b(?:only|exclusively|solely|s[oó]lo) (?:(?:available|open) )?(?:for|to|serves?|accepts?"
     r"|para)"
@@ -50,6 +51,8 @@ class Audience(NamedTuple):
     only_for: str = ""
     # The groups and genders that its keeper has named as its targets, where it is not certain that others are refused.
     meant_for: Keys = NOBODY
+    # The groups among its target populations that it is not limited to.
+    welcomes: Keys = NOBODY
 
 
 def audience_of(service: Document) -> Audience:
@@ -60,7 +63,9 @@ def audience_of(service: Document) -> Audience:
         return Audience(ages)
     only_for = service.get("only_for") or read_only_for(service)
     about = f"{service.get('short_desc', '')}\n{service.get('description', '')[:_OPENING]}"
-    targets = _targets(service, about)
+    attributes = (each for each in service["attributes"] if "link_type" in each and OF_PEOPLE.search(each["link_type"]))
+    terms = [_keys(name) for name in {each["taxonomy_term"]["name"] for each in attributes if "taxonomy_term" in each}]
+    targets = _targets(service, terms, about) if terms else NOBODY
     stated = _first_in_each(
         _limits(service.get("audience", "")), _in_eligibility(service.get("eligibility_description", ""))
     )
@@ -68,7 +73,8 @@ def audience_of(service: Document) -> Audience:
     if keys & KEYS[GROUP] - GIVING_WAY:
         keys -= GIVING_WAY
     meant_for = NOBODY if only_for else (keys & (stated | targets)) - KEYS[AGE]
-    return Audience(keys, only_for, meant_for - KEYS[GENDER] if meant_for >= KEYS[GENDER] else meant_for)
+    meant_for -= KEYS[GENDER] if meant_for >= KEYS[GENDER] else NOBODY
+    return Audience(keys, only_for, meant_for, (NOBODY.union(*terms) & KEYS[GROUP]) - keys)
 
 
 def read_only_for(service: Document) -> str:
@@ -148,12 +154,8 @@ def _limits(people: str) -> Keys:
     return limits
 
 
-def _targets(service: Document, about: str) -> Keys:
+def _targets(service: Document, terms: list[Keys], about: str) -> Keys:
     """A clinic for all may list "AIDS" among its targets, so a group or a gender counts only if the text has it too."""
-    attributes = [each for each in service["attributes"] if "link_type" in each and OF_PEOPLE.search(each["link_type"])]
-    if not attributes:
-        return NOBODY
-    terms = [_keys(name) for name in {each["taxonomy_term"]["name"] for each in attributes if "taxonomy_term" in each}]
     named = NOBODY.union(*terms)
     limits = named & KEYS[AGE] if _all_have_ages(terms) else NOBODY
     if others := named - KEYS[AGE]:
@@ -162,7 +164,8 @@ def _targets(service: Document, about: str) -> Keys:
         if len(groups := others & KEYS[GROUP]) <= MOST_GROUPS:
             limits |= groups & own
         # Many a camp for all children also names those with disabilities.
-        if "disabled" in limits and "disabled" not in _described(about) | _keys(names):
+        is_for_minors = "children" in named and "adults" not in named
+        if "disabled" in limits and is_for_minors and "disabled" not in _described(about) | _keys(names):
             limits -= {"disabled"}
         if (genders := others & KEYS[GENDER]) & own:
             limits |= genders | (own & KEYS[GENDER])
@@ -197,7 +200,8 @@ def _described(text: str) -> Keys:
         return _ages_in(sentence)
     if WORDS["not_a_limit"].intersection(words) - {"non"}:
         return NOBODY
-    phrases = [_AFTER_PEOPLE.split(each)[0] for each in _BEFORE_PEOPLE.split(sentence)[1:]]
+    phrases = _ONE_OF_A_HOUSEHOLD.findall(sentence)
+    phrases += [_AFTER_PEOPLE.split(each)[0] for each in _BEFORE_PEOPLE.split(sentence)[1:]]
     # A long list after "provides" is of things, and "HIV testing" is among them.
     people = [each for each in phrases if _is_of_people(each)]
     return _first_in_each(_ages_in(sentence), *map(_limits, people))

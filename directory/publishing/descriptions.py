@@ -12,6 +12,7 @@ OPENING_WORDS = 16
 # After so many, a comma most likely starts a list of what else it does.
 _BEFORE_A_LIST = 4
 _READ = 600
+_LONGEST = 5000
 _ASIDE_WORDS = ("not ", "n't ", "n’t ", "donation", "referral")
 _ASIDE = re.compile(
     r"(?i)(?:(?:\b(?:does|do|will|can) ?not|\b(?:does|do)n['’]t) (?:provide|offer|assist|help|pay|handle|do)\b"
@@ -21,6 +22,21 @@ _ASIDE = re.compile(
     r"|\breferrals? (?:services )?(?:to|for) (?P<referred>(?:(?! and (?:provides|offers|gives))[^.,;()*\n])+)"
 )
 _BUSINESS = re.compile(r"(?i)\b(?:p?llc|llp|p\.a\.|lmft|lmhc|lcsw|psy\.?d|ph\.?d|insurance (?:company|agency))(?!\w)")
+_PRIVATE_WORDS = ("practice", "for-profit", "private")
+_PRIVATE = re.compile(
+    r"\b(?:private|group) (?:therapy )?practices?\b|(?<!not-)(?<!not )(?<!non-)\bfor-profit\b"
+    r"|\bis a private (?:(?!no[nt])\w+ ){0,4}(?:treatment|rehab\w*) (?:center|facility)"
+)
+_CLOSED_WORDS = ("closed", "not accepting", "not taking", "on hold", "no fund", "must be a")
+_CLOSED = re.compile(
+    r"\b(?:list|applications?|enrollment|intake|program) (?:is |are )?(?:currently |now |temporarily )?closed\b"
+    r"(?! (?:on|for|during|from|in|over|at|when|if)\b(?! the general))"
+    r"|\b(?:currently|now),? (?:it is closed|on hold|there is no funding)|\bclosed until further notice"
+    r"|\bnot (?:currently )?(?:accepting|taking) (?:any |new )*(?:applications|clients|patients|referrals)\b"
+    r"(?! (?:by|over))"
+    r"|\bmust be an? (?:(?:current|existing|established) (?:client|patient)|(?:client|patient) of)\b"
+)
+_CONDITIONAL = re.compile(r"\b(?:if|when|once|may|sometimes)\b[^.]*$")
 _INDIRECT = re.compile(
     r"\b(?:distributes|grants|funding)(?: \w+)? to (?:\w+ )?(?:agencies|organizations|non-?profits)"
     r"|\b(?:not an?|no|not (?:provide|offer)) direct (?:client )?services?\b"
@@ -59,7 +75,19 @@ def read_description(text: str) -> Description:
 
 
 def is_a_business(service: Document) -> bool:
-    return bool(_BUSINESS.search(f"{service['name']} {service['organization']['name']}"))
+    if _BUSINESS.search(f"{service['name']} {service['organization']['name']}"):
+        return True
+    terms = (each["taxonomy_term"]["name"] for each in service.get("attributes", ()) if "taxonomy_term" in each)
+    text = " ".join([service.get("description", "")[:_READ], *terms]).lower()
+    return any(map(text.__contains__, _PRIVATE_WORDS)) and bool(_PRIVATE.search(text))
+
+
+def is_closed_to_newcomers(service: Document) -> bool:
+    """Its list is closed, its funds are spent, or it takes only its provider's own clients."""
+    text = "\n".join(service.get(key, "")[:_LONGEST] for key in ("alert", "description", "application_process")).lower()
+    if not any(map(text.__contains__, _CLOSED_WORDS)):
+        return False
+    return any(not _CONDITIONAL.search(text[: match.start()][-40:]) for match in _CLOSED.finditer(text))
 
 
 def serves_agencies(service: Document) -> bool:

@@ -16,7 +16,7 @@ from directory.publishing.audiences import OF_PEOPLE, audience_of
 from directory.publishing.branches import is_a_branch
 from directory.publishing.closures import closures_by_organization
 from directory.publishing.conditions import conditions_of
-from directory.publishing.descriptions import is_a_business, read_description, serves_agencies
+from directory.publishing.descriptions import is_a_business, is_closed_to_newcomers, read_description, serves_agencies
 from directory.publishing.documents import Document
 from directory.publishing.filters import age_limits, filter_facets
 from directory.publishing.gate import Gate
@@ -195,6 +195,7 @@ def _who_can_use(service: Document) -> dict[str, Any]:
         "conditions": conditions,
         "only_for": audience.only_for,
         "meant_for": sorted(audience.meant_for),
+        "welcomes": sorted(audience.welcomes),
     }
     provider = "" if _is_stand_in(service["organization"]) else service["organization"]["name"]
     details |= {
@@ -202,6 +203,7 @@ def _who_can_use(service: Document) -> dict[str, Any]:
         "of_town": town_served(service),
         "is_business": is_a_business(service),
         "serves_agencies": serves_agencies(service),
+        "is_closed_to_newcomers": is_closed_to_newcomers(service),
         "opening": read_description(_join(service, "short_desc", "description")).opening(provider),
     }
     apart_by = [for_whom.get("for_gender"), audience.only_for]

@@ -25,6 +25,11 @@ _OF_A_TOWN = re.compile(
     rf"([\w .'-]+?)(?= ?[,:(]| ?- | (?:{_DEPARTMENT}|department|office)|$)"
     rf"|([\w .'-]{{3,30}}?) {_DEPARTMENT})"
 )
+_TOWN = r"([A-Z][\w-]+(?: [A-Z][\w-]+){0,2})"
+_FOR_RESIDENTS = re.compile(
+    rf"(?:(?:^|\b(?:for|to|be an?) (?:[\w-]+ ){{0,3}})[Rr]esidents? of|\b[Mm]ust (?:live|reside) in) "
+    rf"(?:the [Cc]ity of )?{_TOWN}(?![\w-]|,| [A-Z]| (?:and|or|county)\b)|{_TOWN} residents only"
+)
 
 
 def implied_area(service: Document, state: str, *, has_street: bool = True) -> str:
@@ -68,10 +73,16 @@ def _is_placed(service: Document) -> bool:
 
 
 def town_served(service: Document) -> str:
-    """The key of the town whose government provides it, and so most likely to its own residents."""
+    """The key of the town whose residents it says that it is for, or whose government provides it."""
     found = None if service["service_areas"] else _OF_A_TOWN.match(service["organization"]["name"])
-    town = found[1] or found[2] if found else ""
+    town = found[1] or found[2] if found else "" if service["service_areas"] else _town_of_residents(service)
     return name_key("town", town) if town and is_a_town(town) else ""
+
+
+def _town_of_residents(service: Document) -> str:
+    text = f"{service.get('eligibility_description', '')[:_OPENING]}. {service.get('description', '')[:_OPENING]}"
+    found = _FOR_RESIDENTS.search(text) if "reside" in text or "live in" in text else None
+    return found[1] or found[2] if found else ""
 
 
 def _says_statewide(service: Document) -> bool:

@@ -39,7 +39,7 @@ IDS_AT_ONCE = 100 * BATCH_SIZE
 
 class DirectoryPublisher(Publisher):
     name = "directory"
-    version = version_with_filters(12, FILTERS)
+    version = version_with_filters(13, FILTERS)
     fields = FIELDS
 
     def prepare(self, change_sets: list[int], *, everything: bool) -> dict[str, set[str]]:

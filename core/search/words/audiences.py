@@ -18,6 +18,8 @@ USUAL_AGE = "adults"
 # Past this, an age beside "my son" is more likely the parent's.
 _OLDEST_CHILD = 27
 _MINORS = ("children", "teens")
+# A teenager who asks for one of these is the parent.
+_FOR_A_PARENT = frozenset({"child-care", "child-care-costs", "preschool", "parenting", "teen-parents"})
 _FILE = tomllib.loads((DATA / "audiences.toml").read_text("utf-8"))
 WORDS = {name: frozenset(fold(words).split()) for name, words in _FILE["words"].items()}
 _AUDIENCES = {key: values for dimension in DIMENSIONS for key, values in _FILE[dimension].items()}
@@ -124,12 +126,17 @@ def seeker_of(words: Sequence[str], needs: Iterable[Need], known: Iterable[str] 
     # "Adult day care" says nothing of whom it is for.
     stated = {*known, *(key for keys in found if USUAL_AGE not in keys for key in keys)}
     hinted, possible = set(_HINTED.keys_in(words)), set[str]()
+    # In "after school for autism", the broad need says whom the help is for, so help for them leads.
+    needs, of_a_field = list(needs), set[str]()
+    is_exact = any(need.role == NeedRole.NEED for need in needs)
     for need in needs:
         stated.update(key for key, values in _AUDIENCES.items() if values.get("group") == need.key)
         if need.role != NeedRole.GROUP:
-            possible.update(key for key, own in _NEEDS.items() if need.key in own)
             # A need that staff have added is in no list.
-            possible.update(LISTED.keys_in(fold(need.name).split()))
+            keys = {key for key, own in _NEEDS.items() if need.key in own} | LISTED.keys_in(fold(need.name).split())
+            (of_a_field if is_exact and need.role == NeedRole.BROAD else possible).update(keys)
+    of_a_field -= possible
+    possible |= of_a_field
     if ages := [age for place in range(len(words)) if (age := age_at(words, place)) is not None]:
         stated = (stated - KEYS[AGE]).union(*(ages_between(age, age) for age in ages))
         hinted -= KEYS[AGE]
@@ -142,11 +149,15 @@ def seeker_of(words: Sequence[str], needs: Iterable[Need], known: Iterable[str] 
             possible -= KEYS[AGE]
     elif not stated & KEYS[AGE]:
         possible.add(USUAL_AGE)
+    # Tutoring is for children and for teenagers, until the search says which.
+    if possible.intersection(stated, _MINORS) and not any(need.key in _FOR_A_PARENT for need in needs):
+        possible -= set(_MINORS) - stated
+        hinted -= set(_MINORS)
     if stated & KEYS[GENDER]:
         hinted -= KEYS[GENDER]
     # Help for men or for women is for grown ones, so it does not lead for a son or a daughter.
     is_grown = stated.isdisjoint(_MINORS) and "teens" not in _HINTED.keys_in(words)
-    implied = stated & (possible if is_grown else possible | KEYS[GENDER])
+    implied = (stated & (possible if is_grown else possible | KEYS[GENDER])) - of_a_field
     return Seeker(tuple(sorted(stated)), tuple(sorted((possible | hinted) - stated)), tuple(sorted(implied)))
 
 

@@ -20,6 +20,7 @@ from core.search.words.common_words import (
 )
 from core.search.words.inflections import singular
 from core.search.words.mentions import BACKGROUND, Mention
+from core.search.words.providers import Providers, provider_words, providers_for
 from core.search.words.terms import Index, Term, all_of, any_of
 from core.search.words.thesaurus import Need, NeedRole, split_phrases
 from core.search.words.understanding import Understanding
@@ -48,6 +49,8 @@ WHOLE_NAME = 20
 WHOLE_NAME_OF_A_NEED = 1.6
 # What an entry gains whose name or categories have the form of help that was asked for.
 FORM_OF_HELP = 0.5
+# What an entry gains that says that it costs little, when that was asked for.
+LOW_COST = 0.3
 USUAL_FORMS = {
     key: form
     for form, keys in tomllib.loads((DATA / "forms.toml").read_text("utf-8")).items()
@@ -90,6 +93,7 @@ class QueryPlan:
     details: list[Topic] = field(default_factory=list)
     bonuses: list[tuple[str, float]] = field(default_factory=list)
     bonuses_when_near: list[tuple[str, float]] = field(default_factory=list)
+    providers: Providers = field(default_factory=Providers)
     # What in a name shows that the entry is for something or someone else, as a `tsquery`.
     beside_the_point: str = ""
     # What the text says that it does not want, as a `tsquery`, and its own words for the main need.
@@ -113,7 +117,7 @@ def words_to_look_up(asked: Understanding) -> Iterator[str]:
         yield from (*mention.words, *chain(*_form_words(asked, mention)))
         for phrase in mention.need.wording + mention.need.related + mention.need.unlike:
             yield from words_of(phrase)
-    yield from asked.other_groups
+    yield from (*asked.other_groups, *provider_words(asked))
     yield from (*OFFICES, *SPECIALTIES, *(word for kind in AUTHORITIES for word in kind)) if asked.mentions else ()
     yield from words_of(" ".join(asked.unwanted))
 
@@ -138,6 +142,7 @@ def plan_by_need(asked: Understanding, index: Index) -> QueryPlan:
             plan.details.append(
                 replace(topic, weight=weight * (BROAD_DETAIL if mention.need.role == NeedRole.BROAD else 1))
             )
+    plan.providers = providers_for(asked, [mention.need for mention, _ in wanted if mention.weight == 1], index)
     for mention, topic in wanted:
         # Of the listings for baby things, those that have the very thing asked for come first.
         if len(topic.terms) > 1 and (term := index.term(mention.words)):
@@ -145,7 +150,7 @@ def plan_by_need(asked: Understanding, index: Index) -> QueryPlan:
             plan.details.append(Topic((term,), 0.4 if is_wording else 0.25))
             if len(asked.words) == 1 and not is_wording and index.relative_rarity(term.entries) >= RARE:
                 # A listing that is named for bread is about bread, though it has none of a pantry's wording.
-                plan.name, plan.is_only_needs = term, False
+                plan.name, plan.is_only_needs, plan.providers = term, False, Providers()
         typed, usual = (_in_heading(words, index) for words in _form_words(asked, mention))
         if typed or usual:
             (plan.bonuses if typed else plan.bonuses_when_near).append((typed or usual, FORM_OF_HELP))
@@ -153,17 +158,19 @@ def plan_by_need(asked: Understanding, index: Index) -> QueryPlan:
     others = list(_word_topics(rest, index).values())
     for topic in others:
         plan.details.append(replace(topic, weight=min(index.relative_rarity(topic.entries), 1.2)))
-    if asked.is_crisis and len(wanted) > 1 and wanted[1][0].weight < 1:
+    is_broad = wanted[0][0].need.role == NeedRole.BROAD
+    if (asked.is_crisis or is_broad) and len(wanted) > 1 and wanted[1][0].weight < 1:
         # Someone who is hit and has nowhere to go needs a refuge more than a counselor.
         plan.bonuses.append((all_of(_surely(topic) for _, topic in wanted[:2]), FORM_OF_HELP))
     if len(main := [topic for mention, topic in wanted if mention.weight == 1]) > 1:
         plan.bonuses.append((all_of(map(_surely, main)), 0.4))
-    plan.beside_the_point = any_of(
-        [_beside_the_point(asked, [mention.need for mention, _ in wanted], index), _named_for_another_need(asked, plan)]
-    )
+    needs = [mention.need for mention, _ in wanted]
+    if plan.providers.low_cost:
+        plan.bonuses.append((plan.providers.low_cost, LOW_COST))
+    plan.beside_the_point = any_of([_beside_the_point(asked, needs, index), _named_for_another_need(asked, plan)])
     own_words = (word for word in wanted[0][0].words if word not in FILLER and not is_everyday(word))
     plan.asked_for = [term for word in own_words if (term := index.term([word]))]
-    plan.unwanted = _unwanted(asked, [mention.need for mention, _ in wanted], index)
+    plan.unwanted = any_of([_unwanted(asked, needs, index), plan.providers.ruled_out])
     every_word = _every_word(_telling(asked), index)
     if is_all_understood:
         # Apart, the words of "light bill" mean other things.

@@ -32,7 +32,11 @@ NAMED_FOR_IT, OPENS_WITH_IT, ONLY_FILED = 1.45, 1.25, 0.8
 # With more words than this in its name and categories, an entry does many things and each category says less.
 FOCUSED = 14
 # What the line that refers for any need scores at least. It leads when nothing else is much of an answer.
-LAST_RESORT = 0.45
+LAST_RESORT = 0.55
+# What an entry earns that is named or filed as one that gives the help, or half if its own words do not bear that out.
+AS_PROVIDER = 0.6
+# Factors for such an entry, and for one that is named or filed as a second choice.
+FIRST_CHOICE, SECOND_CHOICE = 1.5, 0.4
 # What an entry keeps whose categories are all for other things, so that its text names the need only in passing.
 FILED_ELSEWHERE = 0.6
 # The same for one whose name and categories are only related to the need.
@@ -86,6 +90,7 @@ class Score(Func):
         return (
             f"""(SELECT {_score(self._plan)} FROM (
                     SELECT vector, ts_filter(vector, '{{a,b}}') AS heading, {details} AS details,
+                           {_is_provider(self._plan)} AS is_provider,
                            {weights.saturation} * ({1 - effect:f} + {_real(effect / usual)} * length(vector)) AS k
                     FROM (SELECT ts_delete({column}, '-') AS vector OFFSET 0) unpacked OFFSET 0) measured)
                 * CASE WHEN {name} = %s THEN {_real(factor)} ELSE 1 END""",
@@ -216,11 +221,21 @@ def _weights(plan: query_plans.QueryPlan) -> Weights:
     return BY_NEED if plan.is_by_need else BY_WORDS
 
 
+def _is_provider(plan: query_plans.QueryPlan) -> str:
+    """A name stands in for the categories of an entry that has none."""
+    if not plan.providers.first:
+        return "false"
+    by_name = f"vector @@ {_literal(plan.providers.first_by_name)} AND length(ts_filter(vector, '{{b}}')) = 0"
+    return f"(vector @@ {_literal(plan.providers.first)} OR {by_name})"
+
+
 def _score(plan: query_plans.QueryPlan) -> str:
     total = sum(topic.weight for topic in plan.topics)
-    met = " + ".join(
-        [_real(0.02), *(f"{_real(each.weight / total)} * {_strength(each, plan)}" for each in plan.topics)]
-    )
+    parts = [_real(0.02), *(f"{_real(each.weight / total)} * {_strength(each, plan)}" for each in plan.topics)]
+    if plan.providers.first:
+        in_its_words = _first([(any_of(topic.query("AC") for topic in plan.topics), AS_PROVIDER / 2)])
+        parts.append(f"CASE WHEN is_provider THEN {_real(AS_PROVIDER / 2)} + {in_its_words} ELSE 0 END")
+    met = " + ".join(parts)
     answer = [
         f"{_real(PLAINLY_MET)} * tanh(({met}) / {_real(PLAINLY_MET)})" if plan.is_near and plan.is_by_need else met
     ]
@@ -243,18 +258,34 @@ def _score(plan: query_plans.QueryPlan) -> str:
         faults.append(f"vector @@ {only_aside} AND {_OPENING} @@ {_literal(term.query('C'))}")
     if faults:
         lowered += f" * CASE WHEN {' OR '.join(faults)} THEN {_real(UNWANTED)} ELSE 1 END"
-    if plan.is_by_need and plan.index.has_categories:
+    if plan.is_by_need:
+        lowered += f" * {_filing(plan)}"
+    return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
+
+
+def _filing(plan: query_plans.QueryPlan) -> str:
+    """The factor for what an entry's name and categories say that it is."""
+
+    def has(query: str) -> str:
+        return f"heading @@ {_literal(query)}" if query else "false"
+
+    cases = [
+        (has(plan.providers.surely_second), _real(SECOND_CHOICE)),
+        ("is_provider", _real(FIRST_CHOICE)),
+        (has(plan.providers.filed_second), _real(SECOND_CHOICE)),
+    ]
+    if plan.index.has_categories:
         named = plan.name.query() if plan.name else ""
-        about = _literal(any_of([*(topic.query() for topic in plan.topics), named]))
+        about = any_of([*(topic.query() for topic in plan.topics), named])
         plainly = any_of(
             [*(term.query() for topic in plan.topics for term in topic.sufficient if term.weight == 1), named]
         )
-        lowered += (
-            f" * CASE WHEN heading @@ {about}"
-            f" THEN CASE WHEN heading @@ {_literal(plainly)} THEN 1 ELSE {_real(FILED_NEARBY)} END"
-            f" WHEN length(ts_filter(heading, '{{b}}')) > 0 THEN {_real(FILED_ELSEWHERE)} ELSE {_real(UNFILED)} END"
-        )
-    return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
+        cases += [
+            (has(about), f"CASE WHEN {has(plainly)} THEN 1 ELSE {_real(FILED_NEARBY)} END"),
+            ("length(ts_filter(heading, '{b}')) > 0", _real(FILED_ELSEWHERE)),
+            ("true", _real(UNFILED)),
+        ]
+    return f"CASE {' '.join(f'WHEN {condition} THEN {factor}' for condition, factor in cases)} ELSE 1 END"
 
 
 def _strength(topic: query_plans.Topic, plan: query_plans.QueryPlan) -> str:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, FloatField, Func
 
 from core.search.words.audiences import AGE, DIMENSIONS, GENDER, GROUP, USUAL_AGE
+from core.search.words.providers import is_for_a_family_bed
 from core.search.words.understanding import Understanding
 
 
@@ -21,15 +22,23 @@ class Shares(NamedTuple):
 
 
 SHARES = {AGE: Shares(1.4, 0.3, 0.45), GENDER: Shares(1.5, 0.15, 0.7), GROUP: Shares(1.7, 0.4, 0.4)}
+# Near a place, a listing for others would otherwise follow close behind for being near and of the very kind.
+SHARES_WHEN_NEAR = {AGE: Shares(1.4, 0.17, 0.22), GENDER: Shares(1.5, 0.06, 0.6), GROUP: Shares(1.7, 0.2, 0.2)}
 AVOIDED = {"faith": 0.15, "referral": 0.3, "appointment": 0.4, "id": 0.6}
 # Of two that are alike, the one that takes people without a referral leads.
 NEEDS_REFERRAL = 0.85
 # What an entry keeps that has one of these among its details. A business most likely charges, and sells what it names.
-SECOND_CHOICES = {"is_business": 0.75, "serves_agencies": 0.5}
+SECOND_CHOICES = {"is_business": 0.7, "serves_agencies": 0.5, "is_closed_to_newcomers": 0.35}
+# For one that is not only for a group that the search names, but has it among its target populations.
+WELCOMES_THEM = 1.35
+# For a shelter for men or for minors, when a parent and children need one together.
+NOT_FOR_A_FAMILY = 0.12
 # For one that names several groups, of which the visitor may not be all, as in "immigrants who are crime victims".
 PARTLY_FOR_THEM = 0.75
 # For help for men or for women that names no age, when the search is for a teenage boy or girl.
 LIKELY_FOR_ADULTS = 0.6
+# For help for "youth", when the search is for someone who is just grown.
+LIKELY_FOR_MINORS = 0.45
 # Facets: of a help line, of one that refers for any need, and of an entry that can be used without a visit.
 LINE, LINE_FOR_ANY_NEED, BY_PHONE = "reach:line", "reach:any_need", "reach:by_phone"
 
@@ -53,10 +62,12 @@ def _factors(asked: Understanding, details: str, is_near: bool) -> Iterator[tupl
     # With no need, the text may be a name, and it is no fault of an entry that it is not for everyone.
     is_by_need = any(mention.is_wanted for mention in asked.mentions)
     for dimension in DIMENSIONS:
-        (stated, possible), shares = asked.seeker.of(dimension), SHARES[dimension]
+        (stated, possible), shares = asked.seeker.of(dimension), (SHARES_WHEN_NEAR if is_near else SHARES)[dimension]
         if not (stated or is_by_need):
             continue
         keys = f"{details} -> 'for_{dimension}'"
+        if other := _for_either(asked, dimension, details):
+            keys = f"CASE WHEN {other} THEN NULL ELSE {keys} END"
         # Help for all adults is not help for seniors in particular.
         usual = f"WHEN {keys} ? '{USUAL_AGE}' AND {keys} ?| %s::text[] THEN 1" if dimension == AGE else ""
         yield (
@@ -82,6 +93,25 @@ def _factors(asked: Understanding, details: str, is_near: bool) -> Iterator[tupl
     if "teens" in asked.seeker.stated and asked.seeker.of(GENDER)[0]:
         is_for_adults = f"{details} ? 'for_{GENDER}' AND NOT {details} ? 'for_{AGE}'"
         yield f"CASE WHEN {is_for_adults} THEN {LIKELY_FOR_ADULTS}::float8 ELSE 1 END", []
+    if is_by_need and (groups_named := sorted(set(asked.seeker.of(GROUP)[0]) - set(asked.seeker.implied))):
+        yield f"CASE WHEN {details} -> 'welcomes' ?| %s::text[] THEN {WELCOMES_THEM}::float8 ELSE 1 END", [groups_named]
+    if is_by_need and asked.seeker.of(AGE)[0] == ["young"]:
+        ages = f"{details} -> 'for_{AGE}'"
+        is_for_minors = f"{ages} ?& '{{children,young}}' AND NOT {ages} ? '{USUAL_AGE}'"
+        yield f"CASE WHEN {is_for_minors} THEN {LIKELY_FOR_MINORS}::float8 ELSE 1 END", []
+    if is_for_a_family_bed(asked):
+        is_for_others = f"{details} -> 'for_{GENDER}' ? 'men' OR NOT {details} -> 'for_{AGE}' ? '{USUAL_AGE}'"
+        yield f"CASE WHEN {is_for_others} THEN {NOT_FOR_A_FAMILY}::float8 ELSE 1 END", []
     conditions = {"referral": NEEDS_REFERRAL} if is_by_need else {}
     for name, share in (conditions | {name: AVOIDED[name] for name in asked.avoided}).items():
         yield f"CASE WHEN {details} -> 'conditions' ? %s THEN {share}::float8 ELSE 1 END", [name]
+
+
+def _for_either(asked: Understanding, dimension: str, details: str) -> str:
+    """Help "for the elderly and disabled" is for whoever is either. The condition under which this limit is lifted."""
+    limit, other = {AGE: ("seniors", "disabled"), GROUP: ("disabled", "seniors")}.get(dimension, ("", ""))
+    if other not in asked.seeker.stated or limit in asked.seeker.stated:
+        return ""
+    if not {"children", "teens"}.isdisjoint(asked.seeker.stated):
+        return ""
+    return f"""{details} -> 'for_{AGE}' = '["seniors"]' AND {details} -> 'for_{GROUP}' = '["disabled"]'"""
