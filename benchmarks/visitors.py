@@ -12,26 +12,21 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from http.client import HTTPException
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
-from tests.support.faults import get, job
+from benchmarks.speed.crowd import Request, browse
+from benchmarks.speed.traffic import Page
+from tests.support.faults import job
 from tests.support.servers import Redis
 from tests.support.site import Site, wait_until
 
 NEEDS = ("food", "shelter", "dental", "legal", "rent", "counseling", "tutoring", "transport", "clothing", "childcare")
 POSTCODES = ("60601", "60614", "60622", "60637", "60651")
-
-
-class Request(NamedTuple):
-    began: float
-    seconds: float
-    outcome: str
 
 
 def write_sheet(path: Path, services: int) -> Path:
@@ -50,18 +45,18 @@ def write_sheet(path: Path, services: int) -> Path:
 
 def visit(site: Site, ids: list[str], seed: int, until: float) -> list[Request]:
     """One visitor, who asks for the next page as soon as the last has come."""
-    choose, requests = random.Random(seed).choice, []
-    while (began := time.monotonic()) < until:
-        paths = [
-            "/", "/services/", f"/search/?q={choose(NEEDS)}", f"/services/{choose(ids)}/",
-            f"/services/?q={choose(NEEDS)}&near={choose(POSTCODES)}", f"/api/hsds/v3/services/{choose(ids)}",
-        ]  # fmt: skip
-        try:
-            outcome = str(get(site, choose(paths))[0])
-        except (OSError, HTTPException) as error:
-            outcome = type(error).__name__
-        requests.append(Request(began, time.monotonic() - began, outcome))
-    return requests
+    choose = random.Random(seed).choice
+
+    def pages() -> Iterator[Page]:
+        while time.monotonic() < until:
+            yield choose([
+                Page("home", "/"), Page("list", "/services/"), Page("search", f"/search/?q={choose(NEEDS)}"),
+                Page("search", f"/services/?q={choose(NEEDS)}&near={choose(POSTCODES)}"),
+                Page("listing", f"/services/{choose(ids)}/"), Page("api", f"/api/hsds/v3/services/{choose(ids)}"),
+            ])  # fmt: skip
+
+    # Each request is a visit of its own, with a new connection and no cookies.
+    return [request for page in pages() for request in browse(site.url, [page])]
 
 
 def describe(title: str, requests: list[Request]) -> None:

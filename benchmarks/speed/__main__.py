@@ -20,7 +20,9 @@ def main() -> None:
     parser.add_argument("--sizes", nargs="+", type=int, default=[10_000, 100_000], help="Services, the usual first.")
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--formats", nargs="+", choices=exchanging.FORMATS, default=list(exchanging.FORMATS))
-    parser.add_argument("--repeats", type=int, default=15, help="Requests for each figure; searches get 8 times that.")
+    parser.add_argument(
+        "--repeats", type=int, default=15, help="Requests for each figure, times 8 for searches and 200 for the crowd."
+    )
     parser.add_argument("--datasette", default=_find("datasette"), help="The command, if it is not on the PATH.")
     parser.add_argument("--release", default=release.DEFAULT, metavar="COMMIT", help="An earlier one, as a baseline.")
     parser.add_argument("--no-release", dest="release", action="store_const", const=None, help="Leave that out.")

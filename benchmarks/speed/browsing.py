@@ -17,24 +17,34 @@ class Visitor:
         self.body = b""
         self.etag = ""
 
-    def time(self, path: str, *, form: str | None = None, expect: int = 200, etag: str = "") -> float:
-        headers = {"Cookie": "; ".join(map("=".join, self._cookies.items()))} if self._cookies else {}
-        headers |= {"If-None-Match": etag} if etag else {}
-        headers |= {"Content-Type": "application/x-www-form-urlencoded"} if form else {}
-        start = time.perf_counter()
-        if start - self._last_used > 1:
+    def ask(self, path: str, headers: dict[str, str], form: str | None = None) -> int:
+        """The answer's status."""
+        if self._cookies:
+            headers = headers | {"Cookie": "; ".join(map("=".join, self._cookies.items()))}
+        if time.perf_counter() - self._last_used > 1:
             # The server may have closed an idle connection.
-            self._connection.close()
+            self.close()
         self._connection.request("POST" if form else "GET", path, form, headers)
         response = self._connection.getresponse()
         self.body = response.read()
         self._last_used = time.perf_counter()
-        if response.status != expect:
-            raise RuntimeError(f"{path} answered {response.status}, not {expect}.")
         self.etag = response.headers.get("ETag", "")
         for cookie in response.headers.get_all("Set-Cookie", ()):
-            if cookie.startswith("csrftoken="):
-                self._cookies["csrftoken"] = cookie.split(";")[0].split("=")[1]
+            name, _, value = cookie.split(";")[0].partition("=")
+            # The admin's messages would pile up, since no redirect is followed.
+            if name != "messages":
+                self._cookies[name] = value
+        return response.status
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def time(self, path: str, *, form: str | None = None, expect: int = 200, etag: str = "") -> float:
+        headers = {"If-None-Match": etag} if etag else {}
+        headers |= {"Content-Type": "application/x-www-form-urlencoded"} if form else {}
+        start = time.perf_counter()
+        if (status := self.ask(path, headers, form)) != expect:
+            raise RuntimeError(f"{path} answered {status}, not {expect}.")
         return self._last_used - start
 
     def typical(self, path: str, repeats: int) -> float:

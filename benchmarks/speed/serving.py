@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from urllib.parse import quote_plus
 
-from benchmarks.speed import datasette_site
+from benchmarks.speed import crowd, datasette_site
 from benchmarks.speed.browsing import Visitor, percentile
 from benchmarks.speed.directory_data import read_table
 from benchmarks.speed.figures import at_most, compare, duration, heading, judge, note
@@ -16,7 +16,7 @@ from benchmarks.speed.sites import GENERATED, Size
 from benchmarks.speed.words import queries
 from benchmarks.speed.work import megabytes
 
-PARTS = ("search", "api", "admin", "download")
+PARTS = ("search", "crowd", "api", "admin", "download")
 SERVICES = "/admin/directory/service/"
 ADMIN_PAGES = {
     "Dashboard": "/admin/",
@@ -36,6 +36,7 @@ class Serving:
         self.baselines = baselines
         # Each figure at the first size, which the later ones are judged against.
         self._usual: dict[str, float] = {}
+        self._has_had_crowd = False
 
     def measure(self, size: Size, parts: Sequence[str]) -> None:
         size.settle("directory")
@@ -79,6 +80,12 @@ class Serving:
             times = [visitor.time(path + quote_plus(text)) for text in texts]
             figures |= {f"Median of {name}": median(times), f"p95 of {name}": percentile(times, 0.95)}
         return figures
+
+    def _crowd(self, size: Size) -> None:
+        """At the usual size only."""
+        if not self._has_had_crowd:
+            crowd.measure(size, self.url, self.repeats * 200)
+        self._has_had_crowd = True
 
     def _api(self, size: Size) -> None:
         heading(f"50 full services from the HSDS API, {size} services")
