@@ -77,5 +77,7 @@ def indexed(texts: Sequence[str]) -> Indexed:
     return Indexed(" ".join(placed), distinct)
 
 
+# Parts of `Published.words`, written as its index `core_published_heading` has them.
+NAME_WORDS, CATEGORY_WORDS = "ts_filter(words, '{a}')", "ts_filter(words, '{b}')"
 # The stemmer gives nothing for a word that it takes for a stop word.
 STEM_SQL = """coalesce((ts_lexize('english_stem', {0}))[1], {0}) COLLATE "C" """

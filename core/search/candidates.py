@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
+from core.publishing.index_text import CATEGORY_WORDS, NAME_WORDS
 from core.search.forms import Search
 from core.search.place_conditions import Sql, joined, sql
 from core.search.words.query_plans import ENOUGH, QueryPlan, Topic
+from core.search.words.ranking import AS_PROVIDER, FIRST_CHOICE
 from core.search.words.terms import all_of, any_of, index_sizes
 
 # Up to this many entries, every match is scored and counted.
@@ -17,8 +19,7 @@ MOST_SCORED = 1000
 COMMON = 3000
 # So many entries are read, at most, for each sign of a good match.
 MOST_READ = 3000
-# As the indexes `core_published_words` and `core_published_heading` have them.
-_ANYWHERE, _NAME, _CATEGORIES = Sql("words"), Sql("ts_filter(words, '{a}')"), Sql("ts_filter(words, '{b}')")
+_ANYWHERE, _NAME, _CATEGORIES = Sql("words"), Sql(NAME_WORDS), Sql(CATEGORY_WORDS)
 
 
 def may_stop_early(search: Search) -> bool:
@@ -80,6 +81,7 @@ def _signs(plan: QueryPlan) -> list[Sql]:
     signs = [sql("kind = ANY({}::text[]) AND sort_name = {}", list(plan.index.kinds), plan.whole_name[0])]
     signs += [_has(_NAME, plan.name.query())] if plan.name else []
     signs += [_has(_ANYWHERE, rare)] if rare else []
+    signs += [_has(_CATEGORIES, plan.providers.first)] if plan.providers.first else []
     if common := any_of(each.query() for each in essential if each.entries > COMMON):
         in_name, in_categories = _has(_NAME, common), _has(_CATEGORIES, common)
         signs += [sql("{} AND {}", in_name, in_categories), in_name, in_categories]
@@ -106,6 +108,7 @@ def _rough_score(plan: QueryPlan) -> Sql:
     total = sum(topic.weight for topic in plan.topics)
     met = [_strength(topic, topic.weight / total) for topic in plan.topics]
     met += [_worth(plan.name.query("A"), 1)] if plan.name else []
+    met += [_worth(plan.providers.first, AS_PROVIDER * FIRST_CHOICE)] if plan.providers.first else []
     raised = [*(_strength(topic, topic.weight) for topic in plan.details), *(_worth(*each) for each in plan.bonuses)]
     return sql(
         "CASE WHEN sort_name = {} THEN 'infinity' ELSE ({}) * ({}) END",

@@ -53,7 +53,9 @@ def remarks_of(entry: Published) -> tuple[str, ...]:
 
 def _in_words(keys: Sequence[str]) -> str:
     """Nothing if one of them has no name here."""
-    return str(get_text_list([PEOPLE[key] for key in keys], gettext("and"))) if PEOPLE.keys() >= set(keys) else ""
+    if not (keys and PEOPLE.keys() >= set(keys)):
+        return ""
+    return str(get_text_list([PEOPLE[key] for key in keys], gettext("and")))
 
 
 def condition_tags(entry: Published) -> SafeString:

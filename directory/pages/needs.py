@@ -94,7 +94,7 @@ def pins_section(request: HttpRequest, search: Search) -> dict[str, Any] | None:
     is_for_help = "service" in search.kinds and search.kind in ("", "service")
     if not (is_for_help and search.has_words and page_asked(request)[0] == 1):
         return None
-    pinned = (need for need in shown_needs() if need.service_id or need.note)
+    pinned = (need for need in HomeNeed.in_order() if (need.service_id or need.note) and need.wording.is_shown)
     pins = [pin for need in pinned if _is_meant(need.wording, search.words) and (pin := pin_of(need))]
     distinct = {pin.about.entry.record_id if pin.about else pin.note: pin for pin in pins}
     return {"pins": list(distinct.values())[:MOST_PINS]} if pins else None

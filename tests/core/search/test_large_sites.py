@@ -63,6 +63,17 @@ def test_a_rare_word_and_a_whole_name_are_found_among_many(client, large):
     assert "1 result for" in client.get("/services/?q=dulcimer").text
 
 
+def test_those_that_are_filed_as_giving_the_help_are_among_the_likely(client, large):
+    directory(
+        [row("taxonomy_term", "s", name="Soup Kitchens")],
+        *(service(f"Food Talk {n}", SAN_CARLOS, description=f"Lecture {n}.") for n in range(8)),
+        service("Open Table", SAN_CARLOS, description="Hot food for anyone."),
+        [row("attribute", link_id="Open Table", link_entity="service", taxonomy_term_id="s")],
+    )
+    early, whole = (client.get(f"/services/?q=food&per_page=1{more}").text for more in ("", "&more=category"))
+    assert "More than 4" in early and listed(early) == listed(whole) == ["Open Table"]
+
+
 @pytest.mark.parametrize("size", [2, 5])
 def test_the_pages_hold_every_match_once(client, large, size):
     pages = [client.get(f"/services/?q=pottery&per_page={size}&page={n + 1}").text for n in range(-(-14 // size))]
