@@ -23,7 +23,7 @@ from core.sql import fetch_all, id_array
 # So many are ranked at once, so that turning the first pages does not search again.
 RANKED_AHEAD = MOST_COMPARED
 CACHE_SECONDS = 3600
-_COLUMNS = ", ".join(each.column for each in Published._meta.concrete_fields if each.name not in ("words", "document"))
+_COLUMNS = ", ".join(each.attname for each in Published._meta.concrete_fields if each.name not in ("words", "document"))
 
 
 @dataclass

@@ -82,7 +82,9 @@ class Filters:
         """Those that are worth a place above the results."""
         search, label = self._search, time_label(self._form, self._search)
         total = self._results.counts["open_at"].get("yes", 0)
-        times = [Choice(label, self._address(open_at="now"), total)] if total else []
+        # At night, a sample may miss the few that are open.
+        may_be_open = total or (self._results.more_than and self._form.is_about_places)
+        times = [Choice(label, self._address(open_at="now"), total)] if may_be_open else []
         if search.open_at:
             times = [Choice(label, self._address(**_any_time(self._form)), total, is_chosen=True)]
         switches = (each for each in declared_filters().values() if isinstance(each, SwitchFilter))

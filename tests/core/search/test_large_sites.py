@@ -52,7 +52,7 @@ def test_the_best_lead_and_no_number_comes_from_the_sample(client, large):
         assert listed(page) == ["Pottery Studio", "Pottery Barn"]
         assert "More than 4 results for" in page and "<span>Page 1</span>" in page and 'rel="next"' in page
         assert 'class="count"' not in page and not re.search(r" \(\d+\)", page)
-    assert "more=category" in page
+    assert "more=category" in page and "open_at=now" in page
     counted = client.get("/services/?q=pottery&per_page=2&more=category").text
     assert listed(counted) == listed(page) and "14 results for" in counted and "Outings" in counted
 
