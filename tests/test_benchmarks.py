@@ -21,6 +21,7 @@ def test_the_product_and_its_baselines_take_the_generated_data(admin_client, tmp
     loaded = {app: work.import_file(str(size.file(app)), format) for app, (format, *_) in GENERATED.items()}
 
     assert all(facts["created"] == facts["rows"] for facts in loaded.values())
+    assert {"Reading", "Saving", "Publishing"} <= loaded["directory"]["steps"].keys()
     assert by_library == copied == loaded["directory"]["rows"]
     assert [model.objects.count() for model in (Service, Dataset, Opportunity)] == [8, 4, 8]
     ours = admin_client.get("/api/hsds/v3/services?full=true").json()["contents"]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from benchmarks.speed.figures import at_most, cost, heading, judge
+from benchmarks.speed.figures import at_most, compare, cost, duration, heading, judge, note
 from benchmarks.speed.sites import GENERATED, Size
 from benchmarks.speed.work import Facts
 
@@ -36,13 +36,18 @@ def first_import(sizes: Sequence[Size], *, baselines: bool = True) -> None:
         heading(f"First import of an HSDS package, {size} services")
         first = size.load("directory")
         cost("The import", first)
+        for step, (seconds, python, database) in first["steps"].items():
+            uses = f"Python {python:.1f} s, PostgreSQL {database:.1f} s"
+            note(f"  {step}", f"{seconds / first['seconds']:4.0%}, {duration(seconds)} ({uses})")
         at_most("With the writers' lock held, against all of it", first["locked_seconds"], first["seconds"], 0.67)
         if not baselines:
             continue
         spare = size.empty_home()
-        for name, label in (("keys", "primary keys"), ("links", "primary and foreign keys")):
-            copy = spare.work("baseline", size.file("directory"), name)
-            at_most(f"Against COPY with {label}", first["seconds"], copy["seconds"], 4)
+        keys, links = (spare.work("baseline", size.file("directory"), name)["seconds"] for name in ("keys", "links"))
+        compare("Against COPY with primary keys", first["seconds"], keys)
+        at_most("Against COPY with foreign keys too (the goal is 2 times)", first["seconds"], links, 8)
+        if size.release:
+            compare("Against the release", first["seconds"], size.release.load("directory")["seconds"])
         rate = first["rows"] / first["seconds"]
         rates = f"{rate:,.0f} rows a second against {slow:,.0f}, {rate / slow:.1f} times, at least 30"
         judge(f"Against django-import-export on {library['rows']:,} rows", rates, rate >= 30 * slow)

@@ -7,13 +7,15 @@ import resource
 import sys
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import django
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 
 Facts = dict[str, Any]
 # By bulk action, what is typed into its form. One adds a part to each service, and one changes its text.
@@ -63,21 +65,57 @@ def measured(work: Callable[[], Facts]) -> Facts:
     } | facts
 
 
-def import_file(path: str, format: str) -> Facts:
-    output = io.StringIO()
-    locked_at: list[float] = []
+class _Steps:
+    """Times the steps that an import reports, and each of its turns with the writers' lock."""
 
-    def note_lock(execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
-        if not locked_at and "waypost_lock_for_writing()" in sql:
-            locked_at.append(time.perf_counter())
+    def __init__(self) -> None:
+        from core.sql import fetch_value
+
+        self._backend = fetch_value("SELECT pg_backend_pid()")
+        # By step: the seconds that passed, and the processor time of Python and of PostgreSQL.
+        self.times: dict[str, list[float]] = defaultdict(lambda: [0, 0, 0])
+        self._step, self._since = "Opening the file", self._now()
+        self.locked = 0.0
+        self._locked_at: float | None = None
+
+    def _now(self) -> tuple[float, float, float]:
+        return time.perf_counter(), time.process_time(), _cpu_seconds(self._backend)
+
+    def begin(self, step: str) -> None:
+        now = self._now()
+        self.times[self._step] = [
+            total + end - start for total, start, end in zip(self.times[self._step], self._since, now, strict=True)
+        ]
+        self._step, self._since = step, now
+
+    def note_lock(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
+        if self._locked_at is None and "waypost_lock_for_writing()" in sql:
+            self._locked_at = time.perf_counter()
+            transaction.on_commit(self.note_commit)
         return execute(sql, *arguments)
 
-    with connection.execute_wrapper(note_lock):
+    def note_commit(self) -> None:
+        if self._locked_at is not None:
+            self.locked += time.perf_counter() - self._locked_at
+        self._locked_at = None
+        self.begin("After the commit")
+
+
+def import_file(path: str, format: str) -> Facts:
+    from core.exchange.progress import Progress
+
+    output, steps, report_step = io.StringIO(), _Steps(), Progress.step
+
+    def step(progress: Progress, name: str, start: int, end: int) -> None:
+        steps.begin(name)
+        report_step(progress, name, start, end)
+
+    with connection.execute_wrapper(steps.note_lock), mock.patch.object(Progress, "step", step):
         call_command("import_data", path, format=format, json=True, stdout=output, stderr=io.StringIO())
-    locked = time.perf_counter() - locked_at[0]
+    steps.note_commit()
     tables = json.loads(output.getvalue())["tables"].values()
     totals = {outcome: sum(table[outcome] for table in tables) for outcome in next(iter(tables))}
-    return totals | {"rows": sum(totals.values()), "locked_seconds": locked}
+    return totals | {"rows": sum(totals.values()), "locked_seconds": steps.locked, "steps": dict(steps.times)}
 
 
 def export_file(path: str, format: str) -> Facts:
