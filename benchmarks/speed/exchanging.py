@@ -47,7 +47,8 @@ def first_import(sizes: Sequence[Size], *, baselines: bool = True) -> None:
         compare("Against COPY with primary keys", first["seconds"], keys)
         at_most("Against COPY with foreign keys too (the goal is 2 times)", first["seconds"], links, 8)
         if size.release:
-            compare("Against the release", first["seconds"], size.release.load("directory")["seconds"])
+            cost("The release's import", earlier := size.release.load("directory"))
+            compare("Against the release", first["seconds"], earlier["seconds"])
         rate = first["rows"] / first["seconds"]
         rates = f"{rate:,.0f} rows a second against {slow:,.0f}, {rate / slow:.1f} times, at least 30"
         judge(f"Against django-import-export on {library['rows']:,} rows", rates, rate >= 30 * slow)

@@ -28,7 +28,7 @@ from core.exchange.rows import Row
 from core.exchange.summaries import sample_listings, summarise, summariser_of, unshown_columns
 from core.history.models import ChangeSet
 from core.locks import lock_for_writing
-from core.places.gazetteer import is_a_town
+from core.places.gazetteer import is_a_town, zone_for
 from core.places.geonames import towns_of
 from core.places.name_keys import is_us
 from core.publishing.changing import changing
@@ -262,6 +262,8 @@ def _load_place_tables(plan: Plan, country: str) -> None:
     for table in plan.stage.tables:
         if "latitude" in table.fields and plan.counts[table.name]["created"] >= MANY_PLACES:
             is_a_town("")
+            # Any point loads the map of time zones.
+            zone_for(1, 1)
             if is_us(country) and fetch_value(f"SELECT true FROM stage_{table.name} WHERE latitude IS NULL LIMIT 1"):
                 towns_of("US")
 
