@@ -24,6 +24,8 @@ for _name in list(os.environ):
 os.environ.update(WAYPOST_HOME=_home, TIME_ZONE="America/New_York")
 # It takes seconds to load. tests/core/search/test_guessing.py turns it on.
 os.environ["WAYPOST_SENTENCE_ENCODER"] = "false"
+# Or what a test sees would depend on whether the minute has turned. Tests of the cache hold the clock and turn it on.
+os.environ["WAYPOST_PAGE_CACHE_MB"] = "0"
 if os.environ.get("TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = os.environ["TEST_DATABASE_URL"]
 

@@ -2,10 +2,11 @@
 
 import pytest
 
-from benchmarks.speed import baselines, work
+from benchmarks.speed import baselines, release, work
 from benchmarks.speed.exchanging import FORMATS
 from benchmarks.speed.serving import ADMIN_PAGES
-from benchmarks.speed.sites import GENERATED, Size
+from benchmarks.speed.sites import GENERATED, Home, Size
+from benchmarks.speed.traffic import SHARES, Traffic
 from catalog.models import Dataset
 from core.exchange.formats import download_formats
 from directory.models import Service
@@ -29,8 +30,20 @@ def test_the_product_and_its_baselines_take_the_generated_data(admin_client, tmp
     for key in ("phones", "schedules", "service_at_locations", "attributes"):
         assert [len(service[key]) for service in ours] == [len(service[key]) for service in nested]
     assert {admin_client.get(path).status_code for path in ADMIN_PAGES.values()} == {200}
+    pages = [page for visit in Traffic(package).visits(16) for page in visit]
+    assert {page.kind for page in pages} == SHARES.keys()
+    assert {admin_client.get(page.path).status_code for page in pages} == {200}
     assert [work.change_services(name)["rows"] for name in work.BULK_CHANGES] == [8, 8]
 
 
 def test_every_format_that_is_written_and_read_is_measured():
     assert FORMATS.keys() == {name for name, each in download_formats().items() if each.read}
+
+
+def test_a_release_runs_its_own_code_and_a_missing_one_is_named(tmp_path):
+    (tmp_path / "waypost").mkdir()
+    (tmp_path / "waypost/__init__.py").touch()
+    (tmp_path / "waypost/__main__.py").write_text("print('the release')")
+    assert Home(tmp_path / "home", tmp_path).python("waypost") == "the release\n"
+    with pytest.raises(release.ReleaseUnavailableError, match="git"):
+        release.unpack("no-such-commit", tmp_path / "code")

@@ -4,11 +4,13 @@ import io
 import re
 import zipfile
 from html import unescape
+from unittest import mock
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from django.db import transaction
 from django.urls import get_resolver
+from django.utils import timezone
 
 from catalog.models import FileVersion
 from core.curation.verification_requests import link_to
@@ -266,3 +268,15 @@ def test_a_street_is_taken_out_of_text_however_its_address_is_laid_out(lines, te
         row("address", location_id="1", address_1=lines[0], address_2=lines[1], city="Ambler", postal_code="19002"),
     )
     assert published(Service.objects.get())["description"] == (shown or text)
+
+
+def test_no_page_that_was_kept_outlasts_a_withholding(client, settings):
+    settings.PAGE_CACHE_BYTES = 2**24
+    site = secrets.seed()
+    lists = ["/", "/search/?q=harbour", "/services/", "/locations/", "/datasets/", "/volunteer/"]
+    addresses = [*lists, *filled_in("/services/{service}/"), *filled_in("/locations/{location}/")]
+    with mock.patch("django.utils.timezone.now", return_value=timezone.now()):
+        assert "zqlarkspur" in leaks(" ".join(fetch(client, address)[1] for address in addresses))
+        assert client.get(site.beds.get_absolute_url()).templates == []
+        secrets.withhold(site)
+        assert leaks(" ".join(fetch(client, address)[1] for address in addresses)) == []

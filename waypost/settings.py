@@ -87,6 +87,7 @@ TIME_ZONE = _time_zone()
 ROOT_URLCONF = "waypost.urls"
 WSGI_APPLICATION = "waypost.wsgi.application"
 WEB_PROCESSES = _count("WEB_CONCURRENCY", 2, least=1)
+PAGE_CACHE_BYTES = _count("WAYPOST_PAGE_CACHE_MB", 0 if DEBUG else 16) * 2**20
 SENTENCE_ENCODER = env.bool("WAYPOST_SENTENCE_ENCODER", True)
 JOB_PROCESSES = _count("WAYPOST_JOB_CONCURRENCY", 2, least=1)
 LONG_REQUESTS = _count("WAYPOST_LONG_REQUESTS", 4, least=1)
@@ -152,6 +153,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "corsheaders.middleware.CorsMiddleware",
     "core.site.validators.page_validator_middleware",
+    "core.site.page_cache.PageCacheMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "core.site.languages.language_middleware",
     "core.site.visitor_place.place_middleware",

@@ -1,6 +1,8 @@
 """Counts a search by its need and town, and by how much it found that really answers it."""
 
 import logging
+from collections.abc import Callable
+from functools import partial
 
 from django.db import DatabaseError
 from django.utils import timezone
@@ -23,13 +25,22 @@ logger = logging.getLogger(__name__)
 
 def count_visitors_search(text: str, search: Search, results: Results) -> None:
     """`results` are those of its first page."""
+    search_counter(text, search, results)()
+
+
+def search_counter(text: str, search: Search, results: Results) -> Callable[[], None]:
+    """Counts the search each time it is called, without holding on to its results."""
     close = results.close if search.words.words else results.total
+    # A short page says nothing of what follows it.
+    is_little = 0 < close < ENOUGH and not close == len(results.entries) < results.total
+    return partial(_count, text, search, close, is_little)
+
+
+def _count(text: str, search: Search, close: int, is_little: bool) -> None:
     count_search(text, found=bool(close))
     if not any(map(is_help, [search.kind] if search.kind else search.kinds)):
         return
     need = search.words.needs[0].key if search.words.needs else ""
-    # A short page says nothing of what follows it.
-    is_little = 0 < close < ENOUGH and not close == len(results.entries) < results.total
     try:
         execute(
             """INSERT INTO core_needcount AS c (month, need, area, searches, found_little, found_nothing)

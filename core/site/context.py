@@ -1,6 +1,7 @@
 """What every public page is given. It is lazy, so the admin's pages pay nothing for it."""
 
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -16,13 +17,15 @@ from core.site_settings.models import SiteSettings, site_settings
 
 def site(request: HttpRequest) -> dict[str, Any]:
     return {
-        "site_settings": SimpleLazyObject(lambda: settings_of(request)),
+        # A public page has read them by now, and uses them too often to go through a proxy.
+        "site_settings": getattr(request, "site_settings", None) or SimpleLazyObject(lambda: settings_of(request)),
         "site_has_demo": SimpleLazyObject(has_demo),
-        "site_navigation": SimpleLazyObject(lambda: _links(request.path)),
+        # A template calls it, and gets plain values that a cached fragment can take.
+        "site_navigation": cache(lambda: _links(request.path)),
         "site_languages": SimpleLazyObject(lambda: [each[:2] for each in settings_of(request).offered_languages]),
         "page_language": active_language(),
         "remembered_place": SimpleLazyObject(lambda: remembered_place(request)),
-        "shortlist": SimpleLazyObject(lambda: saved_ids(request)),
+        "shortlist": saved_ids(request),
     }
 
 
@@ -33,9 +36,16 @@ def settings_of(request: Any) -> SiteSettings:
     return request.site_settings
 
 
-def _links(path: str) -> list[dict[str, Any]]:
-    return [
-        {"label": entry.label, "url": url, "is_in_header": entry.is_in_header, "is_current": path.startswith(url)}
+class Link(NamedTuple):
+    label: str
+    url: str
+    is_in_header: bool
+    is_current: bool
+
+
+def _links(path: str) -> tuple[Link, ...]:
+    return tuple(
+        Link(str(entry.label), url, entry.is_in_header, path.startswith(url))
         for entry in navigation()
         if (url := reverse(entry.url_name))
-    ]
+    )

@@ -11,6 +11,14 @@ from core.site.registry import navigation
 LONGEST_ADDRESS = 1000
 
 
+def way_back(request: HttpRequest) -> str:
+    """Only a listing's page has one."""
+    if "waypost.way_back" not in request.META:
+        is_a_listing = request.resolver_match and "record_id" in request.resolver_match.kwargs
+        request.META["waypost.way_back"] = results_address(request) if is_a_listing else ""
+    return request.META["waypost.way_back"]
+
+
 def results_address(request: HttpRequest) -> str:
     """The list that the visitor came from, or that `back` names. Never another page or another site."""
     given = request.GET.get("back") or request.headers.get("Referer", "")

@@ -10,8 +10,9 @@ from django.utils.cache import patch_vary_headers
 from django.utils.translation.trans_real import parse_accept_lang_header
 
 from core.languages import ENGLISH, Language, language_for
+from core.site.context import settings_of
 from core.site.wording import site_wording
-from core.site_settings.models import SiteSettings, site_settings
+from core.site_settings.models import SiteSettings
 from core.translations.showing import showing
 
 # Not "en-us": gettext takes plain "en" to mean en_US, and would use that catalog in every country.
@@ -45,7 +46,7 @@ def language_middleware(get_response: Callable[[HttpRequest], HttpResponse]) -> 
             asked = language_for(request.GET.get("lang", "")) if request.path_info.startswith("/api/") else None
             with translation.override(english), showing(asked.code if asked else ""):
                 return get_response(request)
-        site = site_settings()
+        site = settings_of(request)
         chosen = _first_offered(site, [request.GET.get("lang", "")])
         language = chosen or _first_offered(site, _preferred_codes(request)) or ENGLISH
         code = _english_of(site) if language is ENGLISH else language.code

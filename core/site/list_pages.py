@@ -11,12 +11,14 @@ from django.http import Http404, HttpRequest
 from core.curation.duplicates.redirects import redirect_if_merged
 from core.publishing.models import Published
 from core.search.forms import Search, one_line
-from core.search.need_counts import count_visitors_search
+from core.search.need_counts import search_counter
 from core.search.results import Results, find
 from core.search.words import Understanding, understand
+from core.site.page_cache import on_every_request
 
 PER_PAGE = 20
 MOST_PER_PAGE = 100
+_COLUMNS = ", ".join(each.column for each in Published._meta.concrete_fields if each.name != "words")
 
 
 def parameter(request: HttpRequest, name: str) -> str:
@@ -42,8 +44,8 @@ def search_page(
     if number > paginator.num_pages:
         number = paginator.num_pages
         results = find_page(offset=(number - 1) * size)
-    if _is_new_search(request):
-        count_visitors_search(parameter(request, "q") if counted_as is None else counted_as, search, results)
+    count = search_counter(parameter(request, "q") if counted_as is None else counted_as, search, results)
+    on_every_request(request, lambda each: count() if _is_new_search(each) else None)
     return results, Page(results.entries, number, paginator)
 
 
@@ -68,7 +70,9 @@ def address_with(request: HttpRequest, **changes: Any) -> str:
 
 
 def published_or_404(kind: str, record_id: uuid.UUID) -> Published:
-    if entry := Published.objects.of(kind).defer("words").filter(record_id=record_id).first():
+    # The ORM takes longer to write this query than PostgreSQL does to answer it.
+    query = f"SELECT {_COLUMNS} FROM core_published WHERE kind = %s AND record_id = %s"
+    for entry in Published.objects.raw(query, [kind, record_id]):
         return entry
     redirect_if_merged(kind, record_id)
     raise Http404

@@ -1,23 +1,26 @@
 """The template library `pages`."""
 
 import json
+import re
+from collections.abc import Hashable
 from datetime import date
 from typing import Any
 from urllib.parse import quote
 
 from django import template
+from django.template.defaulttags import querystring
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext
 
 from core.hours.recurrence import words
-from core.languages import ENGLISH, active_language
+from core.languages import ENGLISH, Language, active_language
 from core.publishing.kinds import all_kinds
 from core.publishing.models import Published
 from core.reading.phone_labels import NO_VOICE_TYPES
 from core.reading.phones import stored_type, tel_link
 from core.site import capitals, distances, going_back, icons, list_pages, registry, text, wording
-from core.site.fragments import template_named
+from core.site.fragments import render_fragment, template_named
 from core.site_settings import crisis
 from core.translations.showing import has_machine_draft, in_language_of
 
@@ -106,9 +109,21 @@ def address_with(context: template.Context, **changes: Any) -> str:
 @register.simple_tag(takes_context=True)
 def results_address(context: template.Context) -> str | None:
     """Only on a listing's page. None leaves the parameter out of a `querystring`."""
-    request = context["request"]
-    is_a_listing = request.resolver_match and "record_id" in request.resolver_match.kwargs
-    return (going_back.results_address(request) or None) if is_a_listing else None
+    return going_back.way_back(context["request"]) or None
+
+
+@register.simple_tag(takes_context=True)
+def language_addresses(context: template.Context) -> list[tuple[Language, SafeString]]:
+    """This page in each language that the site offers. The rest of the address is worked out only once."""
+    query = querystring(context, lang="", back=context.get("back"))
+    before, after = map(escape, re.split(r"(?<=[?&]lang=)", query, maxsplit=1))
+    return [(each, mark_safe(before + each.code + after)) for each in context["site_settings"].offered_languages]
+
+
+@register.simple_tag
+def fragment(template_name: str, **values: Hashable) -> SafeString:
+    """As `include` with `only`, but cached as `render_fragment` is."""
+    return render_fragment(template_name, **values)
 
 
 @register.simple_tag(takes_context=True)
