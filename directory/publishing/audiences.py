@@ -21,7 +21,8 @@ _ANYONE = frozenset({"anyone", "everyone", "anybody", "all", "no", "none", "todo
 _LIST_BREAK = re.compile(r"[,;/&\n]|\b(?:and|or|y|o)\b", re.I)
 # The stop of "Inc." or "St." does not end it.
 _SENTENCE = re.compile(r"(?i)(?:[^.!\n]+|(?:(?<=\binc|\bllc)|(?<=\bst|\bdr|\bjr)|(?<=\bcorp)|(?<=\b[a-z]))\.)+")
-_BEFORE_PEOPLE = re.compile(rf"\b(?:{'|'.join(sorted(WORDS['before_people']))}) ")
+_BEFORE_PEOPLE = re.compile(rf"\b(?:lives of|{'|'.join(sorted(WORDS['before_people']))}) ")
+_EXAMPLES = re.compile(r" (?:such as|including) ")
 _HAVING = re.compile(rf"(?i) (?:{'|'.join(sorted(WORDS['having']))}) ")
 _AFTER_PEOPLE = re.compile(r"[(:]| (?:in|at|through|by|from|that|which|so|throughout|during|en) ")
 _ONE_OF_A_HOUSEHOLD = re.compile(r"\b(?:with|containing) at least one (\w+(?: \w+)?)")
@@ -196,6 +197,7 @@ def _described(text: str) -> Keys:
     """The people after "for" or "serves" in its first sentence."""
     sentence = next((each[0] for each in _SENTENCE.finditer(text) if len(each[0]) >= _SHORTEST_SENTENCE), "").lower()
     sentence = sentence.replace("not-for-profit", "nonprofit").replace("not for profit", "nonprofit")
+    sentence = _EXAMPLES.split(sentence, 1)[0]
     if not LISTED.keys_in(words := fold(sentence).split()):
         return _ages_in(sentence)
     if WORDS["not_a_limit"].intersection(words) - {"non"}:

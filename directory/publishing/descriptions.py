@@ -22,10 +22,11 @@ _ASIDE = re.compile(
     r"|\breferrals? (?:services )?(?:to|for) (?P<referred>(?:(?! and (?:provides|offers|gives))[^.,;()*\n])+)"
 )
 _BUSINESS = re.compile(r"(?i)\b(?:p?llc|llp|p\.a\.|lmft|lmhc|lcsw|psy\.?d|ph\.?d|insurance (?:company|agency))(?!\w)")
-_PRIVATE_WORDS = ("practice", "for-profit", "private")
+_PRIVATE_WORDS = ("practice", "for-profit", "private", "self-pay")
 _PRIVATE = re.compile(
     r"\b(?:private|group) (?:therapy )?practices?\b|(?<!not-)(?<!not )(?<!non-)\bfor-profit\b"
     r"|\bis a private (?:(?!no[nt])\w+ ){0,4}(?:treatment|rehab\w*) (?:center|facility)"
+    r"|\bprivate[ -](?:duty|pay)\b|\bself-pay patients"
 )
 _CLOSED_WORDS = ("closed", "not accepting", "not taking", "on hold", "no fund", "must be a")
 _CLOSED = re.compile(

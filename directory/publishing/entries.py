@@ -20,7 +20,7 @@ from directory.publishing.descriptions import is_a_business, is_closed_to_newcom
 from directory.publishing.documents import Document
 from directory.publishing.filters import age_limits, filter_facets
 from directory.publishing.gate import Gate
-from directory.publishing.hotlines import is_a_line, reach_facets, town_served
+from directory.publishing.hotlines import is_a_line, is_for_elsewhere, reach_facets, town_served
 from directory.publishing.points import Points, area_of
 from directory.publishing.programs import program_details
 from directory.publishing.visits import Visit, location_visit, main_address, visits
@@ -200,6 +200,7 @@ def _who_can_use(service: Document) -> dict[str, Any]:
     provider = "" if _is_stand_in(service["organization"]) else service["organization"]["name"]
     details |= {
         "is_line": is_a_line(service),
+        "is_for_elsewhere": is_for_elsewhere(service),
         "of_town": town_served(service),
         "is_business": is_a_business(service),
         "serves_agencies": serves_agencies(service),

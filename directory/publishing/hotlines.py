@@ -72,6 +72,11 @@ def _is_placed(service: Document) -> bool:
     return bool(service["service_areas"]) or any("latitude" in each or each.get("addresses") for each in locations)
 
 
+def is_for_elsewhere(service: Document) -> bool:
+    """A 211 with no place is another region's, which a directory lists for callers who ask about that region."""
+    return bool(_211.match(service["organization"]["name"])) and not _is_placed(service)
+
+
 def town_served(service: Document) -> str:
     """The key of the town whose residents it says that it is for, or whose government provides it."""
     found = None if service["service_areas"] else _OF_A_TOWN.match(service["organization"]["name"])

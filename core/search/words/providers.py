@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from core.publishing.index_text import words_of
+from core.search.words.audiences import LISTED
 from core.search.words.common_words import DATA
 from core.search.words.inflections import singular
 from core.search.words.mentions import NARROWER
@@ -17,8 +18,9 @@ Phrases = list[list[str]]
 _FILE = tomllib.loads((DATA / "providers.toml").read_text("utf-8"))
 # The thesaurus's groups for those who cannot pay much. Their own wording already raises a listing.
 _CANNOT_PAY = frozenset({"low-income", "uninsured"})
-_WITH_CHILDREN = frozenset({"families", "single-parents"})
-_OF_A_FAMILY = frozenset({"families", "familias"})
+_WITH_CHILDREN = frozenset({"families", "single-parents", "babies"})
+_TOGETHER = frozenset({"we", "us", "our", "nosotros", "necesitamos"})
+_OF_A_FAMILY = _TOGETHER | {"family", "families", "familia", "familias"}
 
 
 def _phrases(text: str) -> Phrases:
@@ -58,7 +60,7 @@ def provider_words(asked: Understanding) -> Iterator[str]:
     """Those that `providers_for` will look for in the index."""
     needs = [mention.need for mention in asked.mentions if mention.is_wanted]
     lists = [table.get(need.key, []) for need in needs for table in TABLES]
-    lists += [_LOW_COST["listed"], _LOW_COST["paid"]] if _wants_low_cost(asked) else []
+    lists += [_LOW_COST["listed"], _LOW_COST["paid"]] if wants_low_cost(asked) else []
     lists += [_OF_A_FAITH] if "faith" in asked.avoided else []
     lists += _FAMILIES.values() if _is_for_a_bed_alone(asked) else []
     return (word for phrases in lists for phrase in phrases for word in phrase)
@@ -74,16 +76,19 @@ def providers_for(asked: Understanding, needs: Sequence[Need], index: Index) -> 
     keys = [key for key in keys if NARROWER.get(key, frozenset()).isdisjoint(keys)]
     # Without categories, this would raise the few that happen to be so named above the many that are not.
     first = [words for key in keys for words in FIRST.get(key, ())] if index.has_categories else []
+    # A need with no list has its plainest wording, or it would always lose to a need that has one.
+    first += [words_of(phrase) for need in needs if first and need.key not in FIRST for phrase in need.wording[:1]]
     # Whoever asks for a thrift store or a Thanksgiving basket means it.
     own = {singular(word) for need in needs for word in words_of(" ".join((need.name, *need.wording)))}
     typed = set(map(singular, asked.words))
 
     def unasked(phrases: Iterable[list[str]]) -> Phrases:
-        roots = ((words, set(map(singular, words))) for words in phrases)
+        for_others = (words for words in phrases if LISTED.keys_in(words).isdisjoint(asked.seeker.stated))
+        roots = ((words, set(map(singular, words))) for words in for_others)
         return [words for words, each in roots if not (each <= typed or (each - own) & typed or words in first)]
 
     second, other = (unasked(words for key in keys for words in table.get(key, ())) for table in (SECOND, MAINLY_OTHER))
-    other += unasked(_LOW_COST["paid"]) if _wants_low_cost(asked) else []
+    other += unasked(_LOW_COST["paid"]) if wants_low_cost(asked) else []
     is_raised = any(mention.need.key in _CANNOT_PAY for mention in asked.mentions)
     for_families = query(_FAMILIES["only"]) if _is_for_a_bed_alone(asked) else ""
     if for_families and (for_others := query(_FAMILIES["alone"])):
@@ -93,19 +98,20 @@ def providers_for(asked: Understanding, needs: Sequence[Need], index: Index) -> 
         query(first, "A"),
         any_of([query(second, "A"), query(other, "AB")]),
         query(second, "B"),
-        query(_LOW_COST["listed"]) if _wants_low_cost(asked) and not is_raised else "",
+        query(_LOW_COST["listed"]) if wants_low_cost(asked) and not is_raised else "",
         any_of([query(_OF_A_FAITH) if "faith" in asked.avoided else "", for_families]),
     )
 
 
 def is_for_a_family_bed(asked: Understanding) -> bool:
-    """Whether a shelter is wanted for a parent and children."""
-    has_children = "children" in asked.seeker.stated or any(each.need.key in _WITH_CHILDREN for each in asked.mentions)
-    return _is_for_a_bed(asked) and (has_children or not _OF_A_FAMILY.isdisjoint(asked.words))
+    """Whether a shelter is surely wanted for a parent and children. A child who is named may be alone."""
+    is_together = "children" in asked.seeker.stated and not _TOGETHER.isdisjoint(asked.words)
+    return _is_for_a_bed(asked) and (is_together or any(each.need.key in _WITH_CHILDREN for each in asked.mentions))
 
 
 def _is_for_a_bed_alone(asked: Understanding) -> bool:
-    return _is_for_a_bed(asked) and not is_for_a_family_bed(asked) and "pregnant" not in asked.seeker.stated
+    may_have_children = is_for_a_family_bed(asked) or not {"children", "pregnant"}.isdisjoint(asked.seeker.stated)
+    return _is_for_a_bed(asked) and not may_have_children and _OF_A_FAMILY.isdisjoint(asked.words)
 
 
 def _is_for_a_bed(asked: Understanding) -> bool:
@@ -113,6 +119,6 @@ def _is_for_a_bed(asked: Understanding) -> bool:
     return not keys.isdisjoint({"shelter", "motel-vouchers"}) and "runaways" not in keys
 
 
-def _wants_low_cost(asked: Understanding) -> bool:
+def wants_low_cost(asked: Understanding) -> bool:
     said = any([word] in _LOW_COST["said"] for word in asked.words)
     return said or any(mention.need.key in _CANNOT_PAY for mention in asked.mentions)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, FloatField, Func
 
 from core.search.words.audiences import AGE, DIMENSIONS, GENDER, GROUP, USUAL_AGE
-from core.search.words.providers import is_for_a_family_bed
+from core.search.words.providers import is_for_a_family_bed, wants_low_cost
 from core.search.words.understanding import Understanding
 
 
@@ -23,12 +23,14 @@ class Shares(NamedTuple):
 
 SHARES = {AGE: Shares(1.4, 0.3, 0.45), GENDER: Shares(1.5, 0.15, 0.7), GROUP: Shares(1.7, 0.4, 0.4)}
 # Near a place, a listing for others would otherwise follow close behind for being near and of the very kind.
-SHARES_WHEN_NEAR = {AGE: Shares(1.4, 0.17, 0.22), GENDER: Shares(1.5, 0.06, 0.6), GROUP: Shares(1.7, 0.2, 0.2)}
+SHARES_WHEN_NEAR = {AGE: Shares(1.4, 0.15, 0.2), GENDER: Shares(1.5, 0.06, 0.6), GROUP: Shares(1.7, 0.15, 0.15)}
 AVOIDED = {"faith": 0.15, "referral": 0.3, "appointment": 0.4, "id": 0.6}
 # Of two that are alike, the one that takes people without a referral leads.
-NEEDS_REFERRAL = 0.85
+NEEDS_REFERRAL, NEEDS_REFERRAL_WHEN_NEAR = 0.85, 0.7
 # What an entry keeps that has one of these among its details. A business most likely charges, and sells what it names.
-SECOND_CHOICES = {"is_business": 0.7, "serves_agencies": 0.5, "is_closed_to_newcomers": 0.35}
+SECOND_CHOICES = {"is_business": 0.7, "serves_agencies": 0.5, "is_closed_to_newcomers": 0.35, "is_for_elsewhere": 0.1}
+# The same, when the search asks for help that costs little.
+WHEN_COST_MATTERS = {"is_business": 0.4}
 # For one that is not only for a group that the search names, but has it among its target populations.
 WELCOMES_THEM = 1.35
 # For a shelter for men or for minors, when a parent and children need one together.
@@ -88,7 +90,7 @@ def _factors(asked: Understanding, details: str, is_near: bool) -> Iterator[tupl
             f" THEN {PARTLY_FOR_THEM}::float8 ELSE 1 END",
             [own, own],
         )
-        for name, share in SECOND_CHOICES.items():
+        for name, share in (SECOND_CHOICES | (WHEN_COST_MATTERS if wants_low_cost(asked) else {})).items():
             yield f"CASE WHEN {details} ? %s THEN {share}::float8 ELSE 1 END", [name]
     if "teens" in asked.seeker.stated and asked.seeker.of(GENDER)[0]:
         is_for_adults = f"{details} ? 'for_{GENDER}' AND NOT {details} ? 'for_{AGE}'"
@@ -102,7 +104,7 @@ def _factors(asked: Understanding, details: str, is_near: bool) -> Iterator[tupl
     if is_for_a_family_bed(asked):
         is_for_others = f"{details} -> 'for_{GENDER}' ? 'men' OR NOT {details} -> 'for_{AGE}' ? '{USUAL_AGE}'"
         yield f"CASE WHEN {is_for_others} THEN {NOT_FOR_A_FAMILY}::float8 ELSE 1 END", []
-    conditions = {"referral": NEEDS_REFERRAL} if is_by_need else {}
+    conditions = {"referral": NEEDS_REFERRAL_WHEN_NEAR if is_near else NEEDS_REFERRAL} if is_by_need else {}
     for name, share in (conditions | {name: AVOIDED[name] for name in asked.avoided}).items():
         yield f"CASE WHEN {details} -> 'conditions' ? %s THEN {share}::float8 ELSE 1 END", [name]
 

@@ -39,6 +39,10 @@ def test_a_category_says_who_gives_the_help(client):
         listing("Still Waters", 0, "Supplies medical equipment.", "Medical Equipment", "Hospice Care"),
         listing("Maple Lenders", 6, "Lends medical equipment.", "Medical Equipment"),
         listing("Lawyer Referral Line", 1, "Finds a lawyer for legal advice.", "Lawyer Referral"),
+        listing("Osier Works", 0, "Job placement.", "Disability Related Employment Programs"),
+        listing("Cedar Works", 3, "Job placement.", "Job Search"),
+        by("2-1-1 Northland", service("Lakes Region", description="A crisis line and crisis intervention.")),
+        listing("Night Desk", 20, "A crisis line."),
         listing("Larch Project", 6, "Legal advice at no cost.", "Legal Advice"),
     )
     for text, first in {
@@ -48,6 +52,8 @@ def test_a_category_says_who_gives_the_help(client):
         "childbirth classes": "Childbirth Evenings",
         "groceries": "Aspen Hall",
         "medical equipment": "Maple Lenders",
+        "job placement": "Cedar Works",
+        "crisis intervention": "Night Desk",
         "lawyer": "Lawyer Referral Line",
         "free lawyer": "Larch Project",
     }.items():
@@ -73,6 +79,7 @@ def test_the_first_result_would_take_the_visitor(client):
     )
     for text, first in {
         "single dad, shelter for me and my two kids": "Plover Lodge",
+        "im 12 and need a shelter": "Youth Lodge",
         "shelter for a woman": "Avocet Lodge",
         "after school for my 16 year old": "Teal Club",
         "after school for my 7 year old": "Cub Club",
@@ -112,4 +119,5 @@ def test_what_a_description_says_of_who_can_get_in():
         "Run by residents of Hialeah.": "",
     }.items():
         assert town_served(provider | {"description": text}) == key, text
+    assert _described("Improves the lives of elderly people with goods such as fans.") == {"seniors"}
     assert _described("Pays bills for households with at least one elderly member.") == {"seniors"}
