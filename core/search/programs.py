@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 # A place that answers the words less well than this share of the best does not stand for the program.
-AS_GOOD = 0.6
+AS_GOOD = 0.5
 # Only so many of the first matches are brought together, so that it costs a large search nothing.
 MOST_COMPARED = 200
 

@@ -18,6 +18,7 @@ Phrases = list[list[str]]
 _FILE = tomllib.loads((DATA / "providers.toml").read_text("utf-8"))
 # The thesaurus's groups for those who cannot pay much. Their own wording already raises a listing.
 _CANNOT_PAY = frozenset({"low-income", "uninsured"})
+_LONGEST_CATEGORY = 5
 _WITH_CHILDREN = frozenset({"families", "single-parents", "babies"})
 _TOGETHER = frozenset({"we", "us", "our", "nosotros", "necesitamos"})
 _OF_A_FAMILY = _TOGETHER | {"family", "families", "familia", "familias"}
@@ -58,8 +59,8 @@ class Providers(NamedTuple):
 
 def provider_words(asked: Understanding) -> Iterator[str]:
     """Those that `providers_for` will look for in the index."""
-    needs = [mention.need for mention in asked.mentions if mention.is_wanted]
-    lists = [table.get(need.key, []) for need in needs for table in TABLES]
+    keys = [*(mention.need.key for mention in asked.mentions if mention.is_wanted), *_implied_needs(asked)]
+    lists = [table.get(key, []) for key in keys for table in TABLES]
     lists += [_LOW_COST["listed"], _LOW_COST["paid"]] if wants_low_cost(asked) else []
     lists += [_OF_A_FAITH] if "faith" in asked.avoided else []
     lists += _FAMILIES.values() if _is_for_a_bed_alone(asked) else []
@@ -73,11 +74,13 @@ def providers_for(asked: Understanding, needs: Sequence[Need], index: Index) -> 
         return any_of(term.query(fields) for words in phrases if (term := index.term(words)))
 
     keys = [need.key for need in needs]
-    keys = [key for key in keys if NARROWER.get(key, frozenset()).isdisjoint(keys)]
+    keys = [key for key in keys if NARROWER.get(key, frozenset()).isdisjoint(keys)] + _implied_needs(asked)
     # Without categories, this would raise the few that happen to be so named above the many that are not.
     first = [words for key in keys for words in FIRST.get(key, ())] if index.has_categories else []
     # A need with no list has its plainest wording, or it would always lose to a need that has one.
     first += [words_of(phrase) for need in needs if first and need.key not in FIRST for phrase in need.wording[:1]]
+    # The very words may be a category's name.
+    first += [list(asked.words)] if first and 1 < len(asked.words) <= _LONGEST_CATEGORY else []
     # Whoever asks for a thrift store or a Thanksgiving basket means it.
     own = {singular(word) for need in needs for word in words_of(" ".join((need.name, *need.wording)))}
     typed = set(map(singular, asked.words))
@@ -107,6 +110,12 @@ def is_for_a_family_bed(asked: Understanding) -> bool:
     """Whether a shelter is surely wanted for a parent and children. A child who is named may be alone."""
     is_together = "children" in asked.seeker.stated and not _TOGETHER.isdisjoint(asked.words)
     return _is_for_a_bed(asked) and (is_together or any(each.need.key in _WITH_CHILDREN for each in asked.mentions))
+
+
+def _implied_needs(asked: Understanding) -> list[str]:
+    """A child who wants a bed, and may be alone, is also shown youth shelters."""
+    is_a_minor = not {"children", "teens"}.isdisjoint(asked.seeker.stated)
+    return ["runaways"] if is_a_minor and _is_for_a_bed(asked) and not is_for_a_family_bed(asked) else []
 
 
 def _is_for_a_bed_alone(asked: Understanding) -> bool:

@@ -51,6 +51,8 @@ WHOLE_NAME_OF_A_NEED = 1.6
 FORM_OF_HELP = 0.5
 # What an entry gains that says that it costs little, when that was asked for.
 LOW_COST = 0.3
+# The same for one whose name was typed beside a need.
+PART_OF_A_NAME = 9
 USUAL_FORMS = {
     key: form
     for form, keys in tomllib.loads((DATA / "forms.toml").read_text("utf-8")).items()
@@ -158,6 +160,8 @@ def plan_by_need(asked: Understanding, index: Index) -> QueryPlan:
     others = list(_word_topics(rest, index).values())
     for topic in others:
         plan.details.append(replace(topic, weight=min(index.relative_rarity(topic.entries), 1.2)))
+    if part_of_a_name := _part_of_a_name(asked, rest, index):
+        plan.bonuses.append((part_of_a_name, PART_OF_A_NAME))
     is_broad = wanted[0][0].need.role == NeedRole.BROAD
     if (asked.is_crisis or is_broad) and len(wanted) > 1 and wanted[1][0].weight < 1:
         # Someone who is hit and has nowhere to go needs a refuge more than a counselor.
@@ -241,6 +245,13 @@ def _need(mention: Mention, index: Index, *, related: bool = True) -> Topic | No
         if (term := index.term(words_of(phrase), weight))
     }
     return Topic(tuple(terms.values())) if terms else None
+
+
+def _part_of_a_name(asked: Understanding, rest: Sequence[str], index: Index) -> str:
+    """Two words side by side in a name, one of them rare and no part of a need, as in "heron house shelter"."""
+    rare = {word for word in rest if (term := index.term([word])) and term.entries <= PLENTY}
+    pairs = (pair for pair in pairwise(asked.words) if rare.intersection(pair) and FILLER.isdisjoint(pair))
+    return any_of(term.query("A") for pair in pairs if (term := index.term(pair)))
 
 
 def _in_heading(words: Sequence[str], index: Index) -> str:

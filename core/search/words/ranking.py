@@ -34,7 +34,7 @@ FOCUSED = 14
 # What the line that refers for any need scores at least. It leads when nothing else is much of an answer.
 LAST_RESORT = 0.55
 # What an entry earns that is named or filed as one that gives the help, or half if its own words do not bear that out.
-AS_PROVIDER = 0.6
+AS_PROVIDER = 0.8
 # Factors for such an entry, and for one that is named or filed as a second choice.
 FIRST_CHOICE, SECOND_CHOICE = 1.5, 0.4
 # What an entry keeps whose categories are all for other things, so that its text names the need only in passing.

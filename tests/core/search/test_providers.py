@@ -65,7 +65,7 @@ def test_the_first_result_would_take_the_visitor(client):
     club, flats = "An after school program.", "Affordable housing."
     directory(
         listing("Men's Lodge", 1, "Emergency shelter for homeless men."),
-        listing("Youth Lodge", 0, "Emergency shelter for children."),
+        listing("Youth Lodge", 0, "Emergency shelter for children.", "Youth Shelters"),
         listing("Plover Lodge", 2, "Emergency shelter for homeless families."),
         listing("Avocet Lodge", 6, "Emergency shelter for homeless families and individuals."),
         listing("Cub Club", 0, club, targets=["Elementary School Students"]),
@@ -79,7 +79,8 @@ def test_the_first_result_would_take_the_visitor(client):
     )
     for text, first in {
         "single dad, shelter for me and my two kids": "Plover Lodge",
-        "im 12 and need a shelter": "Youth Lodge",
+        "shelter for a 12 year old": "Youth Lodge",
+        "plover lodge emergency shelter": "Plover Lodge",
         "shelter for a woman": "Avocet Lodge",
         "after school for my 16 year old": "Teal Club",
         "after school for my 7 year old": "Cub Club",
