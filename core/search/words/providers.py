@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from core.publishing.index_text import words_of
-from core.search.words.audiences import LISTED
+from core.search.words.audiences import AGE, LISTED
 from core.search.words.common_words import DATA
 from core.search.words.inflections import singular
 from core.search.words.mentions import NARROWER
@@ -39,6 +39,7 @@ def _by_need(table: str) -> dict[str, Phrases]:
 FIRST, SECOND, MAINLY_OTHER = TABLES = [_by_need(table) for table in ("first", "second", "mainly_other")]
 _LOW_COST = {name: _phrases(text) for name, text in _FILE["low_cost"].items()}
 _FAMILIES = {name: _phrases(text) for name, text in _FILE["families"].items()}
+_OTHER_SCHOOLS = {name: _phrases(text) for name, text in _FILE["other_schools"].items()}
 _OF_A_FAITH = _phrases(_FILE["faith"]["names"])
 
 
@@ -63,6 +64,7 @@ def provider_words(asked: Understanding) -> Iterator[str]:
     lists = [table.get(key, []) for key in keys for table in TABLES]
     lists += [_LOW_COST["listed"], _LOW_COST["paid"]] if wants_low_cost(asked) else []
     lists += [_OF_A_FAITH] if "faith" in asked.avoided else []
+    lists.append(_other_schools(asked))
     lists += _FAMILIES.values() if _is_for_a_bed_alone(asked) else []
     return (word for phrases in lists for phrase in phrases for word in phrase)
 
@@ -99,7 +101,7 @@ def providers_for(asked: Understanding, needs: Sequence[Need], index: Index) -> 
     return Providers(
         query(first, "B"),
         query(first, "A"),
-        any_of([query(second, "A"), query(other, "AB")]),
+        any_of([query(second + _other_schools(asked), "A"), query(other, "AB")]),
         query(second, "B"),
         query(_LOW_COST["listed"]) if wants_low_cost(asked) and not is_raised else "",
         any_of([query(_OF_A_FAITH) if "faith" in asked.avoided else "", for_families]),
@@ -110,6 +112,12 @@ def is_for_a_family_bed(asked: Understanding) -> bool:
     """Whether a shelter is surely wanted for a parent and children. A child who is named may be alone."""
     is_together = "children" in asked.seeker.stated and not _TOGETHER.isdisjoint(asked.words)
     return _is_for_a_bed(asked) and (is_together or any(each.need.key in _WITH_CHILDREN for each in asked.mentions))
+
+
+def _other_schools(asked: Understanding) -> Phrases:
+    """A program in a school is for its pupils, whatever ages its listing gives."""
+    ages, _possible = asked.seeker.of(AGE)
+    return _OTHER_SCHOOLS.get(ages[0], []) if len(ages) == 1 and ages[0] in asked.seeker.implied else []
 
 
 def _implied_needs(asked: Understanding) -> list[str]:

@@ -51,8 +51,6 @@ WHOLE_NAME_OF_A_NEED = 1.6
 FORM_OF_HELP = 0.5
 # What an entry gains that says that it costs little, when that was asked for.
 LOW_COST = 0.3
-# The same for one whose name was typed beside a need.
-PART_OF_A_NAME = 9
 USUAL_FORMS = {
     key: form
     for form, keys in tomllib.loads((DATA / "forms.toml").read_text("utf-8")).items()
@@ -106,6 +104,8 @@ class QueryPlan:
     # The words as typed, side by side. An entry of that name leads, whatever else the words may mean.
     name: Term | None = None
     name_share: float = 1
+    # What was typed of a name beside the need, as a `tsquery`.
+    part_of_a_name: str = ""
     # Whether the text says nothing but needs and whom they are for.
     is_only_needs: bool = False
     # The whole text, folded, and what an entry with just that name has its score multiplied by.
@@ -160,8 +160,7 @@ def plan_by_need(asked: Understanding, index: Index) -> QueryPlan:
     others = list(_word_topics(rest, index).values())
     for topic in others:
         plan.details.append(replace(topic, weight=min(index.relative_rarity(topic.entries), 1.2)))
-    if part_of_a_name := _part_of_a_name(asked, rest, index):
-        plan.bonuses.append((part_of_a_name, PART_OF_A_NAME))
+    plan.part_of_a_name = _part_of_a_name(asked, rest, index)
     is_broad = wanted[0][0].need.role == NeedRole.BROAD
     if (asked.is_crisis or is_broad) and len(wanted) > 1 and wanted[1][0].weight < 1:
         # Someone who is hit and has nowhere to go needs a refuge more than a counselor.

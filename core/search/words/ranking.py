@@ -43,6 +43,8 @@ FILED_ELSEWHERE = 0.6
 FILED_NEARBY = 0.8
 # The same for an entry with no categories, on a site that has some.
 UNFILED = 0.75
+# What an entry gains, as a share, whose name was partly typed beside the need.
+PART_OF_A_NAME = 9
 # What the words as typed earn when they are side by side outside the name.
 AS_PHRASE = 0.15
 # What is left of `as_name` when the words only say a need and the search is near a place.
@@ -260,6 +262,8 @@ def _score(plan: query_plans.QueryPlan) -> str:
         lowered += f" * CASE WHEN {' OR '.join(faults)} THEN {_real(UNWANTED)} ELSE 1 END"
     if plan.is_by_need:
         lowered += f" * {_filing(plan)}"
+    if plan.part_of_a_name:
+        lowered += f" * (1 + {_first([(plan.part_of_a_name, PART_OF_A_NAME)], 'heading')})"
     return f"({' + '.join(answer)}) * ({' + '.join(raised)}){lowered}"
 
 

@@ -23,7 +23,7 @@ class Shares(NamedTuple):
 
 SHARES = {AGE: Shares(1.4, 0.3, 0.45), GENDER: Shares(1.5, 0.15, 0.7), GROUP: Shares(1.7, 0.4, 0.4)}
 # Near a place, a listing for others would otherwise follow close behind for being near and of the very kind.
-SHARES_WHEN_NEAR = {AGE: Shares(1.4, 0.15, 0.2), GENDER: Shares(1.5, 0.06, 0.6), GROUP: Shares(1.7, 0.15, 0.15)}
+SHARES_WHEN_NEAR = {AGE: Shares(1.4, 0.15, 0.2), GENDER: Shares(1.3, 0.06, 0.6), GROUP: Shares(1.7, 0.15, 0.15)}
 AVOIDED = {"faith": 0.15, "referral": 0.3, "appointment": 0.4, "id": 0.6}
 # Of two that are alike, the one that takes people without a referral leads.
 NEEDS_REFERRAL, NEEDS_REFERRAL_WHEN_NEAR = 0.85, 0.7

@@ -70,6 +70,7 @@ def test_the_first_result_would_take_the_visitor(client):
         listing("Avocet Lodge", 6, "Emergency shelter for homeless families and individuals."),
         listing("Cub Club", 0, club, targets=["Elementary School Students"]),
         listing("Teal Club", 2, club, targets=["High School Students"]),
+        listing("Reed Elementary", 0.5, f"{club} Open to youth."),
         listing("Fern Club", 1, club, targets=["Elementary School Students", "Developmental Disabilities"]),
         listing("Elder Court", 3, "Affordable housing for elderly people.", targets=["Older Adults", "Disabilities"]),
         listing("Poplar Court", 0, f"{flats} The waiting list is closed."),
