@@ -29,7 +29,7 @@ def _phrases(text: str) -> Phrases:
 
 
 def _by_need(table: str) -> dict[str, Phrases]:
-    phrases = defaultdict(list)
+    phrases: dict[str, Phrases] = defaultdict(list)
     for keys, text in _FILE[table].items():
         for key in split_phrases(keys):
             phrases[key] += _phrases(text)
