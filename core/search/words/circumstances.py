@@ -28,6 +28,10 @@ _INFINITIVE = re.compile(r"\w*[aei]r(?:me|te|se|nos|l[aeo]s?)?")
 _FAMILY = {
     name: Phrases([(name, phrases), ("", _FILE["family"]["unlike"])]) for name, phrases in _FILE["family"].items()
 }
+INCIDENTAL, HOUSEHOLD_NEEDS, UNTIMED_NEEDS = (
+    frozenset(split_phrases(_FILE["needs"][name])) for name in ("incidental", "household", "untimed")
+)
+_OLDEST_CHILD = 27
 _CHILDREN = frozenset(map(sense, ("child", "baby", "teen", "hijo", "bebe", "adolescente")))
 
 
@@ -96,21 +100,39 @@ def _named_at(
 
 def children_along(words: Sequence[str]) -> frozenset[int]:
     """The places of the children who come with whoever is asking, and of their ages: "me and my 15 year old son"."""
-    before, after, anywhere, around = (
-        [found for found in _FAMILY[name].find(words) if found.keys]
-        for name in ("before", "after", "anywhere", "around")
-    )
-    children = {place for place, word in enumerate(words) if sense(word) in _CHILDREN}
-    children |= {place for place in range(len(words)) if age_at(words, place) is not None and _is_owned(place, words)}
-    parts = children | _places(around) | {place for place, word in enumerate(words) if word.isdecimal()}
-    spans = [set(run) for is_part, run in groupby(range(len(words)), parts.__contains__) if is_part]
-    spans = [span for span in spans if span & children]
+    before, after, anywhere = (_of_family(name, words) for name in ("before", "after", "anywhere"))
+    spans = _children(words)
     # In "I am a teen and I need a bed", nobody comes along.
     owned = [span for span in spans if any(words[place] in POSSESSIVES for place in span)]
     is_along = any(each.end in span for each in before for span in spans) or any(
         anywhere or any(each.start - 1 in span for each in after) for span in owned
     )
     return frozenset().union(*spans) if is_along else frozenset()
+
+
+def children_at_home(words: Sequence[str]) -> frozenset[int]:
+    """The places of the visitor's children, unless the help is said to be for them: "rent is late, i have 2 kids"."""
+    spans = _children(words)
+    having, meant_for = ({found.end for found in _of_family(name, words)} for name in ("having", "meant_for"))
+    is_own = any(
+        min(span) in having or words[min(span)] in POSSESSIVES or words[min(span)].isdecimal() for span in spans
+    )
+    return frozenset().union(*spans) if is_own and all(meant_for.isdisjoint(span) for span in spans) else frozenset()
+
+
+def _children(words: Sequence[str]) -> list[set[int]]:
+    """The places of each run of words that names some."""
+    children = {place for place, word in enumerate(words) if sense(word) in _CHILDREN}
+    ages = ((place, age_at(words, place)) for place in range(len(words)) if _is_owned(place, words))
+    children |= {place for place, age in ages if age is not None and age < _OLDEST_CHILD}
+    numbers = {place for place, word in enumerate(words) if word.isdecimal()}
+    parts = children | numbers | _places(_of_family("around", words))
+    spans = (set(run) for is_part, run in groupby(range(len(words)), parts.__contains__) if is_part)
+    return [span for span in spans if span & children]
+
+
+def _of_family(name: str, words: Sequence[str]) -> list[Found]:
+    return [found for found in _FAMILY[name].find(words) if found.keys]
 
 
 def _is_owned(place: int, words: Sequence[str]) -> bool:

@@ -13,14 +13,16 @@ from typing import NamedTuple
 from django.conf import settings
 
 from core.publishing.index_text import split_words
+from core.search.words.circumstances import INCIDENTAL
 from core.search.words.common_words import FILLER, STORY_WORDS
 from core.search.words.danger import Dangers
 from core.search.words.danger_languages import signs_in
-from core.search.words.mentions import BACKGROUND, MOST_NEEDS, NARROWER, Cues, Mention, cues_in
+from core.search.words.mentions import BACKGROUND, MOST_NEEDS, NARROWER, Mention, cues_in
+from core.search.words.need_words import word_scores
 from core.search.words.phrases import readings
 from core.search.words.spanish import Gloss
 from core.search.words.stories import NO_NEED, texts_by_need
-from core.search.words.thesaurus import NeedRole, Thesaurus, key_of
+from core.search.words.thesaurus import NeedRole, Thesaurus, key_of, shipped_needs
 from core.search.words.translation import Translation
 
 logger = logging.getLogger(__name__)
@@ -30,15 +32,28 @@ LANGUAGES = frozenset({"ar", "fr", "ko", "pt", "ru", "zh"})
 # In English or Spanish, fewer words are keywords or a name.
 SHORTEST_STORY = 4
 LONGEST_TEXT = 300
-# What each kind of evidence adds to the logarithm of a need's odds.
-CLOSENESS = 20
-MAIN_BY_PHRASES = 0.6
-PLAINNESS = 1.3
+# What each kind of evidence adds to the logarithm of a need's odds. These are rounded from a logistic regression on
+# examples that were left out of the vectors and the word counts.
+WEIGHTS = {
+    "closeness": 10,
+    "words": 0.4,
+    "examples": 1,
+    "cues": 0.45,
+    "nothing asked": 0.7,
+    "named": 0.5,
+    "main": 0.9,
+    "requested": 1.8,
+    "opening": 0.8,
+    "hinted": -0.75,
+    "narrower": 1,
+    "broad": -0.3,
+    "gave way": -0.9,
+    "incidental": -1.35,
+    "passed over": -1.5,
+}
+# Closeness counts this many times where words say little: for a need that staff added, or a text that is partly unread.
+WITHOUT_WORDS = 2
 MOST_FOR_CUES = 2
-BROAD = -0.7
-# "Chemo" only says why a ride is needed.
-GAVE_WAY = -4
-NOTHING_ASKED = 1
 # No guess is made that is further from the text than this, or less likely.
 LEAST_CLOSENESS = 0.15
 LEAST_LIKELIHOOD = 0.15
@@ -64,43 +79,107 @@ class Story(NamedTuple):
     spanish: Mapping[str, Gloss]
     translation: Translation | None
 
+    @property
+    def is_a_sentence(self) -> bool:
+        if self.translation and self.translation.language in LANGUAGES:
+            return True
+        typed = self.translation.english if self.translation else split_words(self.text)
+        return len(typed) >= SHORTEST_STORY and not STORY_WORDS.isdisjoint(typed)
+
+
+def is_in_doubt(mentions: Sequence[Mention], story: Story, thesaurus: Thesaurus) -> bool:
+    """Whether it says more than one need's phrases. A phrase that staff added is never doubted."""
+    added = {key_of(split_words(phrase)) for phrase in thesaurus.added_phrases}
+    if not settings.SENTENCE_ENCODER or any(_is_main(each) and key_of(each.words) in added for each in mentions):
+        return False
+    explained = FILLER.union(*(each.all_words for each in mentions if each.weight == 1))
+    is_explained = any(map(_is_main, mentions)) and explained.issuperset(story.words)
+    is_unread = bool(story.translation and story.translation.unread)
+    return _has_rivals(mentions) or (story.is_a_sentence and (is_unread or not is_explained))
+
 
 def with_guess(
     mentions: tuple[Mention, ...], story: Story, thesaurus: Thesaurus, unwanted: Collection[str] = ()
 ) -> tuple[Mention, ...]:
-    """The `mentions` that phrases gave, unchanged unless a need that is not `unwanted` is a likelier main one."""
-    if not _is_in_doubt(mentions, story, thesaurus):
+    """For a text that `is_in_doubt`: the likeliest need that is not `unwanted`, then those that may be meant too."""
+    likelihoods = _likelihoods(_evidence(mentions, story, thesaurus, unwanted))
+    best = max(likelihoods, key=likelihoods.__getitem__, default=NO_NEED)
+    if best == NO_NEED or likelihoods[best] < LEAST_LIKELIHOOD:
         return mentions
+    own = next((each for each in mentions if each.need.key == best), Mention(thesaurus.by_key[best], (), False, ()))
+    main = own._replace(is_wanted=True, weight=1, is_guessed=not _is_main(own))
+    rest = []
+    for each in (each for each in mentions if each is not own):
+        is_listed = each.is_listed and own.is_listed
+        if not each.is_wanted or (_is_main(each) and (is_listed or (each.is_requested and own.is_requested))):
+            rest.append(each)
+        elif is_listed or likelihoods.get(each.need.key, 0) >= BESIDE_THE_POINT:
+            rest.append(each._replace(weight=BACKGROUND))
+    return (main, *sorted(rest, key=lambda each: (not each.is_wanted, -each.weight)))[:MOST_NEEDS]
+
+
+def _evidence(
+    mentions: Sequence[Mention], story: Story, thesaurus: Thesaurus, unwanted: Collection[str] = ()
+) -> dict[str, dict[str, float]]:
+    """By the key of each need that the text may ask for, how much it has of each of the `WEIGHTS`."""
     english = " ".join(story.translation.english) if story.translation else ""
-    closeness = _closeness(story.text[:LONGEST_TEXT], english[:LONGEST_TEXT], thesaurus)
-    if not closeness:
-        return mentions
+    text = english if story.translation and story.translation.language not in LANGUAGES else story.text
+    closeness = _closeness(text[:LONGEST_TEXT], english[:LONGEST_TEXT], thesaurus)
+    named = {each.need.key: each for each in mentions}
+    narrower = {key for each in named for key in NARROWER.get(each, ())}
     people = {word for each in mentions if each.need.role == NeedRole.GROUP for word in each.all_words}
-    left_out = {place for place, word in enumerate(story.words) if word in people}
-    cues = cues_in(readings(story.words, story.spanish), left_out, thesaurus)
-    likelihoods = _likelihoods(closeness, mentions, cues, thesaurus)
-    best = max(likelihoods, key=likelihoods.__getitem__)
-    own = next((each for each in mentions if each.need.key == best), None)
-    is_unsure = closeness[best] < LEAST_CLOSENESS or likelihoods[best] < LEAST_LIKELIHOOD
-    requested = [NARROWER.get(each.need.key, ()) for each in mentions if each.is_requested]
-    is_unasked = best in unwanted or (requested and not any(best in keys for keys in requested))
-    if best == NO_NEED or is_unsure or is_unasked or (own and _is_main(own)):
-        return mentions
-    need = thesaurus.by_key[best]
-    guess = (own or Mention(need, (), True, ()))._replace(is_wanted=True, weight=1, is_guessed=True)
-    rest = (
-        each._replace(weight=BACKGROUND) if each.is_wanted else each
-        for each in mentions
-        if each is not own and (not each.is_wanted or likelihoods.get(each.need.key, 0) >= BESIDE_THE_POINT)
-    )
-    return (guess, *rest)[:MOST_NEEDS]
+    read = readings(story.words, story.spanish)
+    cues = cues_in(read, {place for place, word in enumerate(story.words) if word in people}, thesaurus)
+    words, texts = word_scores(read, thesaurus), texts_by_need(thesaurus)
+    is_requested, shipped = any(each.is_requested for each in mentions), shipped_needs()
+    is_unread = bool(story.translation and story.translation.unread) and text == story.text
+    evidence = {}
+    for key, near in closeness.items():
+        if key == NO_NEED:
+            is_possible = not any(map(_is_main, mentions))
+        else:
+            # Keywords may be a name, so the choice is only among the needs that they name.
+            is_possible = key in named or (story.is_a_sentence and near >= LEAST_CLOSENESS and key not in unwanted)
+        if is_possible:
+            evidence[key] = {
+                "closeness": near * (WITHOUT_WORDS if is_unread or (key != NO_NEED and key not in shipped) else 1),
+                "passed over": is_requested and key in named and not (named[key].is_requested or key in narrower),
+                "words": words.get(key, 0),
+                "examples": math.log1p(len(texts[key].stories)),
+                "cues": min(cues[key].total, MOST_FOR_CUES) if key in cues else 0,
+                "nothing asked": key == NO_NEED,
+                "narrower": key in narrower,
+            } | (_as_named(named[key]) if key in named else {})
+    return evidence
+
+
+def _likelihoods(evidence: Mapping[str, Mapping[str, float]]) -> dict[str, float]:
+    """They add up to 1."""
+    scores = {key: sum(WEIGHTS[name] * value for name, value in own.items()) for key, own in evidence.items()}
+    highest = max(scores.values(), default=0)
+    odds = {key: math.exp(score - highest) for key, score in scores.items()}
+    total = sum(odds.values())
+    return {key: each / total for key, each in odds.items()}
+
+
+def _as_named(mention: Mention) -> dict[str, float]:
+    return {
+        "opening": mention.is_opening,
+        "hinted": mention.is_hinted,
+        "named": 1,
+        "main": _is_main(mention),
+        "requested": mention.is_requested,
+        "broad": mention.is_wanted and mention.need.role == NeedRole.BROAD,
+        "gave way": not mention.is_wanted,
+        "incidental": mention.need.key in INCIDENTAL and not mention.is_requested,
+    }
 
 
 def guessed_danger(mentions: tuple[Mention, ...], story: Story, thesaurus: Thesaurus) -> Dangers:
-    """For a text in which no pattern saw any."""
-    if not _is_in_doubt(mentions, story, thesaurus):
-        return Dangers()
+    """For a text that `is_in_doubt`, and in which no pattern saw any."""
     language = story.translation.language if story.translation else ""
+    if not (settings.SENTENCE_ENCODER and story.is_a_sentence) or (language and language not in LANGUAGES):
+        return Dangers()
     with _one_at_a_time:
         shares = vectors.dangers(story.text[:LONGEST_TEXT]) if (vectors := _need_vectors()) else {}
     if (total := sum(shares.values())) < SUSPECT:
@@ -120,44 +199,16 @@ def _is_main(mention: Mention) -> bool:
     return mention.is_wanted and mention.weight == 1
 
 
-def _is_in_doubt(mentions: Sequence[Mention], story: Story, thesaurus: Thesaurus) -> bool:
-    """Whether it is a sentence, and says more than one need's phrases. A phrase that staff added is never doubted."""
-    if not settings.SENTENCE_ENCODER:
-        return False
-    added = {key_of(split_words(phrase)) for phrase in thesaurus.added_phrases}
-    if any(_is_main(each) and key_of(each.words) in added for each in mentions):
-        return False
-    explained = FILLER.union(*(each.all_words for each in mentions if each.weight == 1))
-    is_explained = any(map(_is_main, mentions)) and explained.issuperset(story.words)
-    if story.translation:
-        return story.translation.language in LANGUAGES and (bool(story.translation.unread) or not is_explained)
-    typed = split_words(story.text)
-    return not is_explained and len(typed) >= SHORTEST_STORY and not STORY_WORDS.isdisjoint(typed)
-
-
-def _likelihoods(
-    closeness: Mapping[str, float], mentions: Sequence[Mention], cues: Mapping[str, Cues], thesaurus: Thesaurus
-) -> dict[str, float]:
-    """They add up to 1. The commoner needs are those with more stories."""
-    scores = {
-        key: CLOSENESS * closeness[key]
-        + math.log1p(len(texts.stories))
-        + (min(cues[key].total, MOST_FOR_CUES) if key in cues else 0)
-        for key, texts in texts_by_need(thesaurus).items()
-    }
-    scores[NO_NEED] += -math.inf if any(map(_is_main, mentions)) else NOTHING_ASKED
-    for mention in (each for each in mentions if each.need.key in scores):
-        scores[mention.need.key] += MAIN_BY_PHRASES * _is_main(mention) + PLAINNESS * mention.plainness
-        if mention.need.role == NeedRole.BROAD:
-            scores[mention.need.key] += BROAD if mention.is_wanted else GAVE_WAY
-    total = sum(map(math.exp, scores.values()))
-    return {key: math.exp(score) / total for key, score in scores.items()}
+def _has_rivals(mentions: Sequence[Mention]) -> bool:
+    """Whether different phrases name needs, and not as a list."""
+    wanted = [each for each in mentions if each.is_wanted]
+    return len({each.words for each in wanted}) > 1 and not all(each.is_listed for each in wanted)
 
 
 def _closeness(text: str, english: str, thesaurus: Thesaurus) -> dict[str, float]:
     """By the need's key. Empty where there is no encoder."""
     with _one_at_a_time:
-        if not (vectors := _need_vectors()):
+        if not (settings.SENTENCE_ENCODER and (vectors := _need_vectors())):
             return {}
         texts = texts_by_need(thesaurus)
         return dict(zip(texts, vectors.closeness(text, english, tuple(texts.values())), strict=True))

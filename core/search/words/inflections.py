@@ -14,6 +14,8 @@ _NOT_PLURAL = frozenset(
 )
 # "Nursing home" is not "nurse at home".
 _NOT_VERBS = frozenset({"housing", "nursing", "parenting", "training", "hearing", "united"})
+# Without its e, "care" would be "car".
+_CARING = frozenset({"care", "cares", "cared", "caring"})
 _NEGATIONS = {"isnt": "not", "arent": "not", "wasnt": "not", "aint": "not", "doesnt": "dont", "cannot": "cant"}
 _TAKES_ES = re.compile(r"(?:ss|x|z|ch|sh|[ai]l|[aeo]r|ion|en|ad|o|us)$")
 _VERB_ENDING = re.compile(r"(?<=\w\w\w)(?:ing|ed)$")
@@ -42,6 +44,8 @@ def root(word: str) -> str:
     """As `singular`, and the same for "pay" and "paying", and for "isnt" and "not"."""
     if word in _NOT_VERBS:
         return word
+    if word in _CARING:
+        return "care"
     word = _VERB_ENDING.sub("", singular(_NEGATIONS.get(word, word)))
     return word[:-1] if len(word) > 3 and word[-1] in ("e", word[-2]) else word
 

@@ -41,8 +41,11 @@ NARROWER = {
 }
 # These may come between "need" and what is needed, as in "need to find someone who can".
 _ON_THE_WAY = UNSAID | {"get", "find", "see", "talk", "someone", "somebody", "who", "can", "help", "good", "new"}
+_ON_THE_WAY |= {"little", "better", "another", "more", "real", "quick", "emergency", "somewhere", "just"}
 # After the need that opens a search, these begin what only says more of it: "shelter that takes pets".
 _QUALIFYING = frozenset({"for", "that", "who", "which", "where", "open", "after", "before", "near", "in", "because"})
+_BEFORE_A_REQUEST = GENERIC | _ASKING | UNSAID | {"i", "can", "do", "get", "there", "pay", "paying"}
+_NARRATING = POSSESSIVES | {"lost", "got", "was", "had", "left", "just", "im", "broke"}
 _FORMS = GENERIC.union(*FORMS_OF_HELP)
 # A word that belongs to one need alone is worth 1.
 ENOUGH = 0.55
@@ -66,6 +69,12 @@ class Mention(NamedTuple):
     is_guessed: bool = False
     # The text asks for it outright, so the rest can only make it more exact.
     is_requested: bool = False
+    # The text begins with it.
+    is_opening: bool = False
+    # It is joined to another need, as in "food and diapers".
+    is_listed: bool = False
+    # Only single words point to it.
+    is_hinted: bool = False
 
 
 class Cues(NamedTuple):
@@ -97,10 +106,14 @@ def mentions_in(
         exact += [phrase for phrase in requested if phrase not in exact]
     main = _main(exact, requested, english, cues, thesaurus)
     has_field = any(need.key in NARROWER for phrase in phrases if not _is_only_who(phrase) for need in phrase.needs)
+    named = [phrase for phrase in phrases if phrase.fit != Fit.CUES and not _is_only_who(phrase)]
+    only_who = {place for phrase in phrases if _is_only_who(phrase) for place in phrase.places}
     mentions: dict[str, Mention] = {}
     for phrase in sorted(phrases, key=lambda phrase: phrase in exact and phrase not in main):
         own = tuple(words[place] for place in phrase.places)
         weight = BACKGROUND if phrase in exact and phrase not in main else 1
+        is_opening = phrase in named and _comes_first(phrase, only_who, english)
+        is_listed = phrase in named and any(_are_listed(phrase, each, english) for each in named)
         for need in phrase.needs:
             # "No insurance" asks for a doctor, but not beside "therapy".
             is_broad = need.role == NeedRole.BROAD and not (has_field and _is_only_who(phrase))
@@ -113,6 +126,9 @@ def mentions_in(
                 all_words=tuple(dict.fromkeys(earlier.all_words + own)),
                 plainness=max(_plainness(phrase, english), earlier.plainness),
                 is_requested=is_requested or earlier.is_requested,
+                is_opening=is_opening or earlier.is_opening,
+                is_listed=is_listed or earlier.is_listed,
+                is_hinted=phrase.fit == Fit.CUES,
             )
     return tuple(sorted(mentions.values(), key=lambda mention: (not mention.is_wanted, -mention.weight))[:MOST_NEEDS])
 
@@ -146,7 +162,8 @@ def _follows_a_request(phrase: PhraseMatch, words: Sequence[str], people: set[in
     if first == last and is_everyday(words[first]) and not FILLER.issuperset(words[last + 1 : last + 2]):
         return False
     for place in range(first, -1, -1):
-        if words[place] in REQUESTING:
+        # "Busco" reads as "find".
+        if words[place] in REQUESTING or (words[place] == "find" and "cant" not in words[:place][-1:]):
             return NEGATIONS.isdisjoint(words[:place][-1:])
         if place < first and (words[place] in JOINING or not (words[place] in _ON_THE_WAY or place in people)):
             break
@@ -159,6 +176,8 @@ def _opens(phrase: PhraseMatch, words: Sequence[str], people: set[int]) -> bool:
     if not people.issuperset(range(first)) or words[first] in FILLER or words[first].endswith("ed"):
         return False
     following, *rest = list(dropwhile(_FORMS.__contains__, words[last + 1 :])) or [""]
+    if following == "where" and rest[:1] in (["can"], ["do"]):
+        return False
     return phrase.fit != Fit.SCATTERED and following in _QUALIFYING and _ASKING.isdisjoint(rest)
 
 
@@ -166,6 +185,18 @@ def _plainness(phrase: PhraseMatch, words: Sequence[str]) -> int:
     if phrase.fit == Fit.CUES:
         return 0
     return (sum(is_telling(words[place]) for place in phrase.places) > 1) + (_framing(phrase, words) > 0)
+
+
+def _comes_first(phrase: PhraseMatch, people: set[int], words: Sequence[str]) -> bool:
+    """And is no part of a story, as "lost my job" is."""
+    before = (word for place, word in enumerate(words[: phrase.places[0]]) if place not in people)
+    own = (word for word in phrase.span(words) if word not in REQUESTING)
+    return _BEFORE_A_REQUEST.issuperset(before) and not any(word.endswith("ed") or word in _NARRATING for word in own)
+
+
+def _are_listed(one: PhraseMatch, other: PhraseMatch, words: Sequence[str]) -> bool:
+    first, second = sorted((one.places, other.places))
+    return _are_together(one, other, words) and not JOINING.isdisjoint(words[first[-1] + 1 : second[0]])
 
 
 def _is_in_passing(phrase: PhraseMatch, words: Sequence[str]) -> bool:

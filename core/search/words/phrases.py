@@ -31,10 +31,11 @@ WIDEST_WITH_PARTICLE = 5
 _TURNING = frozenset({"for", "of", "para"})
 _OF_PLACE = frozenset({"from", "at", "in", "on"})
 # Filler, but "keep mother at home" says nothing without its verb.
-_SLIGHT_WORDS = frozenset(map(sense, ("keep", "take", "give", "make", "look", "know", "think", "thing", "me")))
+_SLIGHT_WORDS = frozenset(map(sense, ("keep", "take", "give", "make", "look", "know", "think", "thing", "me", "while")))
 _PASSIVE = frozenset({"was", "were", "been", "being", "got", "needs"})
 _AGE = word_lists("ages.toml")
 _PEOPLE = frozenset(map(sense, _AGE["people"]))
+_AGE_GROUPS = frozenset(map(sense, ("baby", "child", "teen", "elderly")))
 _LACKING = frozenset({"no", "without", "sin"})
 _ARTICLES = frozenset({"el", "la", "del", "al"})
 _CHANGING_SENSE = frozenset({"for", "of", "by", "from"})
@@ -153,7 +154,9 @@ def _candidates(words: Sequence[str], thesaurus: Thesaurus) -> Iterator[PhraseMa
         yield from longer((senses[at],), (at,), False)
     for place, (first, second) in enumerate(pairwise(words)):
         # "Wheel chair"
-        if min(len(first), len(second)) > 2 and FILLER.isdisjoint((first, second)):
+        # "After car" is not "aftercare" less its plural.
+        is_a_word = first + second + "e" not in thesaurus.spellings
+        if is_a_word and min(len(first), len(second)) > 2 and FILLER.isdisjoint((first, second)):
             yield from found((singular(first + second),), (place, place + 1), Fit.KNIT)
     for at, place in enumerate(said):
         if at and not _TURNING.isdisjoint(words[said[at - 1] : place]):
@@ -165,12 +168,17 @@ def _is_meant(phrase: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -
     if phrase.key in thesaurus.urgent:
         # "End of life" is not "end my life".
         return not is_loose and _CHANGING_SENSE.intersection(span) <= thesaurus.urgent[phrase.key]
+    if span[0] in _AGE["old"] and not _AGE["years"].isdisjoint(words[: phrase.places[0]][-1:]):
+        # A "40 year old woman" is no old woman.
+        return False
     if not JOINING.isdisjoint(span) and sum(word not in UNSAID for word in span) > len(phrase.places):
         # "My child and need support" spans two clauses.
         return False
     written = thesaurus.said.get(phrase.key)
     if written is None:
-        return not is_loose
+        # "Child and adolescent" is what a listing says, and not "my son is 16".
+        is_only_people = len(span) > 1 and _PEOPLE.union(_AGE_GROUPS).issuperset(phrase.key)
+        return not is_loose and not (is_only_people and phrase.has(NeedRole.NEED))
     if all(prepositions(each[-1:]) for each in written):
         # "Can't get there" is not "can't get by".
         following = words[phrase.places[-1] + 1 : phrase.places[-1] + 2]
@@ -180,6 +188,9 @@ def _is_meant(phrase: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -
     if not is_loose:
         # "Get an appointment" is not "get to an appointment".
         needs_preposition = is_slight or all("from" in each for each in written)
+        if FILLER.issuperset(span):
+            # Whoever "wants help" does not "want to help".
+            return is_as_written
         return is_as_written or not needs_preposition or STOP_WORDS.isdisjoint(span)
     has_preposition = all(map(prepositions, written))
     return is_as_written and not _is_interrupted(phrase, words, thesaurus) and (has_preposition or not is_slight)
@@ -229,6 +240,8 @@ def _holds_together(phrase: PhraseMatch, reading: TextReading, thesaurus: Thesau
         return False
     # "My wife is ill and I argue with everyone" has a new subject. "My wife and I argue" has not.
     if any(word in JOINING and following in ("i", "we") for word, following in pairwise(span[2:])):
+        return False
+    if not is_in_order and not {"i", "we"}.isdisjoint(others):
         return False
     # A particle stays near its verb.
     widest = WIDEST if all(reading.words[place] not in FILLER for place in phrase.places) else WIDEST_WITH_PARTICLE

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import tomllib
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -10,11 +11,11 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA, Levenshtein
 
-from core.search.words.common_words import FILLER, UNSAID, is_everyday, is_plain_english, sense
+from core.search.words.common_words import DATA, FILLER, UNSAID, is_everyday, is_plain_english, sense
 from core.search.words.inflections import numbers_of, singular
-from core.search.words.spanish import gloss_of, spanish_words
+from core.search.words.spanish import gloss_of, glosses, spanish_words
 from core.search.words.terms import forms_of, words_like
-from core.search.words.thesaurus import Thesaurus
+from core.search.words.thesaurus import Thesaurus, split_phrases
 
 MOST_CHECKED = 10
 # Directories have misspellings of their own. A word in this few entries may be one.
@@ -39,6 +40,11 @@ _SOUNDS = [
         (r"(.)\1+", r"\1"),
     )
 ]  # fmt: skip
+_SHORTHAND = {
+    typed: meant
+    for meant, ways in tomllib.loads((DATA / "shorthand.toml").read_text("utf-8")).items()
+    for typed in split_phrases(ways)
+}
 _ACCENTED = dict(zip("aeioun", "áéíóúñ", strict=True))
 # The Spanish list has only dictionary forms. Each ending is tried in place of the one before it.
 _SPANISH_ENDINGS = (
@@ -57,6 +63,16 @@ class Spelling(NamedTuple):
     unknown: frozenset[str] = frozenset()
 
 
+def in_full(words: Sequence[str]) -> list[str]:
+    """With "because" for "bc", and "nowhere" for "no where"."""
+    full, at = list[str](), 0
+    while at < len(words):
+        joined = _SHORTHAND.get(" ".join(words[at : at + 2])) if at + 1 < len(words) else None
+        full += (joined or _SHORTHAND.get(words[at], words[at])).split()
+        at += 2 if joined else 1
+    return full
+
+
 def check_spelling(words: Sequence[str], capitalised: Collection[str], thesaurus: Thesaurus) -> Spelling:
     said = [word for word in words if word not in UNSAID]
     doubtful = [word for word in dict.fromkeys(said) if _is_doubtful(word, thesaurus)]
@@ -65,13 +81,16 @@ def check_spelling(words: Sequence[str], capitalised: Collection[str], thesaurus
     entries = {word: sum(form.entries for form in forms if not form.is_kin) for word, forms in known.items()}
     spelling = Spelling({}, {})
     may_be_spanish = 3 * sum(map(is_plain_english, words)) < len(words)
+    is_english = bool(doubtful) and not glosses(words) and any(_is_only_english(word) for word in words)
     for word in [word for word in doubtful if entries.get(word, 0) <= FEW_ENTRIES][:MOST_CHECKED]:
         if is_real(word, may_be_spanish=may_be_spanish):
             # It is still searched for, but "hart attack" must be understood.
             if word not in known and (meant := _in_urgent_phrase(word, said, thesaurus)):
                 spelling.guesses[word] = meant
             continue
-        meant = _in_phrase(word, said, thesaurus) or _in_thesaurus(word, word in capitalised, may_be_spanish, thesaurus)
+        meant = _in_phrase(word, said, thesaurus, is_english=is_english) or _in_thesaurus(
+            word, word in capitalised, may_be_spanish, thesaurus, is_english=is_english
+        )
         if word in known:
             if meant and len(word) > 5:
                 spelling.guesses[word] = meant
@@ -94,7 +113,7 @@ def _is_doubtful(word: str, thesaurus: Thesaurus) -> bool:
     return not any(number in FILLER or number in thesaurus.spellings for number in numbers_of(word))
 
 
-def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
+def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus, *, is_english: bool) -> str:
     """A neighbour settles what a short or badly mangled word is: "food stmps", "kil myself"."""
     before, after = _neighbours(word, said)
 
@@ -108,7 +127,18 @@ def _in_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
             return bool(pairs)
         return telling and distance <= (1 if len(word) < 6 else 2)
 
-    return next(filter(fits, _nearest(word, thesaurus.spellings)), "")
+    fitting = list(filter(fits, _nearest(word, thesaurus.spellings)))
+    return next(iter(_english(fitting) if is_english else fitting), "")
+
+
+def _is_only_english(word: str) -> bool:
+    return is_plain_english(word) or (len(word) > 3 and _has("en", word) and not _has("es", word))
+
+
+def _english(words: Sequence[str]) -> list[str]:
+    """Without the Spanish ones. The English list lacks some words, such as "suboxone", that are no Spanish either."""
+    spanish = (each for each in words if not _has("en", each) and is_real(each, may_be_spanish=True))
+    return sorted(set(words).difference(spanish), key=words.index)
 
 
 def _in_urgent_phrase(word: str, said: Sequence[str], thesaurus: Thesaurus) -> str:
@@ -125,16 +155,23 @@ def _neighbours(word: str, said: Sequence[str]) -> list[str]:
     return [sense(said[place]) if 0 <= place < len(said) else "" for place in (at - 1, at + 1)]
 
 
-def _in_thesaurus(word: str, is_capitalised: bool, may_be_spanish: bool, thesaurus: Thesaurus) -> str:
+def _in_thesaurus(
+    word: str, is_capitalised: bool, may_be_spanish: bool, thesaurus: Thesaurus, *, is_english: bool = False
+) -> str:
     if word in thesaurus.run_together:
         return thesaurus.run_together[word]
     known = [*thesaurus.spellings, *(each for each in FILLER if len(each) > 5)]
     near = _nearest(word, known + spanish_words() if may_be_spanish else known)
+    # The thesaurus may have only the plural.
+    near += [each[:-1] for each in near if each.endswith("s") and _has("en", each[:-1])]
     needs = [meant for meant in near if (singular(meant),) in thesaurus.needs]
     # A short word that is only part of a phrase, such as "spring" or "cost", is no likelier than any other.
     likely = [meant for meant in near if is_misspelling(word, meant, is_likely=len(meant) > 7 or meant in needs)]
     if not likely and not is_capitalised:
         likely = [meant for meant in needs if is_spelt_by_ear(word, meant)]
+    if is_english:
+        # A Spanish word for a need is still better than nothing.
+        likely = _english(likely) or [meant for meant in likely if meant in needs]
     return min(
         likely,
         key=lambda meant: (OSA.distance(word, meant), sound(word) != sound(meant), meant not in needs),

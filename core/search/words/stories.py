@@ -31,6 +31,12 @@ def stories() -> dict[str, tuple[str, ...]]:
     return {key: lines for path in sorted((DATA / "stories").glob("*.toml")) for key, lines in _read(path).items()}
 
 
+@cache
+def requests() -> dict[str, tuple[str, ...]]:
+    """By the key of the need that each asks for. Unlike the stories, they have no part in telling danger."""
+    return {key: lines for path in sorted((DATA / "requests").glob("*.toml")) for key, lines in _read(path).items()}
+
+
 def danger_stories() -> dict[str, tuple[str, ...]]:
     return _read(DATA / "danger_stories.toml")
 
@@ -45,5 +51,5 @@ def texts_by_need(thesaurus: Thesaurus) -> dict[str, Texts]:
     for key, need in thesaurus.by_key.items():
         phrases = tuple(filter(None, (need.name, need.name_es, *need.wording[:PLAINEST_WORDINGS], *need.said)))
         if phrases and need.role != NeedRole.GROUP:
-            texts[key] = Texts(phrases, stories().get(key, ()))
+            texts[key] = Texts(phrases, stories().get(key, ()) + requests().get(key, ()))
     return texts

@@ -61,6 +61,12 @@ class Need:
         """In the active language."""
         return self.name_es if self.name_es and (get_language() or "").startswith("es") else self.name
 
+    @property
+    def is_named_in_language(self) -> bool:
+        """Whether its `label` is in the active language."""
+        language = (get_language() or "en")[:2]
+        return language == "en" or (language == "es" and bool(self.name_es))
+
     def changed(self, changes: Mapping[str, Any]) -> "Need":
         values = {name: changes[name] for name in SETTINGS if name in changes}
         for name in changes.keys() & LISTS:

@@ -7,14 +7,23 @@ from dataclasses import dataclass, field, replace
 from core.publishing.index_text import LONGEST_WORD, STOP_WORDS, fold, split_words, words_of
 from core.reading.phones_in_text import split_off_number
 from core.search.words.audiences import Seeker, seeker_of
-from core.search.words.circumstances import KEPT, Aside, children_along, circumstances_in, refusals_in
+from core.search.words.circumstances import (
+    HOUSEHOLD_NEEDS,
+    INCIDENTAL,
+    KEPT,
+    Aside,
+    children_along,
+    children_at_home,
+    circumstances_in,
+    refusals_in,
+)
 from core.search.words.common_words import FILLER
 from core.search.words.danger import Dangers, dangers_in, read_danger
-from core.search.words.guessing import Story, guessed_danger, with_guess
+from core.search.words.guessing import Story, guessed_danger, is_in_doubt, with_guess
 from core.search.words.mentions import BACKGROUND, Mention, mentions_in
 from core.search.words.phrases import PhraseMatch, age_at, is_spanish_filler, phrases_in, readings
 from core.search.words.spanish import Gloss, glosses
-from core.search.words.spelling import Spelling, check_spelling
+from core.search.words.spelling import Spelling, check_spelling, in_full
 from core.search.words.thesaurus import Need, NeedRole, Thesaurus, current_thesaurus
 from core.search.words.translation import Translation, translate
 
@@ -22,6 +31,7 @@ from core.search.words.translation import Translation, translate
 MOST_WORDS = 80
 _GROWN = 18
 _FOR_MINORS_ALONE = frozenset({"runaways"})
+_MINORS = frozenset({"babies", "children", "teens"})
 _BEDS = frozenset({"shelter", "motel-vouchers", "transitional-housing", "weather-shelter"})
 _WORD = re.compile(r"(?:[^\W_]|['’\u0300-\u036f])+")
 
@@ -74,7 +84,7 @@ def understand(text: str, *, correct: bool = True, language: str = "", guess: bo
     Give the `language` of a text that was cut from a longer one, since what is left may no longer show it.
     """
     phone, rest = split_off_number(text)
-    typed = [word[:LONGEST_WORD] for word in split_words(rest)]
+    typed = [word[:LONGEST_WORD] for word in in_full(split_words(rest))]
     if not typed:
         return Understanding(text, phone=phone)
     thesaurus = current_thesaurus()
@@ -97,9 +107,9 @@ def understand(text: str, *, correct: bool = True, language: str = "", guess: bo
     is_for_a_need = any(mention.is_wanted for mention in mentions)
     told = _without(meant, refused.places | case.places)
     aside = set(meant).difference(told)
-    if guess and not is_strange and not dangers.keys:
-        whole = _corrected(rest, spelling.corrections, thesaurus) or rest
-        story = Story(whole, told[:MOST_WORDS], spanish, translation)
+    whole = _corrected(rest, spelling.corrections, thesaurus) or rest
+    story = Story(whole, told[:MOST_WORDS], spanish, translation)
+    if guess and not is_strange and not dangers.keys and is_in_doubt(mentions, story, thesaurus):
         dangers = guessed_danger(mentions, story, thesaurus)
         mentions = _with_danger(mentions, dangers, thesaurus)
         # To the encoder, "not a shelter" is about shelters. Only untranslated words can be taken out of the text.
@@ -110,8 +120,12 @@ def understand(text: str, *, correct: bool = True, language: str = "", guess: bo
     if mentions and spanish:
         read = readings(meant[:MOST_WORDS], spanish)
         aside.update(word for place, word in enumerate(meant[:MOST_WORDS]) if is_spanish_filler(place, read))
+    family = frozenset[int]()
+    if mentions and mentions[0].need.key in HOUSEHOLD_NEEDS and (family := children_at_home(meant[:MOST_WORDS])):
+        mentions = tuple(each for each in mentions if each.need.key not in _MINORS)
+        aside.update(set(meant).difference(_without(meant, family)))
     needs = [mention.need for mention in mentions]
-    seeker = seeker_of(_without(meant, refused.places)[:MOST_WORDS], needs, case.audiences)
+    seeker = seeker_of(_without(meant, refused.places | family)[:MOST_WORDS], needs, case.audiences)
     words = _replaced(typed, spelling.corrections)[:MOST_WORDS]
     asked = Understanding(
         text,
@@ -133,6 +147,12 @@ def understand(text: str, *, correct: bool = True, language: str = "", guess: bo
 
 def _is_ordinary(mention: Mention) -> bool:
     return mention.is_wanted and mention.need.role == NeedRole.NEED and not mention.need.urgent
+
+
+def _is_asked(mention: Mention) -> bool:
+    """Not the grief in "my aunt died and now I'm homeless"."""
+    is_plain = mention.is_requested or mention.plainness > 0 or mention.is_opening
+    return mention.is_wanted and (is_plain or mention.need.key not in INCIDENTAL)
 
 
 def _with_danger(mentions: tuple[Mention, ...], dangers: Dangers, thesaurus: Thesaurus) -> tuple[Mention, ...]:
@@ -189,7 +209,7 @@ def _request(
             return refused, case, (*mentions, *family)
     if case.places:
         mentions = without(refused.places | case.places)
-        if any(mention.is_wanted and mention.need.key not in case.own_needs for mention in mentions):
+        if any(_is_asked(mention) and mention.need.key not in case.own_needs for mention in mentions):
             return refused, case, mentions
     if FILLER.issuperset(_without(words, refused.places)):
         return Aside(), Aside(), _mentions(words, spanish, thesaurus)
