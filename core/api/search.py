@@ -42,6 +42,11 @@ class UnderstoodSerializer(serializers.Serializer[Any]):
     near = serializers.CharField(required=False, help_text="The place that was searched from.")
     open_at = serializers.DateTimeField(required=False)
     open_until = serializers.DateTimeField(required=False, help_text="Being open at any moment until then counts.")
+    open_later = serializers.ListField(
+        child=serializers.ListField(child=serializers.DateTimeField(allow_null=True)),
+        required=False,
+        help_text="The start and end of each later stretch that counts too, as for “after 5pm”.",
+    )
     needs_place = serializers.BooleanField(required=False, help_text="It says “near me”, so ask the visitor where.")
     outside_area = serializers.CharField(required=False, help_text="A far place in `q`. Give it as `near` to use it.")
 
@@ -91,6 +96,7 @@ def _understood(form: SearchForm, search: Search) -> dict[str, Any]:
         "near": search.where and search.where.name,
         "open_at": search.open_at and search.open_at.astimezone(zone).isoformat(timespec="seconds"),
         "open_until": search.open_until and search.open_until.isoformat(),
+        "open_later": [[each and each.isoformat() for each in stretch] for stretch in search.open_later],
         "needs_place": form.question.says_near_me and not search.where,
         "outside_area": form.far_place and form.far_place.name,
     }

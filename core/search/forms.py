@@ -60,6 +60,8 @@ class _SearchFields:
     open_at: datetime | None = None
     # With this, being open at any moment from `open_at` until then is enough.
     open_until: datetime | None = None
+    # Later stretches that would do as well, as on each day for "after 5 pm".
+    open_later: tuple[tuple[datetime, datetime | None], ...] = ()
     open_filter: OpenFilter = OpenFilter.ONLY_OPEN
     category: str = ""
     # The declared filters that are chosen, each with its value.
@@ -151,7 +153,8 @@ class SearchForm(forms.Form):
         given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
         where = self._place_in_words.where if self._place_in_words else given.get("near")
         if asked := self.time_in_words:
-            given["open_at"], given["open_until"] = asked.window(timezone.now(), zone_at(where))
+            (given["open_at"], given["open_until"]), *later = asked.windows(timezone.now(), zone_at(where))
+            given["open_later"] = tuple(later)
         if asked and not asked.says_open and self.question.cannot_wait:
             given["open_filter"] = OpenFilter.PREFER_OPEN
         elif given.get("open_at") and (asked or self._is_for_a_page or given.get("with_unknown_hours")):

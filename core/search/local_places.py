@@ -11,15 +11,19 @@ from rapidfuzz.distance import OSA
 from core.places.gazetteer import NamedPlace, Point, distance_km, town_key
 from core.places.geonames import towns_of, us_counties
 from core.places.name_keys import name_key
+from core.publishing.index_text import fold
 from core.publishing.kinds import lookup_kind
 from core.search.areas import SearchPlace
 from core.search.sentences import Sentence, phrase_lists
 from core.search.served_area import ServedArea, middle_of
+from core.search.words.spelling import is_real, sound
+from core.search.words.terms import forms_of, words_like
 from core.sql import fetch_all
 
 LocalNames = tuple[tuple[str, str, float, float], ...]
 
 _FEWEST_FOR_SIDES = 6
+_LONGEST_NEIGHBOURHOOD, _MOST_RESPELLINGS = 3, 3
 _SHORTEST_MISSPELT, _LONG_NAME = 5, 8
 
 
@@ -78,6 +82,20 @@ def respellings(name: str, country: str, area: ServedArea, local: LocalNames, ve
             is_close = (found[0] == key[0] and 0 < slips <= most) or (slips and _sound(found) == _sound(key))
             if is_close and (found in own or any(map(area.has, towns[found]))):
                 yield own.get(found) or towns[found][0].name
+
+
+def respellings_by_listings(name: str) -> list[str]:
+    """The name with its one misspelt word replaced by each of the likest that listings have."""
+    words = fold(name).split()
+    strange = [word for word in words if word.isalpha() and not is_real(word, may_be_spanish=True)]
+    known = forms_of(strange) if strange else {}
+    strange = [word for word in strange if word not in known]
+    if len(strange) != 1 or len(typed := strange[0]) < _SHORTEST_MISSPELT - 1 or len(words) > _LONGEST_NEIGHBOURHOOD:
+        return []
+    near = process.extract(typed, sorted(words_like(typed, 1)), scorer=OSA.distance, score_cutoff=2, limit=None)
+    likely = [meant for meant, slips, _index in near if slips == 1 or sound(meant) == sound(typed)]
+    likely.sort(key=lambda meant: sound(meant) != sound(typed))
+    return [" ".join(meant if word == typed else word for word in words) for meant in likely[:_MOST_RESPELLINGS]]
 
 
 def _sound(key: str) -> str:

@@ -26,6 +26,7 @@ from core.search.local_places import (
     county_named,
     local_names,
     respellings,
+    respellings_by_listings,
     says_county,
     side_of,
     towns_named,
@@ -43,6 +44,8 @@ _NEXT_DOOR_KM = 3
 _DISTINCTIVE = 12
 # In words.
 _LONGEST_STREET, _MOST_PARTS = 7, 6
+# One more for a name of one word, which may be only a provider's.
+_PROVIDERS_OF_A_RESPELT_NAME = 2
 _MOST_ADDRESSES = 300
 _LEVELS = ("postcode", "town", "county", "state", "country")
 
@@ -102,6 +105,11 @@ class Gazetteer:
             where = self.locate(f"{spelling}, {state}" if state else spelling, may_guess=False)
             if where and self.area.has(where.point):
                 return where
+        # A neighbourhood that only listings name is in no table.
+        for spelling in respellings_by_listings(name):
+            providers = _PROVIDERS_OF_A_RESPELT_NAME + (" " not in spelling)
+            if point := place_named_by_listings(spelling, self.area, fewest_providers=providers):
+                return self._around(NamedPlace(*point, spelling.title()))
         return None
 
     def _find(self, text: str, may_guess: bool) -> SearchPlace | None:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from core.search.listing_names import names_with
 from core.search.place_in_words import PlaceInWords, place_in
 from core.search.sentences import Sentence, phrase_lists
-from core.search.time_in_words import AskedTime, time_in
+from core.search.time_in_words import ANY_DAY, AskedTime, time_in
 from core.search.words import Understanding, understand
+from core.search.words.circumstances import UNTIMED_NEEDS
 from core.search.words.thesaurus import current_thesaurus
 from core.search.words.translation import translate
 from core.sql import fetch_value
@@ -46,6 +47,8 @@ def read_question(text: str, country: str, version: str, *, correct: bool = True
     time = time_in(sentence)
     if time and not time.says_open and (whole.is_crisis or _begins_a_name(sentence, time.spans[0])):
         time = None
+    if time and not _is_about_hours(time, whole):
+        time = None
     times = list(time.spans) if time else []
     place = place_in(sentence, whole, country, version, taken={each for span in near_me + times for each in span})
     places = near_me + ([place.span] if place and not place.where.is_outside else [])
@@ -68,6 +71,14 @@ def has_places(kind: str, version: str) -> bool:
                           WHERE kind = %s)""",
         [kind],
     )
+
+
+def _is_about_hours(time: AskedTime, whole: Understanding) -> bool:
+    """Not in "the power goes off Friday", "is the waiting list open" or "somewhere to stay at night"."""
+    key = next((need.key for need in whole.needs), "")
+    if time.day == ANY_DAY:
+        return time.says_open or (bool(key) and key not in UNTIMED_NEEDS | _OVERNIGHT_NEEDS)
+    return key not in UNTIMED_NEEDS or (time.says_open and len(time.spans) > 1)
 
 
 def _begins_a_name(sentence: Sentence, span: range) -> bool:

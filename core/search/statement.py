@@ -16,7 +16,7 @@ from core.search.nearness import FAR_BEYOND_KM, nearness
 from core.search.place_conditions import Sql, distance, distance_sql, is_local, is_within, joined, sql, with_a_place
 from core.search.programs import MOST_COMPARED
 from core.search.served_area import served_area
-from core.search.timetables import OpenTimetables, timetables_open, timetables_unknown
+from core.search.timetables import OpenTimetables, timetables_open, timetables_unknown, with_later_stretches
 from core.search.words.ranking import matching, plans_of
 from core.search.words.suitability import BY_PHONE, LINE, LINE_FOR_ANY_NEED
 from core.sql import id_array
@@ -185,7 +185,8 @@ def _of_entries_with(facet: str) -> Sql:
 
 
 def open_then(search: Search, now: datetime) -> OpenTimetables:
-    return timetables_open(search.version, search.open_at or now, search.open_until)
+    first = timetables_open(search.version, search.open_at or now, search.open_until)
+    return with_later_stretches(first, search.version, search.open_later) if search.open_later else first
 
 
 def _keeps_unknown_hours(search: Search) -> bool:

@@ -21,6 +21,14 @@ _DAY_LABELS = {
     "today": gettext_lazy("today"),
     "tomorrow": gettext_lazy("tomorrow"),
     "weekend": gettext_lazy("this weekend"),
+    "weekdays": gettext_lazy("on weekdays"),
+}
+ANY_DAY = "any"
+_PART_CLOCKS = {
+    "morning": ("before", time(12)),
+    "afternoon": ("after", time(12)),
+    "evening": ("after", time(18)),
+    "night": ("after", time(18)),
 }
 _PART_LABELS = {
     "morning": (gettext_lazy("this morning"), gettext_lazy("%(day)s morning")),
@@ -33,7 +41,7 @@ _LONGEST_CLAUSE = 12
 
 
 class AskedTime(NamedTuple):
-    """With no `day`, it is now."""
+    """With no `day`, it is now. The `day` is `ANY_DAY` for an hour that suits every day, as in "evening classes"."""
 
     day: str = ""
     part: str = ""
@@ -45,14 +53,27 @@ class AskedTime(NamedTuple):
     spans: tuple[range, ...] = ()
     # "Next Saturday" is never today.
     is_next: bool = False
+    # One that would do as well, as in "evenings or weekends".
+    other: "AskedTime | None" = None
+
+    def windows(self, now: datetime, zone: tzinfo) -> list[tuple[datetime, datetime | None]]:
+        """Each stretch that would do, the soonest first."""
+        days = {ANY_DAY: _WEEKDAYS, "weekdays": _WEEKDAYS[:_SATURDAY]}.get(self.day)
+        own = [self._replace(day=day) for day in days] if days else [self]
+        found = [each.window(now, zone) for each in own] + (self.other.windows(now, zone) if self.other else [])
+        return sorted(set(found), key=lambda window: window[0])
 
     def window(self, now: datetime, zone: tzinfo) -> tuple[datetime, datetime | None]:
         """Its start, and its end unless it is one moment. The next such, and never in the past."""
         if not self.day:
             return now, None
+        if self.day in (ANY_DAY, "weekdays"):
+            return self.windows(now, zone)[0]
         local = now.astimezone(zone)
         first, last = self._hours()
-        days = {"today": range(-1, 2), "tomorrow": [1]}.get(self.day, range(1 if self.is_next else -1, 8))
+        # On a Saturday, "next weekend" is not tomorrow.
+        soonest = (1 + (self.day == "weekend" and local.weekday() == _SATURDAY)) if self.is_next else -1
+        days = {"today": range(-1, 2), "tomorrow": [1]}.get(self.day, range(soonest, 8))
         for midnight in (datetime.combine(local.date() + timedelta(days=each), time(), zone) for each in days):
             start, end = midnight + timedelta(hours=first), midnight + timedelta(hours=last)
             if end > now and self._falls_on(midnight.weekday()):
@@ -66,9 +87,17 @@ class AskedTime(NamedTuple):
 
     def label(self) -> str:
         """Such as "tomorrow morning"."""
+        if self.other:
+            return _("%(one)s or %(other)s") % {"one": self._replace(other=None).label(), "other": self.other.label()}
         if not self.day:
             return _("now")
+        if self.day == ANY_DAY and self.clock:
+            relation, moment = self.clock
+            wording = {"at": _("at %(times)s"), "after": _("after %(times)s"), "before": _("before %(times)s")}
+            return wording[relation] % {"times": clock_in_words(moment)}
         words = str(_DAY_LABELS.get(self.day) or WEEKDAYS[_WEEKDAYS.index(self.day)])
+        if self.day == "weekend" and self.is_next:
+            words = _("next weekend")
         if self.clock:
             relation, moment = self.clock
             wording = {"at": _("%(day)s at %(time)s"), "after": _("%(day)s after %(time)s")}
@@ -98,9 +127,24 @@ def time_in(sentence: Sentence) -> AskedTime | None:
         range(0),
     )
     unmeant = {position for span in sentence.find(words["never"]) for position in span}
-    for asked, span in _times(sentence, opens):
-        if unmeant.isdisjoint(span) and (opens or _is_a_request(sentence, span)):
-            return asked._replace(says_open=bool(opens), spans=(span, opens))
+    meant = [
+        (asked, span)
+        for asked, span in _times(sentence, opens)
+        if unmeant.isdisjoint(span) and not _is_a_habit(sentence, span) and (opens or _is_a_request(sentence, span))
+    ]
+    if meant:
+        asked, span = meant[0]
+        other, last = next((each for each in meant if each[1].start > span.stop), (None, span))
+        if other and sentence.folded(range(span.stop, last.start)) in words["or"]:
+            asked, span = asked._replace(other=other), range(span.start, last.stop)
+        elif asked.day == ANY_DAY:
+            # "After 5 on Friday"
+            dated, last = next((each for each in meant if each[0].day != ANY_DAY), (asked, span))
+            if last.start == span.stop:
+                asked, span = dated._replace(clock=asked.clock), range(span.start, last.stop)
+            elif dated is not asked:
+                asked, span = dated, last
+        return asked._replace(says_open=bool(opens), spans=(span, opens))
     if opens and (now := next(sentence.find(words["now"]), None)):
         return AskedTime(says_open=True, spans=(now, opens))
     # "Food bank open", but not "my case is still open".
@@ -110,18 +154,49 @@ def time_in(sentence: Sentence) -> AskedTime | None:
 
 
 def _times(sentence: Sentence, opens: range) -> Iterator[tuple[AskedTime, range]]:
+    stop = 0
     for start in range(len(sentence)):
+        if start < stop:
+            continue
         part, span = _named(sentence, start, "parts_of_today")
         day = "today"
         if not part:
             day, span = _named(sentence, start, "days")
+            if not day and _may_be_a_short_day(sentence, start, opens):
+                day, span = _named(sentence, start, "short_days")
             part, following = _named(sentence, span.stop, "parts")
             span = range(start, following.stop)
         clock, stop = _clock(sentence, span.stop, part)
-        if day or (opens and start == opens.stop and (part or clock)):
-            coming = sentence.phrase_until(start, phrase_lists("time")["next"] if day in _WEEKDAYS else ())
+        follows_open = bool(opens) and start == opens.stop
+        if day or (follows_open and part and not clock and sentence.folded(span) in phrase_lists("time")["of_today"]):
+            may_be_next = day in _WEEKDAYS or day == "weekend"
+            coming = sentence.phrase_until(start, phrase_lists("time")["next"] if may_be_next else ())
             before = sentence.phrase_until(coming.start, phrase_lists("time")["prepositions"])
             yield AskedTime(day or "today", part, clock, is_next=bool(coming)), range(before.start, stop)
+        elif (part or clock) and (follows_open or _is_an_hour(sentence, range(start, stop), clock)):
+            yield AskedTime(ANY_DAY, clock=clock or _PART_CLOCKS[part]), range(start, stop)
+
+
+def _may_be_a_short_day(sentence: Sentence, start: int, opens: range) -> bool:
+    """As in "sat morning" and "this sat", but not "I sat down" or "tutor for the SAT"."""
+    is_led = sentence.phrase_until(start, phrase_lists("time")["before_short_days"]) or (opens and start == opens.stop)
+    return bool(is_led or _named(sentence, start + 1, "parts")[0])
+
+
+def _is_an_hour(sentence: Sentence, span: range, clock: tuple[str, time] | None) -> bool:
+    """With no day: "after 5pm" and "evenings", but not "after 5 years" or "a rough night"."""
+    words = phrase_lists("time")
+    if not clock:
+        is_any_day = sentence.folded(span) in words["of_any_day"]
+        return is_any_day or bool(sentence.phrase_from(span.stop, words["held"]))
+    is_plain = sentence.folded(span).endswith("m") or sentence.is_pause(span.stop)
+    is_plain = is_plain or sentence.words[span.stop] in words["after_an_hour"]
+    return clock[0] != "at" and is_plain
+
+
+def _is_a_habit(sentence: Sentence, span: range) -> bool:
+    """As in "I work nights", which is when the visitor cannot come."""
+    return not sentence.is_pause(span.start) and bool(sentence.phrase_until(span.start, phrase_lists("time")["habits"]))
 
 
 def _named(sentence: Sentence, start: int, section: str) -> tuple[str, range]:

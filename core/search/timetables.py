@@ -93,6 +93,13 @@ def timetables_open(version: str, at: datetime, until: datetime | None = None) -
 
 
 @lru_cache(maxsize=16)
+def with_later_stretches(
+    first: OpenTimetables, version: str, later: tuple[tuple[datetime, datetime | None], ...]
+) -> OpenTimetables:
+    return OpenTimetables(first.keys.union(*(timetables_open(version, *each).keys for each in later)), first.since)
+
+
+@lru_cache(maxsize=16)
 def timetables_unknown(version: str, at: datetime) -> str:
     """As an SQL array, those that cannot say whether a place is open: they have lapsed, or lack days or times."""
     return id_array(key for key, parts in _timetables.at(version).items() if parts and _is_unknown(parts, at))

@@ -54,8 +54,14 @@ class ServiceCard(ServicePage):
 
     @cached_property
     def badge(self) -> Badge | None:
-        at, until = (self._search.open_at, self._search.open_until) if self._search else (None, None)
-        return opening_badge((each.visit for each in self._candidates), at, until) if self.is_running else None
+        if not self.is_running:
+            return None
+        search, visits = self._search, [each.visit for each in self._candidates]
+        first = opening_badge(visits, search.open_at, search.open_until) if search else opening_badge(visits)
+        if not (search and first) or first.is_open:
+            return first
+        later = (opening_badge(visits, *stretch) for stretch in search.open_later)
+        return next((badge for badge in later if badge and badge.is_open), first)
 
     @cached_property
     def place(self) -> VisitDetails | None:

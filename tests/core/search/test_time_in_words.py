@@ -49,7 +49,6 @@ def window(text, now=NOW):
                 "open a bank account",
                 "open enrollment",
                 "I need help now",
-                "clases por la mañana",
                 "me desalojan mañana",
             ],
             None,
