@@ -12,6 +12,12 @@ _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _FIGURES = re.compile(r"\W*+\d[\W\d]*+")
 _ONLY_A_VALUE = re.compile(r"https?://\S+\Z|[\w.]+@\w+\.\w|(?!\d{4}-\d\d-)\+?(?:[(\d][ ().-]{0,2}){9}")
+# Streets and degrees. A header may have one of these shapes, but then the cells below it seldom do.
+_SHAPES = [
+    re.compile(r"(?!(?:19|20)\d\d )\d{1,6} (?:\w+\.? ){0,2}[^\W\d]{2}"),
+    re.compile(r"(?i)(?:calle|av(?:enida|da)?\.?|rua|\w{3,30}(?:straße|strasse|str\.|weg)) \D{0,40}\d"),
+    re.compile(r"-?\d{1,3}[.,]\d{4}"),
+]
 # A title and notes take no more rows than this.
 _ROWS_ABOVE_HEADER = 30
 _LONGEST_REMEMBERED = 100
@@ -73,9 +79,20 @@ def find_header(rows: Sequence[Sequence[str]], known: Set[str]) -> int:
     return by_names if hits[by_names] >= 2 and hits[by_names] > 3 * hits[by_shape] else by_shape
 
 
-def holds_values(cells: Sequence[str], known: Set[str]) -> bool:
-    """Whether the row that stands where a header should has a phone number or a link, and so is data."""
-    return bool(known) and not count_known(cells, known) and any(_ONLY_A_VALUE.match(cell.strip()) for cell in cells)
+def holds_values(cells: Sequence[str], known: Set[str], below: Sequence[Sequence[str]] = ()) -> bool:
+    """Whether the row that stands where a header should has a phone, a link, a street or degrees, and so is data."""
+    columns = [[row[position].strip() for row in below if position < len(row)] for position in range(len(cells))]
+    pairs = [(cell.strip(), column) for cell, column in zip(cells, columns, strict=True)]
+    # "Pantry" may be a header, but not if other rows have it too.
+    if not known or count_known([cell for cell, column in pairs if cell not in column], known):
+        return False
+    return any(_ONLY_A_VALUE.match(cell) or _is_like_the_rest(cell, column) for cell, column in pairs)
+
+
+def _is_like_the_rest(cell: str, column: Sequence[str]) -> bool:
+    return any(
+        shape.match(cell) and sum(bool(shape.match(each)) for each in column) * 2 > len(column) > 1 for shape in _SHAPES
+    )
 
 
 def join_header_rows(upper: Sequence[str], lower: Sequence[str], known: Set[str]) -> list[str] | None:

@@ -50,6 +50,7 @@ _PURPOSE = re.compile(
 )
 _PRIVATE = re.compile(
     r"\b(?:(?:do not|don t|dont|never) (?:publish|list|share|give|release|post)|not (?:for )?(?:the )?publi\w+|"
+    r"(?:personal|private) (?:cell|mobile|phone|number)|"
     r"unlisted|(?:staff|internal)(?: use)? only|(?:no|nao) (?:publicar|divulgar)|ne pas (?:publier|diffuser)|"
     r"nicht (?:ver)?offentlich\w*)\b|^(?:private|privado|prive|privat)(?: (?:cell|mobile|number))?$"
 )

@@ -36,7 +36,7 @@ class Table:
         index = find_header([cells for _, cells in top], known)
         self.header_row, self._header = top[index]
         self._above = top[:index]
-        if holds_values(self._header, known):
+        if holds_values(self._header, known, [cells for _, cells in top[index + 1 : index + 40]]):
             self.header_row, self._header = self.header_row - 1, [""] * len(self._header)
         for upper in range(max(index - 1, 0), min(index + 1, len(top) - 1)):
             if joined := join_header_rows(top[upper][1], top[upper + 1][1], known):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from django.conf.locale import LANG_INFO
 
-from core.hours import weekday_of
+from core.hours import parse_days, weekday_of
 from core.places.regions import plain_words, state_code
 from core.reading.values import parse_email
 from directory.formats.sheet import content, values
@@ -36,7 +36,10 @@ _PEOPLE = (
 # A column with one of these is about the record, and not about the service.
 NEVER = r"ids?|v|score|source|verified|updated?|modified|created?|edit(?:ed)?|checked|count|old|match"
 ELSEWHERE = r"image|media|img|photo|logo|icon|maps?|facebook|twitter|instagram|youtube|social|google|api|edit|donat\w+"
-_TIME = "hours|times?|schedule|opening|open|operation|operating|availability|when"
+_TIME = "hours|times?|schedule|opening|open|operation|operating|availability|when|h?orar[a-z]{0,3}"
+_OF_HOURS = re.compile(r"(?i)\b(?:appointment|hours|mornings|afternoons|evenings|varies)\b")
+# With the spellings of other languages, and those that are cut short.
+_PHONE = "phon[a-z]{0,2}|tele?[fp][a-z]{0,4}|landline|fax|tty|tdd|mobile|hotline|whatsapp|contact"
 
 
 class Clue(NamedTuple):
@@ -67,19 +70,27 @@ def is_more_than_a_date(text: str) -> bool:
     return values.is_words(text) and values.is_not_a_figure(text)
 
 
+def speaks_of_hours(text: str) -> bool:
+    return len(text) < 300 and bool(content.has_times(text) or _OF_HOURS.search(text) or names_days(text))
+
+
+def is_only_days(text: str) -> bool:
+    return not re.search(r"\d\d|\d[ :-]", text) and bool(parse_days(text[:200]))
+
+
 def _may_be_hours(text: str) -> bool:
     return (names_days(text) and not text.startswith(("{", "["))) or content.is_hours(text)
 
 
 def _is_postcode(text: str) -> bool:
-    return len(text) < 12 and values.has_digits(text) and not re.fullmatch(r"\d\d?(?:\.0)?", text)
+    return len(text) < 12 and values.has_digits(text) and not re.search(r"\A\d\d?(?:\.0)?\Z|[a-z]{3}", text)
 
 
 # The first that fits a column holds.
 CLUES = [
     Clue("phone_extension", "extension", re.compile(r"\D{0,5}\d{1,6}").fullmatch, "zip|postcode"),
-    Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp|sms|call|line|contact|number", content.is_written_phone),
-    Clue("phone", "phone|fax|tty|tdd|mobile|hotline|whatsapp|contact", content.is_phone),
+    Clue("phone", f"{_PHONE}|sms|call|line|number", content.is_written_phone),
+    Clue("phone", _PHONE, content.is_phone),
     Clue("phone_label", "phone_(?:number_)?(?:label|name|type|description|notes|purpose|kind)", values.is_words),
     Clue("email", "email|contact", parse_email),
     Clue("website", "website|web|url|link|page|site", values.is_website, ELSEWHERE),
@@ -144,10 +155,8 @@ TICKS = [
 
 # For columns with no header: the targets that each may follow, and the test of its values.
 UNHEADED: dict[str, tuple[tuple[str, ...], content.Test]] = {
-    "street": ((), content.ends_in_house_number),
     "city": (("street", "postcode"), lambda text: is_short_words(text) and not values.has_digits(text)),
     "state": (("city",), state_code),
     "postcode": (("street", "city", "state"), re.compile(r"\d{5}(?:-\d{4})?").fullmatch),
-    "phone": ((), re.compile(r"\d{9,11}").fullmatch),
     "description": ((), content.is_prose),
 }

@@ -62,6 +62,7 @@ class FirstPass:
         self.confidential: set[str] = set()
         # The same places, by the keys that their addresses give.
         self.to_veil: set[str] = set()
+        self.has_slipped_rows = False
         self._records = {table: _Records(targets) for table, targets in TARGETS_OF.items()}
         self._numbers: set[int] = set()
         self._categories: dict[str, int] = {}
@@ -69,6 +70,7 @@ class FirstPass:
 
     def add(self, entry: SheetRow) -> None:
         plain_place = self.set_keys(entry)
+        self.has_slipped_rows |= entry.had_slipped
         service, organization, place = (entry.keys.get(table, "") for table in TARGETS_OF)
         if not self._count("service", entry, partner=place):
             self.at_several_places.add(service)

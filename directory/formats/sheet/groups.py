@@ -43,13 +43,17 @@ def timetables(positions: Positions, headers: Sequence[Header]) -> list[Timetabl
     found: dict[int, tuple[str, dict[str, Group]]] = {}
     for position, target in sorted(columns, key=lambda column: (bool(labels[column[0]]), column)):
         label, number, family = labels[position], _number(headers[position]), seen[_FAMILIES[target]]
+        if headers[position].is_blank:
+            # Column 7 is no seventh period. The first days go with the first times.
+            number = str(positions[target].index(position) + 1)
         family += [] if label in family else [label]
         rank = family.index(label) + headers[position].has(_NOT_THE_USUAL_HOURS) * len(columns)
         while target in (group := found.setdefault(rank, (label, {}))[1].setdefault(number, {})):
             rank += 1
         group[target] = position
     for position in positions.get("hours_notes", ()) if found else ():
-        if (number := headers[position].number) and number in (first := found[min(found)][1]):
+        number = "" if headers[position].is_blank else headers[position].number
+        if number and number in (first := found[min(found)][1]):
             first[number].setdefault("hours_notes", position)
     return [Timetable(label, _in_order(groups)) for _, (label, groups) in sorted(found.items())]
 

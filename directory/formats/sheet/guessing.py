@@ -7,36 +7,29 @@ from itertools import groupby, pairwise
 
 from core.exchange.mapping import KEEP, Samples, Target, guess_columns
 from core.hours import parse_hours
-from core.places.street_words import STREET_TYPES, short_words
-from core.reading.tables import normalise_header
 from core.reading.values import parse_email
 from directory.formats.sheet import clues, content, values
+from directory.formats.sheet.by_values import guess_by_values
+from directory.formats.sheet.column_guess import NAMES, WAYS_TO_FIND, ColumnGuess
 from directory.formats.sheet.columns import DAY_TARGETS, DAYS, IDS, LABELS, TRANSLATION
-from directory.formats.sheet.headers import read_headers
-from directory.formats.sheet.map_layers import are_areas, geocoders_columns
+from directory.formats.sheet.map_layers import geocoders_columns
+from directory.formats.sheet.name_columns import guess_names
 from directory.formats.sheet.nested import guess_nested, inner_names
-from directory.formats.sheet.privacy import guess_flag
+from directory.formats.sheet.privacy import guess_flag, is_marked
 from directory.formats.sheet.translations import may_be_translations, translated_column
 
-NAMES = ("name", "location", "organization")
-# A table with none of these is no list of places to turn to.
-WAYS_TO_FIND = {"street", "city", "phone", "hours", "latitude", "point", "website", "email", "monday", "days"}
+__all__ = ["NAMES", "WAYS_TO_FIND", "guess", "is_our_own"]
 
 _PERSON = re.compile(
     r"(?:\w+_)?(?:contact_(?:name|person|first_name|last_name)|director|manager|coordinator)(?:_name|_s)?"
     r"|first|last|(?:first|last)_name|(?:primary_|main_)?contact|poc(?:_name)?|point_of_contact|name_(?:contact\w*|director)"
     r"|name_(?:of_)?(?:the_)?(?:doctor|officer|pastor|person)\w*|(?:officer|pastor)_name"
 )
-_NOT_PUBLIC = re.compile(
-    r"(?:^|_)(?:poc|point_of_contact|staff|internal|private|confidential|admin\w*|personal|director|manager|"
-    r"coordinator|owner|volunteers?|donat\w+|submit\w+|creator|editor|mail(?:ing)?_(?!address$)|mailing|billing|"
-    r"emergency_contact|your|parent|old|former|previous|contact_person|hr_(?:phone|email|contact))(?:_|$)"
+_OF_A_CONTACT = (
+    "contact|person|phone|number|name|email|information|details|and|or|of|s|primary|main|public|general|work|office|"
+    "business|site|agency|organization|program|service|facility|location|pantry|shelter|attributes|properties|fields"
 )
-_CONTACT_PHONE = re.compile(r"(?:primary_|main_)?(?:contacts?(?:_phone)?(?:_number|_information)?|phone_contact)")
 _WITHHOLDING = ("confidential", "hidden", "internal_notes")
-_LISTING = "organization|agency|service|program|site|facility|provider|pantry|shelter|clinic|center"
-_AREAS = "county|city|town|state|(?:sub)?region|district|neighbou?rhood"
-_MAY_BE_NAMES = ("description", "categories", "eligibility")
 _NUMBERED_STREET = re.compile(r"(?i)\d+[\w-]* +\w|p\.? ?o\.? box")
 _TRANSLATED = "|".join(["en", "es", "fr", "de", "pt", "zh", "vi", "ko", "ru", "ar", "ht", "sp", *clues.LANGUAGES])
 
@@ -62,34 +55,23 @@ def guess(samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
         translations = confirmed
 
 
-class _Guess:
+class _Guess(ColumnGuess):
     def __init__(self, samples: Samples, targets: Sequence[Target]) -> None:
-        self.samples = samples
-        self.rows = max(map(len, samples.values()), default=0)
-        self.headers = read_headers(list(samples))
-        self.words = {header: read.text for header, read in self.headers.items()}
-        self.repeating = {target.name for target in targets if target.repeats}
-        self.columns = dict.fromkeys(samples, KEEP)
+        super().__init__(samples, targets)
         self.people = [position for position, header in enumerate(samples) if self._is_person(header)]
-        self.private = {*self._private(), *geocoders_columns(samples)}
+        self.added = geocoders_columns(samples)
+        self.private = {*self._private(), *self.added}
         self.inner_names = inner_names(samples, self.words)
         self._days_and_flags()
         self._table_of_hours()
         self._by_header(targets)
         self._ticks()
         self._by_clues()
-        self._domicile()
-        self._by_values()
+        guess_by_values(self)
         self._only_phone()
-        self._name()
-        leading = [each for name in NAMES for each in self.columns if self.columns[each] == name]
-        for header in leading[:1] + [each for each in leading[1:] if self.words[each] == "name"]:
-            self._unless_an_area(header)
+        guess_names(self)
         self._unheaded()
         self._rest_of_groups()
-
-    def _unknown(self) -> list[str]:
-        return [header for header, name in self.columns.items() if name == KEEP and header not in self.private]
 
     def _private(self) -> Iterator[str]:
         """Beside a person's name, a contact's phone and e-mail address are that person's."""
@@ -101,8 +83,7 @@ class _Guess:
             if (
                 position in self.people
                 or re.search(r"(?:\A|\.)__", header)
-                or _NOT_PUBLIC.search(read.text)
-                or _NOT_PUBLIC.search(normalise_header(header).replace("e_mail", "email"))
+                or is_marked(header, read)
                 or (has_contact_person and read.has("contact"))
                 or (self.people and read.has("mobile|home_phone"))
                 or (follows_person and read.has("email"))
@@ -114,18 +95,18 @@ class _Guess:
         words, others = self.words[header], set(self.words.values())
         if words == "name":
             return bool(others & {"title", "job_title", "position"} and others & {"organization", "agency"})
-        is_name = self._mostly(header, lambda text: not re.search(r"[\d@]|://", text), share=0.3)
+        is_name = self.mostly(header, lambda text: not re.search(r"[\d@]|://", text), share=0.3)
         return bool(_PERSON.fullmatch(words)) and (is_name or not self.samples[header])
 
     def _days_and_flags(self) -> None:
         for header, read in self.headers.items():
-            is_labelled = header in (LABELS["publication"], LABELS["internal_notes"])
+            is_labelled = header in (LABELS["publication"], LABELS["internal_notes"], *self.added)
             if not is_labelled and (flag := guess_flag(header, self.headers, self.samples[header])):
                 self.columns[header] = flag
             elif read.day and header not in self.private:
                 self.columns[header] = self._day_target(header)
         whole_days = [self.words[header] for header, name in self.columns.items() if name in DAYS]
-        for header in self._unknown():
+        for header in self.unknown():
             if self.headers[header].day and whole_days.count(self.words[header]) >= 3:
                 self.columns[header] = self.headers[header].day
 
@@ -135,7 +116,7 @@ class _Guess:
             return f"{read.day}_notes"
         if cells and self._is_ticks(header) and read.has("close|closed"):
             return f"{read.day}_closed"
-        if not cells or self._mostly(header, values.is_time):
+        if not cells or self.mostly(header, values.is_time):
             has_time = not cells or any(map(values.has_digits, cells))
             if read.has("close|end|to|until|finish"):
                 return f"{read.day}_closes"
@@ -143,13 +124,13 @@ class _Guess:
             if read.has("open|opening|start|from|begin") and (has_time or any(closes)):
                 return f"{read.day}_opens"
         is_plain = not read.without("hours|times?|open|opening|day|schedule|of|operation")
-        fits = self._mostly(header, lambda text: values.is_day_cell(text) or content.is_hours(text))
+        fits = self.mostly(header, lambda text: values.is_day_cell(text) or content.is_hours(text))
         return read.day if (is_plain or fits) and not read.has("close|closed") else KEEP
 
     def _table_of_hours(self) -> None:
         """A list of lists has a column for each line. Lines stay words unless each stands alone, as seasons do not."""
         tables = defaultdict(list)
-        for header in self._unknown():
+        for header in self.unknown():
             if (line := re.fullmatch(r"(.+)\.\d+", header)) and self.headers[header].has("hours|schedules?|opening"):
                 tables[line[1]].append(header)
         for headers in tables.values():
@@ -158,7 +139,7 @@ class _Guess:
                 self.columns |= dict.fromkeys(headers, "hours_notes")
 
     def _by_header(self, targets: Sequence[Target]) -> None:
-        unknown = self._unknown()
+        unknown = self.unknown()
         if any(self.words[header] == "pantry_name" and self.samples[header] for header in unknown):
             # A pantry's food bank is the one that supplies it, and not its place.
             unknown = [header for header in unknown if self.words[header] != "food_bank"]
@@ -167,15 +148,15 @@ class _Guess:
         self.columns |= guess_columns(
             plain, [each for each in targets if each.name not in DAY_TARGETS], self._spellings
         )
-        private = {header: self.samples[header] for header in self.private if self.columns[header] == KEEP}
+        private = {header: self.samples[header] for header in self.private - self.added if not self.columns[header]}
         self.columns |= guess_columns(private, [each for each in targets if each.name in _WITHHOLDING], self._spellings)
         for header, name in self.columns.items():
             if name == "id" and self.words[header] != "service_id" and self._repeats(header):
                 self.columns[header] = KEEP
-            elif name in ("street", "state", "country") and not self._mostly(header, _is_place):
+            elif name in ("street", "state", "country") and not self.mostly(header, _is_place):
                 self.columns[header] = KEEP if self.samples[header] else name
         for header in sorted(vague, key=lambda header: (self.words[header] == "title", self._is_house_number(header))):
-            self._offer(header, *self._meanings(header))
+            self.offer(header, *self._meanings(header))
 
     def _spellings(self, header: str) -> list[str]:
         """The Romance languages put the head word first: "nombre del centro"."""
@@ -190,38 +171,38 @@ class _Guess:
     def _is_house_number(self, header: str) -> bool:
         read = self.headers[header]
         is_address = read.text in ("street", "address", "number") and (not read.number or header.endswith(")"))
-        return is_address and self._mostly(header, values.is_house_number)
+        return is_address and self.mostly(header, values.is_house_number)
 
     def _meanings(self, header: str) -> tuple[str, ...]:
         words = self.words[header]
         if header in self.inner_names:
             return self.inner_names[header]
         if words == "name":
-            is_count = self._mostly(header, str.isdigit, share=0.9) and header.lower() != "name"
+            is_count = self.mostly(header, str.isdigit, share=0.9) and header.lower() != "name"
             return () if is_count else ("name", "organization", "location")
         if words == "title":
             has_name = any(text == "name" and each not in self.inner_names for each, text in self.words.items())
             return () if has_name else ("name",)
         if words.startswith("contact"):
-            return ("phone",) if self._mostly(header, content.is_phone) else self._if(header, parse_email, "email")
+            return ("phone",) if self.mostly(header, content.is_phone) else self._if(header, parse_email, "email")
         if self._is_house_number(header):
             # A bare "No." is also how rows are counted.
             streets = [each for each, name in self.columns.items() if name == "street"]
             headers = list(self.columns)
             follows = any(0 < headers.index(header) - headers.index(street) <= 4 for street in streets)
-            has_numbers = any(self._mostly(street, values.has_digits) for street in streets)
+            has_numbers = any(self.mostly(street, values.has_digits) for street in streets)
             return ("street_number",) if streets and (words != "number" or (follows and not has_numbers)) else ()
-        if self._mostly(header, values.read_point):
-            has_street = self._mostly(header, _NUMBERED_STREET.match) and not self._mostly(header, _is_only_a_point)
+        if self.mostly(header, values.read_point):
+            has_street = self.mostly(header, _NUMBERED_STREET.match) and not self.mostly(header, values.is_only_a_point)
             return ("street", "point") if has_street else ("point",)
-        if self._mostly(header, _NUMBERED_STREET.search) or self._mostly(header, content.is_street, share=0.3):
+        if self.mostly(header, _NUMBERED_STREET.search) or self.mostly(header, content.is_street, share=0.3):
             return ("street",)
         return self._if(header, values.is_name, "location")
 
     def _by_clues(self) -> None:
         has_days = not DAY_TARGETS.isdisjoint(self.columns.values())
         for clue in clues.CLUES:
-            for header in self._unknown():
+            for header in self.unknown():
                 read = self.headers[header]
                 if not read.has(clue.words) or read.has(clues.NEVER) or (clue.unless and read.has(clue.unless)):
                     continue
@@ -230,125 +211,36 @@ class _Guess:
                     continue
                 if clue.target == "street_2" and not read.number and not read.has("suite|extra|additional|supplement"):
                     continue
-                if self._mostly(header, clue.test) and not self._is_ticks(header):
-                    self._offer(header, clue.target)
+                if self.mostly(header, clue.test) and not self._is_ticks(header):
+                    self.offer(header, clue.target)
         if "closes" in self.columns.values() and "opens" not in self.columns.values():
             # Among its times are remarks, which made it look like whole hours.
             for header, name in self.columns.items():
                 if name in ("hours", KEEP) and self.headers[header].has("(?:time|hours)_open|open_(?:time|hours)"):
                     self.columns[header] = "opens"
 
-    def _domicile(self) -> None:
-        """DOM may be short for "domicilio". Of several spellings of the address, the one that most rows have holds."""
-        found = [
-            header
-            for header in self._unknown()
-            if self.headers[header].has(r"\Adom")
-            and not self.headers[header].has(f"{clues.NEVER}|legal|fiscal|postal|particular")
-            and self._mostly(header, lambda text: content.ends_in_house_number(text) or content.is_street(text))
-        ]
-        if found:
-            self._offer(max(found, key=lambda header: len(self.samples[header])), "street")
-
-    def _by_values(self) -> None:
-        """Where a column plainly holds the thing, and the sheet has no other or it is a further phone."""
-        tests: dict[str, content.Test] = {
-            "point": _is_only_a_point,
-            "street": content.is_street,
-            "hours": content.is_hours,
-            "frequency": lambda text: "days" in self.columns.values() and values.is_frequency(text),
-            "phone": lambda text: not self.people and content.is_written_phone(text),
-            "email": lambda text: not self.people and parse_email(text),
-            "website": lambda text: re.match(r"https?:|www\.", text) and values.is_website(text),
-        }
-        filled = [name for header, name in self.columns.items() if len(self.samples[header]) * 4 >= self.rows]
-        taken = {"hours" if name in DAY_TARGETS or name == "opens" else name for name in filled}
-        unless = rf"{clues.NEVER}|{clues.ELSEWHERE}|home|office|clos\w*|holidays?|ein|notes"
-        for name, test in tests.items():
-            if name in taken and name != "phone":
-                continue
-            found = [header for header in self._unknown() if not self.headers[header].has(unless)]
-            found = [header for header in found if self._mostly(header, test, share=0.6)]
-            if name == "hours":
-                # The others are for special cases, which fewer rows have.
-                most = max((len(self.samples[header]) for header in found), default=0)
-                found = [header for header in found if len(self.samples[header]) * 2 > most]
-            if len(found) == 1 or name == "phone":
-                for header in found:
-                    self._offer(header, name)
-        times = [header for header in self._unknown() if self._mostly(header, _is_clock_time, share=0.8)]
-        if len(times) == 2 and "days" in taken and "hours" not in taken and not self.headers[times[0]].has(clues.NEVER):
-            self.columns |= dict(zip(times, ("opens", "closes"), strict=True))
-        elif "hours" not in taken:
-            for header, name in self.columns.items():
-                if name == "description" and self._mostly(header, _is_mostly_hours, share=0.6):
-                    self.columns[header] = "hours"
-
     def _ticks(self) -> None:
-        unknown = self._unknown()
+        unknown = self.unknown()
         for is_run, run in groupby(self.columns, lambda each: each in unknown and self._is_ticks(each, if_empty=True)):
             ticks = [each for each in run if is_run and not self.headers[each].has(rf"{clues.NEVER}|not|\Anumber")]
             for header in filter(self.samples.get, ticks):
-                self._offer(header, *(name for name, words in clues.TICKS if self.headers[header].has(words)))
+                self.offer(header, *(name for name, words in clues.TICKS if self.headers[header].has(words)))
             # Side by side with several kinds of help, the rest are kinds of help too.
             if sum(self.columns[header] == "ticked_category" for header in ticks) >= max(3, len(ticks) / 3):
                 for header in ticks:
-                    self._offer(header, "ticked_category")
+                    self.offer(header, "ticked_category")
 
     def _is_ticks(self, header: str, *, if_empty: bool = False) -> bool:
         cells = [cell for cell in self.samples[header] if cell.lower() not in values.NOT_KNOWN]
         return content.mostly(cells, values.is_yes_or_no, share=0.8) if cells else if_empty
 
-    def _name(self) -> None:
-        """Under any header: short words that differ from row to row, the further left the likelier."""
-        named = sum(len(self.samples[header]) for header, name in self.columns.items() if name in NAMES)
-        if named > self.rows / 2 or WAYS_TO_FIND.isdisjoint(self.columns.values()):
-            return
-        if found := self._possible_names(KEEP, *_MAY_BE_NAMES):
-            header = min(found, key=self._unlikeliness_as_name)
-            self.columns[header] = KEEP
-            self._offer(header, *(("organization", "location") if named else NAMES))
-
-    def _unless_an_area(self, header: str) -> None:
-        """A spatial join adds the county's NAME. Branches may be named after towns, so it takes a more varied rival."""
-        others = [each for each in self.columns if each != header and self.columns[each] not in NAMES]
-        areas = (cell for each in others if self.headers[each].has(_AREAS) for cell in self.samples[each])
-        if not are_areas(self.samples[header], areas):
-            return
-        rivals = [
-            each
-            for each in self._possible_names(KEEP, *NAMES)
-            if len(set(self.samples[each])) > len(set(self.samples[header]))
-            and (self.columns[each] or all(map(self.headers[each].has, ("name|title", _LISTING))))
-        ]
-        if rivals:
-            self.columns[header] = KEEP
-            self._offer(min(rivals, key=lambda each: not self.columns[each]), *NAMES)
-
-    def _possible_names(self, *targets: str) -> list[str]:
-        return [
-            header
-            for header, name in self.columns.items()
-            if name in targets
-            and header not in self.private
-            and len(cells := self.samples[header]) >= 0.7 * self.rows
-            and len(set(cells)) >= 0.2 * len(cells)
-            and self._mostly(header, _may_be_name, share=0.7)
-            and not self.headers[header].has(f"{clues.NEVER}|code|slug|key|notes|district|region|neighbou?rhood|cross")
-        ]
-
-    def _unlikeliness_as_name(self, header: str) -> tuple[bool, ...]:
-        is_street = self._mostly(header, lambda text: STREET_TYPES.keys() & short_words(text)[-1:])
-        is_name, is_of_a_listing = map(self.headers[header].has, ("name|title|label", _LISTING))
-        return is_street, self._repeats(header), not is_name, not (is_name and is_of_a_listing)
-
     def _unheaded(self) -> None:
         """With no header to go by, a town is known by following the street, and a state by following the town."""
         for before, header in pairwise(self.columns):
-            if self.words[header] == "column":
+            if self.headers[header].is_blank:
                 for name, (after, test) in clues.UNHEADED.items():
-                    if (not after or self.columns[before] in after) and self._mostly(header, test, share=0.8):
-                        self._offer(header, name)
+                    if (not after or self.columns[before] in after) and self.mostly(header, test, share=0.8):
+                        self.offer(header, name)
 
     def _rest_of_groups(self) -> None:
         """Day 7 holds what Day 1 does, however few and odd its values in the sampled rows."""
@@ -357,7 +249,7 @@ class _Guess:
             for header, name in self.columns.items()
             if name in self.repeating and self.headers[header].number and self.words[header] not in ("", "column")
         }
-        for header in self._unknown():
+        for header in self.unknown():
             if self.headers[header].number and not self.headers[header].day:
                 self.columns[header] = known.get(self.words[header], KEEP)
 
@@ -366,35 +258,21 @@ class _Guess:
         if any(name == "phone" and self.samples[header] for header, name in self.columns.items()):
             return
         for header in filter(self.private.__contains__, self.columns):
-            if _CONTACT_PHONE.fullmatch(self.words[header]) and self._mostly(header, content.is_phone):
-                self._offer(header, "phone")
-
-    def _offer(self, header: str, *names: str) -> None:
-        free = [name for name in names if name in self.repeating or name not in self.columns.values()]
-        if free and self.columns[header] == KEEP:
-            self.columns[header] = free[0]
+            read = self.headers[header]
+            is_contact = read.has("contact") and not read.without(_OF_A_CONTACT)
+            if is_contact and self.mostly(header, content.is_phone, share=0.3):
+                self.offer(header, "phone")
 
     def _if(self, header: str, test: content.Test, name: str) -> tuple[str, ...]:
-        return (name,) if self._mostly(header, test) else ()
-
-    def _mostly(self, header: str, test: content.Test, share: float = 0.5) -> bool:
-        return content.mostly(self.samples[header], test, share)
+        return (name,) if self.mostly(header, test) else ()
 
     def _repeats(self, header: str) -> bool:
         cells = self.samples[header]
         return len(cells) >= 5 and len(set(cells)) * 3 <= len(cells)
 
 
-def _is_only_a_point(text: str) -> bool:
-    return (point := values.read_point(text)) is not None and not point[0]
-
-
 def _is_place(text: str) -> bool:
     return values.is_words(values.address_in_link(text) or text)
-
-
-def _is_clock_time(text: str) -> bool:
-    return bool(re.search(r"(?i):|\d ?[ap]\.?m", text)) and values.is_time(text)
 
 
 def _is_line_of_hours(text: str) -> bool:
@@ -402,13 +280,3 @@ def _is_line_of_hours(text: str) -> bool:
     parts = text.split("; ")
     has_words = any(values.is_words(part) and not values.has_digits(part) for part in parts)
     return has_words and content.has_times(" ".join(text.split()))
-
-
-def _is_mostly_hours(text: str) -> bool:
-    text = values.without_markup(text)
-    return content.is_hours(text) and (values.has_digits(start := text.split(". ")[0]) or clues.names_days(start))
-
-
-def _may_be_name(text: str) -> bool:
-    letters = sum(map(str.isalpha, text))
-    return values.is_words(text) and len(text) < 120 and letters * 3 >= len(text) > 3 and "@" not in text

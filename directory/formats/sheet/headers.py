@@ -27,9 +27,11 @@ _PIECES = {word for pair in _ENGLISH.items() for phrase in pair if len(phrase) =
 _PIECES |= {*_MORE_WORDS.split(), *DAYS, *(day[:3] for day in DAYS), "de", "no", "nr", "nm", "ln", "id", "ph"}
 # For finding the header row.
 KNOWN_WORDS = frozenset("_".join(phrase) for phrase, english in _ENGLISH.items() if english and len(phrase[0]) > 3)
-# Shapefiles cut every header to this length.
-_CUT_AT = 10
+# Shapefiles and older databases cut every header to these lengths.
+_CUT_AT = (8, 10)
+_USUAL_ENDINGS = ("name", "address", "number", "hours")
 _COLUMNS_OF_A_TABLE = 10
+_CODE = re.compile(r"(?:([a-z]|col|column[ae]|coluna|field|campo|champ|feld|spalte|var|attr|unnamed) )?(\d+)|[a-w]")
 _MEANS_SOMETHING = re.compile(r"\d|hour|open|schedul|contact|address|phone|lang|mail|staff|intern|priv|admin|person")
 
 
@@ -44,6 +46,11 @@ class Header(NamedTuple):
     def text(self) -> str:
         return "_".join(self.words)
 
+    @property
+    def is_blank(self) -> bool:
+        """It says nothing, as Column 3 and F3 do."""
+        return self.words == ("column",)
+
     def has(self, pattern: str) -> bool:
         """Whether the pattern matches whole words, which are joined by underscores."""
         return bool(re.search(rf"(?:\A|_)(?:{pattern})(?:_|\Z)", self.text))
@@ -55,6 +62,7 @@ class Header(NamedTuple):
 def read_headers(headers: Sequence[str]) -> dict[str, Header]:
     split = {header: _split(header[:200]) for header in headers}
     _drop_table_names(split)
+    _blank_codes(split)
     everything = {word for words in split.values() for word in words}
     days = {word: DAYS[number] for word in everything if (number := weekday_of(word, everything)) is not None}
     # Without the rest of the week in the same style, "mar", "so" and "fr" are other words.
@@ -74,6 +82,15 @@ def read_headers(headers: Sequence[str]) -> dict[str, Header]:
     return read
 
 
+def _blank_codes(split: dict[str, tuple[str, ...]]) -> None:
+    """Where most headers only count the columns, as F1, F2, F3 and A, B, C do, they mean nothing."""
+    codes = {header: code for header, words in split.items() if (code := _CODE.fullmatch(" ".join(words)))}
+    stems = Counter(code[1] for code in codes.values())
+    for position, (header, code) in enumerate(codes.items(), 1):
+        if stems[code[1]] >= 3 and stems[code[1]] * 2 > len(split):
+            split[header] = ("column", code[2] or str(position))
+
+
 def _drop_table_names(split: dict[str, tuple[str, ...]]) -> None:
     """A map layer puts its own name before each of its columns."""
     starts = Counter(words[:length] for words in split.values() for length in range(2, len(words)))
@@ -88,11 +105,20 @@ def _split(header: str) -> tuple[str, ...]:
     words = re.findall(
         r"\d+|[^\W\d]+", " ".join(plain_words(normalise_header(header.replace("#", " number ").replace("(s)", ""))))
     )
-    if len(header) == _CUT_AT and words and len(words[-1]) > 5 and words[-1] not in _PIECES:
-        words[-1] = min((word for word in _PIECES if word.startswith(words[-1])), default=words[-1])
-    elif len(header) == _CUT_AT and len(words) > 1 and words[-1] in ("na", "nam"):
-        words[-1] = "name"
+    if len(header) in _CUT_AT and words and not _pieces(words[-1]):
+        words[-1:] = _completed(words[-1], stands_alone=len(words) == 1)
     return tuple(piece for word in words for piece in _pieces(word) or [word])
+
+
+def _completed(word: str, *, stands_alone: bool) -> list[str]:
+    """The last word of a header that was cut short: ORGANIZATI, SITE_NA or PHONENUMBE."""
+    if len(word) > 5 and (whole := min((each for each in _PIECES if each.startswith(word)), default="")):
+        return [whole]
+    for cut in range(len(word) - 2, 0 if stands_alone else -1, -1):
+        ending = next((each for each in _USUAL_ENDINGS if each.startswith(word[cut:])), "")
+        if ending and (not cut or (cut > 2 and _pieces(word[:cut]))):
+            return [*_pieces(word[:cut]), ending]
+    return [word]
 
 
 @lru_cache(maxsize=4096)

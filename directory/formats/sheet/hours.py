@@ -13,6 +13,7 @@ from core.reading.values import parse_bool
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.clues import names_days
 from directory.formats.sheet.columns import DAY_TARGETS, DAYS
+from directory.formats.sheet.content import has_times
 from directory.formats.sheet.groups import Group
 from directory.formats.sheet.misplaced import hours_elsewhere
 from directory.formats.sheet.sheet_rows import SheetRow
@@ -39,6 +40,9 @@ def schedules_of(entry: SheetRow) -> list[dict[str, Any]]:
     periods, words = read_hours(entry)
     if not (periods or words or entry.our_id):
         periods, words = hours_elsewhere(entry)
+    elif not (periods or entry.our_id) and words == [entry["days"]] and not has_times(words[0]):
+        # The times of those days. Whatever names days of its own may be about something else.
+        words += [text for text in hours_elsewhere(entry)[1] if _ONLY_TIMES.fullmatch(text)]
     schedules = [period.as_hsds() for period in periods]
     grouped = {group.get("hours_notes") for each in entry.sheet.timetables[:1] for group in each.groups}
     notes = [entry.texts[each] for each in entry.sheet.positions.get("hours_notes", ()) if each not in grouped]

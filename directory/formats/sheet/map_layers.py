@@ -13,6 +13,9 @@ _KINDS_OF_AREA = {"county", "city", "town", "township", "village", "parish", "bo
 
 
 def geocoders_columns(samples: Samples) -> set[str]:
+    if {"tessellate", "extrude"} <= samples.keys() and set(samples.get("visibility", ())) == {"-1"}:
+        # GDAL writes this for a KML file that does not say.
+        return {"visibility"}
     if not {"Match_addr", "Addr_type"} <= samples.keys():
         return set()
     # Matched, tied or unmatched.

@@ -22,6 +22,7 @@ _SECRET = re.compile(r"(?i)\b(?:confidential|undisclosed|withheld|not disclosed|
 _NO_STREET = re.compile(
     r"(?i)\W*(?:none|na|tb[ad]|unknown|online|virtual|remote|various|varies|multiple|call|phone|by phone)\b\D*|\W+"
 )
+_GLUED_ZIP = re.compile(r"(?<=[a-z]{2})(?=\d{5}\Z)")
 _US = {"us", "usa", "u.s.", "u.s.a.", "united states", "united states of america"}
 # Further than this from its town, a point is not of that town.
 _NEAR_KM = 300
@@ -74,11 +75,15 @@ def _improve_address(entry: "SheetRow", given: dict[str, str]) -> None:
         street = street_elsewhere(entry)
     if not (street := address_in_link(street) or street):
         return
+    street = _GLUED_ZIP.sub(" ", street)
     is_french = bool(re.search("(?i)voie", entry.sheet.headers.get("street_type", "")))
     line = ", ".join(filter(None, [join_street(street, number, kind, kind_first=is_french), given.get("city_line")]))
     split = _split_continental(line)
     if not split and (kind or street != given.get("street") or not line.startswith(number)):
         split = _split(line) if not given.get("city") else dict.fromkeys(_TARGET_OF, "") | {"address_1": line}
+    if not (split or entry["street"] or given.get("city")) and entry["city"].count(" ") > 4:
+        # With no comma and no house number, the whole of it was taken for the town.
+        split = _split(line) | {"address_1": entry["city"], "city": ""}
     if split:
         found = {_TARGET_OF[column]: text for column, text in split.items()}
         entry.address = {target: given.get(target) or text for target, text in found.items()}

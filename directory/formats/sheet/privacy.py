@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha1
 from typing import TYPE_CHECKING
 
+from core.reading.tables import normalise_header
 from directory.formats.sheet import values
 from directory.formats.sheet.content import mostly
 from directory.formats.sheet.headers import Header
@@ -21,6 +22,19 @@ _FILLER = (
     "website|web|online|directory|map|mapa|carte|karte|app|search|results|guide|portal"
 )
 _ADDRESS = r"address|street|location|coordinates|\Adom\Z"
+_NOT_PUBLIC = re.compile(
+    r"(?:^|_)(?:poc|point_of_contact|staff|internal|private|confidential|admin\w*|personal|director|manager|"
+    r"coordinator|owner|volunteers?|donat\w+|submit\w+|creator|editor|mail(?:ing)?_(?!address$)|mailing|billing|"
+    r"your(?!_(?:organi|agency|pantry|program|service|site|group|church|clinic|center|business|hours|website))|"
+    r"emergency_contact|parent|old|former|previous|contact_person|hr_(?:phone|email|contact)|"
+    r"not_(?:for_|to_be_)?(?:public|show|share)|hide|sensitive)(?:_|$)"
+)
+
+
+def is_marked(name: str, header: Header) -> bool:
+    """Whether a header says that its column is for staff, or is somebody's own."""
+    spellings = (header.text, normalise_header(name).replace("e_mail", "email"))
+    return any(map(_NOT_PUBLIC.search, spellings))
 
 
 def guess_flag(name: str, headers: Mapping[str, Header], cells: Sequence[str]) -> str | None:

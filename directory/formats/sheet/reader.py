@@ -47,6 +47,10 @@ def read(reading: Reading) -> Iterator[Row]:
     earlier = find_earlier_keys(sheets, reading, partial(_keys, reading=reading))
     secret_keys = ConfidentialKeys(reading)
     first_pass = _first_pass(sheets, reading, secret_keys, earlier)
+    if first_pass.has_slipped_rows and reading.source and reading.source.pk:
+        earlier = find_earlier_keys(sheets, reading, partial(_keys, reading=reading), has_slipped_rows=True)
+        del first_pass
+        first_pass = _first_pass(sheets, reading, secret_keys, earlier)
     if first_pass.to_veil and secret_keys.is_needed:
         # A later row can make an earlier one's address confidential, so the keys are known only now.
         secret_keys.places = first_pass.to_veil

@@ -20,6 +20,7 @@ from directory.formats.sheet.content import is_prose
 from directory.formats.sheet.places import settle_address, settle_point
 from directory.formats.sheet.privacy import settle_flags, withhold_cells
 from directory.formats.sheet.sheets import Sheet
+from directory.formats.sheet.slipped_rows import put_back
 from directory.formats.sheet.translations import settle_translations
 from directory.models.conditions import CONDITION_FIELDS, SENTENCES
 
@@ -78,6 +79,7 @@ class SheetRow:
     address: Cells = field(default_factory=dict)
     # By table, the key of the row's record. A row with no place has none for `location`.
     keys: dict[str, str] = field(default_factory=dict)
+    had_slipped: bool = False
 
     def __getitem__(self, target: str) -> str:
         return self.cells.get(target, "")
@@ -115,6 +117,7 @@ def read_sheet_row(
 ) -> SheetRow:
     entry = SheetRow(sheet, number, given, report, country)
     entry.texts = [clean_text(cell if sheet.is_ours else repair_text(cell)) if cell else "" for cell in given]
+    entry.had_slipped = sheet.mends_rows and not sheet.is_ours and put_back(entry)
     if sheet.cell_flags or sheet.withheld_cells:
         withhold_cells(entry)
     for position in sheet.typed:

@@ -54,6 +54,8 @@ class Sheet:
     ever_mapped: frozenset[str] = frozenset()
     # The staff-only columns of which staff have been told, or which they chose.
     explained: set[str] = field(default_factory=set)
+    # Off only to find the keys that an earlier release gave to rows whose cells had slipped.
+    mends_rows: bool = True
     positions: dict[str, list[int]] = field(init=False)
 
     def __post_init__(self) -> None:

@@ -174,7 +174,9 @@ _MAPPINGS_KEPT = 5
 Keys = Callable[[list[Sheet]], Iterator[tuple[tuple[str, int], dict[str, str]]]]
 
 
-def find_earlier_keys(sheets: list[Sheet], reading: Reading, keys_of: Keys) -> dict[str, str]:
+def find_earlier_keys(
+    sheets: list[Sheet], reading: Reading, keys_of: Keys, *, has_slipped_rows: bool = False
+) -> dict[str, str]:
     """By "table key", the key under which that record is stored. The source remembers them."""
     found: dict[str, str] = reading.memory.get("earlier_keys", {})
     if not (reading.source and reading.source.pk):
@@ -184,13 +186,17 @@ def find_earlier_keys(sheets: list[Sheet], reading: Reading, keys_of: Keys) -> d
     differing = {repr(columns): columns for columns in mappings if _differ(sheets, _remapped(sheets, columns))}
     if differing:
         reading.memory["earlier_columns"] = list(differing.values())[:_MAPPINGS_KEPT]
+    readings = [_remapped(sheets, columns) for columns in differing.values()]
+    if has_slipped_rows:
+        readings = [[replace(sheet, mends_rows=False) for sheet in each] for each in (sheets, *readings)]
+    if readings:
         now = dict(keys_of(sheets))
         taken = {f"{table} {key}" for keys in now.values() for table, key in keys.items()}
         taken |= {f"{name.split()[0]} {key}" for name, key in found.items()}
-        for columns in differing.values():
+        for earlier_sheets in readings:
             pairs = (
                 (table, now[row][table], key)
-                for row, keys in keys_of(_remapped(sheets, columns))
+                for row, keys in keys_of(earlier_sheets)
                 for table, key in keys.items()
                 if table in now.get(row, ())
             )

@@ -143,6 +143,10 @@ def read_point(text: str) -> tuple[str, str, str] | None:
     return (text[: match.start()].strip(), match[1], match[2]) if match else None
 
 
+def is_only_a_point(text: str) -> bool:
+    return (point := read_point(text)) is not None and not point[0]
+
+
 def without_markup(text: str) -> str:
     """For cells that were copied from web pages, PDF files and database dumps."""
     text = text.replace("\\,", ",").replace(" \xad ", " - ")

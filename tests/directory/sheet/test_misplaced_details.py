@@ -5,7 +5,8 @@ from collections import defaultdict
 import pytest
 
 from directory.formats.sheet.misplaced import street_elsewhere
-from tests.support.exchange import problems
+from directory.formats.sheet.notes import hours_in_note
+from tests.support.exchange import changed, problems
 from tests.support.sheets import listed
 
 
@@ -58,3 +59,65 @@ def test_details_go_when_the_next_file_drops_them(upload):
     )
     upload("Name,Description,Notes\nAlder Pantry,Groceries by delivery,Moved\nBirch,Soup,Busy\nC,Tea,No\n")
     assert listed("Service name", "Address", "Hours") == [("Alder Pantry", "", ""), ("Birch", "", ""), ("C", "", "")]
+
+
+@pytest.mark.parametrize(
+    ("note", "hours"),
+    [
+        ("Ages 9 and up. M-Th. 9am-5pm. Ada is rude", "M-Th. 9am-5pm."),
+        (
+            "Small room; Hours: Mon. 9-12; Fri. 1pm-3pm (by appointment)",
+            "Hours: Mon. 9-12; Fri. 1pm-3pm (by appointment)",
+        ),
+        ("Muy pequeño. Lunes de 9 a 14", "Lunes de 9 a 14"),
+        ("Summer only. M-F 9am-5pm", ""),
+        ("M-F 9am-5pm. Shut on Wednesdays", ""),
+        ("Best time to call Ada. Tuesdays 10am-12pm", ""),
+        ("Ada is in on Mondays 9am-5pm", ""),
+        ("Mon 9am-5pm at 212-555-0199", ""),
+        ("Mon 9am-5pm?", ""),
+    ],
+)
+def test_the_hours_in_a_note(note, hours):
+    assert hours_in_note(note) == hours
+
+
+def test_details_that_are_known_by_their_label_or_their_place(upload):
+    upload(
+        "Name,Address,Email,Description,Notes,Volunteer notes\n"
+        "Alder,,2125550101,Address: 120 Fenn. Bring a bag,Tiny. Fridays 1-3pm,Busy\n"
+        "Birch,9 Oak Ave10001,b@example.org,Tel. 555-0102,Quiet,Quiet\n"
+        "Cedar,Old Chapel Hall Mill Street Ambler AB1 2DE,c@example.org,Case 555-0103,Quiet,Mondays 9am-5pm\n"
+        '"14 Elm Road, Kent",,d@example.org,Call 212-555-0104 (personal cell),Quiet,Busy\n'
+    )
+    assert listed("Address", "Phone", "Hours", "Hours notes") == [
+        ("120 Fenn", "2125550101", "", "Fridays 1-3pm"),
+        ("14 Elm Road", "", "", ""),
+        ("9 Oak Ave", "555-0102", "", ""),
+        ("Old Chapel Hall Mill Street Ambler", "", "", ""),
+    ]
+
+
+WHOLE_ROWS = "".join(f"Lark,{name} Pantry,{n} Oak Road,Kent,212-555-011{n}\n" for n, name in enumerate("WXYZ", 1))
+SLIPPED_ROWS = "Alder Pantry,12 Fenn St,Ambler,212-555-0101,\nLark,Birch Pantry,Inc,9 Elm St,Dover,212-555-0102\n"
+
+
+def test_slipped_rows_are_put_back_and_keep_their_records(upload, monkeypatch):
+    text = "County,Name,Address,City,Phone\n" + SLIPPED_ROWS + WHOLE_ROWS
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr("directory.formats.sheet.sheet_rows.put_back", lambda entry: False)
+        upload(text)
+    before = listed("Service ID", "Organization ID", "Location ID")
+    job = upload(text)
+    assert listed("Service name", "Address", "City", "Phone")[:2] == [
+        ("Alder Pantry", "12 Fenn St", "Ambler", "212-555-0101"),
+        ("Birch Pantry", "9 Elm St", "Dover", "212-555-0102"),
+    ]
+    assert listed("Service ID", "Organization ID", "Location ID") == before
+    assert [each["count"] for each in problems(job) if "were moved" in each["message"]] == [2]
+    assert not changed(upload(text))
+
+
+def test_no_cell_is_moved_out_of_a_column_for_staff(upload):
+    upload("Name,Address,Mailing address,Phone,Director phone\nRefuge,,12 Fenn St,,212-555-0101\n")
+    assert listed("Service name", "Address", "Phone") == [("Refuge", "", "")]
