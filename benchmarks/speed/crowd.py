@@ -17,7 +17,7 @@ from core.languages import LANGUAGES
 
 VISITORS = 50
 TIMES_THE_RELEASE = 2
-# No word of it is in the thesaurus, so the sentence encoder is asked.
+# It names no need outright, so the sentence encoder is asked.
 _STORY = "/services/?q=the+cupboards+are+bare+until+friday&near=Springfield+County"
 
 

@@ -1,4 +1,4 @@
-"""Seeded visits to the generated directory. docs/performance.md describes the mix."""
+"""Seeded visits to the generated directory. Change the mix only with the target, or figures cannot be compared."""
 
 from collections.abc import Iterator
 from itertools import accumulate

@@ -46,7 +46,8 @@ class PageCacheMiddleware:
         if not (settings.PAGE_CACHE_BYTES and may_be_page(request)) or settings.SESSION_COOKIE_NAME in request.COOKIES:
             return self.get_response(request)
         # Before anything else is read, so that a change in between can only cause one drawing too many.
-        minute, _ = request.META[_STATE] = minute_of(timezone.now()), _last_saved()
+        minute = minute_of(timezone.now())
+        request.META[_STATE] = minute, _last_saved()
         response = self.get_response(request)
         key = request.META.get(_KEY)
         if key and is_plain_page(response) and not response.cookies and len(response.content) <= _LARGEST_PAGE:
