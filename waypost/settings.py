@@ -87,7 +87,7 @@ TIME_ZONE = _time_zone()
 ROOT_URLCONF = "waypost.urls"
 WSGI_APPLICATION = "waypost.wsgi.application"
 WEB_PROCESSES = _count("WEB_CONCURRENCY", 2, least=1)
-PAGE_CACHE_BYTES = _count("WAYPOST_PAGE_CACHE_MB", 0 if DEBUG else 16) * 2**20
+PAGE_CACHE_BYTES = _count("WAYPOST_PAGE_CACHE_MB", 0 if DEBUG else 8) * 2**20
 SENTENCE_ENCODER = env.bool("WAYPOST_SENTENCE_ENCODER", True)
 JOB_PROCESSES = _count("WAYPOST_JOB_CONCURRENCY", 2, least=1)
 LONG_REQUESTS = _count("WAYPOST_LONG_REQUESTS", 4, least=1)

@@ -27,8 +27,6 @@ def warm_up() -> None:
         connections.close_all()
     # Or each full collection would walk all of it, and copy the pages that the processes share.
     gc.freeze()
-    # A page makes thousands of objects that go when it is sent, and the usual 700 would have them searched many times.
-    gc.set_threshold(20_000)
 
 
 def draw_a_results_page() -> None:

@@ -13,7 +13,6 @@ from core.site.text import rich_text
 from core.site.wording import block_as_written
 from directory.pages import cards, conditions, contacts, phones
 from directory.pages.badges import Badge, closure_in_words, opening_badge
-from directory.pages.card_cache import cached_card
 from directory.pages.cards import ServiceCard
 from directory.pages.places import VisitDetails, place_of
 from directory.pages.wording import language_name
@@ -46,13 +45,12 @@ def service_card(entry: Published, search: Any, location: Any) -> ServiceCard:
 def service_card_html(context: template.Context, entry: Published) -> SafeString:
     """On the page of an organization or a location, the card does not name it again."""
     location = context.get("location")
-    return cached_card(
-        entry,
-        context.get("search") or None,
-        location["id"] if location else "",
+    return cards.card(
+        service_card(entry, context.get("search"), location),
         context["site_settings"].country,
-        is_saved=entry.record_id in context["shortlist"],
+        context["shortlist"],
         names_provider=not context.get("organization"),
+        names_place=not location,
     )
 
 

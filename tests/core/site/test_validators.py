@@ -92,7 +92,7 @@ def test_search_is_counted_though_its_page_is_kept(url):
     assert SearchCount.objects.get(words="food").searches == NeedCount.objects.get().searches == 2
 
 
-def test_kept_card_follows_the_clock_the_time_asked_for_and_edits(url):
+def test_kept_list_follows_the_clock_the_time_asked_for_and_edits(url):
     with at("16:59:10"):
         assert "Open now" in card("/services/")
         assert "Open then" in card("/services/?open_at=2031-03-10T10:00-04:00")
