@@ -18,7 +18,7 @@ from core.site.page_cache import on_every_request
 
 PER_PAGE = 20
 MOST_PER_PAGE = 100
-_COLUMNS = ", ".join(each.column for each in Published._meta.concrete_fields if each.name != "words")
+_COLUMNS = ", ".join(each.attname for each in Published._meta.concrete_fields if each.name != "words")
 
 
 def parameter(request: HttpRequest, name: str) -> str:
