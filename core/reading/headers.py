@@ -83,10 +83,10 @@ def holds_values(cells: Sequence[str], known: Set[str], below: Sequence[Sequence
     """Whether the row that stands where a header should has a phone, a link, a street or degrees, and so is data."""
     columns = [[row[position].strip() for row in below if position < len(row)] for position in range(len(cells))]
     pairs = [(cell.strip(), column) for cell, column in zip(cells, columns, strict=True)]
-    # "Pantry" may be a header, but not if other rows have it too.
-    if not known or count_known([cell for cell, column in pairs if cell not in column], known):
-        return False
-    return any(_ONLY_A_VALUE.match(cell) or _is_like_the_rest(cell, column) for cell, column in pairs)
+    found = [cell for cell, column in pairs if _ONLY_A_VALUE.match(cell) or _is_like_the_rest(cell, column)]
+    # "Pantry" may be a header, but not if other rows have it too. A value is known only if a source has mapped it.
+    alone = [cell for cell, column in pairs if cell not in column]
+    return bool(known and found) and not count_known([*alone, *found], known)
 
 
 def _is_like_the_rest(cell: str, column: Sequence[str]) -> bool:

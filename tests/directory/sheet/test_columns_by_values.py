@@ -85,6 +85,7 @@ def test_columns_are_known_by_their_values(columns, targets):
     [
         (["Alder", "Pantry", "12 Fenn"], {"pantry"}, True),
         (["Alder", "Pantry", "12 Fenn"], {"pantry", "alder"}, False),
+        (["Birch", "Pantry", "9 Oak"], {"birch", "9_oak"}, False),
         (["Who", "Kind", "2030 address"], {"pantry"}, False),
     ],
 )
