@@ -74,7 +74,7 @@ class Points:
             namesakes = self._neighbours.get(key, {})
             if points := [each for its, each in namesakes.items() if its == state or not (its and state)]:
                 # To about a kilometre, so that it is not the door of the only other place in town.
-                latitudes, longitudes = (chain.from_iterable(each[axis::2] for each in points) for axis in (0, 1))
+                latitudes, longitudes = ([*chain.from_iterable(each[axis::2] for each in points)] for axis in (0, 1))
                 return round(median(latitudes), 2), round(median(longitudes), 2)
         return None
 
