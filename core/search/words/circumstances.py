@@ -69,7 +69,9 @@ def refusals_in(words: Sequence[str], thesaurus: Thesaurus) -> Aside:
             # "I don't want kids" refuses no kind of help.
             if "verb" in negation.keys and all(need.role == NeedRole.GROUP for need in longest.needs):
                 break
-            needs.update(need.key for need in longest.needs)
+            # Whoever wants no "men's shelter" may still want a shelter.
+            if not any(phrase.has(NeedRole.GROUP) for phrase in named) or not _has_within(longest, phrases):
+                needs.update(need.key for need in longest.needs)
             places.update(range(negation.start, longest.places[-1] + 1))
             unwanted += [" ".join(longest.span(words)), *(each for need in longest.needs for each in need.wording[:1])]
             start = longest.places[-1] + 1
@@ -79,6 +81,11 @@ def refusals_in(words: Sequence[str], thesaurus: Thesaurus) -> Aside:
             start += 1
     avoided = tuple(sorted({key for each in refusals for key in each.keys}))
     return Aside(frozenset(places), (), avoided, tuple(unwanted), unwanted_needs=frozenset(needs))
+
+
+def _has_within(phrase: PhraseMatch, phrases: Sequence[PhraseMatch]) -> bool:
+    """Whether a part of it names the same need."""
+    return any(each.needs == phrase.needs and set(each.places) < set(phrase.places) for each in phrases)
 
 
 def _refuses(negation: Found, words: Sequence[str]) -> bool:

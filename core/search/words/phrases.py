@@ -1,5 +1,6 @@
 """Finds the thesaurus's phrases in a sentence."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum, auto
 from itertools import pairwise
@@ -36,6 +37,9 @@ _PASSIVE = frozenset({"was", "were", "been", "being", "got", "needs"})
 _AGE = word_lists("ages.toml")
 _PEOPLE = frozenset(map(sense, _AGE["people"]))
 _AGE_GROUPS = frozenset(map(sense, ("baby", "child", "teen", "elderly")))
+_YOUNG = frozenset(map(sense, ("child", "hijo")))
+_GRADE = re.compile(r"(1[0-2]|[1-9])(?:st|nd|rd|th)")
+_AGE_BEFORE_FIRST_GRADE = 5
 _LACKING = frozenset({"no", "without", "sin"})
 _ARTICLES = frozenset({"el", "la", "del", "al"})
 _CHANGING_SENSE = frozenset({"for", "of", "by", "from"})
@@ -287,6 +291,8 @@ def age_at(words: Sequence[str], place: int) -> int | None:
     before, after, then = (words[at] if 0 <= at < len(words) else "" for at in (place - 1, place + 1, place + 2))
     if words[place] in ("60s", "70s", "80s", "90s") and before in POSSESSIVES:
         return int(words[place][:2])
+    if after == "grader" and (grade := _GRADE.fullmatch(words[place])):
+        return int(grade[1]) + _AGE_BEFORE_FIRST_GRADE
     if not (words[place].isdecimal() and len(words[place]) < 3):
         return None
     age = int(words[place])
@@ -298,5 +304,8 @@ def age_at(words: Sequence[str], place: int) -> int | None:
     is_of_a_person = before in _AGE["of_a_person"] and place > 1 and sense(words[place - 2]) in _PEOPLE
     # "17 and pregnant", "tengo 17 y"
     is_opening = (not before or before in _AGE["having"]) and after in JOINING and not then.isdecimal()
-    is_stated = before in _AGE["being"] or is_of_a_person or is_opening
-    return age if is_stated and after not in _AGE["units"] and age > 12 else None
+    # "My dad 63"
+    is_beside = sense(before) in _PEOPLE and before not in ("he", "she", "who") and after not in _AGE["years"]
+    is_stated = before in _AGE["being"] or is_of_a_person or is_opening or is_beside
+    is_a_childs = is_of_a_person and sense(words[place - 2]) in _YOUNG
+    return age if is_stated and after not in _AGE["units"] and (age > 12 or is_a_childs) else None

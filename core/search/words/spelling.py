@@ -45,6 +45,7 @@ _SHORTHAND = {
     for meant, ways in tomllib.loads((DATA / "shorthand.toml").read_text("utf-8")).items()
     for typed in split_phrases(ways)
 }
+_AGE = re.compile(r"^(\d\d?)(?:yo|yrs?old|yearold)$")
 _ACCENTED = dict(zip("aeioun", "áéíóúñ", strict=True))
 # The Spanish list has only dictionary forms. Each ending is tried in place of the one before it.
 _SPANISH_ENDINGS = (
@@ -64,11 +65,11 @@ class Spelling(NamedTuple):
 
 
 def in_full(words: Sequence[str]) -> list[str]:
-    """With "because" for "bc", and "nowhere" for "no where"."""
+    """With "because" for "bc", "nowhere" for "no where", and "8 year old" for "8yo"."""
     full, at = list[str](), 0
     while at < len(words):
         joined = _SHORTHAND.get(" ".join(words[at : at + 2])) if at + 1 < len(words) else None
-        full += (joined or _SHORTHAND.get(words[at], words[at])).split()
+        full += (joined or _SHORTHAND.get(words[at]) or _AGE.sub(r"\1 year old", words[at])).split()
         at += 2 if joined else 1
     return full
 

@@ -78,6 +78,23 @@ def test_a_households_children_are_not_whom_its_help_is_for():
         assert "children" in understand(text).seeker.stated, text
 
 
+@pytest.mark.django_db
+def test_an_age_is_read_however_it_is_put():
+    expected = {
+        "dentist for my mom 81": ["seniors"],
+        "dentist my daughter is 6": ["children"],
+        "dentist 14yo": ["teens"],
+        "dentist for an 11th grader": ["teens"],
+        "dentist saw my dad 20 times": [],
+    }
+    assert {text: understand(text).seeker.of("age")[0] for text in expected} == expected
+
+
+@pytest.mark.django_db
+def test_to_refuse_one_groups_shelter_is_not_to_refuse_a_shelter():
+    check({"i need a bed that isnt a womens shelter": "shelter"})
+
+
 def test_the_data_files_name_only_needs_and_the_benchmark_is_not_learnt_from():
     judged = {text: keys for group in tomllib.loads(QUERIES.read_text()).values() for text, keys in group.items()}
     keys = {*requests(), *HOUSEHOLD_NEEDS, *INCIDENTAL, *UNTIMED_NEEDS, *" ".join(judged.values()).split()}
