@@ -88,10 +88,17 @@ def phrases_in(readings: Sequence[TextReading], thesaurus: Thesaurus) -> list[Ph
         for phrase in in_order + scattered:
             if phrase.fit == Fit.WORD and is_spanish_filler(phrase.places[0], readings):
                 continue
+            if phrase.has(NeedRole.GROUP) and any(_ends_an_age(place, reading.words) for place in phrase.places):
+                continue
             # Danger is told by the words as typed: "me lastima" read as English is no sentence.
             if not (number and phrase.key in thesaurus.urgent and phrase.fit != Fit.WORD):
                 weighed.append(((*_precedence(phrase, reading.words), number), phrase))
     return [phrase for _, phrase in sorted(weighed, key=lambda each: each[0])]
+
+
+def _ends_an_age(place: int, words: Sequence[str]) -> bool:
+    """A "40 year old woman" is no old woman."""
+    return bool(place) and words[place] in _AGE["old"] and words[place - 1] in _AGE["years"]
 
 
 def is_spanish_filler(place: int, readings: Sequence[TextReading]) -> bool:
@@ -172,9 +179,6 @@ def _is_meant(phrase: PhraseMatch, words: Sequence[str], thesaurus: Thesaurus) -
     if phrase.key in thesaurus.urgent:
         # "End of life" is not "end my life".
         return not is_loose and _CHANGING_SENSE.intersection(span) <= thesaurus.urgent[phrase.key]
-    if span[0] in _AGE["old"] and not _AGE["years"].isdisjoint(words[: phrase.places[0]][-1:]):
-        # A "40 year old woman" is no old woman.
-        return False
     if not JOINING.isdisjoint(span) and sum(word not in UNSAID for word in span) > len(phrase.places):
         # "My child and need support" spans two clauses.
         return False
