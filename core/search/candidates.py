@@ -1,9 +1,12 @@
 """On a large site, picks by cheap means the matches of a common word that are worth scoring."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
+
+from django.db import transaction
 
 from core.publishing.index_text import CATEGORY_WORDS, NAME_WORDS
 from core.search.forms import Search
@@ -11,6 +14,7 @@ from core.search.place_conditions import Sql, joined, sql
 from core.search.words.query_plans import ENOUGH, QueryPlan, Topic
 from core.search.words.ranking import AS_PROVIDER, FIRST_CHOICE
 from core.search.words.terms import all_of, any_of, index_sizes
+from core.sql import execute
 
 # Up to this many entries, every match is scored and counted.
 LARGE_SITE = 20_000
@@ -29,6 +33,17 @@ def may_stop_early(search: Search) -> bool:
     if is_narrowed or has_own_rules or search.words.phone or not search.words.words:
         return False
     return sum(entries for kind, (entries, _) in index_sizes().items() if kind in search.kinds) > LARGE_SITE
+
+
+@contextmanager
+def reading_in_order() -> Iterator[None]:
+    """Every process must pick the same candidates, or the pages of one search would lose and repeat results.
+
+    Left to itself, PostgreSQL starts to read a large table wherever the last reader stopped.
+    """
+    with transaction.atomic(savepoint=False):
+        execute("SET LOCAL synchronize_seqscans = off; SET LOCAL max_parallel_workers_per_gather = 0")
+        yield
 
 
 def candidates(plans: Sequence[QueryPlan], now: datetime) -> Sql | None:

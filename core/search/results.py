@@ -1,6 +1,7 @@
 """Runs a search, or remembers its answer. Only ids and counts are kept: the entries are always read afresh."""
 
 from collections import Counter, defaultdict
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from hashlib import blake2b
@@ -134,7 +135,8 @@ def _answer(
     answer = cache.get(key)
     if not (answer and answer.is_true_at(now)):
         query = statement(search, now, offset, limit, with_counts=with_counts, stops_early=stops_early, skipped=skipped)
-        [(rows, ranking, until)] = fetch_all(*query)
+        with candidates.reading_in_order() if stops_early else nullcontext():
+            [(rows, ranking, until)] = fetch_all(*query)
         groups, totals = [_Group(*row) for row in rows or ()], Counter[str]()
         for group in groups:
             totals[group.failed] += group.size

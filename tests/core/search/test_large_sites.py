@@ -3,8 +3,10 @@
 import re
 
 import pytest
+from django.core.cache import cache
 
 from core.search import candidates
+from core.sql import fetch_all, fetch_value
 from directory.models import Service, TaxonomyTerm
 from tests.support.finding import MIAMI, SAN_CARLOS, directory, service, shift
 from tests.support.rows import edit, row
@@ -81,6 +83,21 @@ def test_the_pages_hold_every_match_once(client, large, size):
     assert ['rel="next"' in page for page in pages] == [True] * (len(pages) - 1) + [False]
     assert "14 results for" in pages[-1]
     assert listed(client.get(f"/services/?q=pottery&per_page={size}&page=99").text) == listed(pages[-1])
+
+
+def test_candidates_are_read_from_the_start_of_the_table_by_one_reader(client, large, monkeypatch):
+    """PostgreSQL does otherwise only with a table that is far too large for a test."""
+    in_force = []
+
+    def noting_settings(*query):
+        in_force.extend(fetch_value(f"SHOW {name}") for name in names)
+        return fetch_all(*query)
+
+    names = ("synchronize_seqscans", "max_parallel_workers_per_gather")
+    cache.clear()
+    monkeypatch.setattr("core.search.results.fetch_all", noting_settings)
+    assert "More than 4" in client.get("/services/?q=pottery&per_page=2").text
+    assert in_force == ["off", "0"]
 
 
 def test_filters_the_api_and_downloads_lose_nothing(client, large):
