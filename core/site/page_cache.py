@@ -70,10 +70,12 @@ class PageCacheMiddleware:
 
 
 def _last_saved() -> Hashable:
-    # With its date, since a restored backup uses numbers again. The admin's log covers the tables with no history.
+    # With its date, since a restored backup uses numbers again. The admin's log covers the tables with no history,
+    # and so do erasures, which may change nothing but the preview of a file.
     return fetch_all(
         """SELECT (SELECT (id, at)::text FROM core_revision ORDER BY id DESC LIMIT 1),
-                  (SELECT max(id) FROM core_changeset), (SELECT max(id) FROM django_admin_log)"""
+                  (SELECT max(id) FROM core_changeset), (SELECT max(id) FROM django_admin_log),
+                  (SELECT max(id) FROM core_erasure)"""
     )[0]
 
 

@@ -11,6 +11,7 @@ from catalog.files.samples import NotATable, TooLarge, read_sample
 from catalog.models import ColumnDescription, Preview
 from catalog.values.codes import own_entry_id
 from core.exchange.downloads import prepare_downloads
+from core.exchange.erasure.erase import erase
 from core.models import OutsideServiceSettings, Suggestion
 from core.publishing.changing import changing
 from core.reading.errors import Refused
@@ -159,6 +160,17 @@ def test_the_page_shows_cells_as_text_and_stays_light(trees, admin_client, clien
         "quotation mark" in admin_client.get(f"/admin/catalog/dataset/{trees.pk}/previews/?file={others[2][-36:]}").text
     )
     assert queries(client, trees.get_absolute_url()) == count
+
+
+def test_a_value_erased_from_a_preview_leaves_the_kept_page_at_once(trees, admin_client, client, settings, monkeypatch):
+    settings.PAGE_CACHE_BYTES = 2**20
+    monkeypatch.setattr("core.site.page_cache.minute_of", lambda moment: 1)
+    page = page_of(upload(admin_client))
+    make_previews()
+    assert "North well" in client.get(page).text and client.get(page).templates == []
+    erase("North well")
+    after = client.get(page).text
+    assert "North well" not in after and "South well" in after
 
 
 def test_descriptions_of_columns_outlast_a_version(trees, admin_client, client):
