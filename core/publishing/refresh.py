@@ -21,7 +21,7 @@ from core.publishing.translations import note_outdated, translated_tables
 from core.publishing.view import ViewWriter
 from core.publishing.withholding import may_withhold
 from core.schema import tables
-from core.sql import execute, fetch_all, fetch_set
+from core.sql import execute, fetch_all, fetch_set, fetch_value
 from core.translations.showing import showing
 
 # About a second's work.
@@ -194,8 +194,13 @@ def after_commit(publisher: Publisher, publish_everything: Callable[[], None]) -
 
     def finish() -> None:
         with session_lock(f"finishing {publisher.name}"):
+            # A row's `xmin` changes whenever it is written. A later import's mark must stay until its own work is done.
+            mark = fetch_value("SELECT xmin::text FROM core_publisherstate WHERE name = %s", [publisher.name])
             publish_everything()
-            PublisherState.objects.filter(name=publisher.name, version=_UNFINISHED).update(version=publisher.version)
+            execute(
+                "UPDATE core_publisherstate SET version = %s WHERE name = %s AND version = %s AND xmin::text = %s",
+                [publisher.version, publisher.name, _UNFINISHED, mark],
+            )
 
     _save_state(publisher.name, version=_UNFINISHED)
     transaction.on_commit(finish, robust=True)

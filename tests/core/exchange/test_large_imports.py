@@ -87,3 +87,25 @@ def test_edit_made_while_an_import_is_assessed_keeps_its_own_verdict(
         finish()
     assert list(assessments.having(Service.objects.all(), "gap:description")) == [service]
     assert Tally.objects.get(table="service", fact="publication:published").count == 7
+
+
+def test_worker_assesses_an_import_that_died_while_an_earlier_one_was_assessed(
+    make_large, monkeypatch, django_capture_on_commit_callbacks
+):
+    make_large()
+    with django_capture_on_commit_callbacks() as after_commit:
+        load(*directory())
+    reassess = assessments._reassess
+
+    def then_import_again(checklist, ids):
+        reassess(checklist, ids)
+        if checklist.model is Service:
+            load(*directory(moved=3), row("service", "late", organization_id="0", name="Late Supper"))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(assessments, "_reassess", then_import_again)
+        for finish in after_commit:
+            finish()
+    assert Assessment.objects.filter(table="service").count() == 7
+    publish_postponed()
+    assert Assessment.objects.filter(table="service").count() == 8
