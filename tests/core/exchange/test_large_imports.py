@@ -5,8 +5,9 @@ from django.db import transaction
 
 from core.curation.completeness import assessments
 from core.curation.completeness.models import Assessment, Tally
+from core.exchange.progress import Cancelled
 from core.models import Published, PublishedPlace, PublisherState, Word
-from core.publishing.refresh import publish_postponed
+from core.publishing.refresh import publish_pending, publish_postponed
 from directory.models import Service
 from tests.support.rows import edit, load, row
 
@@ -109,3 +110,20 @@ def test_worker_assesses_an_import_that_died_while_an_earlier_one_was_assessed(
     assert Assessment.objects.filter(table="service").count() == 7
     publish_postponed()
     assert Assessment.objects.filter(table="service").count() == 8
+
+
+def test_publishing_that_is_cancelled_between_batches_leaves_nothing_and_can_be_done_again(make_large):
+    load(*directory())
+    before = derived()
+    make_large()
+    Service.objects.update(name="Late Supper")
+
+    def cancel_once_one_is_stored():
+        if Published.objects.filter(name="Late Supper").exists():
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        publish_pending(cancel_once_one_is_stored)
+    assert derived() == before
+    publish_pending()
+    assert Published.objects.of("service").filter(name="Late Supper").count() == 7
