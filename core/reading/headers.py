@@ -18,6 +18,12 @@ _SHAPES = [
     re.compile(r"(?i)(?:calle|av(?:enida|da)?\.?|rua|\w{3,30}(?:straße|strasse|str\.|weg)) \D{0,40}\d"),
     re.compile(r"-?\d{1,3}[.,]\d{4}"),
 ]
+# Inside a longer cell: an e-mail address, a link, a phone, or a British or American postcode.
+_INSIDE = re.compile(
+    r"\w@\w[\w-]*\.\w|https?://|\bwww\.|\d{3}\)?[ .-]\d{3}[ .-]\d{4}|\b0\d(?: ?\d){8}|"
+    r"\b[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}\b|, [A-Z]{2} \d{5}\b"
+)
+_AN_EXAMPLE = re.compile(r"(?i)(?<![\w.@/])(?:e\.?g|ex|example|format|such as|like|please|see)\b[ .:,]|\?(?!\w)")
 # A title and notes take no more rows than this.
 _ROWS_ABOVE_HEADER = 30
 _LONGEST_REMEMBERED = 100
@@ -90,6 +96,10 @@ def holds_values(cells: Sequence[str], known: Set[str], below: Sequence[Sequence
 
 
 def _is_like_the_rest(cell: str, column: Sequence[str]) -> bool:
+    if _INSIDE.search(cell[:1000]) and not _AN_EXAMPLE.search(cell[:1000]):
+        filled = [each[:1000] for each in column if each]
+        if sum(bool(_INSIDE.search(each)) for each in filled) * 2 > len(filled) > 1:
+            return True
     return any(
         shape.match(cell) and sum(bool(shape.match(each)) for each in column) * 2 > len(column) > 1 for shape in _SHAPES
     )

@@ -173,8 +173,9 @@ def _as_page(fetched: Fetched, document: Any) -> Page | None:
         if key.lower() in _LIST_KEYS and isinstance(value, list):
             return Page(fetched, document, (key,))
     found = find_list([document])
-    keys = tuple(step for step in found.path if isinstance(step, str)) if found else ()
-    return Page(fetched, document, keys) if found and found.path == (*keys, None) else None
+    path = (found.main_path or found.path) if found else ()
+    keys = tuple(step for step in path if isinstance(step, str))
+    return Page(fetched, document, keys) if path == (*keys, None) else None
 
 
 def _fullest_page(client: Client, plain: Page, scratch: Path) -> Page:

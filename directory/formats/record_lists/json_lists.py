@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
@@ -15,7 +15,7 @@ from core.reading.errors import Warn, ignore
 from core.reading.headers import normalise_header
 from core.reading.json_text import JsonText
 from core.reading.member import Member
-from directory.formats.record_lists.flattening import Record, unwrap
+from directory.formats.record_lists.flattening import OTHER_RECORDS, Record, child_kind, unwrap
 
 # An outline keeps this much of each list and object.
 _OUTLINE_BYTES = 2**19
@@ -33,6 +33,24 @@ _CONTACT = re.compile(
     r"phone|tel[eé]fon|^tel$|addr|adres|street|stra(?:ss|ß)e|direcci|endere|postal|post_?code|zip|hours|horai?r|"
     r"(?:^|_)(?:lat|latitude?|city)$|coordinates|geometry"
 )
+_STREET = re.compile(r"(?<!mail_)addr|adres|street|stra(?:ss|ß)e|direcci|endere")
+_PHONE = re.compile(r"phone|tel[eé]fon|^tel$")
+# Lists whose objects have names and phones, and are no listings.
+_PEOPLE_OR_DETAILS = re.compile(
+    r"(?:\w+_)?(?:contacts?|contactos|kontakte|staff|team|people|persons?|personen|users?|members?|volunteers?|donors?|"
+    r"clients?|patients?|guests?|recipients?|employees|board|trustees|officers|directors|managers|coordinators|owners|"
+    r"authors|admins?|reviews|requests|submissions|ansprechpartner|address(?:es)?|(?:tele)?phones?|numbers|hours|"
+    r"schedules?)(?:_list)?"
+)
+_OF_A_PERSON = re.compile(r"(?:first|last|user|sur)_?name|birth|^dob$|password|^role$|job_title")
+_OF_A_LISTING = re.compile(r"hours|horai?r|zeiten|schedule|website|^url$|^web$|descri|services|categor|eligib")
+_LISTINGS = re.compile(
+    r"organi[sz]a|agenc|provider|charit|pantr|food|meal|kitchen|shelter|clinic|hospital|cent(?:er|re|ro)|"
+    r"(?:hot|help|crisis_?)line|listing"
+)
+_NAMES_A_GROUP = ("name", "title", "label")
+_NAMES_ITSELF = re.compile(r"(?i)(?:full|display|long|short)?_?(?:name|title|label|nombre|nom|nome)")
+_DEGREES = re.compile(r"(?:^|_)(?:lat|latitude?|lon|lng|long|longitude?|x|y|coordinates)$")
 # A group's other keys, such as `category` or `county`, are true of its members.
 _OF_THE_GROUP = {"id", "type", "description", "url", "slug", "status"}
 _OF_A_QUERY = {"objectIdFieldName", "displayFieldName", "geometryType"}
@@ -58,10 +76,26 @@ class Found:
     wrappers: tuple[Record, ...] = ()
     # The keys of other lists that look like listings.
     passed_over: tuple[str, ...] = ()
+    # The keys from the outermost object down to the first record, with "1" for a list's first item.
+    trail: tuple[str, ...] = ()
+    # The depths of the objects that have a name or a town, as a record has, but only group the records.
+    named_groups: frozenset[int] = frozenset()
+    # The outermost such groups taken for records, as they once were, and what their first member's headers start with.
+    groups: "Found | None" = None
+    nested_prefix: str = ""
+    # Where `path` also takes in further lists, the path to the main one.
+    main_path: Path = ()
+    # The keys of the further lists whose ids start again.
+    renumbered: frozenset[str] = frozenset()
 
     @property
     def keys(self) -> set[str]:
         return {key for record in self.sample if isinstance(record, dict) for key in unwrap(record)}
+
+    @property
+    def ids(self) -> set[str]:
+        records = (unwrap(record) for record in self.sample if isinstance(record, dict))
+        return {str(value) for record in records for key, value in record.items() if key.lower() == "id"}
 
     @property
     def has_contacts(self) -> bool:
@@ -163,7 +197,8 @@ def find_list(values: list[Any], path: Path = ()) -> Found | None:
         items = list(islice(chain.from_iterable(lists), _SAMPLE))
         if not items or all(map(_is_grid_row, items[:2])):
             return Found((*path, None), items)
-        return find_list(items, (*path, None))
+        found = find_list(items, (*path, None))
+        return found and replace(found, trail=("1", *found.trail))
     if not objects:
         return None
     if is_feature(objects[0]):
@@ -179,13 +214,50 @@ def find_list(values: list[Any], path: Path = ()) -> Found | None:
         return found
     if _is_keyed(members := _members_of_groups(objects[0])) and any(map(_has_contact, members.values())):
         return Found((*path, Each(), Each()), list(members.values()))
-    if any(map(_has_contact, records)) and (is_listed or (has_name and not has_list)):
+    is_record = any(map(_has_contact, records)) and (is_listed or (has_name and not has_list))
+    # A whole file may give its keeper's phone beside its list.
+    signs = (_STREET, _PHONE) if is_listed else (_STREET,)
+    if is_record and any(_has_contact(record, sign) for record in records for sign in signs):
         return Found(path, objects)
     inner = _find_inside(objects, path)
-    if not is_listed:
+    if not (is_listed or is_record):
         return inner
-    is_group = inner and inner.sample and (has_list or (inner.has_contacts and not has_name and len(records[0]) <= 4))
-    return inner if is_group else Found(path, objects)
+    if not (inner and inner.sample):
+        return Found(path, objects)
+    if not is_record and (has_list or (inner.has_contacts and not has_name and len(records[0]) <= 4)):
+        return inner
+    if not _are_members(inner):
+        return Found(path, objects)
+    depths = inner.named_groups | {len(path)} if is_listed else inner.named_groups
+    return replace(inner, named_groups=depths, groups=Found(path, objects), nested_prefix=".".join([*inner.trail, ""]))
+
+
+def _are_members(found: Found) -> bool:
+    """Whether these are listings under a region or the like. An organization's services and places are not."""
+    keys = [key for key in found.trail if key != "1"]
+    if any(child_kind(key) or child_kind(f"{key}s") for key in keys[:1]) or isinstance(found.path[-1], str):
+        return False
+    has_streets = any(isinstance(each, dict) and _has_contact(unwrap(each), _STREET) for each in found.sample[:10])
+    return all(_are_listings(key, found, is_likely=has_streets) for key in keys)
+
+
+def _are_listings(key: str, found: Found, *, is_likely: bool = False) -> bool:
+    """A list of people has names and phones too, so something must speak for this one and nothing against it."""
+    key, words = normalise_header(key[:100]), [normalise_header(each[:100]) for each in found.keys]
+    if _PEOPLE_OR_DETAILS.fullmatch(key) or key.startswith(OTHER_RECORDS) or any(map(_OF_A_PERSON.search, words)):
+        return False
+    is_likely = is_likely or bool(child_kind(key) or _LISTINGS.search(key) or any(map(_OF_A_LISTING.search, words)))
+    return is_likely and found.has_contacts and any(map(_NAME.search, words))
+
+
+def _stands_beside(key: str, found: Found, best_key: str, best: Found) -> bool:
+    """Whether it is a further list of listings, and not a table that joins the best one by its ids."""
+    for one, other in ((found, best_key), (best, key)):
+        stem = normalise_header(other)[:3]
+        if any(re.fullmatch(rf"{re.escape(stem)}\w*_ids?", normalise_header(each)) for each in one.keys):
+            return False
+    has_same_name = any(_NAME.search(normalise_header(each)) for each in found.keys & best.keys)
+    return has_same_name and best.has_contacts and _are_listings(key, found)
 
 
 def _find_inside(objects: list[Record], path: Path) -> Found | None:
@@ -208,11 +280,31 @@ def _find_inside(objects: list[Record], path: Path) -> Found | None:
     }
     if best_key.lower() in _LIST_KEYS or not best.sample:
         alike = {best_key}
+    further = {
+        key
+        for key, inner in found.items()
+        if key not in alike | {best_key}
+        and inner.path[len(path) + 1 :] == rest
+        and rest[-1:] == (None,)
+        and _stands_beside(key, inner, best_key, best)
+    }
+    alike |= further and {best_key, *further}
     others = tuple(key for key, inner in found.items() if key not in alike | {best_key} and inner.has_contacts)
-    best = replace(best, wrappers=(objects[0], *best.wrappers), passed_over=(*others, *best.passed_over))
+    best = replace(
+        best,
+        wrappers=(objects[0], *best.wrappers),
+        passed_over=(*others, *best.passed_over),
+        trail=(best_key, *best.trail),
+        main_path=best.path if further and alike - further == {best_key} else best.main_path,
+        renumbered=best.renumbered | {key for key in further if _shares_ids(key, found, alike)},
+    )
     if len(alike) > 1:
         return replace(best, path=(*path, Each(frozenset(objects[0].keys() - alike)), *rest))
     return best
+
+
+def _shares_ids(key: str, found: dict[str, Found], read: set[str]) -> bool:
+    return any(found[key].ids & found[other].ids for other in read - {key})
 
 
 def _weight(key: str, found: Found) -> tuple[bool, bool, int]:
@@ -245,11 +337,11 @@ def _holds_objects(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and _is_container(value[0])
 
 
-def _has_contact(record: Record, depth: int = 0) -> bool:
+def _has_contact(record: Record, sign: re.Pattern[str] = _CONTACT, depth: int = 0) -> bool:
     """Whether it has a phone, an address or the like of its own, and not only in a list."""
     return any(
-        (value and _CONTACT.search(normalise_header(key[:100])))
-        or (isinstance(value, dict) and not depth and _has_contact(value, 1))
+        (value and sign.search(normalise_header(key[:100])))
+        or (isinstance(value, dict) and not depth and _has_contact(value, sign, 1))
         for key, value in islice(record.items(), 200)
     )
 
@@ -278,9 +370,10 @@ def _overlap(one: set[str], other: set[str]) -> bool:
 class ListReader:
     """Iterate for the items at a path. `envelopes` then holds the other keys of the objects around them."""
 
-    def __init__(self, member: Member, path: Path, warn: Warn) -> None:
-        self._member, self._path, self._warn = member, path, warn
+    def __init__(self, member: Member, path: Path, warn: Warn, named_groups: Set[int] = frozenset()) -> None:
+        self._member, self._path, self._warn, self._named_groups = member, path, warn, named_groups
         self.envelopes: list[Record] = []
+        self.group_count = 0
 
     def __iter__(self) -> Iterator[Item]:
         with self._member.open_text(self._warn, progress=False) as stream:
@@ -297,7 +390,7 @@ class ListReader:
         if step is None and text.take("["):
             for _ in text.items():
                 yield from self._follow(text.value(depth + 1), depth + 1, place)
-        elif depth < len(self._path) and step is not None and text.take("{"):
+        elif depth < len(self._path) and step is not None and depth not in self._named_groups and text.take("{"):
             for key in text.names(depth + 1):
                 if inner := self._enter(place, depth, key):
                     yield from self._stream(text, depth + 1, inner, envelope)
@@ -316,7 +409,10 @@ class ListReader:
             for item in [value] if isinstance(value, dict) else _as_list(value):
                 yield from self._follow(item, depth + 1, place)
         elif isinstance(value, dict):
-            if isinstance(self._path[depth], str):
+            if depth in self._named_groups:
+                place = self._in_named_group(place, value)
+                self.group_count += depth == min(self._named_groups)
+            elif isinstance(self._path[depth], str):
                 place = self._in_group(place, {key: each for key, each in value.items() if key != self._path[depth]})
             for key, each in value.items():
                 if inner := self._enter(place, depth, key):
@@ -330,12 +426,26 @@ class ListReader:
             return None
         return replace(place, key=key) if depth == len(self._path) - 1 else replace(place, groups=(*place.groups, key))
 
+    def _in_named_group(self, place: Item, group: Record) -> Item:
+        """Its point is the middle of a region, and no member's."""
+        texts = {key: str(value) for key, value in group.items() if isinstance(value, str | int)}
+        names = [texts[key] for key in _NAMES_A_GROUP if key in texts]
+        if not any(isinstance(value, list | dict) for value in group.values()):
+            message = "A group has no list of records, and was skipped."
+            self._warn(message, file=self._member.name, value=next(iter(names or texts.values()), ""))
+        shared = [
+            (f"group.{key}" if key in _OF_THE_GROUP or _NAMES_ITSELF.fullmatch(key) else key, text)
+            for key, text in texts.items()
+            if not _DEGREES.search(normalise_header(key[:100]))
+        ]
+        return replace(place, groups=(*place.groups, *names[:1]), shared=(*place.shared, *shared))
+
     def _in_group(self, place: Item, others: Record) -> Item:
         """An object in a list, around a list of its own, is a page or a group."""
         if any(_PAGING.search(key.lower()) for key in others) or "exceededTransferLimit" in others:
             self.envelopes.append({key: value for key, value in others.items() if not isinstance(value, list)})
             return place
         texts = {key: value for key, value in others.items() if isinstance(value, str | bool)}
-        names = [str(texts.pop(key)) for key in ("name", "title", "label") if key in texts]
+        names = [str(texts.pop(key)) for key in _NAMES_A_GROUP if key in texts]
         shared = [(f"group.{key}" if key in _OF_THE_GROUP else key, str(value)) for key, value in texts.items()]
         return replace(place, groups=(*place.groups, *names[:1]), shared=(*place.shared, *shared))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice, zip_longest
 from typing import Any
@@ -23,15 +24,19 @@ _OF_A_FEATURE = {"type", "id", "geometry", "properties", "attributes", "bbox", "
 class JsonRecords:
     """With `whole=False` the list is chosen from the start of the file, which is enough to tell the format."""
 
-    def __init__(self, member: Member, *, whole: bool = True) -> None:
+    def __init__(self, member: Member, *, whole: bool = True, groups_as_records: bool = False) -> None:
         self._member = member
         self._documents = outline(member, whole=whole)
         self.found = find_list(self._documents)
+        if groups_as_records and self.found and (groups := self.found.groups):
+            self.found = replace(groups, path=self.found.path[: len(groups.path)])
         self._around = {
             key: value for each in (self.found.wrappers if self.found else ()) for key, value in each.items()
         }
         self.envelopes: list[Record] = []
         self.count = 0
+        # How many of the outermost named groups have been reached.
+        self.group_count = 0
 
     @property
     def is_geojson(self) -> bool:
@@ -47,7 +52,7 @@ class JsonRecords:
             raise self.refusal()
         for key in found.passed_over:
             warn("The file has another list, which was not read.", file=self._member.name, field=key)
-        reader = ListReader(self._member, found.path, warn)
+        reader = ListReader(self._member, found.path, warn, found.named_groups)
         self.envelopes, self.count = reader.envelopes, 0
         layer = _Layer(self._around)
         is_grid = bool(found.sample) and isinstance(found.sample[0], list) and found.path[-1] is None
@@ -59,10 +64,13 @@ class JsonRecords:
                     tell("An item of the list is not a record, and was skipped.", clean_text(record)[:200])
                 continue
             self.count += 1
+            self.group_count = max(reader.group_count, 1)
             rows = (
                 layer.rows(record, tell) if self.has_features or is_feature(record) else flat_rows(unwrap(record), tell)
             )
             for cells in rows:
+                if found.named_groups or not found.renumbered.isdisjoint(item.groups):
+                    _tell_ids_apart(cells, item)
                 yield _with_place(cells, item, key_header)
 
     def _key_header(self, found: Found) -> str:
@@ -88,6 +96,13 @@ class JsonRecords:
         error = top.get("error") or top.get("errors") or top.get("message")
         said = error.get("message", error) if isinstance(error, dict) else error
         return clean_text(said or "")[:300].rstrip(".")
+
+
+def _tell_ids_apart(cells: Cells, item: Item) -> None:
+    """Short ids often start again in each group."""
+    for header in sorted(cells.keys() & {"id", "Id", "ID"}):
+        if 0 < len(cells[header]) < 8:
+            cells[header] = ": ".join([*(item.groups or [text for _, text in item.shared[:1]]), cells[header]])
 
 
 def _with_place(cells: Cells, item: Item, key_header: str) -> Cells:

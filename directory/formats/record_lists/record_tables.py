@@ -1,7 +1,8 @@
 """A JSON list of records or a KML file as the same table that a CSV file gives."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Set
+from functools import cached_property
 from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -14,6 +15,7 @@ from core.reading.errors import Warn, ignore
 from core.reading.member import Member
 from core.reading.tables import Row, Table
 from directory.formats.record_lists import flattening
+from directory.formats.record_lists.day_numbers import names_for_numbers
 from directory.formats.record_lists.json_records import JsonRecords
 from directory.formats.record_lists.kml import Placemarks, is_kml
 
@@ -26,7 +28,7 @@ _MOST_PROBLEMS = 200_000
 class FlatFile:
     """A file's rows, flattened once into a temporary file, since the columns are known only after the last."""
 
-    def __init__(self, member: Member, known: Set[str], *, whole: bool = True) -> None:
+    def __init__(self, member: Member, known: Set[str], *, whole: bool = True, groups_as_records: bool = False) -> None:
         self._path = member.scratch_folder() / "rows"
         self._positions: dict[str, int] = {}
         self._order: list[str] = []
@@ -34,11 +36,22 @@ class FlatFile:
         self.name, self.row_count = member.name, 0
         self.groups: set[str] = set()
         self.problems: list[tuple[str, dict[str, Any]]] = []
-        source = Placemarks(member, known) if member.kind == "xml" else JsonRecords(member, whole=whole)
+        source: Placemarks | JsonRecords = (
+            Placemarks(member, known)
+            if member.kind == "xml"
+            else JsonRecords(member, whole=whole, groups_as_records=groups_as_records)
+        )
+        self.nested_prefix = source.found.nested_prefix if isinstance(source, JsonRecords) and source.found else ""
+        # By the number of each named group, that of its first row.
+        self.first_rows: dict[int, int] = {}
         size, has_services = 0, False
         with self._path.open("wb") as file:
             for cells in islice(source.rows(self._warn, self._tell), None if whole else _ROWS_TO_RECOGNISE):
                 self.row_count += 1
+                if isinstance(source, JsonRecords) and (groups_as_records or self.nested_prefix):
+                    self.first_rows.setdefault(
+                        source.count if groups_as_records else source.group_count, self.row_count
+                    )
                 has_services |= cells.pop(flattening.IS_A_SERVICE, None) is not None
                 self.groups.update(filter(None, map(cells.get, (flattening.FOLDER, flattening.GROUP))))
                 size += file.write(orjson.dumps(self._in_position(cells), option=orjson.OPT_APPEND_NEWLINE))
@@ -57,6 +70,8 @@ class FlatFile:
             "organization.id" if has_services and header.lower() == "id" else header.strip() or "Unnamed"
             for header in self._order
         ]
+        self._words: dict[int, dict[str, str]] = {}
+        self._words = names_for_numbers(self.headers, lambda: (cells for _, cells in self.rows()), str(self.envelopes))
 
     def rows(self) -> Iterator[Row]:
         positions = [self._positions[header] for header in self._order]
@@ -68,7 +83,10 @@ class FlatFile:
                         if not any(cells[child] for _, child in pairs):
                             for parent, child in pairs:
                                 cells[child] = "" if parent is None else cells[parent]
-                    yield number, [cells[position] for position in positions]
+                    cells = [cells[position] for position in positions]
+                    for position, words in self._words.items():
+                        cells[position] = words.get(cells[position], cells[position])
+                    yield number, cells
 
     def _shared_details(self) -> Iterator[list[tuple[int | None, int]]]:
         """For each detail that both parents and children have, the positions of their matching columns."""
@@ -115,6 +133,21 @@ class RecordTable(Table):
         headers = [*(flat.headers or ["name"]), *([_HIDDEN] if hidden_groups else [])]
         super().__init__(member.name, lambda warn, progress: flat.rows(), [(0, headers)], warn, known)
         self._member, self._flat, self._hidden_groups = member, flat, hidden_groups
+        self.nested_prefix = flat.nested_prefix
+
+    def was_nested(self, headers: Iterable[str]) -> bool:
+        """Whether these headers are from when each group was read as one listing."""
+        return bool(self.nested_prefix) and any(header.startswith(self.nested_prefix) for header in headers)
+
+    @cached_property
+    def of_groups(self) -> Table:
+        """That reading, in which each group's row has the number of its first member's."""
+        flat, members = FlatFile(self._member, frozenset(), groups_as_records=True), self._flat.first_rows
+        numbers = {row: members[group] for group, row in flat.first_rows.items() if group in members}
+        rows = [(numbers[number], cells) for number, cells in flat.rows() if number in numbers]
+        return Table(
+            self.name, lambda warn, progress: iter([(0, flat.headers), *rows]), [(0, flat.headers)], ignore, frozenset()
+        )
 
     def _rows(self, warn: Warn, progress: bool) -> Iterator[Row]:
         for message, detail in self._flat.problems:

@@ -52,7 +52,7 @@ def _street(guess: ColumnGuess) -> None:
         guess.offer(max(found, key=partial(_likeness_to_streets, guess)), "street")
     for header in [each for each, name in guess.columns.items() if name == "street"]:
         has_number = "street_number" in guess.columns.values() or guess.mostly(header, values.has_digits)
-        if not has_number and (number := _number_beside(guess, header)):
+        if number := _number_named(guess, header) or ("" if has_number else _number_beside(guess, header)):
             guess.columns[number] = KEEP
             guess.offer(number, "street_number")
 
@@ -76,6 +76,15 @@ def _likeness_to_streets(guess: ColumnGuess, header: str) -> tuple[float, bool]:
     tests = (content.names_street, content.names_street, content.may_be_street, content.is_street)
     likeness = sum(content.share_of(cells, test) for test in tests) - 4 * content.share_of(cells, is_post_office_box)
     return round(len(cells) / guess.rows * likeness, 1), guess.mostly(header, content.ends_in_house_number)
+
+
+def _number_named(guess: ColumnGuess, street: str) -> str:
+    """Wherever it stands. Streets such as Avenue 8 have figures of their own."""
+    is_numbered = guess.mostly(street, lambda text: re.match(r"\d+[A-Za-z]?\b", text), share=0.3)
+    if "street_number" in guess.columns.values() or is_numbered or guess.mostly(street, values.has_digits, 0.8):
+        return ""
+    found = _holding(guess, values.is_house_number, 0.8, f"{clues.NEVER}|census|tax|group|phone|floor|unit")
+    return next((each for each in found if guess.headers[each].has(clues.HOUSE_NUMBER)), "")
 
 
 def _number_beside(guess: ColumnGuess, street: str) -> str:

@@ -36,6 +36,7 @@ _PEOPLE = (
 # A column with one of these is about the record, and not about the service.
 NEVER = r"ids?|v|score|source|verified|updated?|modified|created?|edit(?:ed)?|checked|count|old|match"
 ELSEWHERE = r"image|media|img|photo|logo|icon|maps?|facebook|twitter|instagram|youtube|social|google|api|edit|donat\w+"
+HOUSE_NUMBER = "house|blk|(?:block|building|bldg|door|premises|street|address)_number|number_(?:street|door)"
 _TIME = "hours|times?|schedule|opening|open|operation|operating|availability|when|h?orar[a-z]{0,3}"
 _OF_HOURS = re.compile(r"(?i)\b(?:appointment|hours|mornings|afternoons|evenings|varies)\b")
 # With the spellings of other languages, and those that are cut short.

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from core.exchange.mapping import KEEP, Samples, Target
 from directory.formats.sheet import content
+from directory.formats.sheet.columns import FOR_MAIL
 from directory.formats.sheet.headers import read_headers
 
 NAMES = ("name", "location", "organization")
 # A table with none of these is no list of places to turn to.
-WAYS_TO_FIND = {"street", "city", "phone", "hours", "latitude", "point", "website", "email", "monday", "days"}
+WAYS_TO_FIND = {"street", FOR_MAIL, "city", "phone", "hours", "latitude", "point", "website", "email", "monday", "days"}
 
 
 class ColumnGuess:

@@ -22,6 +22,7 @@ FLAGS = {
 }
 
 TRANSLATION = "translation"
+FOR_MAIL = "street_for_mail"
 
 # What keepers call the thing that a row lists, by whether they think of it as a service, a place or a provider.
 _SERVICE = r"(?:service|program|programme|resource|project|activity|group|listing)"
@@ -168,6 +169,7 @@ IDS = [
 _READ_ONLY = [
     _target("street_number", "House number",
         "street number, street no, street num, address number, building number", test=values.has_digits),
+    _target(FOR_MAIL, "Mailing address, in a list with no other"),
     _target("city_line", "City, state and postal code", "city state zip, city state, city st zip, city state zip code"),
     _target("point", "Map point",
         "coordinates, lat long, lat lng, lat lon, geom, the geom, geometry, wkt, georeference", test=values.read_point),

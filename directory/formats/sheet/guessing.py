@@ -11,11 +11,13 @@ from core.reading.values import parse_email
 from directory.formats.sheet import clues, content, values
 from directory.formats.sheet.by_values import guess_by_values
 from directory.formats.sheet.column_guess import NAMES, WAYS_TO_FIND, ColumnGuess
-from directory.formats.sheet.columns import DAY_TARGETS, DAYS, IDS, LABELS, TRANSLATION
+from directory.formats.sheet.columns import DAY_TARGETS, DAYS, FOR_MAIL, IDS, LABELS, TRANSLATION
 from directory.formats.sheet.map_layers import geocoders_columns
 from directory.formats.sheet.name_columns import guess_names
 from directory.formats.sheet.nested import guess_nested, inner_names
+from directory.formats.sheet.only_address import guess_only_address
 from directory.formats.sheet.privacy import guess_flag, is_marked
+from directory.formats.sheet.respondents import respondents_columns
 from directory.formats.sheet.translations import may_be_translations, translated_column
 
 __all__ = ["NAMES", "WAYS_TO_FIND", "guess", "is_our_own"]
@@ -60,7 +62,7 @@ class _Guess(ColumnGuess):
         super().__init__(samples, targets)
         self.people = [position for position, header in enumerate(samples) if self._is_person(header)]
         self.added = geocoders_columns(samples)
-        self.private = {*self._private(), *self.added}
+        self.private = {*self._private(), *self.added, *respondents_columns(samples, self.headers)}
         self.inner_names = inner_names(samples, self.words)
         self._days_and_flags()
         self._table_of_hours()
@@ -69,6 +71,8 @@ class _Guess(ColumnGuess):
         self._by_clues()
         guess_by_values(self)
         self._only_phone()
+        if any(target.name == FOR_MAIL for target in targets):
+            guess_only_address(self)
         guess_names(self)
         self._unheaded()
         self._rest_of_groups()
@@ -202,7 +206,8 @@ class _Guess(ColumnGuess):
     def _by_clues(self) -> None:
         has_days = not DAY_TARGETS.isdisjoint(self.columns.values())
         for clue in clues.CLUES:
-            for header in self.unknown():
+            # A column that few rows have must not take the place of one that most have.
+            for header in sorted(self.unknown(), key=lambda header: len(self.samples[header]) * 4 < self.rows):
                 read = self.headers[header]
                 if not read.has(clue.words) or read.has(clues.NEVER) or (clue.unless and read.has(clue.unless)):
                     continue

@@ -21,7 +21,7 @@ _ENGLISH = {
 _LONGEST_PHRASE = max(map(len, _ENGLISH))
 _MORE_WORDS = """agency site zip code postal post town web url link main physical full start end opening center pantry
     food provider is short long first last dist user from after fee area mailing admin staff home office wgs del codigo
-    atencion"""
+    atencion block blk floor unit building bldg door"""
 # What a header such as SITEADDR or Telefonnummer can be taken apart into.
 _PIECES = {word for pair in _ENGLISH.items() for phrase in pair if len(phrase) == 1 for word in phrase if len(word) > 2}
 _PIECES |= {*_MORE_WORDS.split(), *DAYS, *(day[:3] for day in DAYS), "de", "no", "nr", "nm", "ln", "id", "ph"}

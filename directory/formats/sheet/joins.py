@@ -13,7 +13,7 @@ from core.reading.tables import Row, Table, normalise_header
 from core.reading.values import clean_text
 from directory.formats.hsds_standard import RESOURCES
 from directory.formats.sheet.clues import A_KIND_OF_HELP
-from directory.formats.sheet.columns import DAY_TARGETS, IDS, TARGETS
+from directory.formats.sheet.columns import DAY_TARGETS, FOR_MAIL, IDS, TARGETS
 from directory.formats.sheet.guessing import NAMES, guess, is_our_own
 from directory.formats.sheet.headers import Header, read_headers
 
@@ -150,17 +150,20 @@ class JoinedTable(Table):
 
     def guess(self, samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
         """The main sheet's columns mean what they would alone."""
-        return (
-            guess({header: cells for header, cells in samples.items() if header not in self.added}, targets)
-            | self.added
-        )
+        own = {header: cells for header, cells in samples.items() if header not in self.added}
+        return _guess_one_of_several(own, targets) | self.added
+
+
+def _guess_one_of_several(samples: Samples, targets: Sequence[Target]) -> dict[str, str]:
+    """A mailing address stays with staff, as another sheet may have the places."""
+    return guess(samples, [target for target in targets if target.name != FOR_MAIL])
 
 
 def find_joins(tables: Sequence[Table], remap: Callable[[dict[str, str]], dict[str, str]] = dict) -> list[Tab]:
     """The sheets that take part in a join. `remap` corrects the guess at a sheet's columns."""
     if len(tables) < 2 or any(is_our_own(table.headers) for table in tables):
         return []
-    tabs = [Tab(table, remap(guess(sample_columns(table), TARGETS))) for table in tables]
+    tabs = [Tab(table, remap(_guess_one_of_several(sample_columns(table), TARGETS))) for table in tables]
     # An hours sheet may call its parents anything, such as "Pantry", unless another sheet goes by that word.
     spare = [name for role, name in NAME_TARGETS.items() if all(tab.role != role for tab in tabs)]
     for tab in tabs:

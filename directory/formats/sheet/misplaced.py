@@ -12,7 +12,8 @@ from core.hours import Period, parse_hours
 from core.places.continental_addresses import STREET_IN_TEXT
 from core.places.street_words import STREET_TYPES
 from core.reading.errors import Unreadable
-from core.reading.phone_labels import is_private
+from core.reading.phone_labels import is_private, speaks_of_phones
+from core.reading.phones_in_text import national_digits
 from directory.formats.sheet.clues import NEVER
 from directory.formats.sheet.content import Test, has_times, hours_in_prose, may_be_street
 from directory.formats.sheet.headers import Header
@@ -67,6 +68,8 @@ _NOTES = re.compile(
 _LABELLED_PHONE = re.compile(
     r"(?i)\b(?:t[eé]l\w*|phone|fone|call|llam\w+(?: al)?|whatsapp)\W{0,3}?([(+]?\d(?:[ ()./-]{0,2}\d){6,14})"
 )
+_NUMBER_AFTER_LABEL = re.compile(rf": ?(?:{_PHONE.pattern})(?i:,? ?(?:ext\.?|x) ?\d{{1,6}})?(?!\d)")
+_LABEL = re.compile(r"(?:\A|[.!;,|(\n]|\d{4} )\s*((?:[\w/&'’-]+ ){0,5}[\w/'’-]+)\Z")
 _LABELLED_ADDRESS = re.compile(
     r"(?i)(?:\A|(?<=[\n.;|]))\s*(?:address|direcci[oó]n|domicilio|adresse|endere[cç]o) ?: *([^\n;|]+)"
 )
@@ -84,6 +87,27 @@ def phones_elsewhere(entry: "SheetRow") -> list[dict[str, Any]]:
         if whole := [each for each in found if each["number"] in sure or _PHONE.fullmatch(each["number"])]:
             return [phone | {"description": ""} for phone in whole]
     return []
+
+
+def further_phones(entry: "SheetRow", phones: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """Numbers that the row's public text labels, as in "Crisis line: …". One in a sentence may be anybody's."""
+    texts = [entry[target] for target in _PROSE if ":" in entry[target]]
+    found = [
+        (label[1], match[0][1:])
+        for text in (without_markup(text[:_LONGEST]) for text in texts if _NUMBER_AFTER_LABEL.search(text))
+        for match in _NUMBER_AFTER_LABEL.finditer(text)
+        if (label := _LABEL.search(text[: match.start()])) and speaks_of_phones(label[1])
+    ]
+    if entry["street"] and "street_as_given" in entry.extra["service"]:
+        found.append(("", entry.extra["service"]["street_as_given"][:_LONGEST]))
+    if not found or is_private(entry["phone"]):
+        return
+    known = {national_digits(phone["number"]) for phone in phones}
+    for words, text in found:
+        for phone in read_phones(text, entry.country, label=words).phones:
+            if _PHONE.fullmatch(phone["number"]) and (digits := national_digits(phone["number"])) not in known:
+                known.add(digits)
+                yield phone if words else phone | {"description": ""}
 
 
 def _can_be_dialled(text: str, country: str) -> bool:

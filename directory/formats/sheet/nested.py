@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 
 from core.exchange.mapping import KEEP, Samples
 from core.reading.tables import normalise_header
+from directory.formats.record_lists.day_numbers import DAY_KEY, PERIOD, WEEK_KEY
 from directory.formats.record_lists.flattening import (
     FOLDER,
     GROUP,
@@ -23,17 +24,18 @@ _NAME = r"(?:(?:service|program|site|location|agency|org\w*)_?)?(?:name|title|no
 _ONE_COLUMN = ("name", "organization", "location", "id", "organization_id")
 _OWNERS = {"organization": "organi[sz]ation|agency|provider", "location": "location|site|place|venue"}
 _ITEM = re.compile(r"([^.]+)\.(\d{1,3})\.(.+)")
-_PERIOD = re.compile(r"(.*(?:hour|schedule|time|open|horai?r|zeit).*\.\d+)\.([^.]+)", re.IGNORECASE)
 _IN_A_PERIOD = {
-    "days": r"(?:week_?)?days?(?:_?of_?week)?",
+    "days": DAY_KEY,
     "opens": r"(?:opens?|opening|start|from|begin)s?(?:_?(?:at|time))?",
     "closes": r"(?:closes?|closing|end|to|until)s?(?:_?(?:at|time))?",
+    "frequency": rf"{WEEK_KEY}|frequency|recurrence",
 }
 
 
 def guess_nested(samples: Samples, guess: Callable[[Samples], dict[str, str]]) -> dict[str, str]:
     """`guess` is asked about the columns that nesting does not settle."""
     settled = _periods(samples) | _children(samples) | _further_places(samples)
+    settled |= {header: KEEP for header in samples if re.fullmatch(rf"(?i)group\.(?:\w*{_NAME}|label|id)", header)}
     for header in (FOLDER, GROUP):
         cells = samples.get(header, ())
         if header in samples and len(set(cells)) * 2 <= len(cells) and mostly(cells, _is_help):
@@ -99,12 +101,12 @@ def _periods(samples: Samples) -> dict[str, str]:
     """In `hours.2.open`, only the last key says what the column holds."""
     periods: dict[str, dict[str, str]] = defaultdict(dict)
     for header in samples:
-        if found := _PERIOD.fullmatch(header[:200]):
+        if found := PERIOD.fullmatch(header[:200]):
             for target, pattern in _IN_A_PERIOD.items():
                 if re.fullmatch(pattern, found[2], re.IGNORECASE):
                     periods[found[1]][target] = header
-    whole = [period for period in periods.values() if period.keys() == _IN_A_PERIOD.keys()]
-    # Programs disagree about which day is number 0 or 1.
+    whole = [period for period in periods.values() if period.keys() >= {"days", "opens", "closes"}]
+    # The file did not settle which day is number 0 or 1.
     if not mostly([day for period in whole for day in samples[period["days"]]], lambda day: not day[0].isdigit()):
         return {header: KEEP for period in whole for header in period.values()}
     return {header: target for period in whole for target, header in period.items()}

@@ -11,6 +11,8 @@ from core.reading.values import repair_postcode
 from directory.formats.sheet.columns import FIELDS
 from directory.formats.sheet.content import is_prose, is_street
 from directory.formats.sheet.misplaced import street_elsewhere
+from directory.formats.sheet.mixed_addresses import MixedAddress, take_apart
+from directory.formats.sheet.only_address import settle_mailing_address
 from directory.formats.sheet.values import address_in_link, read_degrees, read_point
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ _address_key = lru_cache(maxsize=1024)(address_key)
 
 def settle_address(entry: "SheetRow") -> None:
     cells = entry.cells
+    settle_mailing_address(entry)
     for target in ("street_number", *FIELDS["address"]):
         if target in cells:
             cells[target] = cells[target].strip(" ,;\n")
@@ -75,6 +78,9 @@ def _improve_address(entry: "SheetRow", given: dict[str, str]) -> None:
         street = street_elsewhere(entry)
     if not (street := address_in_link(street) or street):
         return
+    if not entry.sheet.is_ours and (mixed := take_apart(street)):
+        _settle_mixed(entry, given, mixed)
+        return
     street = _GLUED_ZIP.sub(" ", street)
     is_french = bool(re.search("(?i)voie", entry.sheet.headers.get("street_type", "")))
     line = ", ".join(filter(None, [join_street(street, number, kind, kind_first=is_french), given.get("city_line")]))
@@ -90,6 +96,24 @@ def _improve_address(entry: "SheetRow", given: dict[str, str]) -> None:
         rest = [part for part in (*found["street_2"].split(", "), second) if part != entry.address["city"]]
         entry.address |= {"street": found["street"], "street_2": ", ".join(dict.fromkeys(filter(None, rest)))}
         entry.address["country"] = entry["country"] or found["country"]
+
+
+def _settle_mixed(entry: "SheetRow", given: dict[str, str], mixed: MixedAddress) -> None:
+    message = "The cell has more than an address, and was taken apart. It is kept as street_as_given."
+    entry.tell("info", "street", message, given.get("street"))
+    entry.keep("street", given.get("street"))
+    for target, text in (("email", mixed.email), ("website", mixed.website)):
+        if text and not entry[target]:
+            entry.cells[target] = text
+    line = join_street(mixed.address, given.get("street_number", ""), given.get("street_type", ""))
+    line = ", ".join(filter(None, [line, given.get("city_line")]))
+    split = _split_continental(line) or _split(line)
+    found = {_TARGET_OF[column]: text for column, text in split.items()}
+    if found["city"].count(" ") > 2 and f", {found['city']}" not in line:
+        # With no commas, what was taken for the town is most of the address.
+        found |= {"street": f"{found['street']} {found['city']}".strip(), "city": ""}
+    entry.address = {target: given.get(target) or text for target, text in found.items()} | {"street": found["street"]}
+    entry.address["country"] = entry["country"] or found["country"]
 
 
 def _split_street(entry: "SheetRow") -> None:

@@ -9,6 +9,7 @@ from core.reading.tables import normalise_header
 from directory.formats.sheet import values
 from directory.formats.sheet.content import mostly
 from directory.formats.sheet.headers import Header
+from directory.formats.sheet.respondents import RESPONDENT
 
 if TYPE_CHECKING:
     from directory.formats.sheet.sheet_rows import SheetRow
@@ -27,7 +28,7 @@ _NOT_PUBLIC = re.compile(
     r"coordinator|owner|volunteers?|donat\w+|submit\w+|creator|editor|mail(?:ing)?_(?!address$)|mailing|billing|"
     r"your(?!_(?:organi|agency|pantry|program|service|site|group|church|clinic|center|business|hours|website))|"
     r"emergency_contact|parent|old|former|previous|contact_person|hr_(?:phone|email|contact)|"
-    r"not_(?:for_|to_be_)?(?:public|show|share)|hide|sensitive)(?:_|$)"
+    rf"{RESPONDENT}|not_(?:for_|to_be_)?(?:public|show|share)|hide|sensitive)(?:_|$)"
 )
 
 

@@ -15,8 +15,8 @@ from core.exchange.rows import Row
 from core.reading.disk_dict import DiskDict
 from core.sql import batched
 from directory.formats.sheet.cells import Cells
-from directory.formats.sheet.clues import NEVER
-from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, LABELS
+from directory.formats.sheet.clues import HOUSE_NUMBER, NEVER
+from directory.formats.sheet.columns import DAY_TARGETS, FLAGS, FOR_MAIL, LABELS
 from directory.formats.sheet.confidential_keys import ConfidentialKeys
 from directory.formats.sheet.content import looks_like, mostly
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
@@ -27,6 +27,7 @@ from directory.formats.sheet.shared_records import SharedRecords
 from directory.formats.sheet.sheet_rows import SheetRow, read_sheet_row, why_no_listing
 from directory.formats.sheet.sheets import Sheet, open_sheets
 from directory.formats.sheet.stored import Known, Stored, find_earlier_keys
+from directory.formats.sheet.values import is_house_number
 from directory.formats.sheet.visit_rows import phones_of, visit_rows
 
 _BATCH_SIZE = 500
@@ -34,7 +35,7 @@ _ROW_NUMBERS = frozenset({"fid", "objectid", "object_id", "oid", "row", "row_num
 # By what a column looks like: how to say so, what listings then lack, and the targets that would have given it.
 _KINDS = {
     "phones": ("phone numbers", "phone", {"phone"}),
-    "addresses": ("addresses", "address", {"street"}),
+    "addresses": ("addresses", "address", {"street", FOR_MAIL}),
     "hours": ("opening hours", "hours", {"hours", "opens", *DAY_TARGETS}),
     "prose": ("text for visitors", "description", {"description"}),
 }
@@ -212,4 +213,6 @@ def _by_header(header: Header, cells: list[str], told: set[str]) -> str:
     if header.text in told or header.has(NEVER) or not mostly(cells, re.compile(r"\d\d").search):
         return ""
     told.add(header.text)
+    if header.has(HOUSE_NUMBER) and mostly(cells, is_house_number):
+        return "addresses"
     return "phones" if header.has("phone|mobile|contact") else "hours" if header.has("hours|schedules?") else ""

@@ -7,6 +7,7 @@ from core.exchange.rows import Row
 from directory.formats.sheet.cells import Cells
 from directory.formats.sheet.columns import FIELDS
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass, name_of
+from directory.formats.sheet.only_address import is_only_for_mail
 from directory.formats.sheet.parts import listed_parts, replace_parts
 from directory.formats.sheet.sheet_rows import SheetRow
 from directory.formats.sheet.stored import Known, Stored
@@ -65,6 +66,8 @@ class SharedRecords:
             is_shared = key in first_pass.of_several_organizations
             row.values["organization_id"] = None if is_shared else entry.keys["organization"]
             address = entry.fields("address", entry.cells | entry.address)
+            if is_only_for_mail(entry) and any(address.values()):
+                address["address_type"] = "postal"
             if address:
                 parts += replace_parts(entry, row, "address", [], [address] if any(address.values()) else [])
         return row, parts

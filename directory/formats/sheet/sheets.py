@@ -23,6 +23,7 @@ from directory.formats.sheet.guessing import NAMES, WAYS_TO_FIND, guess, is_our_
 from directory.formats.sheet.headers import KNOWN_WORDS, Header, read_headers
 from directory.formats.sheet.joins import JoinedTable, are_a_keepers_own
 from directory.formats.sheet.privacy import covered_by
+from directory.formats.sheet.remembered import update_remembered_columns
 from directory.formats.sheet.translations import TranslatedColumn, translated_column
 from directory.models import Service
 
@@ -185,6 +186,8 @@ def open_sheets(
     notes = [table for table in tables if _NOTES.fullmatch(table.sheet)]
     candidates = join([table for table in tables if table not in notes], reading) or notes
     tables = list(dict.fromkeys([*candidates, *notes]))
+    for table in candidates:
+        update_remembered_columns(reading, table)
     mapped = [
         Sheet(table, map_columns(reading, table, TARGETS, table.guess if isinstance(table, JoinedTable) else guess))
         for table in candidates

@@ -13,8 +13,9 @@ from core.history.models import IdChange, Tombstone
 from core.identity import as_uuid, id_from_key
 from core.schema import tables
 from core.sql import batched
+from directory.formats.record_lists.record_tables import RecordTable
 from directory.formats.sheet.cells import Cells, extension_cells, record_cells
-from directory.formats.sheet.columns import FIELDS, IDS, LABELS
+from directory.formats.sheet.columns import FIELDS, FOR_MAIL, IDS, LABELS
 from directory.formats.sheet.first_pass import TARGETS_OF, FirstPass
 from directory.formats.sheet.guessing import NAMES
 from directory.formats.sheet.joins import JoinedTable
@@ -166,7 +167,7 @@ def _digest(text: str) -> str:
 # A row's key comes from its mapped cells. When the mapping changes, its stored records must still be found.
 _IN_KEYS = {
     *NAMES, *FIELDS["address"], *(target.name for target in IDS), *POINT,
-    "categories", "ticked_category", "directions", "street_number", "city_line", "point",
+    "categories", "ticked_category", "directions", "street_number", "city_line", "point", FOR_MAIL,
 }  # fmt: skip
 _MAPPINGS_KEPT = 5
 
@@ -214,6 +215,9 @@ def _remapped(sheets: list[Sheet], columns: dict[str, str]) -> list[Sheet]:
         # Sheets that now join may have been read apart before.
         table = sheet.table.main if isinstance(sheet.table, JoinedTable) else sheet.table
         headers = [header for header in table.headers if header in sheet.columns]
+        if isinstance(table, RecordTable) and table.was_nested(columns):
+            table = table.of_groups
+            headers = table.headers
         recalled = {header: name for header, name in recall_columns(columns, headers).items() if name in LABELS}
         earlier = replace(sheet, table=table, columns=dict.fromkeys(headers, KEEP) | recalled)
         remapped.append(earlier if recalled else sheet)

@@ -7,7 +7,7 @@ from directory.formats.sheet.cells import visit_cells, visits_by_place
 from directory.formats.sheet.editing import Holder, Holders, edit_hours, edit_phones
 from directory.formats.sheet.first_pass import TARGETS_OF
 from directory.formats.sheet.hours import HOURS_TARGETS, schedules_of
-from directory.formats.sheet.misplaced import phones_elsewhere, warn_of_hidden_details
+from directory.formats.sheet.misplaced import further_phones, phones_elsewhere, warn_of_hidden_details
 from directory.formats.sheet.parts import replace_parts
 from directory.formats.sheet.phones import read_phones
 from directory.formats.sheet.sheet_rows import SheetRow
@@ -38,7 +38,10 @@ def phones_of(entry: SheetRow) -> Phones:
             entry.keep("phone", piece)
     for text in filter(None, (entry.texts[position] for position in sorted(unused))):
         entry.keep("phone_extension", text)
-    return phones if phones or entry.our_id else phones_elsewhere(entry)
+    if entry.our_id:
+        return phones
+    phones = phones or phones_elsewhere(entry)
+    return phones if entry.sheet.is_ours else [*phones, *further_phones(entry, phones)]
 
 
 def visit_rows(entry: SheetRow, service: Row, phones: Phones, stored: Stored, *, at_several_places: bool) -> list[Row]:
