@@ -42,6 +42,8 @@ _PEOPLE_OR_DETAILS = re.compile(
     r"authors|admins?|reviews|requests|submissions|ansprechpartner|address(?:es)?|(?:tele)?phones?|numbers|hours|"
     r"schedules?)(?:_list)?"
 )
+# Not even where they have the same keys as the listings beside them.
+_NEVER_LISTED = re.compile(r"(?i)staff|employees|volunteers|donors|users|clients|patients")
 _OF_A_PERSON = re.compile(r"(?:first|last|user|sur)_?name|birth|^dob$|password|^role$|job_title")
 _OF_A_LISTING = re.compile(r"hours|horai?r|zeiten|schedule|website|^url$|^web$|descri|services|categor|eligib")
 _LISTINGS = re.compile(
@@ -276,6 +278,7 @@ def _find_inside(objects: list[Record], path: Path) -> Found | None:
         key
         for key, inner in found.items()
         if inner.path[len(path) + 1 :] == rest
+        and (key == best_key or not _NEVER_LISTED.fullmatch(key))
         and (not inner.sample or (_overlap(inner.keys, keys) and inner.has_contacts == best.has_contacts))
     }
     if best_key.lower() in _LIST_KEYS or not best.sample:

@@ -51,6 +51,7 @@ def guessed(headers, *rows):
         ([{"name": "Wren Mission", "phone": "215-555-0100", "stops": [ASH]}], ["Wren Mission"]),
         ({"data": [ASH, ELM, FIR], "hotlines": [LINE]}, [*ALL, "Night Line"]),
         ({"data": [ASH, ELM, FIR], "volunteers": [LINE | {"hours": "Mondays"}]}, ALL),
+        ({"pantries": [ASH, ELM, FIR], "donors": [ASH | {"name": "Ada Reed"}]}, ALL),
         ({"data": [ASH, ELM, FIR], "others": [LINE]}, ALL),
         ({"data": [ASH, ELM, FIR], "hotlines": [LINE | {"data_id": 1}]}, ALL),
     ],
@@ -60,7 +61,7 @@ def test_which_objects_are_the_listings(column, content, names):
 
 
 def test_the_main_list_is_still_known_for_paging():
-    assert json_lists.find_list([{"pantries": [ASH, ELM, FIR], "hotlines": [LINE]}]).main_path == ("pantries", None)
+    assert json_lists.find_list([{"data": [ASH, ELM, FIR], "hotlines": [LINE]}]).main_path == ("data", None)
 
 
 def test_a_further_lists_ids_do_not_clash(column):
