@@ -16,6 +16,8 @@ from core.reading.headers import count_known
 from core.reading.member import Member
 
 _SEPARATOR_LINE = re.compile(r'\ufeff*"?sep=([^\w\r\n"\0])"?[,;\t]*(?:\r\n|\r|\n)', re.I)
+# Registers use these so that no cell needs quotes. One counts only if it parts known headers.
+_RARE_SEPARATORS = "¬^~¦§\x01\x1f"
 _SPACE_AFTER_QUOTE = r'"[ ]+(?={}|[\r\n]|\Z)'
 _LONGEST_REPAIR = 20_000
 _QUOTED = re.compile(r'"[^"]*"?')
@@ -57,6 +59,9 @@ class DelimitedText:
                         limits.check_value(cell, f"Row {source.row} of {name}")
                 if len(record) > 1 or "'" in record[0]:
                     cells = [unescape_formula(cell) if cell[:1] == "'" else cell for cell in cells]
+                if cells and self.separator in _RARE_SEPARATORS:
+                    # A spreadsheet that took the file for CSV has padded each line.
+                    cells[-1] = cells[-1].rstrip(",")
                 width = len(cells) or width
                 yield source.row, cells
                 record.clear()
@@ -145,7 +150,8 @@ class _Lines:
 
 
 def _guess_separator(head: str, known: Set[str]) -> str:
-    return max(",;\t|", key=lambda separator: _fit(head, separator, known))
+    rare = [each for each in _RARE_SEPARATORS if _fit(head, each, known)[0]]
+    return max([*",;\t|", *rare], key=lambda separator: _fit(head, separator, known))
 
 
 def _fit(head: str, separator: str, known: Set[str]) -> tuple[int, float, int]:

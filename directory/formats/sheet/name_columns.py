@@ -28,7 +28,7 @@ def _first_name(guess: ColumnGuess) -> None:
     named = sum(len(guess.samples[header]) for header, name in guess.columns.items() if name in NAMES)
     if named > guess.rows / 2 or WAYS_TO_FIND.isdisjoint(guess.columns.values()):
         return
-    if found := _possible_names(guess, KEEP, *_MAY_BE_NAMES):
+    if found := _possible_names(guess, KEEP, *_MAY_BE_NAMES) or ([] if named else _names_headed_as_ids(guess)):
         guess.columns[found[0]] = KEEP
         guess.offer(found[0], *(("organization", "location") if named else NAMES))
 
@@ -104,6 +104,12 @@ def _possible_names(guess: ColumnGuess, *targets: str) -> list[str]:
         for rank, header in enumerate(found)
     }
     return sorted(found, key=lambda header: -scores[header])
+
+
+def _names_headed_as_ids(guess: ColumnGuess) -> list[str]:
+    """A map layer's template asks for a facility's id, and some keepers type its name there."""
+    ids = (each for each in guess.columns if guess.headers[each].has(f"(?:{_LISTING})_?id"))
+    return [each for each in ids if each not in guess.private and _is_institutions(guess, each)]
 
 
 def _says_name(guess: ColumnGuess, header: str) -> int:

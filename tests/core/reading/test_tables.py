@@ -60,6 +60,17 @@ def test_layout_makes_no_difference(grid, warn, text):
     assert not warn
 
 
+@pytest.mark.parametrize("mark", "¬^~\x1f")
+@pytest.mark.parametrize("padding", ["", ",,,"])
+def test_rare_separator_between_known_headers(grid, mark, padding):
+    text = TEXT.replace(",", mark).replace(f"é{mark}", "é,").replace("\n", f"{padding}\n")
+    assert grid(text, {"id", "name"}) == GRID
+
+
+def test_rare_separator_in_values_is_text(grid):
+    assert grid("name,tags\nA,a~b~c\nB,d~e~f\n", {"name"})[1] == ["A", "a~b~c"]
+
+
 def test_semicolons_with_decimal_commas(grid):
     assert grid("name;lat;lon\nA, B;52,5;13,4\nC, D;48,1;11,6\n")[1] == ["A, B", "52,5", "13,4"]
 

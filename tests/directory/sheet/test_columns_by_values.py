@@ -49,6 +49,7 @@ KINDS = {
         ("V1=names,V2=boxes,V3=streets,V4=towns,V5=hours", "name,-,street,city,hours"),
         ("A=names,B=phones,C=faxes", "name,phone,-"),
         ("Name=codes,Descr=names,Address=streets", "-,name,street"),
+        ("FACILITYID=names,FULLADDR=streets", "name,street"),
         ("Name=streets,Shown as=names,City=towns", "street,name,city"),
         ("Program=topics,Label=providers,Address=streets", "name,organization,street"),
         ("Program=topics,Nearest=providers,Address=streets", "name,-,street"),
