@@ -93,7 +93,7 @@ class QueryPlan:
     details: list[Topic] = field(default_factory=list)
     bonuses: list[tuple[str, float]] = field(default_factory=list)
     bonuses_when_near: list[tuple[str, float]] = field(default_factory=list)
-    providers: Providers = field(default_factory=Providers)
+    providers: Providers = field(default_factory=Providers, kw_only=True)
     # What in a name shows that the entry is for something or someone else, as a `tsquery`.
     beside_the_point: str = ""
     # What the text says that it does not want, as a `tsquery`, and its own words for the main need.
@@ -105,7 +105,7 @@ class QueryPlan:
     name: Term | None = None
     name_share: float = 1
     # What was typed of a name beside the need, as a `tsquery`.
-    part_of_a_name: str = ""
+    part_of_a_name: str = field(default="", kw_only=True)
     # Whether the text says nothing but needs and whom they are for.
     is_only_needs: bool = False
     # The whole text, folded, and what an entry with just that name has its score multiplied by.

@@ -159,7 +159,8 @@ def _phones(guess: ColumnGuess) -> None:
         found = [] if has_phone else found
     for header in found:
         phones = [cell for each, name in guess.columns.items() if name == "phone" for cell in guess.samples[each]]
-        is_unlabelled = guess.headers[header].is_blank or guess.headers[header].has("|".join(_MAY_BE_MISLABELLED))
+        read = guess.headers[header]
+        is_unlabelled = read.is_blank or (read.has("|".join(_MAY_BE_MISLABELLED)) and not read.has("phone"))
         if not (is_unlabelled and _may_be_faxes(guess.samples[header], phones)):
             guess.offer(header, "phone")
 

@@ -7,7 +7,7 @@ from core.curation.completeness import assessments
 from core.curation.completeness.models import Assessment, Tally
 from core.exchange.progress import Cancelled
 from core.models import Published, PublishedPlace, PublisherState, Word
-from core.publishing.refresh import publish_pending, publish_postponed
+from core.publishing.refresh import _UNFINISHED, publish_pending, publish_postponed
 from directory.models import Service
 from tests.support.rows import edit, load, row
 
@@ -46,7 +46,8 @@ def derived():
         set(Word.objects.values_list("word", "kind", "entries")),
         set(Assessment.objects.values_list("record_id", "score")),
         set(Tally.objects.values_list("table", "fact", "count")),
-        dict(PublisherState.objects.values_list("name", "version")),
+        # An earlier test may have emptied the table, so only the marks of unfinished work are compared.
+        set(PublisherState.objects.filter(version__gte=_UNFINISHED).values_list("name")),
     )
 
 
