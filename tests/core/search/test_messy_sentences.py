@@ -67,6 +67,12 @@ def test_a_slip_is_corrected_in_the_language_of_its_sentence():
     assert understand("cheap mamogram im 50").corrected == "cheap mammogram im 50"
     assert understand("el casero me dio un aviso y no pude pagar").corrected == ""
     check({"we have no where to go": "shelter", "cant pay my lite bill": "utilities"})
+    check({"al anon meeting": "families-of-addicts", "al-anon": "families-of-addicts"})
+
+
+@pytest.mark.django_db
+def test_the_bill_that_is_named_is_the_need_and_not_money_in_general():
+    check({"peye bil dlo": "water-bill", "èd pou peye bil kouran": "utilities", "peye bil": "money"})
 
 
 @pytest.mark.django_db
